@@ -1,0 +1,75 @@
+import type { Diagnostic } from "./diagnostic.ts";
+import type { Names } from "./names.ts";
+import type { Waveforms } from "./waveforms.ts";
+
+/** The index of node 0, the ideal reference. */
+export const GROUND = 0;
+
+/** Two-terminal elements of one kind, a column per field. Every array has `count` entries. */
+export interface Elements {
+  readonly count: number;
+  readonly names: Names;
+  /** The first node on the card: a source's positive terminal. A source's current flows from `a` through it to `b`. */
+  readonly a: Int32Array;
+  readonly b: Int32Array;
+  /** Ohms, farads or henries. For a source: its DC value, or its waveform's value at time 0 if it states none. */
+  readonly value: Float64Array;
+  /** An index into `Circuit.files`. */
+  readonly file: Uint16Array;
+  readonly line: Uint32Array;
+}
+
+export interface Sources extends Elements {
+  /** An index into `Circuit.waveforms`, or -1 for a constant source. */
+  readonly waveform: Int32Array;
+}
+
+export interface CurrentSources extends Sources {
+  /** The cell instance each source stands for, where the netlist says so; otherwise the empty name. */
+  readonly instances: Names;
+}
+
+/** Mutual inductances: `a` and `b` index `Circuit.inductors`, and `value` is the coupling coefficient. */
+export type Couplings = Elements;
+
+export interface InputFile {
+  /** As messages and reports show it: relative to the reader's base folder, with forward slashes. */
+  readonly path: string;
+  /** Of the bytes on disk. */
+  readonly sha256: string;
+}
+
+/** A flat netlist in SI units. */
+export interface Circuit {
+  readonly files: readonly InputFile[];
+  /** Names as first spelled; they compare without case. */
+  readonly nodes: Names;
+  /** Where each node first appears. */
+  readonly nodeFile: Uint16Array;
+  readonly nodeLine: Uint32Array;
+  readonly resistors: Elements;
+  readonly capacitors: Elements;
+  readonly inductors: Elements;
+  readonly couplings: Couplings;
+  readonly voltageSources: Sources;
+  readonly currentSources: CurrentSources;
+  readonly waveforms: Waveforms;
+  /** The `.tran` card, in seconds. */
+  readonly tran: { readonly step: number; readonly stop: number } | undefined;
+  /** The nodes named on `.print` cards, in order. */
+  readonly printed: readonly number[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Location {
+  readonly file: string;
+  readonly line: number;
+}
+
+export function elementLocation(circuit: Circuit, elements: Elements, index: number): Location {
+  return { file: circuit.files[elements.file[index]].path, line: elements.line[index] };
+}
+
+export function nodeLocation(circuit: Circuit, node: number): Location {
+  return { file: circuit.files[circuit.nodeFile[node]].path, line: circuit.nodeLine[node] };
+}

@@ -1,0 +1,87 @@
+import type { Circuit } from "@gridgate/netlist";
+import type { Metric, Result } from "./result.ts";
+
+/** A finished run: the result, and the bulk data behind it that `result.json` leaves out. */
+export interface Run {
+  readonly result: Result;
+  /** One for each check whose verdict is not `error`. */
+  readonly details: readonly CheckDetail[];
+}
+
+export interface CheckDetail {
+  readonly grid: string;
+  readonly check: string;
+  readonly circuit: Circuit;
+  readonly table: BracketTable;
+  readonly waves?: Waves;
+  readonly witnesses: readonly Witness[];
+}
+
+/** A row for each node in scope and limited metric that applies to it. A node's rows are adjacent. */
+export interface BracketTable {
+  readonly count: number;
+  /** An index into `Circuit.nodes`. */
+  readonly node: Int32Array;
+  /** An index into the grid's `nets`, or -1 on an island, where both ends of the bracket are infinite. */
+  readonly net: Int32Array;
+  /** An index into `METRICS`. */
+  readonly metric: Uint8Array;
+  readonly lower: Float64Array;
+  /** Infinite where nothing was proved. */
+  readonly upper: Float64Array;
+  readonly limit: Float64Array;
+}
+
+/** The voltage of each `.print` node over time. */
+export interface Waves {
+  readonly time: Float64Array;
+  readonly nodes: readonly { readonly name: string; readonly volts: Float64Array }[];
+}
+
+/** Currents that drive the worst node of one metric to its `lower`. */
+export interface Witness {
+  readonly metric: Metric;
+  /** The noise is `sign * (v(node) - v(reference) - unloaded)`; `reference` is node 0 except for `collapse`. */
+  readonly node: number;
+  readonly reference: number;
+  readonly sign: 1 | -1;
+  readonly unloaded: number;
+  /** The noise that the currents reach. */
+  readonly volts: number;
+  /** Absent at DC. */
+  readonly timing?: WitnessTiming;
+  /** The grid with the witness as its current sources. Everything else is shared with `CheckDetail.circuit`. */
+  readonly circuit: Circuit;
+  /** One node of each part that has no DC path to node 0. A simulator needs them tied down. */
+  readonly floating: readonly number[];
+}
+
+export interface WitnessTiming {
+  readonly step: number;
+  readonly stop: number;
+  /** The internal time step that resolved the grid's response. */
+  readonly resolution: number;
+  /** `end`: the noise at `stop`. `mean`: its mean over the multiples of `step`. `peak`: its largest value. */
+  readonly measure: "end" | "mean" | "peak";
+  /** The node's noise at each multiple of `step`, from time 0. */
+  readonly noise: Float64Array;
+}
+
+export interface Progress {
+  readonly grid: string;
+  /** Absent while the grid is being read. */
+  readonly check?: string;
+  /** What is being done, such as `solving nodes`. */
+  readonly stage: string;
+  /** `total` is 0 where the stage cannot tell its length. */
+  readonly done: number;
+  readonly total: number;
+}
+
+export interface RunOptions {
+  /** The most threads to use. Default: the machine's. */
+  readonly jobs?: number;
+  /** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
