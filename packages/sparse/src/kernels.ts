@@ -1,0 +1,57 @@
+import { readFileSync } from "node:fs";
+import { CapacityError, NotPositiveDefiniteError } from "./errors.ts";
+
+/** The exports of `assembly/index.ts`. Arrays are byte addresses; those returned are signed and need `>>> 0`. */
+export interface Kernels {
+  reserveBytes(bytes: number): number;
+  closeStack(): number;
+  analyse(size: number, pairs: number, row: number, column: number): void;
+  reserveValues(): void;
+  computeValues(diagonal: number, pairs: number, row: number, column: number, value: number): void;
+  positionAddress(): number;
+  structureBytes(): number;
+  entryCount(): number;
+  solve(block: number, width: number): void;
+  combine(target: number, a: number, x: number, b: number, y: number, bytes: number): void;
+  multiplySingle(...product: Product): void;
+  multiplyBlocked(...product: [...Product, stride: number]): void;
+}
+
+type Product = [
+  target: number,
+  scale: number,
+  operator: number,
+  source: number,
+  keep: number,
+  base: number,
+  rows: number,
+];
+
+let compiled: WebAssembly.Module | undefined;
+
+/** An instance of the kernels on `memory`, for this thread. */
+export function loadKernels(memory: WebAssembly.Memory, size: number): Kernels {
+  compiled ??= new WebAssembly.Module(readFileSync(new URL("./kernels.wasm", import.meta.url)));
+  const instance = new WebAssembly.Instance(compiled, {
+    env: { memory },
+    stack: {
+      outOfMemory(bytes: number): never {
+        throw new CapacityError(bytes);
+      },
+    },
+    factor: {
+      notPositiveDefinite(column: number): never {
+        throw new NotPositiveDefiniteError(positionOf(memory, kernels, size).indexOf(column));
+      },
+      outsidePattern(): never {
+        throw new RangeError("The matrix has an entry outside the pattern of the factor it is said to be like");
+      },
+    },
+  });
+  const kernels = instance.exports as unknown as Kernels;
+  return kernels;
+}
+
+export function positionOf(memory: WebAssembly.Memory, kernels: Kernels, size: number): Int32Array {
+  return new Int32Array(memory.buffer, kernels.positionAddress() >>> 0, size);
+}
