@@ -39,6 +39,15 @@ export interface InputFile {
   readonly sha256: string;
 }
 
+/** What a DSPF file says about its nodes. */
+export interface Layout {
+  /** The cell pins: `instances` names the cell that each of `nodes` belongs to. */
+  readonly pins: { readonly instances: Names; readonly nodes: Int32Array };
+  /** Each node's position in metres, or NaN where none is given. */
+  readonly x: Float64Array;
+  readonly y: Float64Array;
+}
+
 /** A flat netlist in SI units. */
 export interface Circuit {
   readonly files: readonly InputFile[];
@@ -58,6 +67,8 @@ export interface Circuit {
   readonly tran: { readonly step: number; readonly stop: number } | undefined;
   /** The nodes named on `.print` cards, in order. */
   readonly printed: readonly number[];
+  /** Present if any input is DSPF. */
+  readonly layout?: Layout;
   readonly diagnostics: readonly Diagnostic[];
 }
 

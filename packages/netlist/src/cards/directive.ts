@@ -1,0 +1,63 @@
+import type { Card } from "../card.ts";
+import type { Deck } from "../deck.ts";
+import {
+  closeSubcircuit,
+  defineFunctionCard,
+  defineGlobals,
+  defineModel,
+  defineParameters,
+  openSubcircuit,
+} from "../hierarchy/define.ts";
+import { refuse } from "../problems.ts";
+import { acceptElement } from "./element.ts";
+import { warnInitialConditions } from "./settings.ts";
+
+/** `origin` is which of the circuit's top-level files the card came through. */
+type Directive = (deck: Deck, card: Card, origin: number) => void;
+
+function keepSetting(deck: Deck, card: Card): void {
+  deck.settings.add(card);
+}
+
+function refuseDirective(_deck: Deck, card: Card): never {
+  return refuse(
+    "unsupported-card",
+    `${card.label()} can change the circuit, and is not supported.`,
+    "Write the one circuit to check. For variants, list each as a grid of its own.",
+  );
+}
+
+function each(keywords: string, directive: Directive): [string, Directive][] {
+  return keywords.split(" ").map((keyword) => [`.${keyword}`, directive]);
+}
+
+const DIRECTIVES = new Map<string, Directive>([
+  ...each("subckt macro", openSubcircuit),
+  ...each("ends eom", closeSubcircuit),
+  ...each("param params parameter parameters", defineParameters),
+  ...each("func", defineFunctionCard),
+  ...each("model", defineModel),
+  ...each("global", defineGlobals),
+  ...each("connect", acceptElement),
+  ...each("tran temp opt opti option options", keepSetting),
+  ...each("print", (deck, card) => deck.prints.add(card)),
+  ...each("ic", warnInitialConditions),
+  ...each("if elseif else endif alter step data del alias malias hdl vec load stim", refuseDirective),
+  ...each("dspf_include spef_include ba_file", refuseDirective),
+  // Other analyses, output requests and solver hints: none of them changes the circuit.
+  ...each("op dc ac noise tf pz sens disto four fft pss sp title width save probe plot graph meas measure", () => {}),
+  ...each("nodeset csparam backanno protect unprotect prot unprot", () => {}),
+]);
+
+/** Reads a dot card, other than those that steer the reading of files. */
+export function readDirective(deck: Deck, card: Card, keyword: string, origin: number): void {
+  const directive = DIRECTIVES.get(keyword);
+  if (directive) directive(deck, card, origin);
+  else if (/^\.\d/.test(keyword)) refuse("unknown-card", "A line starts with a number.", "Continue a card with `+`.");
+  else {
+    deck.warn(card, {
+      code: "ignored-card",
+      message: `The card ${card.label()} is not known, and is ignored.`,
+    });
+  }
+}

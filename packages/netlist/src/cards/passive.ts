@@ -1,0 +1,177 @@
+import type { ElementsBuilder } from "../builder.ts";
+import { EQUALS, LOWER } from "../bytes.ts";
+import type { Card } from "../card.ts";
+import type { Deck } from "../deck.ts";
+import { checkMultiplier } from "../hierarchy/call.ts";
+import { findDefined, type Model } from "../hierarchy/definitions.ts";
+import { addElement, type Scope } from "../hierarchy/scope.ts";
+import { quoted, refuse } from "../problems.ts";
+import { readValue } from "../value.ts";
+import { refuseExtraWord, requireNodes, warnIgnored, wordValue } from "./word-value.ts";
+import { KEY } from "./words.ts";
+
+export interface PassiveKind {
+  readonly letter: string;
+  readonly noun: string;
+  readonly quantity: string;
+  /** The keys that give the value. */
+  readonly keys: readonly string[];
+  /** Whether copies in parallel add up, as capacitance does. */
+  readonly adds: boolean;
+}
+
+function passiveKind(letter: string, noun: string, quantity: string): PassiveKind {
+  const keys = [letter, quantity.slice(0, 3), quantity, "value"];
+  return { letter, noun, quantity, keys, adds: letter === "c" };
+}
+
+export const RESISTOR = passiveKind("r", "Resistor", "resistance");
+export const CAPACITOR = passiveKind("c", "Capacitor", "capacitance");
+export const INDUCTOR = passiveKind("l", "Inductor", "inductance");
+
+const FACTORS = new Set(["m", "scale", "tc1", "tc2", "temp", "dtemp"]);
+/** Geometry and noise data, which change nothing once the value is given. */
+const HARMLESS = new Set("l w a area layer lvl x y x1 y1 x2 y2 ac noise noisy ic bv_max".split(" "));
+/** Other simulators' built-in parasitics and non-linear forms. */
+const UNSUPPORTED = new Set("rser lser rpar cpar rlshunt r c l q flux vc1 vc2".split(" "));
+
+/** What a card says, before its model and temperature are applied. NaN stands for a value that needs a scope. */
+interface Written {
+  value: number | undefined;
+  keyed: boolean;
+  /** A bare name: a model, or a parameter that gives the value. */
+  name: number | undefined;
+  readonly factors: Map<string, number>;
+  ignored: string | undefined;
+}
+
+function readKey(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind, at: number, to: Written): number {
+  const { words } = deck;
+  const key = words.text(at).toLowerCase();
+  if (kind.keys.includes(key)) {
+    if (to.value !== undefined) refuse("unexpected-text", `${card.label()} has two values.`);
+    to.value = wordValue(deck, card, scope, at + 1);
+    to.keyed = true;
+  } else if (FACTORS.has(key)) to.factors.set(key, wordValue(deck, card, scope, at + 1));
+  else if (key === "tc") {
+    to.factors.set("tc1", wordValue(deck, card, scope, at + 1));
+    if (at + 2 === words.count || words.has(at + 2, KEY)) return at + 2;
+    to.factors.set("tc2", wordValue(deck, card, scope, at + 2));
+    return at + 3;
+  } else if (UNSUPPORTED.has(key) && !HARMLESS.has(key)) {
+    refuse(
+      "unsupported-parameter",
+      `The parameter ${quoted(key)} of ${card.label()} would change the circuit, and is not supported.`,
+      "Write each parasitic as an element of its own.",
+    );
+  } else if (!HARMLESS.has(key)) to.ignored ??= key;
+  return at + 2;
+}
+
+function readWritten(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind): Written {
+  const words = deck.words.split(card, card.fields[5]);
+  const written: Written = { value: undefined, keyed: false, name: undefined, factors: new Map(), ignored: undefined };
+  for (let at = 0; at < words.count; ) {
+    if (words.has(at, KEY)) {
+      at = readKey(deck, card, scope, kind, at, written);
+      continue;
+    }
+    const isName = Number.isNaN(words.number(at)) && /^(?!(nan|inf|infinity)$)[a-z_][^*/{'"]*$/i.test(words.text(at));
+    if (isName && written.name === undefined) written.name = at;
+    else if (!isName && written.value === undefined) written.value = wordValue(deck, card, scope, at);
+    else refuseExtraWord(deck, card, at);
+    at++;
+  }
+  return written;
+}
+
+/** Settles what the card's bare name is, and returns its model if it has one. */
+function resolveName(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, written: Written): Model | undefined {
+  if (written.name === undefined) return undefined;
+  const name = deck.words.text(written.name);
+  const model = findDefined(scope.definition, "models", name.toLowerCase());
+  if (model?.type === kind.letter) return model;
+  if (model) refuse("unknown-model", `${quoted(name)} is not a model for ${card.label()}'s kind of element.`);
+  if (written.value === undefined) written.value = wordValue(deck, card, scope, written.name);
+  else if (!written.keyed || written.name > 0) refuseExtraWord(deck, card, written.name);
+  else {
+    const message = `The model ${quoted(name)} is not defined, so ${card.label()} has its stated value alone.`;
+    deck.warn(card, { code: "undefined-model", message });
+  }
+  return undefined;
+}
+
+/** Applies the model's default value and the temperature coefficients, the card's taking precedence. */
+function applyModel(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, written: Written): void {
+  const model = resolveName(deck, card, scope, kind, written);
+  const fromModel = (...keys: readonly string[]): number | undefined => {
+    const text = keys.map((key) => model?.parameters.get(key)).find((found) => found !== undefined);
+    return text === undefined ? undefined : deck.evaluator.evaluate(text, scope);
+  };
+  const { factors } = written;
+  if (!model?.parameters.has("rsh") && !model?.parameters.has("cj")) written.value ??= fromModel(...kind.keys);
+  if (written.value === undefined) return;
+  const temperature = factors.get("temp") ?? deck.circuitTemperature() + (factors.get("dtemp") ?? 0);
+  const rise = temperature - (fromModel("tnom", "tref") ?? deck.nominalTemperature);
+  const linear = factors.get("tc1") ?? fromModel("tc1", "tc1r") ?? 0;
+  const quadratic = factors.get("tc2") ?? fromModel("tc2", "tc2r") ?? 0;
+  if (deck.severalTemperatures && (linear !== 0 || quadratic !== 0)) {
+    const message = `${card.label()} depends on temperature, and the netlist sets more than one.`;
+    refuse("several-temperatures", message, "Keep one, and check each corner as a grid of its own.");
+  }
+  written.value *= 1 + linear * rise + quadratic * rise * rise;
+}
+
+/** The value of a card that is more than a plain number, or NaN if it has to wait for a scope. */
+function fullValue(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind): number {
+  requireNodes(card);
+  const written = readWritten(deck, card, scope, kind);
+  const { factors } = written;
+  if (written.name !== undefined || factors.has("tc1") || factors.has("tc2")) {
+    if (!scope) return Number.NaN;
+    applyModel(deck, card, scope, kind, written);
+  }
+  if (written.value === undefined) {
+    const hint = written.name === undefined ? undefined : "Values are not worked out from a model's geometry.";
+    refuse("missing-value", `${kind.noun} ${card.label()} has no ${kind.quantity}.`, hint);
+  }
+  const copies = factors.get("m") ?? 1;
+  const value = written.value * (factors.get("scale") ?? 1);
+  if (!scope && Number.isNaN(value + copies)) return Number.NaN;
+  if (written.ignored !== undefined) warnIgnored(deck, card, written.ignored);
+  checkMultiplier(card, copies);
+  return kind.adds ? value * copies : value / copies;
+}
+
+/** Reads an R, C or L card. Returns false, having added nothing, if it needs a scope and has none. */
+export function readPassive(
+  deck: Deck,
+  card: Card,
+  scope: Scope | undefined,
+  kind: PassiveKind,
+  to: ElementsBuilder,
+): boolean {
+  const { bytes, fields } = card;
+  let value = Number.NaN;
+  if (card.fieldCount === 4) {
+    const keyed = bytes[fields[6] + 1] === EQUALS && LOWER[bytes[fields[6]]] === card.letter();
+    value = readValue(bytes, keyed ? fields[6] + 2 : fields[6], fields[7]);
+  }
+  if (!Number.isFinite(value)) {
+    value = fullValue(deck, card, scope, kind);
+    if (!scope && Number.isNaN(value)) return false;
+  }
+  if (scope) value = kind.adds ? value * scope.multiplier : value / scope.multiplier;
+  if (!(value >= 0 && value < Number.POSITIVE_INFINITY)) refuseValue(card, kind, value);
+  addElement(deck, scope, card, to, value);
+  return true;
+}
+
+function refuseValue(card: Card, { noun, quantity }: PassiveKind, value: number): never {
+  if (!Number.isFinite(value)) refuse("non-finite-value", `The ${quantity} of ${card.label()} comes to ${value}.`);
+  return refuse(
+    `negative-${quantity}`,
+    `${noun} ${card.label()} has a negative ${quantity}, ${value}.`,
+    "A power grid is passive. If the netlist was reduced, extract it again without reduction.",
+  );
+}

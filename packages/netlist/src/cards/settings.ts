@@ -1,0 +1,64 @@
+import type { Card } from "../card.ts";
+import type { Deck } from "../deck.ts";
+import type { Scope } from "../hierarchy/scope.ts";
+import { quoted, refuse } from "../problems.ts";
+import { refuseExtraWord, wordValue } from "./word-value.ts";
+import { KEY } from "./words.ts";
+
+/** Options that add elements to the circuit. */
+const CIRCUIT_OPTIONS = ["rshunt", "cshunt", "rseries"];
+
+export function warnInitialConditions(deck: Deck, card: Card): void {
+  deck.warn(card, {
+    code: "ignored-initial-conditions",
+    message: "Initial conditions are ignored: the grid starts from its DC operating point.",
+  });
+}
+
+/** `.tran step stop [start [maximum step]] [uic]`. Of several, the longest holds. */
+function readTran(deck: Deck, card: Card, top: Scope): void {
+  const { words } = deck;
+  const times: number[] = [];
+  for (let at = 0; at < words.count; at++) {
+    if (words.is(at, "uic")) warnInitialConditions(deck, card);
+    else if (words.is(at, "start") && words.has(at, KEY)) at++;
+    else if (times.length === 4 || words.has(at, KEY) || words.followsDecimalComma(at)) refuseExtraWord(deck, card, at);
+    else times.push(wordValue(deck, card, top, at));
+  }
+  const [step, stop, start = 0] = times;
+  if (!(step >= 0 && stop > 0 && start < stop) || (step === 0 && !(times[3] > 0))) {
+    refuse("bad-tran", "The .tran card needs a step and a stop time above 0.", "For example: .tran 10p 5n");
+  }
+  const tran = { step: step || times[3], stop };
+  if (deck.tran && (deck.tran.step !== tran.step || deck.tran.stop !== stop)) {
+    deck.warn(card, { code: "several-tran", message: "The .tran cards differ; the one that stops last is used." });
+  }
+  if (!deck.tran || stop > deck.tran.stop) deck.tran = tran;
+}
+
+function setTemperature(deck: Deck, temperature: number): void {
+  if (deck.temperature !== undefined && deck.temperature !== temperature) deck.severalTemperatures = true;
+  deck.temperature = temperature;
+}
+
+function readOptions(deck: Deck, card: Card, top: Scope): void {
+  const { words } = deck;
+  for (let at = 0; at < words.count; at++) {
+    if (!words.has(at, KEY)) continue;
+    if (words.is(at, "temp")) setTemperature(deck, wordValue(deck, card, top, at + 1));
+    else if (words.is(at, "tnom")) deck.nominalTemperature = wordValue(deck, card, top, at + 1);
+    else if (CIRCUIT_OPTIONS.some((option) => words.is(at, option))) {
+      const message = `The option ${quoted(words.text(at))} is ignored: the elements it would add are left out.`;
+      deck.warn(card, { code: "ignored-option", message });
+    }
+  }
+}
+
+/** Reads a `.tran`, `.temp` or `.options` card, once the parameters are known. */
+export function readSetting(deck: Deck, card: Card, top: Scope): void {
+  const words = deck.words.split(card, card.fields[1]);
+  const keyword = card.field(0).toLowerCase();
+  if (keyword === ".tran") readTran(deck, card, top);
+  else if (keyword !== ".temp") readOptions(deck, card, top);
+  else for (let at = 0; at < words.count; at++) setTemperature(deck, wordValue(deck, card, top, at));
+}

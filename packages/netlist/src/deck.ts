@@ -1,0 +1,104 @@
+import { ElementsBuilder, NodesBuilder, NumberList, WaveformsBuilder } from "./builder.ts";
+import { ByteList } from "./bytes.ts";
+import { Card } from "./card.ts";
+import { CardStore } from "./card-store.ts";
+import { Words } from "./cards/words.ts";
+import type { Circuit, Elements } from "./circuit.ts";
+import type { Problem } from "./diagnostic.ts";
+import { type Definition, newDefinition } from "./hierarchy/definitions.ts";
+import { Evaluator } from "./hierarchy/evaluate.ts";
+import { NameList, NameTable } from "./name-table.ts";
+import { nameAt } from "./names.ts";
+import { clipped, type Place, Problems, Refusal } from "./problems.ts";
+
+/** SPICE's default for both the circuit and its models, in degrees Celsius. */
+const ROOM_TEMPERATURE = 27;
+
+/** A circuit while it is being read. */
+export class Deck {
+  readonly files: { path: string; sha256: string }[] = [];
+  readonly problems = new Problems();
+
+  readonly nodes = new NodesBuilder();
+  readonly resistors = new ElementsBuilder();
+  readonly capacitors = new ElementsBuilder();
+  readonly inductors = new ElementsBuilder();
+  readonly voltageSources = new ElementsBuilder();
+  readonly currentSources = new ElementsBuilder();
+  readonly voltageWaveforms = new NumberList();
+  readonly currentWaveforms = new NumberList();
+  readonly instances = new NameList();
+  readonly waveforms = new WaveformsBuilder();
+  /** Until the end, `a` and `b` of a coupling index `coupledNames`. */
+  readonly couplings = new ElementsBuilder();
+  readonly coupledNames = new NameList();
+
+  /** The top level: its parameters and subcircuits, and those of its cards that have to wait for them. */
+  readonly top = newDefinition("", undefined);
+  /** The definition that cards are being added to. */
+  open: Definition = this.top;
+  definitionCount = 0;
+  readonly evaluator = new Evaluator();
+  readonly globals = new NameTable();
+  readonly instancePaths = new NameTable();
+  /** For each instance path, how many calls have asked for it. */
+  readonly instanceUses = new NumberList();
+
+  /** `.tran`, `.temp` and `.options` cards, which may use parameters defined below them. */
+  readonly settings = new CardStore();
+  readonly prints = new CardStore();
+  /** First lines that may be titles or cards. */
+  readonly titles = new CardStore();
+  tran: Circuit["tran"];
+  temperature: number | undefined;
+  severalTemperatures = false;
+  nominalTemperature = ROOM_TEMPERATURE;
+
+  readonly dspfFiles = new Set<number>();
+  readonly pinInstances = new NameList();
+  readonly pinNodes = new NumberList();
+  /** Triples of node, x and y. */
+  readonly positions = new NumberList();
+  readonly groundNodes = new Set<number>();
+
+  /** Scratch space for one card. */
+  readonly words = new Words();
+  readonly name = new ByteList();
+
+  placeOf(card: Card): Place {
+    return { file: this.files[card.file].path, line: card.line, excerpt: card.excerpt() };
+  }
+
+  circuitTemperature(): number {
+    return this.temperature ?? ROOM_TEMPERATURE;
+  }
+
+  warn(card: Card, problem: Problem): void {
+    this.problems.add("warning", problem, () => this.placeOf(card));
+  }
+
+  /** Records a refusal as an error on `card`, so that reading can go on. Throws anything else. */
+  reject(card: Card, thrown: unknown): void {
+    if (!(thrown instanceof Refusal)) throw thrown;
+    this.problems.add("error", thrown.problem, () => this.placeOf(card));
+  }
+
+  /** Records an error on an element whose card is gone. `fault` follows its name in the message. */
+  rejectElement(elements: Elements, index: number, code: string, fault: string, hint?: string): void {
+    const message = `${clipped(nameAt(elements.names, index))} ${fault}`;
+    const file = this.files[elements.file[index]].path;
+    this.problems.add("error", { code, message, hint, file, line: elements.line[index] });
+  }
+
+  /** Visits stored cards, recording each refusal as an error on its card. */
+  eachCard(store: CardStore, visit: (card: Card) => void): void {
+    const card = new Card();
+    for (let index = 0; index < store.count; index++) {
+      try {
+        visit(store.load(index, card));
+      } catch (thrown) {
+        this.reject(card, thrown);
+      }
+    }
+  }
+}

@@ -1,0 +1,19 @@
+export * from "./circuit.ts";
+export * from "./diagnostic.ts";
+export { matchNames } from "./glob.ts";
+export type { ReadOptions } from "./input/locate.ts";
+export { readText } from "./input/read-text.ts";
+export { findName, type Names, nameAt, namesOf, nearestNames } from "./names.ts";
+export { parseCircuit } from "./parse-circuit.ts";
+export { readCircuit } from "./read-circuit.ts";
+export { parseValue } from "./value.ts";
+export {
+  pwlWaveforms,
+  sampleWaveforms,
+  scaleWaveforms,
+  type Waveforms,
+  waveformCorners,
+  waveformRange,
+} from "./waveforms.ts";
+export { type ElementKind, writeElements } from "./write/elements.ts";
+export { spiceNode } from "./write/spice-names.ts";

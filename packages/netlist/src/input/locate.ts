@@ -1,0 +1,85 @@
+import { readdirSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { nearestNames } from "../names.ts";
+import { didYouMean, quoted, Refusal, refuse } from "../problems.ts";
+
+export interface ReadOptions {
+  /** Shown paths are relative to this folder. Default: the working directory. */
+  base?: string;
+  /** If set, no file or include may resolve outside this folder, through symbolic links or otherwise. */
+  root?: string;
+  signal?: AbortSignal;
+  /** In bytes on disk. The total grows as includes are found. */
+  onProgress?(bytesDone: number, bytesTotal: number): void;
+}
+
+/** A regular file that the options allow. */
+export interface LocatedFile {
+  /** Absolute, with links unresolved: includes are relative to its folder. */
+  readonly path: string;
+  readonly realPath: string;
+  readonly shown: string;
+  readonly size: number;
+}
+
+export function shownPath(path: string, options: ReadOptions): string {
+  return relative(options.base ?? ".", path).replaceAll(sep, "/") || ".";
+}
+
+function realPathOf(path: string): string | undefined {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where a path leads. For one that does not exist, its nearest existing folder decides. */
+function destination(path: string): string {
+  for (let folder = path; ; folder = dirname(folder)) {
+    const real = realPathOf(folder);
+    if (real !== undefined) return resolve(real, relative(folder, path));
+    if (folder === dirname(folder)) return path;
+  }
+}
+
+export function isAllowed(path: string, { root }: ReadOptions): boolean {
+  if (root === undefined) return true;
+  const route = relative(destination(resolve(root)), destination(path));
+  return route.split(sep)[0] !== ".." && !isAbsolute(route);
+}
+
+function neighbours(path: string, options: ReadOptions): string[] {
+  try {
+    return isAllowed(dirname(path), options) ? nearestNames(readdirSync(dirname(path)), basename(path), 1) : [];
+  } catch {
+    return [];
+  }
+}
+
+export function unreadable(shown: string, error: unknown): Refusal {
+  const reason = (error as NodeJS.ErrnoException).code ?? "unknown error";
+  return new Refusal("unreadable-file", `The file ${quoted(shown)} cannot be read (${reason}).`);
+}
+
+export function locate(given: string, options: ReadOptions): LocatedFile {
+  const path = resolve(given);
+  const shown = shownPath(path, options);
+  if (!isAllowed(path, options)) {
+    refuse(
+      "outside-root",
+      `The file ${quoted(shown)} is outside the folder that may be read.`,
+      "Copy it into the project. A symbolic link that leads outside does not count.",
+    );
+  }
+  try {
+    const realPath = realpathSync.native(path);
+    const stats = statSync(realPath);
+    if (stats.isFile()) return { path, realPath, shown, size: stats.size };
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code !== "ENOENT" && code !== "ENOTDIR") throw unreadable(shown, error);
+    refuse("missing-file", `The file ${quoted(shown)} does not exist.`, didYouMean(neighbours(path, options)));
+  }
+  return refuse("not-a-file", `${quoted(shown)} is a folder, pipe or device, not a file.`);
+}

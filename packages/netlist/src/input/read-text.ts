@@ -1,0 +1,47 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+import type { InputFile } from "../circuit.ts";
+import { formatBytes, LIMITS } from "../limits.ts";
+import { placed, Refusal } from "../problems.ts";
+import { LineDecoder } from "./decode.ts";
+import { gzipFault, inflationLimit, isGzip, overInflated } from "./gzip.ts";
+import { type LocatedFile, locate, type ReadOptions, shownPath, unreadable } from "./locate.ts";
+
+function tooLarge(): Refusal {
+  return new Refusal("file-too-large", `The file holds more than ${formatBytes(LIMITS.textBytes)} of text.`);
+}
+
+function bytesOnDisk(file: LocatedFile): Buffer {
+  if (file.size > LIMITS.textBytes) throw tooLarge();
+  try {
+    return readFileSync(file.realPath);
+  } catch (error) {
+    throw unreadable(file.shown, error);
+  }
+}
+
+function inflate(compressed: Buffer): Buffer {
+  const limit = Math.min(LIMITS.textBytes, inflationLimit(compressed.length));
+  try {
+    return gunzipSync(compressed, { maxOutputLength: limit });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ERR_BUFFER_TOO_LARGE") throw gzipFault(error);
+    throw limit === LIMITS.textBytes ? tooLarge() : overInflated();
+  }
+}
+
+/** A small text file, such as a config or a table, under a netlist's guards and decoding. Lines end in LF. */
+export function readText(path: string, options: ReadOptions = {}): { text: string; file: InputFile } {
+  options.signal?.throwIfAborted();
+  try {
+    const file = locate(path, options);
+    const raw = bytesOnDisk(file);
+    const decoder = new LineDecoder();
+    const text = decoder.push(isGzip(raw) ? inflate(raw) : raw).toString() + decoder.end().toString();
+    const sha256 = createHash("sha256").update(raw).digest("hex");
+    return { text: text.replace(/\r\n?/g, "\n"), file: { path: file.shown, sha256 } };
+  } catch (thrown) {
+    throw placed(thrown, { file: shownPath(path, options) });
+  }
+}

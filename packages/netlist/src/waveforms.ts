@@ -1,0 +1,81 @@
+import { exponential } from "./shapes/exponential.ts";
+import { pulse, pulseAt } from "./shapes/pulse.ts";
+import { pwl, repeatingPwl } from "./shapes/pwl.ts";
+import type { CornerVisitor, Range, Shape } from "./shapes/shape.ts";
+import { sine } from "./shapes/sine.ts";
+
+export const PULSE = 0;
+export const PWL = 1;
+export const REPEATING_PWL = 2;
+export const SINE = 3;
+export const EXPONENTIAL = 4;
+
+/** By kind. */
+export const SHAPES: readonly Shape[] = [pulse, pwl, repeatingPwl, sine, exponential];
+
+/** Source waveforms. The numbers of waveform `w` are `data` from `starts[w]` up to `starts[w + 1]`. */
+export interface Waveforms {
+  readonly count: number;
+  readonly kinds: Uint8Array;
+  readonly starts: Uint32Array;
+  readonly data: Float64Array;
+}
+
+export function waveformAt({ kinds, starts, data }: Waveforms, index: number, time: number): number {
+  return SHAPES[kinds[index]].valueAt(data, starts[index], starts[index + 1], time);
+}
+
+/** Writes every waveform's value at `time` to `out`. */
+export function sampleWaveforms(waveforms: Waveforms, time: number, out: Float64Array): void {
+  const { count, kinds, starts, data } = waveforms;
+  for (let index = 0; index < count; index++) {
+    if (kinds[index] === PULSE) out[index] = pulseAt(data, starts[index], time);
+    else out[index] = waveformAt(waveforms, index, time);
+  }
+}
+
+/** Bounds on a waveform over all time, never narrower than the truth. */
+export function waveformRange({ kinds, starts, data }: Waveforms, index: number): Range {
+  return SHAPES[kinds[index]].range(data, starts[index], starts[index + 1]);
+}
+
+/** Corners this close, relative to their time, differ only by rounding. */
+const SAME_TIME = 8 * Number.EPSILON;
+
+/**
+ * Visits a waveform's breakpoints and extrema in [0, stop], ascending, until `visit` returns true.
+ * A jump is two corners at one time.
+ */
+export function waveformCorners(waveforms: Waveforms, index: number, stop: number, visit: CornerVisitor): void {
+  const { kinds, starts, data } = waveforms;
+  let lastTime = -1;
+  let lastValue = Number.NaN;
+  SHAPES[kinds[index]].corners(data, starts[index], starts[index + 1], (time, value) => {
+    if (time < 0) return false;
+    if (!(time <= stop * (1 + SAME_TIME)) || time === Number.POSITIVE_INFINITY) return true;
+    if (time - lastTime > SAME_TIME * time) lastTime = Math.min(time, stop);
+    else if (value === lastValue) return false;
+    lastValue = value;
+    return visit(lastTime, value) === true;
+  });
+}
+
+/** Waveform `w` is the (time, value) pairs of `points` from `starts[w]` up to `starts[w + 1]`, counted in pairs. */
+export function pwlWaveforms(starts: Uint32Array, points: Float64Array): Waveforms {
+  const count = Math.max(0, starts.length - 1);
+  return { count, kinds: new Uint8Array(count).fill(PWL), starts: starts.map((pair) => 2 * pair), data: points };
+}
+
+/** Each waveform times its factor. */
+export function scaleWaveforms(waveforms: Waveforms, factors: Float64Array): Waveforms {
+  const { count, kinds, starts } = waveforms;
+  const data = waveforms.data.slice();
+  for (let index = 0; index < count; index++) {
+    scaleLevels(kinds[index], data, starts[index], starts[index + 1], factors[index]);
+  }
+  return { count, kinds, starts, data };
+}
+
+export function scaleLevels(kind: number, data: Float64Array, start: number, end: number, factor: number): void {
+  for (let at = start; at < end; at++) if (SHAPES[kind].isLevel(at - start)) data[at] *= factor;
+}
