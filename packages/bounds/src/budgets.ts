@@ -1,0 +1,59 @@
+/** Flags for the side of the grid a load touches. A load from a supply node to a ground node has both. */
+export const DRAWS = 1;
+export const RETURNS = 2;
+
+/** A cap in amperes on what loads draw and, separately, on what they return. Infinite where there is none. */
+export interface SidedLimit {
+  readonly draw: number;
+  readonly return: number;
+}
+
+export interface Group {
+  readonly members: Int32Array;
+  /** At each instant. */
+  readonly max: SidedLimit;
+  /** On the mean over the window. */
+  readonly average: SidedLimit;
+  readonly balanced: boolean;
+}
+
+/** What the loads may do. Each load's current lies between 0 and its peak. */
+export interface Budgets {
+  readonly peak: Float64Array;
+  /** The cap on a load's mean over the window, as a fraction of its peak. */
+  readonly duty: Float64Array;
+  readonly side: Uint8Array;
+  readonly groups: readonly Group[];
+}
+
+export const UNLIMITED: SidedLimit = { draw: Infinity, return: Infinity };
+
+/** Bounds on a maximum: `lower` is reached, `upper` is proved. */
+export interface Bracket {
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** The budgets of one instant. They also describe an unlimited window, where any burst averages out. */
+export function instantBudgets(budgets: Budgets): Budgets {
+  return {
+    ...budgets,
+    duty: new Float64Array(budgets.peak.length).fill(1),
+    groups: budgets.groups.map((group) => ({ ...group, average: UNLIMITED })),
+  };
+}
+
+/** The budgets on the loads' long-run means. The set is convex, so a mean obeys the instant budgets too. */
+export function meanBudgets(budgets: Budgets): Budgets {
+  return instantBudgets({
+    ...budgets,
+    peak: budgets.peak.map((peak, load) => peak * budgets.duty[load]),
+    groups: budgets.groups.map((group) => ({
+      ...group,
+      max: {
+        draw: Math.min(group.max.draw, group.average.draw),
+        return: Math.min(group.max.return, group.average.return),
+      },
+    })),
+  });
+}

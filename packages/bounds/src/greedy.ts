@@ -1,0 +1,167 @@
+import type { Bracket } from "./budgets.ts";
+import { type GreedyPlan, planGreedy, type Stream } from "./greedy-plan.ts";
+import type { Polytope } from "./polytope.ts";
+import { Ranking, type Steps } from "./ranking.ts";
+
+/**
+ * The maximum of `sign * c.i` over the budgets of one instant, by greedy fill.
+ *
+ * A stream's best value as a function of its flow is concave, so its slope is a descending staircase. Sharing a flow
+ * between two streams merges their staircases, balancing them adds the staircases, and a cap cuts one short. Each step
+ * is exact, so the result is exact for every row that the plan holds, and an upper bound if it left some out.
+ */
+export class Greedy {
+  private readonly polytope: Polytope;
+  private readonly plan: GreedyPlan;
+  private readonly ranking: Ranking;
+  /** Stream s's staircase is `value` and `amount` from `start[s]` up to `start[s + 1]`. */
+  private readonly start: Int32Array;
+  private readonly value: Float64Array;
+  private readonly amount: Float64Array;
+  private coefficients: Float64Array = new Float64Array(0);
+  private sorted = false;
+
+  constructor(polytope: Polytope) {
+    this.polytope = polytope;
+    this.plan = planGreedy(polytope);
+    this.ranking = new Ranking(polytope);
+    const longest: number[] = [];
+    for (const { kind, left, right } of this.plan.streams) {
+      const bundle = polytope.bundles[left];
+      longest.push(kind === "bundle" ? bundle.end - bundle.start : longest[left] + longest[right]);
+    }
+    const capacity = longest.reduce((sum, steps) => sum + steps, 0);
+    this.start = new Int32Array(longest.length + 1);
+    this.value = new Float64Array(capacity);
+    this.amount = new Float64Array(capacity);
+  }
+
+  /** Whether `lower` and the currents respect every budget of an instant. If not, only `upper` holds. */
+  get exact(): boolean {
+    return this.plan.exact;
+  }
+
+  /** Sets the objective, by slot. The array must not change while it is in use. */
+  aim(coefficients: Float64Array): void {
+    this.coefficients = coefficients;
+    this.sorted = this.ranking.rank(coefficients, true);
+  }
+
+  /** A bracket no wider than `slack`. If `currents` is given, it receives the currents that reach `lower`. */
+  maximise(sign: 1 | -1, slack: number, currents?: Float64Array): Bracket {
+    const loose = this.sorted ? undefined : this.climb(this.ranking.spread, sign);
+    const lower = loose === 0 && !currents ? 0 : this.climb(this.ranking.reached, sign);
+    const upper = Math.max(lower, loose ?? lower);
+    if (upper - lower > slack) {
+      this.sorted = this.ranking.rank(this.coefficients, false);
+      return this.maximise(sign, slack, currents);
+    }
+    if (currents) this.distribute(sign, currents);
+    return { lower, upper };
+  }
+
+  /** Builds every staircase, leaves first, and returns the area under the roots'. */
+  private climb(steps: Steps, sign: 1 | -1): number {
+    const { start, value, amount } = this;
+    const { streams, roots } = this.plan;
+    for (let index = 0; index < streams.length; index++) {
+      const stream = streams[index];
+      if (stream.kind === "bundle") start[index + 1] = this.copyBundle(stream, start[index], steps, sign);
+      else if (stream.kind === "merge") start[index + 1] = this.merge(stream, start[index]);
+      else start[index + 1] = this.pair(stream, start[index]);
+    }
+    let total = 0;
+    for (const root of roots) {
+      for (let step = start[root]; step < start[root + 1]; step++) total += value[step] * amount[step];
+    }
+    return total;
+  }
+
+  private copyBundle(stream: Stream, from: number, steps: Steps, sign: 1 | -1): number {
+    const { value, amount } = this;
+    const count = steps.count[stream.left];
+    let source = this.polytope.bundles[stream.left].start + (sign > 0 ? count - 1 : 0);
+    let room = stream.cap;
+    let next = from;
+    for (; next < from + count && room > 0; source -= sign) {
+      const slope = sign * steps.value[source];
+      if (slope <= 0 && !stream.paired) break;
+      value[next] = slope;
+      amount[next] = Math.min(room, steps.amount[source]);
+      room -= amount[next++];
+    }
+    return next;
+  }
+
+  private merge(stream: Stream, from: number): number {
+    const { start, value, amount } = this;
+    const aEnd = start[stream.left + 1];
+    const bEnd = start[stream.right + 1];
+    let a = start[stream.left];
+    let b = start[stream.right];
+    let room = stream.cap;
+    let next = from;
+    while (room > 0 && (a < aEnd || b < bEnd)) {
+      const source = b === bEnd || (a < aEnd && value[a] >= value[b]) ? a++ : b++;
+      const taken = amount[source] < room ? amount[source] : room;
+      value[next] = value[source];
+      amount[next++] = taken;
+      room -= taken;
+    }
+    return next;
+  }
+
+  /** Both children are already cut to the pair's cap. */
+  private pair(stream: Stream, from: number): number {
+    const { start, value, amount } = this;
+    const aEnd = start[stream.left + 1];
+    const bEnd = start[stream.right + 1];
+    let a = start[stream.left];
+    let b = start[stream.right];
+    let aUsed = 0;
+    let bUsed = 0;
+    let next = from;
+    while (a < aEnd && b < bEnd && value[a] + value[b] > 0) {
+      const aLeft = amount[a] - aUsed;
+      const bLeft = amount[b] - bUsed;
+      value[next] = value[a] + value[b];
+      if (aLeft <= bLeft) {
+        amount[next++] = aLeft;
+        a++;
+        aUsed = 0;
+        bUsed = Math.min(amount[b], bUsed + aLeft);
+      } else {
+        amount[next++] = bLeft;
+        b++;
+        bUsed = 0;
+        aUsed += bLeft;
+      }
+    }
+    return next;
+  }
+
+  /** Hands each root's flow down to the bundles, along the staircases of the last climb. */
+  private distribute(sign: 1 | -1, currents: Float64Array): void {
+    const { start, value, amount } = this;
+    const { streams, roots } = this.plan;
+    const flow = new Float64Array(streams.length);
+    for (const root of roots) for (let step = start[root]; step < start[root + 1]; step++) flow[root] += amount[step];
+    for (let index = streams.length - 1; index >= 0; index--) {
+      const { kind, left, right } = streams[index];
+      if (kind === "bundle") {
+        this.ranking.fill(left, sign, flow[index], currents);
+      } else if (kind === "pair") {
+        flow[left] = flow[right] = flow[index];
+      } else {
+        let a = start[left];
+        let b = start[right];
+        for (let room = flow[index]; room > 0 && (a < start[left + 1] || b < start[right + 1]); ) {
+          const fromLeft = b === start[right + 1] || (a < start[left + 1] && value[a] >= value[b]);
+          const taken = Math.min(room, amount[fromLeft ? a++ : b++]);
+          flow[fromLeft ? left : right] += taken;
+          room -= taken;
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,1 @@
+export { type Goal, type Maximum, maximiseWindow, type WindowProblem } from "./maximise.ts";

@@ -1,0 +1,48 @@
+import type { Diagnostic } from "@gridgate/netlist";
+import type { Claims } from "../claims.ts";
+import type { CheckConfig } from "../config/config.ts";
+import type { Model } from "../model.ts";
+import type { Pool } from "../proof/pool.ts";
+import type { Driver } from "../result.ts";
+import type { Waves, Witness } from "../run.ts";
+import type { Stop, StopReason } from "../stop.ts";
+
+export interface AnalysisInput {
+  readonly model: Model;
+  readonly check: CheckConfig;
+  readonly claims: Claims;
+  readonly stop: Stop;
+  readonly pool: Pool;
+  progress(stage: string, done: number, total: number): void;
+}
+
+/** A bracket for each claim. */
+export interface Brackets {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+export interface Findings extends Brackets {
+  /** The claims that the brackets are for: those given, or the riskiest of them. */
+  readonly claims: Claims;
+  /** For each claim, whether it had a solve of its own. */
+  readonly solved?: Uint8Array;
+  /** For each metric, how its worst claim comes about. */
+  readonly evidence: readonly Evidence[];
+  readonly waves?: Waves;
+  readonly stopped?: StopReason;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Evidence {
+  readonly claim: number;
+  readonly witness: Witness;
+  readonly drivers?: readonly Driver[];
+}
+
+export type Analyse = (input: AnalysisInput) => Promise<Findings>;
+
+/** Brackets that say nothing. */
+export function openBrackets(count: number): Brackets {
+  return { lower: new Float64Array(count), upper: new Float64Array(count).fill(Infinity) };
+}

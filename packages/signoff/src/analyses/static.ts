@@ -1,0 +1,65 @@
+import type { Diagnostic } from "@gridgate/netlist";
+import { dcCurrents, dcNoise, noiseAt, Response, readAcross, type System, terminalsOf } from "@gridgate/simulation";
+import type { Claims } from "../claims.ts";
+import { drivenCircuit, driversOf, witnessFor } from "../evidence.ts";
+import type { Model } from "../model.ts";
+import { keepRiskiest, worstClaims } from "../ranking.ts";
+import type { AnalysisInput, Findings } from "./analysis.ts";
+import { requireLoad } from "./loading.ts";
+
+/** The noise under the netlist's DC currents. */
+export async function analyseStatic({ model, check, claims: offered, progress }: AnalysisInput): Promise<Findings> {
+  const { grid } = model;
+  const currents = dcCurrents(grid);
+  requireLoad(
+    grid,
+    currents,
+    "DC current",
+    "Give the loads currents. If they are waveforms, use a transient or vectorless check.",
+  );
+  progress("solving", 0, 0);
+  const system = model.dc();
+  const noise = dcNoise(grid, system, currents);
+  const voltsOf = (claims: Claims, claim: number): number => Math.max(0, claimNoise(claims, claim, system, noise));
+  const claims = keepRiskiest(offered, check, (claim) => voltsOf(offered, claim));
+  const volts = claims.limit.map((_, claim) => voltsOf(claims, claim));
+
+  const circuit = drivenCircuit(grid, { value: currents });
+  const evidence = worstClaims(claims, volts).map((claim) => ({
+    claim,
+    witness: witnessFor(model, claims, claim, volts[claim], circuit),
+    drivers: driversOf(model, dcShares(model, claims, claim, currents)),
+  }));
+  const diagnostics: Diagnostic[] = [];
+  if (grid.loads.peak.some((peak, load) => peak > currents[load])) {
+    diagnostics.push({
+      severity: "warning",
+      code: "static-ignores-waveforms",
+      message: "A static check uses DC values, and some loads' waveforms go higher.",
+      hint: "A vectorless-dc check covers their peaks, and a transient check their waveforms.",
+      ...check.locate("analysis"),
+    });
+  }
+  return { claims, lower: volts, upper: volts, evidence, diagnostics };
+}
+
+/** A claim's signed noise, from a single-lane solution of `system`. */
+export function claimNoise(claims: Claims, claim: number, { rowOf }: System, noise: Float64Array): number {
+  return (
+    claims.sign[claim] * (noiseAt(noise, rowOf[claims.node[claim]]) - noiseAt(noise, rowOf[claims.reference[claim]]))
+  );
+}
+
+/** Each load's part of a claim's noise under constant currents. */
+export function dcShares(model: Model, claims: Claims, claim: number, currents: Float64Array): Float64Array {
+  const system = model.dc();
+  const response = new Response(
+    system,
+    terminalsOf(system, { from: claims.reference, to: claims.node }, Int32Array.of(claim)),
+  );
+  const shares = new Float64Array(currents.length);
+  response.advance();
+  readAcross(response.simulator.noise, 1, terminalsOf(system, model.grid.loads), [shares]);
+  response.simulator.release();
+  return shares.map((ohms, load) => claims.sign[claim] * ohms * currents[load]);
+}

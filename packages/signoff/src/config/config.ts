@@ -1,0 +1,27 @@
+import type { InputFile, Location } from "@gridgate/netlist";
+import type { CheckSettings, GridSettings } from "./schema.ts";
+
+export type KeyPath = readonly PropertyKey[];
+
+/** Where a key, or the nearest one above it, stands in the config file. Empty if there is no file. */
+export type Locate = (...path: KeyPath) => Partial<Location>;
+
+export interface Config {
+  readonly file?: InputFile;
+  /** Shown paths are relative to `base`, and no input may lie outside `root`. */
+  readonly base?: string;
+  readonly root?: string;
+  readonly grids: readonly GridConfig[];
+}
+
+export interface GridConfig extends Omit<GridSettings, "checks"> {
+  /** `netlist` as absolute paths. */
+  readonly paths: readonly string[];
+  /** Without a config file, the checks depend on what the netlist holds. */
+  readonly checks: readonly CheckConfig[] | { readonly limit: NonNullable<CheckSettings["limits"]["drop"]> };
+  readonly locate: Locate;
+}
+
+export interface CheckConfig extends CheckSettings {
+  readonly locate: Locate;
+}

@@ -1,0 +1,54 @@
+import { nearestNames, type Problem } from "@gridgate/netlist";
+import * as z from "zod/mini";
+import type { KeyPath, Locate } from "./config.ts";
+import { configSchema } from "./schema.ts";
+
+/** Turns one of the schema's complaints into words about the user's file. */
+export function explainIssue(issue: z.core.$ZodIssue, locate: Locate): Problem[] {
+  const { path } = issue;
+  if (issue.code === "unrecognized_keys") {
+    const known = keysAt(configSchema, path);
+    return issue.keys.map((key) => {
+      const [nearest] = nearestNames(known, key, 1);
+      return {
+        code: "unknown-key",
+        message: `Unknown key "${key}".${nearest ? ` Did you mean "${nearest}"?` : ""}`,
+        hint: `The keys here are ${known.join(", ")}.`,
+        ...locate(...path, key),
+      };
+    });
+  }
+  const key = path.findLast((part) => typeof part === "string");
+  const subject =
+    key === undefined ? "The config" : typeof path.at(-1) === "number" ? `An entry of "${key}"` : `"${key}"`;
+  if (issue.input === undefined) {
+    return [
+      {
+        code: "missing-key",
+        message: `${subject} is missing.`,
+        hint: `It must be ${issue.message}.`,
+        ...locate(...path),
+      },
+    ];
+  }
+  const found =
+    issue.input === null ? "empty" : typeof issue.input === "object" ? undefined : JSON.stringify(issue.input);
+  return [
+    {
+      code: "bad-value",
+      message: `${subject} must be ${issue.message}${found ? `, but is ${found.slice(0, 80)}` : ""}.`,
+      ...(/^"\d+,\d/.test(found ?? "") && { hint: "Write decimals with a point, not a comma." }),
+      ...locate(...path),
+    },
+  ];
+}
+
+function keysAt(schema: z.core.$ZodType, path: KeyPath): string[] {
+  if (schema instanceof z.ZodMiniOptional || schema instanceof z.ZodMiniDefault)
+    return keysAt(schema.def.innerType, path);
+  if (schema instanceof z.ZodMiniArray) return keysAt(schema.def.element, path.slice(1));
+  if (schema instanceof z.ZodMiniUnion)
+    return schema.def.options.flatMap((option: z.core.$ZodType) => keysAt(option, path));
+  if (!(schema instanceof z.ZodMiniObject)) return [];
+  return path.length > 0 ? keysAt(schema.shape[path[0] as string], path.slice(1)) : Object.keys(schema.shape);
+}

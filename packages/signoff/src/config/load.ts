@@ -1,0 +1,91 @@
+import { dirname, resolve } from "node:path";
+import { InputError, type Problem, readText } from "@gridgate/netlist";
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
+import type { Config, KeyPath, Locate } from "./config.ts";
+import { findConflicts } from "./conflicts.ts";
+import { explainIssue } from "./issues.ts";
+import { configSchema } from "./schema.ts";
+
+const MAX_PROBLEMS = 20;
+
+/** Reads and validates a config file. Throws an `InputError` that lists its problems by line. */
+export function loadConfig(path: string, options: { base?: string; root?: string } = {}): Config {
+  const { text, file } = readText(path, options);
+  const lines = new LineCounter();
+  const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true });
+  const lineAt = (offset: number): number => lines.linePos(offset).line;
+  const locate: Locate = (...keys) => ({ file: file.path, line: lineAt(offsetOf(document, keys)) });
+
+  const refuse = (problems: readonly Problem[]): InputError => {
+    const source = text.split("\n");
+    const [first, ...others] = problems
+      .toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))
+      .slice(0, MAX_PROBLEMS)
+      .map((problem) => ({ ...problem, excerpt: source[(problem.line ?? 1) - 1]?.slice(0, 200).trimEnd() }));
+    return new InputError(first, ...others);
+  };
+  const syntaxError = (message: string, line: number): InputError =>
+    refuse([
+      {
+        code: "config-syntax",
+        message: `The config is not valid YAML: ${message}`,
+        hint: 'Indent with spaces, and put a pattern in quotes: match: "*".',
+        file: file.path,
+        line,
+      },
+    ]);
+
+  const [error] = document.errors;
+  if (error) throw syntaxError(error.message, lineAt(error.pos[0]));
+  let content: unknown;
+  try {
+    content = document.toJS();
+  } catch (cause) {
+    throw syntaxError((cause as Error).message, lineAt(brokenAlias(document)));
+  }
+  const parsed = configSchema.safeParse(content, { reportInput: true });
+  if (!parsed.success) throw refuse(parsed.error.issues.flatMap((issue) => explainIssue(issue, locate)));
+  const conflicts = findConflicts(parsed.data.grids, locate);
+  if (conflicts.length > 0) throw refuse(conflicts);
+
+  const folder = dirname(resolve(path));
+  const grids = parsed.data.grids.map((grid, g) => ({
+    ...grid,
+    paths: grid.netlist.map((netlist) => resolve(folder, netlist)),
+    locate: (...keys: KeyPath) => locate("grids", g, ...keys),
+    checks: grid.checks.map((check, c) => ({
+      ...check,
+      locate: (...keys: KeyPath) => locate("grids", g, "checks", c, ...keys),
+    })),
+  }));
+  return { file, ...options, grids };
+}
+
+function offsetOf(document: Document, keys: KeyPath): number {
+  let node: unknown = document.contents;
+  let offset = isNode(node) ? (node.range?.[0] ?? 0) : 0;
+  for (const key of keys) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
+      : undefined;
+    const marker = pair ? pair.key : isSeq(node) ? node.items[key as number] : undefined;
+    if (!isNode(marker)) break;
+    offset = marker.range?.[0] ?? offset;
+    node = pair ? pair.value : marker;
+  }
+  return offset;
+}
+
+/** An unquoted pattern such as `*_v` reads as an alias with no anchor. */
+function brokenAlias(document: Document): number {
+  let offset = 0;
+  visit(document, {
+    Alias: (_, alias) => {
+      if (alias.resolve(document)) return undefined;
+      offset = alias.range?.[0] ?? 0;
+      return visit.BREAK;
+    },
+  });
+  return offset;
+}

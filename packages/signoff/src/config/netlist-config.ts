@@ -1,0 +1,46 @@
+import { basename, resolve } from "node:path";
+import { type Circuit, InputError } from "@gridgate/netlist";
+import type { CheckConfig, Config, GridConfig } from "./config.ts";
+import { parseAmount } from "./quantities.ts";
+
+/** The config for netlists that come with nothing but a limit. */
+export function netlistConfig(netlists: readonly string[], limit: string): Config {
+  const amount = parseAmount(limit, "V");
+  if (!amount) {
+    throw new InputError({
+      code: "bad-value",
+      message: `The limit must be a voltage such as 40mV, or a percentage such as 5%, but is "${limit}".`,
+    });
+  }
+  const stem = basename(netlists[0]).split(".")[0];
+  const name = stem.replace(/[^\p{L}\p{N}_-]/gu, "_").slice(0, 80) || "grid";
+  const paths = netlists.map((netlist) => resolve(netlist));
+  return { grids: [{ name, netlist: [...netlists], paths, checks: { limit: amount }, locate: () => ({}) }] };
+}
+
+/**
+ * A grid's checks. With only a limit, the netlist is checked as it is written: over its `.tran` if its sources vary,
+ * with every load at its peak if they vary but there is no `.tran`, and otherwise at DC.
+ */
+export function checksOf({ checks }: GridConfig, circuit: Circuit): readonly CheckConfig[] {
+  if (!("limit" in checks)) return checks;
+  const { limit } = checks;
+  const analysis = circuit.waveforms.count === 0 ? "static" : circuit.tran ? "transient" : "vectorless-dc";
+  const limits = {
+    drop: limit,
+    bounce: limit,
+    ...(analysis === "transient" && { overshoot: limit, undershoot: limit }),
+  };
+  return [
+    {
+      name: analysis,
+      analysis,
+      limits,
+      measure: "peak",
+      nodes: "loads",
+      tolerance: 1e-3,
+      refine: "verdict",
+      locate: () => ({}),
+    },
+  ];
+}

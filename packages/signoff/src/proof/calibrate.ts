@@ -1,0 +1,163 @@
+import { FIXED, LANES } from "@gridgate/simulation";
+import type { AnalysisInput } from "../analyses/analysis.ts";
+import { METRICS } from "../verdict.ts";
+import type { Ledger } from "./ledger.ts";
+import { inOrder } from "./pool.ts";
+import type { Swept, Tally } from "./sweep.ts";
+import { type Allowance, type Probe, sideOf, type Task, workPerProbe } from "./task.ts";
+
+/** A time step that is fine enough, and the room that the brackets leave for its error. */
+export interface Calibration {
+  readonly task: Task;
+  readonly substeps: number;
+  /** By metric. */
+  readonly allowances: readonly Allowance[];
+  readonly envelope: Allowance;
+  readonly converged: boolean;
+  /** The largest share of a surveyed probe's worst case that is due to the oldest quarter of the window. */
+  readonly lingering: number;
+}
+
+/** What to survey: probes of the ledger, and nodes on the boundary of the screen. */
+export interface Sample {
+  readonly probes: readonly number[];
+  readonly boundary: readonly number[];
+}
+
+const SETTLED_SHARE = 0.005;
+const NEGLIGIBLE_VOLTS = 1e-6;
+const MAX_SUBSTEPS = 256;
+/**
+ * The method is of second order, so if halving the step moves a value by m, the coarse one is off by about 4m/3 and
+ * the fine one by m/3. The allowances are about twice and three times that.
+ */
+const COARSE_ALLOWANCE = 2.5;
+const FINE_ALLOWANCE = 1;
+
+/** Halves the internal step from `first` until the sample's allowance is under 0.5% and a quarter of the tolerance. */
+export async function calibrate(
+  input: AnalysisInput,
+  ledger: Ledger,
+  taskAt: (substeps: number) => Task,
+  sample: Sample,
+  first: number,
+): Promise<Calibration> {
+  let [coarse, fine] = await survey(input, ledger, [taskAt(first), taskAt(2 * first)], sample);
+  for (let substeps = first; ; substeps *= 2) {
+    const moves = compare(ledger, sample, coarse, fine, taskAt(substeps).polytope.limitsCharge);
+    const allows = (factor: number): boolean =>
+      moves.metrics.every(
+        ({ volts, scale }) =>
+          factor * volts <= Math.min(Math.max(SETTLED_SHARE * scale, NEGLIGIBLE_VOLTS), input.check.tolerance / 4),
+      );
+    const useCoarse = allows(COARSE_ALLOWANCE);
+    const converged = allows(FINE_ALLOWANCE);
+    if (converged || 2 * substeps >= MAX_SUBSTEPS) {
+      const scaled = ({ volts, scale }: Allowance): Allowance => ({
+        volts: (useCoarse || !converged ? COARSE_ALLOWANCE : FINE_ALLOWANCE) * volts,
+        scale: Math.max(scale, volts / SETTLED_SHARE),
+      });
+      const chosen = useCoarse ? substeps : 2 * substeps;
+      return {
+        task: taskAt(chosen),
+        substeps: chosen,
+        allowances: moves.metrics.map(scaled),
+        envelope: scaled(moves.envelope),
+        converged,
+        lingering: Math.max(0, ...fine.slice(0, sample.probes.length).map(lingeringOf)),
+      };
+    }
+    coarse = fine;
+    [fine] = await survey(input, ledger, [taskAt(4 * substeps)], sample);
+  }
+}
+
+/** Whether the allowances also cover the step's error at other probes, such as those that turned out worst. */
+export async function covers(
+  input: AnalysisInput,
+  ledger: Ledger,
+  taskAt: (substeps: number) => Task,
+  { task, substeps, allowances }: Calibration,
+  probes: readonly number[],
+): Promise<boolean> {
+  const sample = { probes, boundary: [] };
+  const [coarse, fine] = await survey(input, ledger, [task, taskAt(2 * substeps)], sample);
+  return compare(ledger, sample, coarse, fine, task.polytope.limitsCharge).metrics.every(
+    ({ volts, scale }, metric) =>
+      volts === 0 || (4 / 3) * volts <= allowances[metric].volts * Math.max(1, scale / allowances[metric].scale),
+  );
+}
+
+async function survey(
+  { pool, stop, progress }: AnalysisInput,
+  ledger: Ledger,
+  tasks: readonly Task[],
+  sample: Sample,
+): Promise<Swept[][]> {
+  const { probes: rows, system } = tasks[0];
+  const probes = [
+    ...sample.probes.map((probe): Probe => {
+      const used = ledger.claimsOf(probe).map((claim) => sideOf(ledger.claims.sign[claim]));
+      return {
+        from: rows.from[probe],
+        to: rows.to[probe],
+        sides: [0, 1].map((side) => (used.includes(side) ? [] : undefined)),
+      };
+    }),
+    ...sample.boundary.map((node): Probe => ({ from: FIXED, to: system.rowOf[node], sides: [[], []] })),
+  ];
+  const blocks = Math.ceil(probes.length / LANES);
+  const results = tasks.map((): Swept[] => []);
+  pool.expect(tasks.reduce((work, task) => work + probes.length * workPerProbe(task), 0));
+  progress("choosing the time step", 0, 0);
+  await inOrder(
+    tasks.flatMap((task) =>
+      Array.from({ length: blocks }, (_, block) =>
+        pool.run("survey", task, probes.slice(block * LANES, (block + 1) * LANES), stop),
+      ),
+    ),
+    (swept, index) => results[Math.floor(index / blocks)].push(...swept),
+  );
+  return results;
+}
+
+/** The largest move, and the largest value, for each metric and for the envelopes. */
+function compare(
+  ledger: Ledger,
+  sample: Sample,
+  coarse: readonly Swept[],
+  fine: readonly Swept[],
+  limitsCharge: boolean,
+): { metrics: Allowance[]; envelope: Allowance } {
+  const metrics = METRICS.map(() => ({ volts: 0, scale: 0 }));
+  const envelope = { volts: 0, scale: 0 };
+  const record = (largest: typeof envelope, move: number, { worth }: Tally): void => {
+    largest.volts = Math.max(largest.volts, move);
+    largest.scale = Math.max(largest.scale, sum(worth));
+  };
+  for (const [lane, { sides }] of fine.entries()) {
+    for (const [side, tally] of sides.entries()) {
+      const before = coarse[lane].sides[side];
+      const changes = tally.worth.map((volts, step) => volts - (before.worth[step] ?? volts));
+      // Under charge limits only some of the steps count, so their errors cannot be relied on to cancel.
+      const move = limitsCharge ? sum(changes.map(Math.abs)) : Math.abs(sum(changes));
+      const bulge = Math.abs(tally.envelope - tally.upper - (before.envelope - before.upper));
+      record(envelope, move + (bulge || 0), tally);
+      for (const claim of lane < sample.probes.length ? ledger.claimsOf(sample.probes[lane]) : []) {
+        if (sideOf(ledger.claims.sign[claim]) === side) record(metrics[ledger.claims.metric[claim]], move, tally);
+      }
+    }
+  }
+  return { metrics, envelope };
+}
+
+/** Ringing pauses on one side for half a period, so the last quarter of the window is looked at, not the last step. */
+function lingeringOf({ sides }: Swept): number {
+  const total = sum(sides.map(({ worth }) => sum(worth)));
+  const late = sum(sides.map(({ worth }) => sum(worth.slice(Math.floor(0.75 * worth.length)))));
+  return total > NEGLIGIBLE_VOLTS ? late / total : 0;
+}
+
+function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}

@@ -1,0 +1,101 @@
+import { existsSync } from "node:fs";
+import { Worker } from "node:worker_threads";
+import { type Stop, Stopped, type StopReason } from "../stop.ts";
+import { type JobInput, type JobName, type JobOutput, type JobRequest, runJob } from "./jobs.ts";
+import type { Task } from "./task.ts";
+
+export type Reply = { readonly output: unknown } | { readonly stopped: StopReason } | { readonly error: unknown };
+
+/** Threads are worth their start-up once about half a second of work, as `workPerProbe` counts it, is in sight. */
+const WORK_FOR_THREADS = 1e9;
+
+/** It exists beside the bundle. Run from source, everything stays on the calling thread. */
+const WORKER_FILE = new URL("./worker.js", import.meta.url);
+
+/** Somewhere to run one job at a time. */
+interface Runner {
+  run(task: Task, request: JobRequest): Promise<unknown>;
+}
+
+/** Runs jobs on the calling thread until there is enough work, and from then on on up to `jobs` worker threads. */
+export class Pool {
+  private readonly jobs: number;
+  private readonly workers: Worker[] = [];
+  private readonly waiting: ((runner: Runner) => void)[] = [];
+  private idle: Runner[] = [{ run: runJob }];
+  private threaded = false;
+  private work = 0;
+
+  constructor(jobs: number) {
+    this.jobs = jobs;
+  }
+
+  /** Announces work that is about to be run. No job may be running. */
+  expect(work: number): void {
+    this.work += work;
+    if (this.threaded || this.jobs < 2 || this.work < WORK_FOR_THREADS || !existsSync(WORKER_FILE)) return;
+    this.threaded = true;
+    this.idle = [];
+  }
+
+  async run<Name extends JobName>(name: Name, task: Task, input: JobInput<Name>, stop: Stop): Promise<JobOutput<Name>> {
+    const canStart = this.threaded && this.workers.length < this.jobs;
+    const runner =
+      this.idle.pop() ?? (canStart ? this.start() : await new Promise<Runner>((take) => this.waiting.push(take)));
+    try {
+      return (await runner.run(task, { name, input, stop })) as JobOutput<Name>;
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next(runner);
+      else this.idle.push(runner);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.workers.map((worker) => worker.terminate()));
+  }
+
+  private start(): Runner {
+    const worker = new Worker(WORKER_FILE, { execArgv: [] });
+    this.workers.push(worker);
+    let known: Task | undefined;
+    let settle = (_: Reply): void => {};
+    let crash: Reply | undefined;
+    worker.on("message", (reply: Reply) => settle(reply));
+    worker.on("error", (error) => {
+      crash = { error };
+      settle(crash);
+    });
+    return {
+      run: (task, request) =>
+        new Promise((resolve, reject) => {
+          settle = (reply) => {
+            if ("output" in reply) resolve(reply.output);
+            else reject("stopped" in reply ? new Stopped(reply.stopped) : reply.error);
+          };
+          if (crash) return settle(crash);
+          worker.postMessage(task === known ? request : { ...request, task });
+          known = task;
+        }),
+    };
+  }
+}
+
+/** Waits for every job, hands the results to `use` in the order given, and then throws the first failure, if any. */
+export async function inOrder<Output>(
+  jobs: readonly Promise<Output>[],
+  use: (output: Output, index: number) => void,
+): Promise<void> {
+  const failures: unknown[] = [];
+  const outcomes = jobs.map((job) =>
+    job.then(
+      (output) => ({ output }),
+      (error) => void failures.push(error),
+    ),
+  );
+  for (let index = 0; outcomes.length > 0; index++) {
+    const outcome = await outcomes.shift();
+    if (outcome) use(outcome.output, index);
+  }
+  if (failures.length > 0) throw failures.find((error) => !(error instanceof Stopped)) ?? failures[0];
+}

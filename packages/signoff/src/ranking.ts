@@ -1,0 +1,51 @@
+import { type Claims, selectClaims } from "./claims.ts";
+import type { CheckConfig } from "./config/config.ts";
+import { METRICS } from "./verdict.ts";
+
+/** How many nodes a result lists for each metric. */
+export const LISTED_NODES = 5;
+
+/** A value as a share of its limit, which is how claims with different limits compare. A limit may be zero. */
+export function usage(volts: number, limit: number): number {
+  return volts / Math.max(limit, 1e-12);
+}
+
+/** For each metric, its `count` entries of greatest usage, greatest first. Ties go to the earlier entry. */
+export function topByMetric(
+  entries: Pick<Claims, "count" | "metric" | "limit">,
+  volts: Float64Array,
+  count: number,
+  include?: (entry: number) => boolean,
+): number[][] {
+  const tops = METRICS.map((): number[] => []);
+  const bar = METRICS.map(() => -Infinity);
+  const usageOf = (entry: number): number => usage(volts[entry], entries.limit[entry]);
+  for (let entry = 0; entry < entries.count; entry++) {
+    const metric = entries.metric[entry];
+    const share = usageOf(entry);
+    if (share <= bar[metric] || (include && !include(entry))) continue;
+    const top = tops[metric];
+    top.splice(top.findLastIndex((other) => usageOf(other) >= share) + 1, 0, entry);
+    if (top.length > count) top.pop();
+    if (top.length === count) bar[metric] = usageOf(top[count - 1]);
+  }
+  return tops;
+}
+
+/** The worst claim of each metric that has one. */
+export function worstClaims(claims: Claims, lower: Float64Array): number[] {
+  return topByMetric(claims, lower, 1).flat();
+}
+
+/** Narrows the claims to `nodes: { riskiest }`, by an estimate of each one's noise. Other scopes stay as they are. */
+export function keepRiskiest(claims: Claims, { nodes }: CheckConfig, estimate: (claim: number) => number): Claims {
+  if (typeof nodes !== "object" || Array.isArray(nodes)) return claims;
+  const risk = new Map<number, number>();
+  for (let claim = 0; claim < claims.count; claim++) {
+    const node = claims.node[claim];
+    risk.set(node, Math.max(risk.get(node) ?? 0, usage(estimate(claim), claims.limit[claim])));
+  }
+  const ranked = [...risk].sort((a, b) => b[1] - a[1]);
+  const kept = new Set(ranked.slice(0, nodes.riskiest).map(([node]) => node));
+  return selectClaims(claims, (claim) => kept.has(claims.node[claim]));
+}

@@ -1,0 +1,175 @@
+import { createHash } from "node:crypto";
+import { availableParallelism } from "node:os";
+import { type Circuit, type Diagnostic, InputError, readCircuit } from "@gridgate/netlist";
+import { buildGrid, FLOATING, type Grid } from "@gridgate/simulation";
+import { type AnalysisInput, type Findings, openBrackets } from "./analyses/analysis.ts";
+import { ANALYSES } from "./analyses/index.ts";
+import { findScope } from "./claims.ts";
+import type { CheckConfig, Config, GridConfig } from "./config/config.ts";
+import { checksOf } from "./config/netlist-config.ts";
+import { buildModel, type Model } from "./model.ts";
+import { Pool } from "./proof/pool.ts";
+import { remarksOn } from "./remarks.ts";
+import { type CheckResult, type GridResult, type NetSummary, RESULT_VERSION } from "./result.ts";
+import type { CheckDetail, Run, RunOptions } from "./run.ts";
+import { tabulate } from "./table.ts";
+import { gravest } from "./verdict.ts";
+
+interface Session extends RunOptions {
+  readonly config: Config;
+  readonly pool: Pool;
+  readonly interrupted: Int32Array;
+  readonly details: CheckDetail[];
+}
+
+const NO_NODES = { total: 0, solved: 0, passed: 0, failed: 0, undecided: 0 };
+
+/** Runs every check of every grid. Bad input in one becomes its verdict, `error`, and the others still run. */
+export async function runChecks(config: Config, options: RunOptions = {}): Promise<Run> {
+  const started = performance.now();
+  const pool = new Pool(options.jobs ?? availableParallelism());
+  const interrupted = new Int32Array(new SharedArrayBuffer(4));
+  const interrupt = (): void => void Atomics.store(interrupted, 0, 1);
+  if (options.signal?.aborted) interrupt();
+  options.signal?.addEventListener("abort", interrupt);
+  const session: Session = { ...options, config, pool, interrupted, details: [] };
+  const grids: GridResult[] = [];
+  try {
+    for (const grid of config.grids) grids.push(await runGrid(session, grid));
+  } finally {
+    options.signal?.removeEventListener("abort", interrupt);
+    await pool.close();
+  }
+  const verdict = gravest(grids.map((grid) => grid.verdict));
+  return {
+    result: {
+      version: RESULT_VERSION,
+      verdict,
+      ...(config.file && { config: config.file }),
+      grids,
+      seconds: secondsSince(started),
+    },
+    details: session.details,
+  };
+}
+
+async function runGrid(session: Session, config: GridConfig): Promise<GridResult> {
+  const { name } = config;
+  const { base, root } = session.config;
+  let circuit: Circuit | undefined;
+  let model: Model;
+  try {
+    circuit = await readCircuit(config.paths, {
+      base,
+      root,
+      signal: session.signal,
+      onProgress: (done, total) => session.onProgress?.({ grid: name, stage: "reading", done, total }),
+    });
+    model = buildModel(buildGrid(circuit), config);
+  } catch (error) {
+    const interrupted = session.signal?.aborted && !(error instanceof InputError);
+    const verdict = interrupted ? "undecided" : "error";
+    const diagnostics = interrupted ? [] : [...(circuit?.diagnostics ?? []), ...problemsOf(error, config)];
+    const checks = ("limit" in config.checks ? [] : config.checks).map(
+      (check): CheckResult => ({
+        ...emptyCheck(config, check, circuit),
+        verdict,
+        ...(interrupted && { stopped: "interrupt" }),
+      }),
+    );
+    return { name, verdict, inputs: circuit?.files ?? [], nets: [], islands: [], diagnostics, checks };
+  }
+  const checks: CheckResult[] = [];
+  for (const check of checksOf(config, circuit)) checks.push(await runCheck(session, config, model, check));
+  return {
+    name,
+    verdict: gravest(checks.map((check) => check.verdict)),
+    inputs: circuit.files,
+    nets: summariseNets(model.grid),
+    islands: model.grid.islands,
+    diagnostics: [...circuit.diagnostics, ...model.diagnostics],
+    checks,
+  };
+}
+
+async function runCheck(session: Session, config: GridConfig, model: Model, check: CheckConfig): Promise<CheckResult> {
+  const started = performance.now();
+  const { grid } = model;
+  const empty = emptyCheck(config, check, grid.circuit);
+  try {
+    const scope = findScope(grid, check);
+    const findings = await analyse({
+      model,
+      check,
+      claims: scope.claims,
+      pool: session.pool,
+      stop: { interrupted: session.interrupted, deadline: Date.now() + 1000 * (check.timeout ?? Infinity) },
+      progress: (stage, done, total) =>
+        session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
+    });
+    const tabulated = tabulate(grid, check, findings, scope.stranded);
+    const { table, nodes, worst } = tabulated;
+    const { waves, evidence, stopped } = findings;
+    const witnesses = evidence.map(({ witness }) => witness);
+    session.details.push({
+      grid: config.name,
+      check: check.name,
+      circuit: grid.circuit,
+      table,
+      ...(waves && { waves }),
+      witnesses,
+    });
+    return {
+      ...empty,
+      verdict: nodes.failed > 0 || grid.islands.length > 0 ? "fail" : nodes.undecided > 0 ? "undecided" : "pass",
+      nodes,
+      worst,
+      ...(stopped && { stopped }),
+      diagnostics: [...scope.diagnostics, ...findings.diagnostics, ...remarksOn(grid, check, tabulated, stopped)],
+      seconds: secondsSince(started),
+    };
+  } catch (error) {
+    return { ...empty, diagnostics: problemsOf(error, config), seconds: secondsSince(started) };
+  }
+}
+
+async function analyse(input: AnalysisInput): Promise<Findings> {
+  const { claims, stop } = input;
+  const nothing: Findings = { claims, ...openBrackets(claims.count), evidence: [], diagnostics: [] };
+  if (Atomics.load(stop.interrupted, 0)) return { ...nothing, stopped: "interrupt" };
+  return claims.count === 0 ? nothing : ANALYSES[input.check.analysis](input);
+}
+
+function emptyCheck({ currents }: GridConfig, check: CheckConfig, circuit: Circuit | undefined): CheckResult {
+  const hash = (content: unknown): string => createHash("sha256").update(JSON.stringify(content)).digest("hex");
+  return {
+    name: check.name,
+    analysis: check.analysis,
+    verdict: "error",
+    nodes: NO_NODES,
+    worst: [],
+    inputs: {
+      netlist: hash(circuit?.files.map((file) => file.sha256) ?? []),
+      settings: hash([currents, { ...check, name: undefined, timeout: undefined }]),
+    },
+    diagnostics: [],
+    seconds: 0,
+  };
+}
+
+/** A problem with no line of its own, such as a missing netlist, points at where the config names the netlist. */
+function problemsOf(error: unknown, config: GridConfig): Diagnostic[] {
+  if (!(error instanceof InputError)) throw error;
+  return error.diagnostics.map((problem) => (problem.file ? problem : { ...problem, ...config.locate("netlist") }));
+}
+
+function summariseNets({ nets, netOf, loads }: Grid): NetSummary[] {
+  const counts = new Int32Array(nets.length);
+  for (const ends of [loads.from, loads.to])
+    for (const node of ends) if (netOf[node] !== FLOATING) counts[netOf[node]]++;
+  return nets.map((net, index) => ({ ...net, loads: counts[index] }));
+}
+
+function secondsSince(started: number): number {
+  return Math.round(performance.now() - started) / 1000;
+}

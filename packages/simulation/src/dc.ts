@@ -1,0 +1,64 @@
+import { type Diagnostic, elementLocation, nameAt } from "@gridgate/netlist";
+import type { Grid } from "./grid.ts";
+import { FLOATING } from "./nets.ts";
+import { shortError } from "./shorts.ts";
+import { type Injection, simulate } from "./simulator.ts";
+import type { System } from "./system.ts";
+import { addCurrents, noiseAt, terminalsOf } from "./terminals.ts";
+
+/** One DC solve, by row. */
+export function solveDc(system: System, inject: Injection): Float64Array {
+  const simulator = simulate(system, 1);
+  simulator.advance(inject);
+  const noise = simulator.noise.slice();
+  simulator.release();
+  return noise;
+}
+
+/** The noise by row when each load carries the given current. */
+export function dcNoise(grid: Grid, system: System, currents: Float64Array): Float64Array {
+  return solveDc(system, (rhs) => addCurrents(rhs, terminalsOf(system, grid.loads), currents, 1));
+}
+
+/** The loads' DC currents in the netlist. */
+export function dcCurrents({ circuit, loads }: Grid): Float64Array {
+  return circuit.currentSources.value.map((value, load) => value * loads.orientation[load]);
+}
+
+/** Leakage that moves the unloaded voltage by these fractions of the supply is worth a warning, or is a short. */
+const NOTABLE_SHIFT = 1e-3;
+const SHORT_SHIFT = 0.25;
+
+/** Each node's voltage with every load off, which noise is measured from. `dc` is called only if the grid leaks. */
+export function unloadedVoltages(grid: Grid, dc: () => System): { volts: Float64Array; diagnostics: Diagnostic[] } {
+  const { circuit, nominal, netOf } = grid;
+  const { resistors } = circuit;
+  const leaks = Int32Array.from(grid.leaks);
+  if (leaks.length === 0) return { volts: nominal, diagnostics: [] };
+
+  const system = dc();
+  const across = (index: number): number => nominal[resistors.a[index]] - nominal[resistors.b[index]];
+  const currents = Float64Array.from(leaks, (index) => across(index) / resistors.value[index]);
+  const terminals = terminalsOf(system, { from: resistors.a, to: resistors.b }, leaks);
+  const shift = solveDc(system, (rhs) => addCurrents(rhs, terminals, currents, 1));
+  const volts = nominal.map((voltage, node) => voltage + noiseAt(shift, system.rowOf[node]));
+
+  const moved = volts.reduce(
+    (most, voltage, node) => (netOf[node] === FLOATING ? most : Math.max(most, Math.abs(voltage - nominal[node]))),
+    0,
+  );
+  const worst =
+    leaks[currents.reduce((best, amperes, leak) => (Math.abs(amperes) > Math.abs(currents[best]) ? leak : best), 0)];
+  if (moved > SHORT_SHIFT * Math.abs(across(worst))) throw shortError(circuit, resistors, worst);
+  if (moved <= NOTABLE_SHIFT * Math.abs(across(worst))) return { volts, diagnostics: [] };
+  const warning: Diagnostic = {
+    severity: "warning",
+    code: "leakage",
+    message:
+      `Resistors between different voltages, such as ${nameAt(resistors.names, worst)}, move the unloaded voltage by ` +
+      `up to ${(1e3 * moved).toPrecision(3)} mV. Noise is measured from there, so it leaves this out.`,
+    hint: "Write them as current sources to have them counted.",
+    ...elementLocation(circuit, resistors, worst),
+  };
+  return { volts, diagnostics: [warning] };
+}

@@ -1,0 +1,66 @@
+import { type Circuit, type Diagnostic, elementLocation, InputError, nameAt } from "@gridgate/netlist";
+import { findIslands, type Islands } from "./islands.ts";
+import { findLoads, type Loads } from "./loads.ts";
+import { findNets, type Nets } from "./nets.ts";
+import { findPotentials, type Potentials } from "./potentials.ts";
+import { sourceRange, varyingSupplies } from "./sources.ts";
+
+/** A circuit understood as a power grid. */
+export interface Grid extends Potentials, Nets, Islands {
+  readonly circuit: Circuit;
+  readonly loads: Loads;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** A 0 V source that swings further than this is a supply ramping up, not ripple on a ground pad. */
+const RIPPLE_VOLTS = 0.2;
+
+/** Finds the nets, loads and islands. Throws an `InputError` for a short, or if there is no supply or no load. */
+export function buildGrid(circuit: Circuit): Grid {
+  requireSources(circuit);
+  const potentials = findPotentials(circuit);
+  const nets = findNets(circuit, potentials);
+  if (!nets.nets.some((net) => net.pads > 0)) {
+    throw new InputError({
+      code: "no-supply",
+      message: "No voltage source sets a voltage relative to node 0, so the grid has no pad.",
+      hint: "Add a pad, such as `Vdd pad 0 1.0`.",
+      ...elementLocation(circuit, circuit.voltageSources, 0),
+    });
+  }
+  const { loads, diagnostics } = findLoads(circuit, nets);
+  const islands = findIslands(circuit, nets, loads);
+  return { circuit, ...potentials, ...nets, ...islands, loads, diagnostics: [...diagnostics, ...islands.diagnostics] };
+}
+
+function requireSources(circuit: Circuit): void {
+  const { voltageSources, currentSources, resistors } = circuit;
+  const end = resistors.count > 0 ? elementLocation(circuit, resistors, resistors.count - 1) : undefined;
+  const place = end ?? { file: circuit.files[0].path };
+  if (voltageSources.count === 0) {
+    throw new InputError({
+      code: "no-supply",
+      message: `The netlist has no supply (V card)${currentSources.count === 0 ? " and no loads (I cards)" : ""}.`,
+      hint: "If its writer stopped early, write it again. Otherwise add a pad, such as `Vdd pad 0 1.0`.",
+      ...place,
+    });
+  }
+  if (currentSources.count === 0) {
+    throw new InputError({
+      code: "no-loads",
+      message: "The netlist has no loads (I cards), so there is nothing to check.",
+      hint: "If its writer stopped early, write it again. Otherwise add loads, such as `I1 node 0 1mA`.",
+      ...place,
+    });
+  }
+  for (const index of varyingSupplies(circuit)) {
+    const { min, max } = sourceRange(circuit, voltageSources, index);
+    if (voltageSources.value[index] !== 0 || Math.max(max, -min) <= RIPPLE_VOLTS) continue;
+    throw new InputError({
+      code: "supply-starts-at-zero",
+      message: `${nameAt(voltageSources.names, index)} starts at 0 V and then moves, so its nominal voltage is unclear.`,
+      hint: `Noise is measured from a settled supply. Make the source constant, or state its voltage: \`DC ${max}\`.`,
+      ...elementLocation(circuit, voltageSources, index),
+    });
+  }
+}

@@ -1,0 +1,13 @@
+export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./dc.ts";
+export { tailGain } from "./decay.ts";
+export { buildGrid, type Grid } from "./grid.ts";
+export type { Loads } from "./loads.ts";
+export { Neighbourhoods } from "./neighbours.ts";
+export { FLOATING, type Net } from "./nets.ts";
+export { FIXED } from "./network.ts";
+export { type PinnedGrid, pinInductors } from "./pinned.ts";
+export { LANES, Response, widthFor } from "./response.ts";
+export { type Simulator, Stepper, simulate } from "./simulator.ts";
+export { buildDcSystem, buildRlcNetwork, buildTimeSystem, type RlcNetwork, type System } from "./system.ts";
+export { addCurrents, noiseAt, readAcross, type Terminals, terminalsOf } from "./terminals.ts";
+export { loadCurrentsAt, operatingPoint, resolvesWaveforms, Transient } from "./transient.ts";

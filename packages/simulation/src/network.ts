@@ -1,0 +1,171 @@
+import { type Elements, GROUND } from "@gridgate/netlist";
+import type { SymmetricMatrix, Triplets } from "@gridgate/sparse";
+import type { Grid } from "./grid.ts";
+import { FLOATING } from "./nets.ts";
+import { Partition } from "./partition.ts";
+import { varyingSupplies } from "./sources.ts";
+
+/** The row of a node whose noise is zero because a supply holds it. */
+export const FIXED = -1;
+
+/** Up to here a resistor is merged as a short: it drops nothing measurable, and would ruin the matrix's condition. */
+const SHORT_OHMS = 1e-9;
+
+/** Two-terminal elements between rows, without those whose ends share a row. */
+export interface Branches {
+  readonly count: number;
+  readonly a: Int32Array;
+  readonly b: Int32Array;
+  readonly value: Float64Array;
+}
+
+/**
+ * The grid as its noise sees it. A constant voltage source carries no noise, so it is a short, and each set of shorted
+ * nodes is one row. A source that varies is a tiny resistor, which a current can then drive.
+ */
+export interface Network {
+  readonly size: number;
+  readonly rowOf: Int32Array;
+  /** In siemens. */
+  readonly conductances: Branches;
+}
+
+/** What becomes of the inductors: shorts at DC, branches in time, or both ends held by a bound for screening. */
+export type Inductors = "shorted" | "kept" | "pinned";
+
+export function buildNetwork(grid: Grid, inductors: Inductors): Network {
+  const shorts = findShorts(grid, inductors);
+  const rowOf = new Int32Array(grid.circuit.nodes.count);
+  rowOf[GROUND] = FIXED;
+  let size = 0;
+  for (let node = 1; node < rowOf.length; node++) {
+    const root = shorts.find(node);
+    rowOf[node] = root === node ? size++ : rowOf[root];
+  }
+  return { size, rowOf, conductances: findConductances(grid, rowOf) };
+}
+
+/** The conductance that stands in for a varying source. Between two free nodes it must stay nearer the wires'. */
+export function sourceSiemens(sources: Elements, index: number): number {
+  return sources.a[index] === GROUND || sources.b[index] === GROUND ? 1e9 : 1e6;
+}
+
+function findShorts(grid: Grid, treatment: Inductors): Partition {
+  const { circuit } = grid;
+  const { resistors, inductors, voltageSources } = circuit;
+  const shorts = new Partition(circuit.nodes.count);
+  const varying = new Set(varyingSupplies(circuit));
+  for (let index = 0; index < voltageSources.count; index++) {
+    if (!varying.has(index)) shorts.join(voltageSources.a[index], voltageSources.b[index]);
+  }
+  for (let index = 0; index < resistors.count; index++) {
+    if (resistors.value[index] <= SHORT_OHMS) shorts.join(resistors.a[index], resistors.b[index]);
+  }
+  for (let index = 0; index < inductors.count; index++) {
+    const isShort = inductors.value[index] === 0;
+    if (isShort || treatment !== "kept") shorts.join(inductors.a[index], inductors.b[index]);
+    if (!isShort && treatment === "pinned") shorts.join(inductors.a[index], GROUND);
+  }
+  for (const node of treatment === "kept" ? unreachedPieces(grid) : grid.floating) shorts.join(node, GROUND);
+  return shorts;
+}
+
+/** A floating piece takes part in time if capacitors tie it to the grid. Of the others, one a cluster is tied down. */
+function unreachedPieces({ circuit, floating, netOf, pieceOf }: Grid): number[] {
+  if (floating.length === 0) return [];
+  const { a, b, value, count } = circuit.capacitors;
+  const clusters = new Partition(netOf.length);
+  const clusterOf = (node: number): number => (netOf[node] === FLOATING ? pieceOf[node] : GROUND);
+  for (let index = 0; index < count; index++) {
+    if (value[index] > 0) clusters.join(clusterOf(a[index]), clusterOf(b[index]));
+  }
+  return floating.filter((piece) => clusters.find(piece) === piece);
+}
+
+/** Whether a resistor is part of the network. One that leaves a floating piece is not: it counts as an open. */
+export function conducts({ circuit, netOf, pieceOf }: Grid, index: number): boolean {
+  const a = circuit.resistors.a[index];
+  const b = circuit.resistors.b[index];
+  return (
+    pieceOf[a] === pieceOf[b] || ((a === GROUND || netOf[a] !== FLOATING) && (b === GROUND || netOf[b] !== FLOATING))
+  );
+}
+
+function findConductances(grid: Grid, rowOf: Int32Array): Branches {
+  const { resistors, voltageSources } = grid.circuit;
+  const varying = varyingSupplies(grid.circuit);
+  const branches = new BranchList(resistors.count + varying.length, rowOf);
+  for (let index = 0; index < resistors.count; index++) {
+    if (conducts(grid, index)) branches.add(resistors.a[index], resistors.b[index], 1 / resistors.value[index]);
+  }
+  for (const index of varying) {
+    branches.add(voltageSources.a[index], voltageSources.b[index], sourceSiemens(voltageSources, index));
+  }
+  return branches;
+}
+
+export function findCapacitances({ circuit: { capacitors } }: Grid, rowOf: Int32Array): Branches {
+  const branches = new BranchList(capacitors.count, rowOf);
+  for (let index = 0; index < capacitors.count; index++) {
+    if (capacitors.value[index] > 0) branches.add(capacitors.a[index], capacitors.b[index], capacitors.value[index]);
+  }
+  return branches;
+}
+
+class BranchList implements Branches {
+  count = 0;
+  readonly a: Int32Array;
+  readonly b: Int32Array;
+  readonly value: Float64Array;
+  private readonly rowOf: Int32Array;
+
+  constructor(capacity: number, rowOf: Int32Array) {
+    this.a = new Int32Array(capacity);
+    this.b = new Int32Array(capacity);
+    this.value = new Float64Array(capacity);
+    this.rowOf = rowOf;
+  }
+
+  add(a: number, b: number, value: number): void {
+    if (this.rowOf[a] === this.rowOf[b]) return;
+    this.a[this.count] = this.rowOf[a];
+    this.b[this.count] = this.rowOf[b];
+    this.value[this.count++] = value;
+  }
+}
+
+/** Sparse entries, added one at a time. An entry in a fixed row or column is dropped. */
+export class Entries implements Triplets {
+  count = 0;
+  readonly row: Int32Array;
+  readonly column: Int32Array;
+  readonly value: Float64Array;
+
+  constructor(capacity: number) {
+    this.row = new Int32Array(capacity);
+    this.column = new Int32Array(capacity);
+    this.value = new Float64Array(capacity);
+  }
+
+  add(row: number, column: number, value: number): void {
+    if (row === FIXED || column === FIXED) return;
+    this.row[this.count] = row;
+    this.column[this.count] = column;
+    this.value[this.count++] = value;
+  }
+}
+
+/** The nodal matrix of the sum of scaled branch lists. */
+export function nodalMatrix(size: number, ...terms: readonly (readonly [Branches, number])[]): SymmetricMatrix {
+  const diagonal = new Float64Array(size);
+  const offDiagonal = new Entries(terms.reduce((sum, [branches]) => sum + branches.count, 0));
+  for (const [{ a, b, value, count }, scale] of terms) {
+    for (let index = 0; index < count; index++) {
+      const weight = scale * value[index];
+      if (a[index] !== FIXED) diagonal[a[index]] += weight;
+      if (b[index] !== FIXED) diagonal[b[index]] += weight;
+      offDiagonal.add(a[index], b[index], -weight);
+    }
+  }
+  return { size, diagonal, offDiagonal };
+}

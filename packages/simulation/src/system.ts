@@ -1,0 +1,154 @@
+import { elementLocation, InputError, nameAt } from "@gridgate/netlist";
+import {
+  CapacityError,
+  type Factor,
+  factorize,
+  NotPositiveDefiniteError,
+  Solver,
+  type Triplets,
+} from "@gridgate/sparse";
+import type { Grid } from "./grid.ts";
+import { findInductance, type Inductance, reluctances } from "./inductance.ts";
+import { type Branches, buildNetwork, Entries, FIXED, findCapacitances, type Network, nodalMatrix } from "./network.ts";
+
+/** A factored grid. It is plain data, so worker threads can share it. */
+export interface System {
+  readonly factor: Factor;
+  /** Each node's row in a block, or `FIXED`. */
+  readonly rowOf: Int32Array;
+  /** The relative error that rounding left in a solve with a known answer. */
+  readonly rounding: number;
+  /** Absent at DC. */
+  readonly dynamics?: Dynamics;
+}
+
+/** With `k = STAGE * step / substeps`, the factor is that of `C / k + G + k A inv(L) A'`. */
+export interface Dynamics {
+  readonly step: number;
+  readonly substeps: number;
+  /** `C / k`. */
+  readonly storage: Triplets;
+  /** `A`, from inductors to rows. */
+  readonly incidence: Triplets;
+  /** `k inv(L) A'`, from rows to inductors. */
+  readonly drive: Triplets;
+  readonly inductance: Triplets;
+  readonly inductors: number;
+}
+
+/** The grid's elements in time, before a step is chosen. */
+export interface RlcNetwork extends Network {
+  readonly grid: Grid;
+  readonly capacitances: Branches;
+  readonly inductance: Inductance;
+}
+
+/** TR-BDF2's implicit weight, the same in both of its stages. */
+export const STAGE = 1 - Math.SQRT1_2;
+
+const MAX_ROUNDING = 1e-5;
+
+export function buildDcSystem(grid: Grid, network: Network = buildNetwork(grid, "shorted")): System {
+  return factorSystem(grid, network, [[network.conductances, 1]]);
+}
+
+export function buildRlcNetwork(grid: Grid): RlcNetwork {
+  const network = buildNetwork(grid, "kept");
+  const capacitances = findCapacitances(grid, network.rowOf);
+  return { ...network, grid, capacitances, inductance: findInductance(grid, network.rowOf) };
+}
+
+/** `like` is a system of the same network at another step, whose ordering is reused. */
+export function buildTimeSystem(network: RlcNetwork, step: number, substeps: number, like?: System): System {
+  const { conductances, capacitances, inductance } = network;
+  const weight = (STAGE * step) / substeps;
+  const terms = [
+    [conductances, 1],
+    [capacitances, 1 / weight],
+    [reluctances(inductance), weight],
+  ] as const;
+  const system = factorSystem(network.grid, network, terms, like);
+  const { position } = system.factor;
+  const place = (row: number): number => (row === FIXED ? FIXED : position[row]);
+
+  const { diagonal, offDiagonal } = nodalMatrix(network.size, [capacitances, 1 / weight]);
+  const storage = new Entries(diagonal.reduce((sum, value) => sum + Number(value > 0), 2 * offDiagonal.count));
+  for (let row = 0; row < network.size; row++) {
+    if (diagonal[row] > 0) storage.add(position[row], position[row], diagonal[row]);
+  }
+  for (let entry = 0; entry < offDiagonal.count; entry++) {
+    const [a, b] = [position[offDiagonal.row[entry]], position[offDiagonal.column[entry]]];
+    storage.add(a, b, offDiagonal.value[entry]);
+    storage.add(b, a, offDiagonal.value[entry]);
+  }
+
+  const { coils, inverse, matrix } = inductance;
+  const incidence = new Entries(2 * coils.count);
+  for (let coil = 0; coil < coils.count; coil++) {
+    incidence.add(place(coils.a[coil]), coil, 1);
+    incidence.add(place(coils.b[coil]), coil, -1);
+  }
+  const drive = new Entries(2 * inverse.count);
+  for (let entry = 0; entry < inverse.count; entry++) {
+    drive.add(inverse.row[entry], place(coils.a[inverse.column[entry]]), weight * inverse.value[entry]);
+    drive.add(inverse.row[entry], place(coils.b[inverse.column[entry]]), -weight * inverse.value[entry]);
+  }
+  return {
+    ...system,
+    dynamics: { step, substeps, storage, incidence, drive, inductance: matrix, inductors: coils.count },
+  };
+}
+
+type Terms = readonly (readonly [Branches, number])[];
+
+function factorSystem(grid: Grid, network: Network, terms: Terms, like?: System): System {
+  try {
+    const factor = factorize(nodalMatrix(network.size, ...terms), like?.factor);
+    const rounding = measureRounding(factor, terms);
+    if (!(rounding <= MAX_ROUNDING)) throw illConditioned(grid);
+    const rowOf = like?.rowOf ?? network.rowOf.map((row) => (row === FIXED ? FIXED : factor.position[row]));
+    return { factor, rowOf, rounding };
+  } catch (error) {
+    if (error instanceof NotPositiveDefiniteError) throw illConditioned(grid);
+    if (!(error instanceof CapacityError)) throw error;
+    throw new InputError({
+      code: "grid-too-large",
+      message: `The grid needs ${(error.bytes / 2 ** 30).toFixed(1)} GB of solver memory, and the limit is 4 GB.`,
+      hint: "Check each net, or each part of the chip, as a grid of its own.",
+      file: grid.circuit.files[0].path,
+    });
+  }
+}
+
+/** Raising every fixed node by a volt raises every row by a volt. Cancellation in the factor shows as a departure. */
+function measureRounding(factor: Factor, terms: Terms): number {
+  const solver = new Solver(factor);
+  const block = solver.block(1);
+  for (const [{ a, b, value, count }, scale] of terms) {
+    for (let index = 0; index < count; index++) {
+      if (a[index] === FIXED) block.data[factor.position[b[index]]] += scale * value[index];
+      if (b[index] === FIXED) block.data[factor.position[a[index]]] += scale * value[index];
+    }
+  }
+  solver.solve(block);
+  let worst = 0;
+  for (let row = 0; row < factor.size; row++) worst = Math.max(worst, Math.abs(block.data[row] - 1));
+  solver.release(block);
+  return worst;
+}
+
+function illConditioned({ circuit }: Grid): InputError {
+  const { resistors } = circuit;
+  const ohms = (index: number): number => (resistors.value[index] > 1e-9 ? resistors.value[index] : Infinity);
+  let smallest = 0;
+  for (let index = 1; index < resistors.count; index++) if (ohms(index) < ohms(smallest)) smallest = index;
+  const culprit = resistors.count > 0;
+  return new InputError({
+    code: "ill-conditioned",
+    message:
+      "The grid's values span too many orders of magnitude to be solved reliably." +
+      (culprit ? ` Its smallest resistor is ${nameAt(resistors.names, smallest)}, at ${ohms(smallest)} ohm.` : ""),
+    hint: "Check the units. Write a short as 0 ohm, and leave an open out.",
+    ...(culprit ? elementLocation(circuit, resistors, smallest) : { file: circuit.files[0].path }),
+  });
+}

@@ -1,0 +1,54 @@
+import { FIXED } from "./network.ts";
+import type { System } from "./system.ts";
+
+/** Pairs of rows. A current leaves `from` and enters `to`; a voltage is that of `to` less that of `from`. */
+export interface Terminals {
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+}
+
+/** The rows of the pairs of nodes, optionally a selection of them. */
+export function terminalsOf({ rowOf }: System, nodes: Terminals, selection?: Int32Array): Terminals {
+  const rows = (side: Int32Array): Int32Array =>
+    selection ? selection.map((index) => rowOf[side[index]]) : side.map((node) => rowOf[node]);
+  return { from: rows(nodes.from), to: rows(nodes.to) };
+}
+
+/** Adds `scale * currents`, one for each pair, to one lane of a right-hand side. */
+export function addCurrents(
+  rhs: Float64Array,
+  { from, to }: Terminals,
+  currents: Float64Array,
+  scale: number,
+  width = 1,
+  lane = 0,
+): void {
+  for (let pair = 0; pair < currents.length; pair++) {
+    if (from[pair] !== FIXED) rhs[from[pair] * width + lane] -= scale * currents[pair];
+    if (to[pair] !== FIXED) rhs[to[pair] * width + lane] += scale * currents[pair];
+  }
+}
+
+export function noiseAt(noise: Float64Array, row: number, width = 1, lane = 0): number {
+  return row === FIXED ? 0 : noise[row * width + lane];
+}
+
+/** Writes the voltage across each pair in lane l to `lanes[l]`. Tiles keep the block's rows in cache across lanes. */
+export function readAcross(
+  noise: Float64Array,
+  width: number,
+  { from, to }: Terminals,
+  lanes: readonly Float64Array[],
+): void {
+  for (let tile = 0; tile < from.length; tile += 96) {
+    const end = Math.min(from.length, tile + 96);
+    for (let lane = 0; lane < lanes.length; lane++) {
+      const across = lanes[lane];
+      for (let pair = tile; pair < end; pair++) {
+        const high = to[pair];
+        const low = from[pair];
+        across[pair] = (high < 0 ? 0 : noise[high * width + lane]) - (low < 0 ? 0 : noise[low * width + lane]);
+      }
+    }
+  }
+}
