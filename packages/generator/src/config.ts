@@ -11,8 +11,8 @@ const DC_CHECK = `      - name: dc
 
 const WINDOW_CHECK = `      - name: window
         analysis: vectorless
-        step: 20ps
-        window: 1ns
+        step: 25ps
+        window: 2ns
         limits: { drop: 8%, bounce: 8% }
         nodes: { riskiest: 16 } # each node costs a simulation; remove this line to prove every load
 `;

@@ -39,7 +39,7 @@ export function floorplan({ nodes, seed }: GridOptions): Floorplan {
       y1,
       amps: amps * random(0.4, 1.4),
       budgetPercent: Math.round(random(40, 70)),
-      skew: 10 * Math.floor(random(0, 15)),
+      skew: 10 * Math.floor(random(0, 50)),
     })),
   );
   return { ...die, blocks };

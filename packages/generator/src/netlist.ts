@@ -15,8 +15,8 @@ const GROUND: Net = { name: "vss", volts: 0, firstLayer: 0 };
 
 const UNITS_PER_SITE = 100;
 const PACKAGE_OHMS = 0.12;
-const PACKAGE_PICOHENRIES = 20;
-const DECAP_PICOFARADS = 10;
+const PACKAGE_PICOHENRIES = 30;
+const DECAP_PICOFARADS = 5;
 
 /** What the parts of one deck share: its random numbers, and a counter that keeps element names apart. */
 interface Deck {
