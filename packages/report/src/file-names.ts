@@ -1,0 +1,41 @@
+import { METRICS, type Metric } from "@gridgate/signoff";
+
+export const RESULT_FILE = "result.json";
+export const WITNESS_ENDING = ".witness.sp";
+
+export interface CheckName {
+  readonly grid: string;
+  readonly check: string;
+}
+
+export function bracketsFile(name: CheckName): string {
+  return `${stem(name)}.csv`;
+}
+
+export function wavesFile(name: CheckName): string {
+  return `${stem(name)}.waves.csv`;
+}
+
+export function witnessFile(name: CheckName, metric: Metric): string {
+  return `${stem(name)}.${metric}${WITNESS_ENDING}`;
+}
+
+/** Every file that a report on these checks may have. */
+export function possibleFiles(checks: readonly CheckName[]): string[] {
+  const ofCheck = (name: CheckName): string[] => [
+    bracketsFile(name),
+    wavesFile(name),
+    ...METRICS.map((metric) => witnessFile(name, metric)),
+  ];
+  return [RESULT_FILE, ...checks.flatMap(ofCheck)];
+}
+
+export function isReportFile(name: string): boolean {
+  return name === RESULT_FILE || name.endsWith(".csv") || name.endsWith(WITNESS_ENDING);
+}
+
+/** Characters that some file system refuses, or reads as a path, are percent-encoded. */
+function stem({ grid, check }: CheckName): string {
+  const encoded = (char: string): string => `%${char.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  return `${grid}.${check}`.replace(/[\p{Cc}/\\:*?"<>|%]/gu, encoded);
+}

@@ -1,0 +1,10 @@
+export { type Annotation, annotations, diagnosticAnnotation } from "./annotations.ts";
+export { diagnosticsText } from "./diagnostics.ts";
+export type { CheckName } from "./file-names.ts";
+export { writeReport } from "./files.ts";
+export { prepareFolder, withdrawReport } from "./folder.ts";
+export { markdownRefusal, markdownReport } from "./markdown.ts";
+export { headline, worstMargin } from "./summary.ts";
+export { terminalReport } from "./terminal.ts";
+export { counted, printable } from "./text.ts";
+export { writing } from "./write-errors.ts";

@@ -1,0 +1,90 @@
+import type { CheckResult, Diagnostic, GridResult, NetSummary, Outcome, Result } from "@gridgate/signoff";
+import picocolors from "picocolors";
+import { diagnosticLines } from "./diagnostics.ts";
+import { figures } from "./figures.ts";
+import { coverage, drivers, gridProblems, headline, notableNodes } from "./summary.ts";
+import { counted, duration, place, printable } from "./text.ts";
+
+export interface TerminalOptions {
+  readonly color?: boolean;
+  /** Where the report's files are, if they were written. */
+  readonly folder?: string;
+}
+
+type Paint = ReturnType<typeof picocolors.createColors>;
+
+const COLORS = { pass: "green", fail: "red", undecided: "yellow", error: "red" } as const;
+const MAX_NETS = 6;
+
+/** Each grid and its checks, then the verdict, which comes last so that it stays on screen. */
+export function terminalReport(result: Result, { color = false, folder }: TerminalOptions = {}): string {
+  const paint = picocolors.createColors(color);
+  const lines = result.grids.flatMap((grid) => [...gridLines(grid, paint), ""]);
+  lines.push(`${badge(result.verdict, paint)}  ${paint.bold(headline(result))}`);
+  const files = folder === undefined ? "" : `; files in ${printable(folder)}`;
+  lines.push(paint.dim(`Took ${duration(result.seconds)}${files}`));
+  return `${lines.join("\n")}\n`;
+}
+
+function badge(outcome: Outcome, paint: Paint): string {
+  return paint.bold(paint[COLORS[outcome]](outcome.toUpperCase()));
+}
+
+function gridLines(grid: GridResult, paint: Paint): string[] {
+  const nets = aligned(grid.nets.slice(0, MAX_NETS).map(netCells), [1, 2, 3, 4]).map((cells) => cells.join("  "));
+  if (grid.nets.length > MAX_NETS) nets.push(`and ${counted(grid.nets.length - MAX_NETS, "more net")}`);
+  return [
+    paint.bold(`Grid ${printable(grid.name)}`),
+    ...indented([
+      ...nets.map((net) => paint.dim(net)),
+      ...problemLines(gridProblems(grid), paint),
+      ...grid.checks.flatMap((check) => ["", ...checkLines(check, paint)]),
+    ]),
+  ];
+}
+
+function netCells({ name, volts, nodes, pads, loads }: NetSummary): string[] {
+  const voltage = `${Number(volts.toPrecision(6))} V`;
+  return [printable(name), voltage, counted(nodes, "node"), counted(pads, "pad"), counted(loads, "load")];
+}
+
+function checkLines(check: CheckResult, paint: Paint): string[] {
+  const title = `${paint.bold(printable(check.name))} ${paint.dim(`(${check.analysis})`)}`;
+  return [
+    `${badge(check.verdict, paint)}  ${title}  ${coverage(check)}`,
+    ...indented([...nodeLines(check, paint), ...problemLines(check.diagnostics, paint)]),
+  ];
+}
+
+function nodeLines(check: CheckResult, paint: Paint): string[] {
+  const nodes = notableNodes(check);
+  if (nodes.length === 0) return [];
+  const cells = nodes.map((node) => {
+    const { noise, limit, margin } = figures(node);
+    return [node.metric, printable(node.node), noise, limit, margin];
+  });
+  const [header, ...rows] = aligned([["", "node", "worst noise", "limit", "margin"], ...cells], [2, 3, 4]);
+  const body = nodes.flatMap((node, i) => {
+    const [metric, name, noise, limit, margin] = rows[i];
+    const row = [metric, name, noise, limit, paint[COLORS[node.verdict]](margin), paint.dim(place(node))].join("  ");
+    const causes = drivers(node);
+    return causes ? [row, `${" ".repeat(metric.length)}  ${paint.dim(`driven by ${causes}`)}`] : [row];
+  });
+  return [paint.dim(header.join("  ")), ...body];
+}
+
+function problemLines(diagnostics: readonly Diagnostic[], paint: Paint): string[] {
+  return diagnostics.flatMap((diagnostic) => diagnosticLines(diagnostic, paint.isColorSupported));
+}
+
+/** Pads every cell to its column's width; the `numeric` columns align right. */
+function aligned(rows: readonly string[][], numeric: readonly number[]): string[][] {
+  const width = (column: number): number => Math.max(...rows.map((row) => row[column].length));
+  return rows.map((row) =>
+    row.map((cell, column) => (numeric.includes(column) ? cell.padStart(width(column)) : cell.padEnd(width(column)))),
+  );
+}
+
+function indented(lines: readonly string[]): string[] {
+  return lines.map((line) => line && `  ${line}`);
+}

@@ -1,0 +1,76 @@
+import { type Circuit, GROUND, nameAt, spiceNode, writeElements } from "@gridgate/netlist";
+import type { CheckDetail, Witness, WitnessTiming } from "@gridgate/signoff";
+import { printable } from "./text.ts";
+
+const GRID_KINDS = ["resistors", "capacitors", "inductors", "couplings", "voltageSources"] as const;
+
+/** ngspice's own step control misses ringing of a few millivolts on a supply of a volt, so its step is capped. */
+const MIN_SUBSTEPS = 8;
+
+export type WitnessWriter = (detail: CheckDetail, witness: Witness) => Iterable<Uint8Array>;
+
+/**
+ * Writes `<grid>.<check>.<metric>.witness.sp`: a deck that `ngspice -b` runs, and that prints `noise` in volts.
+ * The cards of a grid are rendered once for all its witnesses in a row.
+ */
+export function witnessWriter(): WitnessWriter {
+  let rendered: { readonly circuit: Circuit; readonly cards: readonly Uint8Array[] } | undefined;
+  return function* (detail, witness) {
+    const { circuit } = detail;
+    if (rendered?.circuit !== circuit) rendered = { circuit, cards: [...writeElements(circuit, GRID_KINDS)] };
+    yield lines(header(detail, witness));
+    yield* rendered.cards;
+    yield lines(["* The witness's currents"]);
+    yield* writeElements(witness.circuit, ["currentSources"]);
+    yield lines(measurement(circuit, witness));
+  };
+}
+
+function lines(texts: readonly string[]): Uint8Array {
+  return Buffer.from(`${texts.join("\n")}\n`);
+}
+
+function header({ grid, check, circuit }: CheckDetail, { metric, node, volts }: Witness): string[] {
+  return [
+    `* gridgate witness for ${printable(`${grid} / ${check}`, 200)}`,
+    `* These currents cause ${volts.toPrecision(7)} V of ${metric} at ${printable(nameAt(circuit.nodes, node), 200)}`,
+    "* To replay them: ngspice -b <this file>",
+  ];
+}
+
+function measurement(circuit: Circuit, { node, reference, sign, unloaded, timing, floating }: Witness): string[] {
+  const voltages = (reference === GROUND ? [node] : [node, reference]).map((at) => `v(${spiceNode(circuit, at)})`);
+  return [
+    ...(floating.length > 0 ? ["* Parts with no DC path to node 0"] : []),
+    // The leading 0 keeps these names apart from any that `writeElements` makes or keeps.
+    ...floating.map((part, i) => `Rtie__0${i} ${spiceNode(circuit, part)} 0 1e9`),
+    ".options noinit",
+    ".control",
+    `save ${voltages.join(" ")}`,
+    ...analysis(`${sign} * (${voltages.join(" - ")} - (${unloaded}))`, timing),
+    "print noise",
+    "quit",
+    ".endc",
+    ".end",
+  ];
+}
+
+/** The commands that leave the measure of `expression` in `noise`. */
+function analysis(expression: string, timing: WitnessTiming | undefined): string[] {
+  if (!timing) return ["op", `let noise = ${expression}`];
+  const { step, stop, resolution, measure } = timing;
+  const tran = `tran ${seconds(step)} ${seconds(stop)} 0 ${seconds(Math.min(resolution, step / MIN_SUBSTEPS))}`;
+  const wave = `let wave = ${expression}`;
+  switch (measure) {
+    case "end":
+      return [tran, wave, "let noise = wave[length(wave) - 1]"];
+    case "mean":
+      return [tran, "linearize", wave, `let noise = mean(wave[1,${Math.round(stop / step)}])`];
+    case "peak":
+      return [tran, wave, "let noise = vecmax(wave)"];
+  }
+}
+
+function seconds(value: number): number {
+  return Number(value.toPrecision(12));
+}

@@ -1,0 +1,32 @@
+import { InputError } from "@gridgate/signoff";
+
+const CAUSES: Record<string, string> = {
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  ENOTDIR: "part of the path is a file",
+  ENOENT: "the folder cannot be created",
+  ENAMETOOLONG: "a name is too long",
+};
+
+/** Runs `work`, and turns what the file system refuses into an `InputError` about `folder`. */
+export function writing<T>(folder: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof Error && "syscall" in error)) throw error;
+    const { code = "", path, message } = error as NodeJS.ErrnoException;
+    if (code === "EEXIST") throw inTheWay(path ?? folder);
+    throw new InputError({ code: "cannot-write", message: `Cannot write to ${folder}: ${CAUSES[code] ?? message}.` });
+  }
+}
+
+export function inTheWay(path: string): InputError {
+  return new InputError({
+    code: "file-in-the-way",
+    message: `${path} already exists, and gridgate will not overwrite it.`,
+    hint: "Move it, or choose another folder.",
+  });
+}
