@@ -1,0 +1,56 @@
+import { InputError, type Progress, type Result } from "@gridgate/signoff";
+import { type GateOptions, runGate } from "./gate.ts";
+
+/** What to check, either a config or netlists with a limit, and how. Paths are relative to the working folder. */
+export type CheckOptions = {
+  /** A folder for the report's files. Without it, nothing is written. */
+  readonly out?: string;
+  /** The most threads to use. Default: one for each core. */
+  readonly jobs?: number;
+  /** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+} & (
+  | {
+      /** The path of a `gridgate.yml`. */
+      readonly config: string;
+      readonly netlists?: never;
+      readonly limit?: never;
+    }
+  | {
+      readonly config?: never;
+      /** The SPICE files of one grid, for a static check. */
+      readonly netlists: readonly string[];
+      /** The most noise allowed, such as `5%` or `40mV`. */
+      readonly limit: string;
+    }
+);
+
+/**
+ * Does what `gridgate check` does, and resolves to the content of `result.json`. Only a `verdict` of `pass` is a pass.
+ * Rejects with an `InputError` if the options, the config or `out` cannot be used. A broken grid or check comes back
+ * with the verdict `error`, beside the others.
+ */
+export async function check(options: CheckOptions): Promise<Result> {
+  const input = inputOf(options);
+  const { out, jobs, signal, onProgress } = options;
+  if (out !== undefined && !isPath(out)) throw misuse("`out` must be the path of a folder.");
+  if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) throw misuse("`jobs` must be 1, 2, 3 or so on.");
+  return runGate({ input, out, jobs, signal, onProgress });
+}
+
+function inputOf(options: CheckOptions | undefined): GateOptions["input"] {
+  const { config, netlists, limit } = options ?? {};
+  if (isPath(config) && netlists === undefined && limit === undefined) return { config };
+  const hasNetlists = Array.isArray(netlists) && netlists.length > 0 && netlists.every(isPath);
+  if (config === undefined && hasNetlists && typeof limit === "string") return { netlists, limit };
+  throw misuse('Give either `config`, or `netlists` and a `limit` such as "5%".');
+}
+
+function isPath(value: unknown): value is string {
+  return typeof value === "string" && value !== "";
+}
+
+function misuse(message: string): InputError {
+  return new InputError({ code: "bad-option", message });
+}

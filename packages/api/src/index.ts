@@ -1,0 +1,1 @@
+export { type GateOptions, runGate } from "./gate.ts";

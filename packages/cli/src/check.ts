@@ -1,0 +1,44 @@
+import { runGate } from "@gridgate/api";
+import { terminalReport } from "@gridgate/report";
+import { wantsColor } from "./color.ts";
+import { EXIT_CODES } from "./exit-codes.ts";
+import { progressBar } from "./progress.ts";
+
+export interface CheckFlags {
+  readonly config: string;
+  readonly limit?: string;
+  readonly out: string;
+  readonly jobs?: number;
+}
+
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
+/** `gridgate check`. Resolves to the exit code. */
+export async function check(netlists: readonly string[], { config, limit, out, jobs }: CheckFlags): Promise<number> {
+  const bar = progressBar(process.stderr);
+  const interruption = new AbortController();
+  // With no listener left, a second signal ends the process at once.
+  const stopListening = (): void => {
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+  };
+  const interrupt = (): void => {
+    stopListening();
+    bar?.stop();
+    process.stderr.write("Stopping to report what is settled. Press Ctrl-C again to quit with no report.\n");
+    interruption.abort();
+  };
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+
+  const result = await runGate({
+    input: limit === undefined ? { config } : { netlists, limit },
+    out,
+    jobs,
+    signal: interruption.signal,
+    onProgress: bar?.update,
+  }).finally(() => {
+    stopListening();
+    bar?.stop();
+  });
+  process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: out }));
+  return EXIT_CODES[result.verdict];
+}

@@ -1,0 +1,3 @@
+import type { Outcome } from "@gridgate/signoff";
+
+export const EXIT_CODES: Record<Outcome | "crash", number> = { pass: 0, fail: 1, error: 2, undecided: 3, crash: 70 };

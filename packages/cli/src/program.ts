@@ -1,0 +1,65 @@
+import { DECAPS, DEFAULTS, type GridOptions, MAX_NODES, MIN_NODES } from "@gridgate/generator";
+import { Command, Option } from "commander";
+import { integer, path } from "./arguments.ts";
+import type { CheckFlags } from "./check.ts";
+
+const EXIT_HELP = `
+Exit codes:
+  0   every node in scope is proved within its limits
+  1   a violation
+  2   bad input or usage
+  3   undecided
+  70  internal error`;
+
+/** The command line. A command's code loads only when it runs, and hands its exit code to `exit`. */
+export function program(version: string, exit: (code: number) => void): Command {
+  const root = new Command("gridgate")
+    .description("Proves that no current within budget breaks a power grid's voltage limits.")
+    .version(version)
+    .showHelpAfterError("(add --help for usage)")
+    .exitOverride();
+
+  root
+    .command("check")
+    .description("run the checks of a config, or a static check of netlists")
+    .argument("[netlist...]", "the SPICE files of one grid, to check against --limit with no config")
+    .option("-c, --config <file>", "the config to run", path, "gridgate.yml")
+    .option("--limit <noise>", "the most noise allowed in the netlists, such as 5% or 40mV")
+    .option("--out <folder>", "where to write the report's files", path, "gridgate-out")
+    .option("--jobs <n>", "the most threads to use (default: one for each core)", integer(1, 1024))
+    .addHelpText("after", EXIT_HELP)
+    .action(async (netlists: string[], flags: CheckFlags, command: Command) => {
+      const misuse = checkMisuse(netlists, flags, command.getOptionValueSource("config") === "cli");
+      if (misuse) command.error(`error: ${misuse}`);
+      const { check } = await import("./check.ts");
+      exit(await check(netlists, flags));
+    });
+
+  root
+    .command("generate")
+    .description("write a synthetic grid and its config, overwriting nothing")
+    .argument("<folder>", "where to write grid.sp and gridgate.yml", path)
+    .option("--nodes <n>", "about how many nodes", integer(MIN_NODES, MAX_NODES), DEFAULTS.nodes)
+    .option("--seed <n>", "the same seed gives the same grid", integer(0, 2 ** 32 - 1), DEFAULTS.seed)
+    .addOption(
+      new Option("--decaps <where>", "from each net to node 0, between the two nets, or none")
+        .choices(DECAPS)
+        .default(DEFAULTS.decaps),
+    )
+    .option("--transient", "give the loads PULSE waveforms, and add a transient check", DEFAULTS.transient)
+    .action(async (folder: string, options: GridOptions) => {
+      const { generate } = await import("./generate.ts");
+      generate(folder, options);
+    });
+
+  return root;
+}
+
+function checkMisuse(netlists: readonly string[], { limit }: CheckFlags, configGiven: boolean): string | undefined {
+  if (netlists.length === 0) {
+    return limit === undefined ? undefined : "--limit needs a netlist; a config sets its own limits";
+  }
+  if (netlists.some((name) => /\.ya?ml$/i.test(name))) return "a config goes after -c: gridgate check -c gridgate.yml";
+  if (configGiven) return "give netlists or --config, not both";
+  return limit === undefined ? "a netlist needs a limit, such as --limit 5%" : undefined;
+}
