@@ -39,7 +39,7 @@ function bestOf(runs: SolverRun[]): SolverFigures {
   };
 }
 
-export function runGridgate(matrix: SymmetricMatrix): SolverRun {
+function runGridgate(matrix: SymmetricMatrix): SolverRun {
   const factor = factorize(matrix);
   return {
     entries: factor.entries,

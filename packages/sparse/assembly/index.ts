@@ -34,5 +34,8 @@ export { choosePeeled, eliminatePeeled } from "./ordering/peel";
 export { sweep } from "./ordering/refine";
 export { project } from "./ordering/separator";
 export { backward1, backward2, backward3, backward4, forward1, forward2, forward3, forward4 } from "./solve/blocked";
+export { backwardColumn, forwardColumn } from "./solve/column";
 export { backwardSingle, forwardSingle } from "./solve/single";
 export { anyNonzero, nonzeroQuads } from "./solve/solve";
+export { backwardWide, forwardWide } from "./solve/wide";
+export { sortWindow } from "./symbolic/regroup";

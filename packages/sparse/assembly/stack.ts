@@ -4,8 +4,9 @@ import { Doubles, Ints } from "./arrays";
 /** Throws `CapacityError` in the host. */
 declare function outOfMemory(bytes: f64): void;
 
-/** The bytes below hold the factor's `Structure`. */
-export const STACK_BASE: usize = 128;
+/** The first kilobyte is unused, which lets the compiler fold constants into address offsets. */
+export const STRUCTURE_ADDRESS: usize = 1024;
+export const STACK_BASE: usize = STRUCTURE_ADDRESS + 128;
 const PAGE_BITS: u64 = 16;
 const PAGE_LIMIT: u64 = 65535;
 /** Kernels may read, and ignore, this many bytes past the end of an array. */

@@ -5,6 +5,7 @@
 // column down, row by row, and panels follow each other in memory, so a solve reads the values as one stream.
 // A panel's top square holds L below its diagonal and 1 / D on it.
 import { Ints } from "./arrays";
+import { STRUCTURE_ADDRESS } from "./stack";
 
 export const PANEL_WIDTH = 4;
 export const SUPERNODE_WIDTH = 64;
@@ -58,5 +59,5 @@ export class Structure {
 
 /** The structure of the factor in this memory. */
 export function structure(): Structure {
-  return changetype<Structure>(16);
+  return changetype<Structure>(STRUCTURE_ADDRESS);
 }

@@ -18,12 +18,19 @@ export interface Heap {
   start: number;
 }
 
+/**
+ * V8 does not count shared memory when it decides to collect garbage, so dropped factors would pile up. A plain
+ * buffer of the same size is counted, and costs nothing while it is never touched.
+ */
+const ballast = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
+
 export function newMemory(): WebAssembly.Memory {
   return new WebAssembly.Memory({ initial: 1, maximum: PAGE_LIMIT, shared: true });
 }
 
 /** An empty heap above `used`, from where the memory must be zero. */
 export function newHeap(memory: WebAssembly.Memory, used: number): Heap {
+  ballast.set(memory, new ArrayBuffer(used));
   return { memory, start: Math.ceil(used / LINE_BYTES) * LINE_BYTES };
 }
 

@@ -1,12 +1,13 @@
-// Exact minimum degree on a bit matrix, for the small pieces that end the dissection. Degrees count the halo (the
-// separator nodes around the piece), so the interior goes first and the nodes along the separators last.
+// Approximate minimum fill on a bit matrix, for the small pieces that end the dissection. Neighbours include the
+// halo (the separator nodes around the piece), so the interior goes first and the nodes along the separators last.
 import { Ints } from "../arrays";
 import { Graph } from "../graph";
 import { NONE, newInts, reserve, stackTop, unwind } from "../stack";
 
-export const LEAF_SIZE = 128;
+export const LEAF_SIZE = 256;
 /** Halo nodes beyond this many columns are not counted. */
 const COLUMN_LIMIT = 1024;
+const ROW_BITS = 10;
 const ELIMINATED = i32.MAX_VALUE;
 
 /** Writes `members` to `order` in elimination order. `column` is scratch, `NONE` throughout on entry and return. */
@@ -18,7 +19,7 @@ export function orderLeaf(graph: Graph, members: Ints, size: i32, column: Ints, 
   const bits = reserve(u64(rowBytes) * size);
   memory.fill(bits, 0, rowBytes * size);
 
-  // A row holds the node itself and its neighbours. A key is the row's count of bits, then its index.
+  // A row holds the node itself and its neighbours.
   const key = newInts(size + 3);
   for (let row = 0; row < size; row++) {
     const node = members[row];
@@ -28,12 +29,12 @@ export function orderLeaf(graph: Graph, members: Ints, size: i32, column: Ints, 
       const other = column[graph.neighbour[edge]];
       if (other !== NONE) flipBit(address, other);
     }
-    key[row] = (mergeRow(address, address, rowBytes) << 16) | row;
+    key[row] = keyOf(row, mergeRow(address, address, rowBytes), 1);
   }
   for (let row = size; row < size + 3; row++) key[row] = ELIMINATED;
 
   for (let step = 0; step < size; step++) {
-    const pivot = smallest(key, size) & 0xffff;
+    const pivot = smallest(key, size) & ((1 << ROW_BITS) - 1);
     order[step] = members[pivot];
     eliminate(bits, rowBytes, size, pivot, key);
   }
@@ -65,15 +66,25 @@ function eliminate(bits: usize, rowBytes: usize, size: i32, pivot: i32, key: Int
   const pivotRow = bits + pivot * rowBytes;
   key[pivot] = ELIMINATED;
   flipBit(pivotRow, pivot);
+  const clique = mergeRow(pivotRow, pivotRow, rowBytes);
   for (let first = 0; first < size; first += 64) {
     for (let word = load<u64>(pivotRow + (first >> 3)); word !== 0; word &= word - 1) {
       const row = first + i32(ctz(word));
       if (row >= size) break;
       const address = bits + row * rowBytes;
       flipBit(address, pivot);
-      key[row] = (mergeRow(address, pivotRow, rowBytes) << 16) | row;
+      key[row] = keyOf(row, mergeRow(address, pivotRow, rowBytes), clique);
     }
   }
+}
+
+/**
+ * Orders rows by a bound on their fill: the pairs of their neighbours, less those within the latest clique that
+ * they joined (Rothberg and Eisenstat). Both counts include the node itself.
+ */
+function keyOf(row: i32, count: i32, clique: i32): i32 {
+  const fill = (count - 1) * (count - 2) - (clique - 1) * (clique - 2);
+  return (fill << ROW_BITS) | row;
 }
 
 function flipBit(row: usize, column: i32): void {

@@ -4,7 +4,7 @@ import { Ints } from "../arrays";
 import { Graph, newGraph } from "../graph";
 import { newInts, newUnset, stackTop, unwind } from "../stack";
 
-/** Up to degree 3, an elimination adds no more edges than it removes. */
+/** At most 3: up to that degree, an elimination adds no more edges than it removes. */
 const DEGREE_LIMIT = 2;
 /** A round must remove one node in this many to be worth a copy of the graph. */
 const WORTHWHILE = 32;

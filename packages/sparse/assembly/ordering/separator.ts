@@ -7,7 +7,7 @@ import { coarsen } from "./coarsen";
 import { refine } from "./refine";
 import { copySplit, newSplit, SEPARATOR, Split } from "./split";
 
-const COARSEST_SIZE = 60;
+const COARSEST_SIZE = 30;
 const SEEDS = 4;
 
 /** Writes a separator of a connected graph with unit weights to `nodes`, and returns its size, which is not 0. */

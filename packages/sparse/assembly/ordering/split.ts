@@ -4,7 +4,7 @@ import { newInts, newRecord } from "../stack";
 /** The two sides are 0 and 1. */
 export const SEPARATOR = 2;
 /** The share of the weight that one side may hold. */
-const SIDE_LIMIT = 0.75;
+const SIDE_LIMIT = 0.7;
 
 /** A graph's nodes in two sides that no edge joins, and the separator between them. */
 @unmanaged

@@ -1,6 +1,6 @@
-import { BLOCK_FLOOR, flushPair } from "../flush";
+import { BLOCK_FLOOR } from "../flush";
 import { Panel, structure } from "../structure";
-import { subtractProduct } from "./pairs";
+import { finish, scaled, subtractProduct } from "./pairs";
 
 /**
  * Four lanes of a block: their address in row 0. Rows are `stride` bytes apart.
@@ -11,9 +11,9 @@ import { subtractProduct } from "./pairs";
  */
 @unmanaged
 export class Quad {
-  /** Finishes the panel's rows of y in L y = b, and takes their share out of the rows below. */
+  /** Finishes the panel's rows of y in L y = b, and takes their share out of its other rows up to `height`. */
   @inline
-  forward(panel: Panel, width: i32, stride: usize): void {
+  forward(panel: Panel, width: i32, height: i32, stride: usize): void {
     const lanes = changetype<usize>(this);
     const own = lanes + panel.column * stride;
     const zero = f64x2.splat(0);
@@ -55,7 +55,7 @@ export class Quad {
     }
 
     let index = changetype<usize>(structure().rows.from(panel.firstRow + width));
-    const bottom = top + panel.height * rowBytes;
+    const bottom = top + height * rowBytes;
     for (let entry = top + width * rowBytes; entry < bottom; entry += rowBytes, index += 4) {
       const row = lanes + load<u32>(index) * stride;
       let factor = v128.load64_splat(entry);
@@ -81,9 +81,12 @@ export class Quad {
     }
   }
 
-  /** Finishes the panel's rows of x in D L' x = y, given the rows below. */
+  /**
+   * Finishes the panel's rows of x in D L' x = y, given the rows below. If `height` is less than the panel's,
+   * `backwardWide` has divided by D and dealt with the rest.
+   */
   @inline
-  backward(panel: Panel, width: i32, stride: usize): void {
+  backward(panel: Panel, width: i32, height: i32, stride: usize): void {
     const lanes = changetype<usize>(this);
     const own = lanes + panel.column * stride;
     const rowBytes = usize(width) << 3;
@@ -92,19 +95,24 @@ export class Quad {
     const top2 = top + 2 * rowBytes;
     const top3 = top + 3 * rowBytes;
     const zero = f64x2.splat(0);
-    let low0 = scaled(own, top);
-    let high0 = scaled(own + 16, top);
-    let low1 = width > 1 ? scaled(own + stride, top1 + 8) : zero;
-    let high1 = width > 1 ? scaled(own + stride + 16, top1 + 8) : zero;
-    let low2 = width > 2 ? scaled(own + 2 * stride, top2 + 16) : zero;
-    let high2 = width > 2 ? scaled(own + 2 * stride + 16, top2 + 16) : zero;
-    let low3 = width > 3 ? scaled(own + 3 * stride, top3 + 24) : zero;
-    let high3 = width > 3 ? scaled(own + 3 * stride + 16, top3 + 24) : zero;
+    const begun = height < panel.height;
+    const scale0 = begun ? 1.0 : load<f64>(top);
+    const scale1 = begun ? 1.0 : load<f64>(top1 + 8);
+    const scale2 = begun ? 1.0 : load<f64>(top2 + 16);
+    const scale3 = begun ? 1.0 : load<f64>(top3 + 24);
+    let low0 = scaled(own, scale0);
+    let high0 = scaled(own + 16, scale0);
+    let low1 = width > 1 ? scaled(own + stride, scale1) : zero;
+    let high1 = width > 1 ? scaled(own + stride + 16, scale1) : zero;
+    let low2 = width > 2 ? scaled(own + 2 * stride, scale2) : zero;
+    let high2 = width > 2 ? scaled(own + 2 * stride + 16, scale2) : zero;
+    let low3 = width > 3 ? scaled(own + 3 * stride, scale3) : zero;
+    let high3 = width > 3 ? scaled(own + 3 * stride + 16, scale3) : zero;
 
     // Upwards, so that the whole backward solve reads the factor as one descending stream.
-    let index = changetype<usize>(structure().rows.from(panel.firstRow + panel.height - 1));
+    let index = changetype<usize>(structure().rows.from(panel.firstRow + height - 1));
     const first = top + width * rowBytes;
-    for (let entry = top + (panel.height - 1) * rowBytes; entry >= first; entry -= rowBytes, index -= 4) {
+    for (let entry = top + (height - 1) * rowBytes; entry >= first; entry -= rowBytes, index -= 4) {
       const row = lanes + load<u32>(index) * stride;
       const low = v128.load(row);
       const high = v128.load(row, 16);
@@ -159,15 +167,4 @@ export class Quad {
 /** `sum` less `pair` times the entry of L at `entry`. */
 function less(sum: v128, entry: usize, pair: v128): v128 {
   return subtractProduct(sum, v128.load64_splat(entry), pair);
-}
-
-function scaled(pair: usize, inversePivot: usize): v128 {
-  return f64x2.mul(v128.load(pair), v128.load64_splat(inversePivot));
-}
-
-/** Stores a finished pair, and returns what was stored. */
-function finish(address: usize, pair: v128, floor: v128): v128 {
-  const flushed = flushPair(pair, floor);
-  v128.store(address, flushed);
-  return flushed;
 }

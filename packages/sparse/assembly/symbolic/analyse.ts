@@ -3,6 +3,7 @@ import { graphOfPairs } from "../graph";
 import { orderNodes } from "../ordering/order";
 import { keepInts, NONE, newInts, reserve, STACK_BASE, stackTop, unwind } from "../stack";
 import { PANEL_WIDTH, Panel, structure } from "../structure";
+import { regroup } from "./regroup";
 import { findSupernodes, listRows, Supernodes } from "./supernodes";
 import { columnCounts, eliminationTree, invert, postorder } from "./tree";
 
@@ -20,6 +21,8 @@ export function analyse(size: i32, pairs: i32, row: Ints, column: Ints): void {
   const counts = columnCounts(graph, order, position, parent);
   const supernodes = findSupernodes(size, parent, counts);
   requireRoom(supernodes.valueBytes);
+  regroup(supernodes, parent, order);
+  invert(order, size, position);
 
   const result = structure();
   result.size = size;

@@ -3,9 +3,9 @@ import { Graph } from "../graph";
 import { newInts, newRecord, newUnset, stackTop, unwind } from "../stack";
 import { PANEL_WIDTH, SUPERNODE_WIDTH } from "../structure";
 
-/** A column may join a supernode if it pads each column there with this many zeros, */
-const FREE_PADDING = 1;
-/** or if the padding stays under one entry in this many. */
+/** A column may join the first panel of a supernode if it pads each column there with at most this many zeros. */
+const FREE_PADDING = 2;
+/** Otherwise the padding must stay under one entry in this many, and under one column in all. */
 const PADDING_RATIO = 8;
 
 @unmanaged

@@ -41,8 +41,6 @@ export function postorder(size: i32, parent: Ints, order: Ints): void {
   // From the roots down, each subtree takes the last free places of its parent's run.
   const moved = newInts(size);
   const freeEnd = newInts(size + 1).from(1);
-  const newParent = newInts(size);
-  const newOrder = newInts(size);
   freeEnd[NONE] = size;
   for (let column = size - 1; column >= 0; column--) {
     const above = parent[column];
@@ -50,8 +48,20 @@ export function postorder(size: i32, parent: Ints, order: Ints): void {
     freeEnd[above] = place - descendants[column];
     freeEnd[column] = place;
     moved[column] = place;
-    newParent[place] = above === NONE ? NONE : moved[above];
-    newOrder[place] = order[column];
+  }
+  renumber(size, moved, parent, order);
+  unwind(mark);
+}
+
+/** Moves each column to `moved[column]`. */
+export function renumber(size: i32, moved: Ints, parent: Ints, order: Ints): void {
+  const mark = stackTop();
+  const newParent = newInts(size);
+  const newOrder = newInts(size);
+  for (let column = 0; column < size; column++) {
+    const above = parent[column];
+    newParent[moved[column]] = above === NONE ? NONE : moved[above];
+    newOrder[moved[column]] = order[column];
   }
   copyInts(parent, newParent, size);
   copyInts(order, newOrder, size);
