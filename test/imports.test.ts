@@ -1,19 +1,19 @@
 import { expect, test } from "vitest";
+import { importProblems } from "../scripts/import-rules.ts";
 import { ROOT, runProcess, tempFolder } from "./support.ts";
 
-function checkImports(source: string, name = "simulation") {
+function workspace(source: string, name = "simulation") {
   const dependencies = { "@gridgate/netlist": "*", "@gridgate/report": "*", yaml: "*" };
-  const workspace = tempFolder({
+  return tempFolder({
     "package.json": JSON.stringify({ devDependencies: { vitest: "*" } }),
     [`packages/${name}/package.json`]: JSON.stringify({ dependencies }),
     [`packages/${name}/src/index.ts`]: `// A module\n${source}`,
   });
-  return runProcess(process.execPath, ["--import", "tsx", "scripts/check-imports.ts", workspace], { cwd: ROOT });
 }
 
-test("imports that keep the rules pass", async () => {
+test("imports that keep the rules pass", () => {
   const source = 'import "@gridgate/netlist"; import "yaml/util"; import "node:fs"; import "./grid.ts";';
-  expect(await checkImports(source)).toMatchObject({ code: 0, stderr: "" });
+  expect(importProblems(workspace(source))).toEqual([]);
 });
 
 test.each([
@@ -22,13 +22,12 @@ test.each([
   ['export * from "../../netlist/src/index.ts";', "reaches outside its package"],
   ['import "@gridgate/sparse";', "is not declared"],
   ['import "vitest";', "is not declared"],
-])("%s fails", async (source, problem) => {
-  const { code, stderr } = await checkImports(source);
-  expect(code).toBe(1);
-  expect(stderr).toContain("packages/simulation/src/index.ts:2: ");
-  expect(stderr).toContain(problem);
+])("%s fails", (source, problem) => {
+  expect(importProblems(workspace(source))).toEqual([expect.stringMatching(`src/index.ts:2: .* ${problem}`)]);
 });
 
-test("a new package has to be given its place", async () => {
-  expect(await checkImports("", "timing")).toMatchObject({ code: 1, stderr: expect.stringContaining("no place") });
+test("the script fails on a new package that has not been given its place", async () => {
+  const args = ["--import", "tsx", "scripts/check-imports.ts", workspace("", "timing")];
+  const { code, stderr } = await runProcess(process.execPath, args, { cwd: ROOT });
+  expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringContaining("packages/timing: has no place") });
 });

@@ -44,6 +44,7 @@ export function headline(result: Result, quote: Quote = printable): string {
 /** Such as `830 of 840 nodes proved, 10 failed (12 solved)`. */
 export function coverage({ verdict, nodes, stopped }: CheckResult): string {
   if (verdict === "error") return "could not run";
+  if (stopped && nodes.total === 0) return "stopped before any node was checked";
   const parts = [`${grouped(nodes.passed)} of ${counted(nodes.total, "node")} proved`];
   if (nodes.failed > 0) parts.push(`${grouped(nodes.failed)} failed`);
   if (nodes.undecided > 0) parts.push(`${grouped(nodes.undecided)} undecided`);
