@@ -1,4 +1,5 @@
 import { ByteList, CARRIAGE_RETURN, DOLLAR, LINE_FEED, LOWER, SEMICOLON, SLASH, SPACE, type Text } from "./bytes.ts";
+import { LIMITS } from "./limits.ts";
 import { clipped } from "./problems.ts";
 
 /** A name, two nodes and a value. Whatever needs more reads on from the last of these. */
@@ -58,10 +59,11 @@ export class Card implements Text {
     return LOWER[this.bytes[this.start]];
   }
 
-  /** One of the first four fields, or the empty string. */
+  /** One of the first four fields, or the empty string. One too long to be a name is cut just past the limit. */
   field(index: number): string {
     if (index >= this.fieldCount) return "";
-    return this.bytes.toString("utf8", this.fields[2 * index], this.fields[2 * index + 1]);
+    const start = this.fields[2 * index];
+    return this.bytes.toString("utf8", start, Math.min(this.fields[2 * index + 1], start + LIMITS.nameBytes + 1));
   }
 
   /** The name, fit for a message. */

@@ -9,10 +9,13 @@ import { type Definition, newDefinition } from "./hierarchy/definitions.ts";
 import { Evaluator } from "./hierarchy/evaluate.ts";
 import { NameList, NameTable } from "./name-table.ts";
 import { nameAt } from "./names.ts";
-import { clipped, type Place, Problems, Refusal } from "./problems.ts";
+import { clipped, type Place, Problems, placed, Refusal } from "./problems.ts";
 
 /** SPICE's default for both the circuit and its models, in degrees Celsius. */
 const ROOM_TEMPERATURE = 27;
+
+/** Limits that later cards would only push against again. */
+const FATAL_CODES = new Set(["expression-limit", "line-too-long", "subcircuit-depth", "too-many-definitions"]);
 
 /** A circuit while it is being read. */
 export class Deck {
@@ -37,7 +40,7 @@ export class Deck {
   readonly top = newDefinition("", undefined);
   /** The definition that cards are being added to. */
   open: Definition = this.top;
-  definitionCount = 0;
+  readonly defined = { names: 0, subcircuits: 0, bytes: 0 };
   readonly evaluator = new Evaluator();
   readonly globals = new NameTable();
   readonly instancePaths = new NameTable();
@@ -77,9 +80,10 @@ export class Deck {
     this.problems.add("warning", problem, () => this.placeOf(card));
   }
 
-  /** Records a refusal as an error on `card`, so that reading can go on. Throws anything else. */
+  /** Records a refusal as an error on `card`, so that reading can go on. Throws a passed limit, and any bug. */
   reject(card: Card, thrown: unknown): void {
     if (!(thrown instanceof Refusal)) throw thrown;
+    if (FATAL_CODES.has(thrown.problem.code)) throw placed(thrown, this.placeOf(card));
     this.problems.add("error", thrown.problem, () => this.placeOf(card));
   }
 

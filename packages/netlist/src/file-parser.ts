@@ -23,11 +23,14 @@ interface Block {
   readonly place: Place;
 }
 
+const WHOLE_FILE_FAULTS = ["not-text", "lfs-pointer"];
+/** Room for any real path and section name. */
+const ARGUMENTS_LENGTH = 8192;
+const LISTED_SECTIONS = 1000;
+
 function argumentsOf(card: Card): string[] {
-  const words = card
-    .rest()
-    .slice(0, 8192)
-    .matchAll(/"([^"]*)"|'([^']*)'|\S+/g);
+  const text = card.rest().slice(0, ARGUMENTS_LENGTH);
+  const words = text.matchAll(/"([^"]*)"|'([^']*)'|\S+/g);
   return [...words].map(([bare, doubled, single]) => doubled ?? single ?? bare);
 }
 
@@ -81,7 +84,7 @@ export class FileParser {
       scanner.feed(plainPunctuation(decode()));
       while (scanner.scan()) if (this.include) yield this.include;
     } catch (thrown) {
-      const onLine = thrown instanceof Refusal && /line|continuation/.test(thrown.problem.code);
+      const onLine = thrown instanceof Refusal && !WHOLE_FILE_FAULTS.includes(thrown.problem.code);
       throw placed(thrown, onLine ? { file: this.path(), line: scanner.line + 1 } : { file: this.path() });
     }
   }
@@ -159,7 +162,7 @@ export class FileParser {
   private openSection(card: Card): void {
     const name = argumentsOf(card)[0].toLowerCase();
     const wanted = name === this.via?.section && !this.sections.includes(name);
-    if (wanted || this.sections.length < 1000) this.sections.push(name);
+    if (wanted || this.sections.length < LISTED_SECTIONS) this.sections.push(name);
     if (!wanted) this.skip(card, ".endl");
     else {
       this.section = this.deck.placeOf(card);
@@ -175,10 +178,10 @@ export class FileParser {
       deck.problems.add(via ? "warning" : "error", {
         code: "truncated-file",
         message: "The file stops in the middle of a line and has no .end, so it seems to be cut short.",
-        hint: "Write it again. If it is complete, end it with a line break.",
+        hint: "Write it again. If it is complete, add a line break or .end.",
         file,
         line,
-        excerpt: clipped(lastLine, 200),
+        excerpt: clipped(lastLine),
       });
     }
     const block = this.skipped ?? (this.section && { closing: ".endl", place: this.section });

@@ -1,21 +1,54 @@
-import { LOWER, QUESTION_MARK, STAR } from "./bytes.ts";
+import { grown, LOWER, QUESTION_MARK, STAR } from "./bytes.ts";
 import type { Names } from "./names.ts";
 
-/** Longest run of plain characters worth searching for; more would not thin the candidates further. */
-const MAX_LITERAL = 64;
-const SHORTEST_LITERAL = 3;
+const NAMES_PER_BLOCK = 32;
+const WORDS_PER_BLOCK = 32;
+/** Stands before and after each name, so that a glob's fixed ends count too. No UTF-8 text holds it. */
+const EDGE = 0xff;
 
-const lowered = new WeakMap<Names, Buffer>();
+const signatures = new WeakMap<Names, Int32Array>();
 
-function lowerCased(names: Names): Buffer {
-  let bytes = lowered.get(names);
-  if (!bytes) {
-    const source = names.bytes;
-    bytes = Buffer.allocUnsafe(source.length);
-    for (let at = 0; at < source.length; at++) bytes[at] = LOWER[source[at]];
-    lowered.set(names, bytes);
+/** One of a block's 1,024 bits, from the three bytes at the low end of `recent`. */
+function trigramBit(recent: number): number {
+  return Math.imul(recent << 8, 0x9e3779b1) >>> 22;
+}
+
+/** For each block of names, a bit for every run of three bytes in them. Built on first use. */
+function signaturesOf(names: Names): Int32Array {
+  const known = signatures.get(names);
+  if (known) return known;
+  const { count, bytes, offsets } = names;
+  const bits = new Int32Array(Math.ceil(count / NAMES_PER_BLOCK) * WORDS_PER_BLOCK);
+  for (let name = 0; name < count; name++) {
+    const base = Math.floor(name / NAMES_PER_BLOCK) * WORDS_PER_BLOCK;
+    const end = offsets[name + 1];
+    let recent = EDGE;
+    for (let at = offsets[name]; at <= end; at++) {
+      recent = (recent << 8) | (at < end ? LOWER[bytes[at]] : EDGE);
+      const bit = trigramBit(recent);
+      bits[base + (bit >>> 5)] |= 1 << (bit & 31);
+    }
   }
-  return bytes;
+  signatures.set(names, bits);
+  return bits;
+}
+
+/** The bits that a block must have to hold a match. */
+function requiredBits(pattern: Uint8Array): number[] {
+  const bits: number[] = [];
+  let recent = 0;
+  let run = 0;
+  for (const byte of [EDGE, ...pattern, EDGE]) {
+    recent = (recent << 8) | byte;
+    run = byte === STAR || byte === QUESTION_MARK ? 0 : run + 1;
+    if (run >= 3) bits.push(trigramBit(recent));
+  }
+  return bits;
+}
+
+function hasAll(bits: Int32Array, base: number, required: readonly number[]): boolean {
+  for (const bit of required) if ((bits[base + (bit >>> 5)] & (1 << (bit & 31))) === 0) return false;
+  return true;
 }
 
 /** Only the latest star is ever retried, so the work is at most the product of the two lengths. */
@@ -34,7 +67,7 @@ function matches(pattern: Uint8Array, bytes: Uint8Array, start: number, end: num
       next++;
       do at++;
       while (at < end && (bytes[at] & 0xc0) === 0x80);
-    } else if (wanted === bytes[at]) {
+    } else if (wanted === LOWER[bytes[at]]) {
       next++;
       at++;
     } else if (afterStar >= 0) {
@@ -46,38 +79,24 @@ function matches(pattern: Uint8Array, bytes: Uint8Array, start: number, end: num
   return next === pattern.length;
 }
 
-/** The name that holds the byte at `position`, known to be `from` or later. Gallops, as hits tend to be close. */
-function nameHolding(offsets: Uint32Array, count: number, from: number, position: number): number {
-  let low = from;
-  let stride = 1;
-  for (; low + stride < count && offsets[low + stride] <= position; stride *= 2) low += stride;
-  for (; stride >= 1; stride /= 2) if (low + stride < count && offsets[low + stride] <= position) low += stride;
-  return low;
-}
-
 /**
  * The indices of the names that match, ascending and without case. `*` is any run of characters and `?` any one.
- * A native search for the glob's longest plain run skips most names that cannot match.
+ * Blocks of names that lack any three plain characters of the glob are skipped whole.
  */
 export function matchNames(names: Names, glob: string): Int32Array {
-  const { count, offsets } = names;
-  const bytes = lowerCased(names);
-  const lowerGlob = glob.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase());
-  const pattern = Buffer.from(lowerGlob);
-  const longest = lowerGlob.split(/[*?]/).reduce((best, run) => (run.length > best.length ? run : best));
-  const literal = Buffer.from(longest).subarray(0, MAX_LITERAL);
-  const found = new Int32Array(count);
+  const { count, bytes, offsets } = names;
+  const pattern = Uint8Array.from(Buffer.from(glob), (byte) => LOWER[byte]);
+  const required = requiredBits(pattern);
+  const bits = required.length > 0 ? signaturesOf(names) : undefined;
+  let found = new Int32Array(NAMES_PER_BLOCK);
   let total = 0;
-  let searching = false;
-  for (let name = 0; name < count; name++) {
-    if (searching) {
-      const position = bytes.indexOf(literal, offsets[name]);
-      if (position < 0) break;
-      name = nameHolding(offsets, count, name, position);
+  for (let first = 0, base = 0; first < count; first += NAMES_PER_BLOCK, base += WORDS_PER_BLOCK) {
+    if (bits && !hasAll(bits, base, required)) continue;
+    if (total + NAMES_PER_BLOCK > found.length) found = grown(found, 2 * found.length);
+    const end = Math.min(count, first + NAMES_PER_BLOCK);
+    for (let name = first; name < end; name++) {
+      if (matches(pattern, bytes, offsets[name], offsets[name + 1])) found[total++] = name;
     }
-    const matched = matches(pattern, bytes, offsets[name], offsets[name + 1]);
-    if (matched) found[total++] = name;
-    searching = !matched && literal.length >= SHORTEST_LITERAL;
   }
   return found.slice(0, total);
 }

@@ -25,13 +25,16 @@ export const LIMITS = {
   subcircuitDepth: 64,
   /** Cards that subcircuit calls expand to. */
   expandedCards: 50_000_000,
-  /** Parameters, functions, models and subcircuits. */
+  subcircuits: 20_000,
+  /** Parameters, functions and models; and the text of the dot cards that define them. */
   definitions: 200_000,
+  definitionBytes: 32 * MIB,
   expressionBytes: 16 * KIB,
   /** Of brackets in an expression, and of parameters and functions defined through others. */
   expressionDepth: 200,
-  /** Calls of `.func` functions in working out one value. */
-  functionCalls: 100_000,
+  /** Operations in working out expressions: this many to start with, and more for each value. */
+  freeOperations: 5_000_000,
+  operationsPerValue: 2000,
   /** Entries in the factor that tests one set of strongly coupled inductors: 3,000 if all are coupled to all. */
   couplingEntries: 4_600_000,
   errors: 10_000,

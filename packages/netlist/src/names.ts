@@ -17,6 +17,9 @@ export interface NameIndex {
   readonly repeated: Uint8Array;
 }
 
+/** Nobody types a longer name, and comparing them is slow. */
+const LONGEST_SLIP = 300;
+
 const texts = new WeakMap<Names, Text>();
 const indexes = new WeakMap<Names, NameIndex>();
 
@@ -76,6 +79,7 @@ export function findName(names: Names, name: string): number {
 /** Up to `count` distinct names that `wanted` may be a slip for, nearest first. */
 export function nearestNames(names: Names | readonly string[], wanted: string, count = 3): string[] {
   const target = wanted.toLowerCase();
+  if (target.length > LONGEST_SLIP) return [];
   const total = "offsets" in names ? names.count : names.length;
   const nearest: { name: string; edits: number }[] = [];
   let allowed = Math.max(2, Math.ceil(target.length * 0.6));

@@ -2,7 +2,7 @@ import type { Card } from "../card.ts";
 import type { Deck } from "../deck.ts";
 import {
   closeSubcircuit,
-  defineFunctionCard,
+  defineFunction,
   defineGlobals,
   defineModel,
   defineParameters,
@@ -35,7 +35,7 @@ const DIRECTIVES = new Map<string, Directive>([
   ...each("subckt macro", openSubcircuit),
   ...each("ends eom", closeSubcircuit),
   ...each("param params parameter parameters", defineParameters),
-  ...each("func", defineFunctionCard),
+  ...each("func", defineFunction),
   ...each("model", defineModel),
   ...each("global", defineGlobals),
   ...each("connect", acceptElement),

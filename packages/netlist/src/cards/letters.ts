@@ -1,3 +1,4 @@
+export const LETTER_A = 97;
 export const LETTER_C = 99;
 export const LETTER_I = 105;
 export const LETTER_K = 107;

@@ -6,9 +6,8 @@ import { checkMultiplier } from "../hierarchy/call.ts";
 import { findDefined, type Model } from "../hierarchy/definitions.ts";
 import { addElement, type Scope } from "../hierarchy/scope.ts";
 import { quoted, refuse } from "../problems.ts";
-import { readValue } from "../value.ts";
 import { refuseExtraWord, requireNodes, warnIgnored, wordValue } from "./word-value.ts";
-import { KEY } from "./words.ts";
+import { cardValue, KEY } from "./words.ts";
 
 export interface PassiveKind {
   readonly letter: string;
@@ -29,54 +28,73 @@ export const RESISTOR = passiveKind("r", "Resistor", "resistance");
 export const CAPACITOR = passiveKind("c", "Capacitor", "capacitance");
 export const INDUCTOR = passiveKind("l", "Inductor", "inductance");
 
-const FACTORS = new Set(["m", "scale", "tc1", "tc2", "temp", "dtemp"]);
+const FACTORS = ["m", "scale", "tc1", "tc2", "temp", "dtemp"] as const;
+type Factor = (typeof FACTORS)[number];
+
 /** Geometry and noise data, which change nothing once the value is given. */
 const HARMLESS = new Set("l w a area layer lvl x y x1 y1 x2 y2 ac noise noisy ic bv_max".split(" "));
 /** Other simulators' built-in parasitics and non-linear forms. */
-const UNSUPPORTED = new Set("rser lser rpar cpar rlshunt r c l q flux vc1 vc2".split(" "));
+const UNSUPPORTED = new Set("rser lser rpar cpar rlshunt r c q flux vc1 vc2".split(" "));
+
+const BARE_NAME = /^(?!(nan|inf|infinity)$)[a-z_][^*/{'"]*$/;
 
 /** What a card says, before its model and temperature are applied. NaN stands for a value that needs a scope. */
-interface Written {
+interface Written extends Record<Factor, number | undefined> {
   value: number | undefined;
   keyed: boolean;
   /** A bare name: a model, or a parameter that gives the value. */
   name: number | undefined;
-  readonly factors: Map<string, number>;
   ignored: string | undefined;
+}
+
+function isFactor(key: string): key is Factor {
+  return FACTORS.includes(key as Factor);
 }
 
 function readKey(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind, at: number, to: Written): number {
   const { words } = deck;
-  const key = words.text(at).toLowerCase();
+  const key = words.keyword(at);
+  if (key !== kind.letter && HARMLESS.has(key)) return at + 2;
   if (kind.keys.includes(key)) {
     if (to.value !== undefined) refuse("unexpected-text", `${card.label()} has two values.`);
     to.value = wordValue(deck, card, scope, at + 1);
     to.keyed = true;
-  } else if (FACTORS.has(key)) to.factors.set(key, wordValue(deck, card, scope, at + 1));
+  } else if (isFactor(key)) to[key] = wordValue(deck, card, scope, at + 1);
   else if (key === "tc") {
-    to.factors.set("tc1", wordValue(deck, card, scope, at + 1));
+    to.tc1 = wordValue(deck, card, scope, at + 1);
     if (at + 2 === words.count || words.has(at + 2, KEY)) return at + 2;
-    to.factors.set("tc2", wordValue(deck, card, scope, at + 2));
+    to.tc2 = wordValue(deck, card, scope, at + 2);
     return at + 3;
-  } else if (UNSUPPORTED.has(key) && !HARMLESS.has(key)) {
+  } else if (UNSUPPORTED.has(key)) {
     refuse(
       "unsupported-parameter",
       `The parameter ${quoted(key)} of ${card.label()} would change the circuit, and is not supported.`,
       "Write each parasitic as an element of its own.",
     );
-  } else if (!HARMLESS.has(key)) to.ignored ??= key;
+  } else to.ignored ??= key;
   return at + 2;
 }
 
 function readWritten(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind): Written {
   const words = deck.words.split(card, card.fields[5]);
-  const written: Written = { value: undefined, keyed: false, name: undefined, factors: new Map(), ignored: undefined };
+  const written: Written = {
+    value: undefined,
+    keyed: false,
+    name: undefined,
+    m: undefined,
+    scale: undefined,
+    tc1: undefined,
+    tc2: undefined,
+    temp: undefined,
+    dtemp: undefined,
+    ignored: undefined,
+  };
   for (let at = 0; at < words.count; ) {
     if (words.has(at, KEY)) {
       at = readKey(deck, card, scope, kind, at, written);
       continue;
     }
-    const isName = Number.isNaN(words.number(at)) && /^(?!(nan|inf|infinity)$)[a-z_][^*/{'"]*$/i.test(words.text(at));
+    const isName = !words.startsWithDigit(at) && BARE_NAME.test(words.keyword(at));
     if (isName && written.name === undefined) written.name = at;
     else if (!isName && written.value === undefined) written.value = wordValue(deck, card, scope, at);
     else refuseExtraWord(deck, card, at);
@@ -88,8 +106,8 @@ function readWritten(deck: Deck, card: Card, scope: Scope | undefined, kind: Pas
 /** Settles what the card's bare name is, and returns its model if it has one. */
 function resolveName(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, written: Written): Model | undefined {
   if (written.name === undefined) return undefined;
-  const name = deck.words.text(written.name);
-  const model = findDefined(scope.definition, "models", name.toLowerCase());
+  const name = deck.words.keyword(written.name);
+  const model = findDefined(scope.definition, "models", name);
   if (model?.type === kind.letter) return model;
   if (model) refuse("unknown-model", `${quoted(name)} is not a model for ${card.label()}'s kind of element.`);
   if (written.value === undefined) written.value = wordValue(deck, card, scope, written.name);
@@ -101,20 +119,29 @@ function resolveName(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, wr
   return undefined;
 }
 
+const NOMINAL_KEYS = ["tnom", "tref"];
+const LINEAR_KEYS = ["tc1", "tc1r"];
+const QUADRATIC_KEYS = ["tc2", "tc2r"];
+
+function modelValue(deck: Deck, scope: Scope, model: Model | undefined, keys: readonly string[]): number | undefined {
+  if (!model) return undefined;
+  for (const key of keys) {
+    const text = model.parameters.get(key);
+    if (text !== undefined) return deck.evaluator.evaluate(text, scope);
+  }
+  return undefined;
+}
+
 /** Applies the model's default value and the temperature coefficients, the card's taking precedence. */
 function applyModel(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, written: Written): void {
   const model = resolveName(deck, card, scope, kind, written);
-  const fromModel = (...keys: readonly string[]): number | undefined => {
-    const text = keys.map((key) => model?.parameters.get(key)).find((found) => found !== undefined);
-    return text === undefined ? undefined : deck.evaluator.evaluate(text, scope);
-  };
-  const { factors } = written;
-  if (!model?.parameters.has("rsh") && !model?.parameters.has("cj")) written.value ??= fromModel(...kind.keys);
+  const hasGeometry = model?.parameters.has("rsh") || model?.parameters.has("cj");
+  if (!hasGeometry) written.value ??= modelValue(deck, scope, model, kind.keys);
   if (written.value === undefined) return;
-  const temperature = factors.get("temp") ?? deck.circuitTemperature() + (factors.get("dtemp") ?? 0);
-  const rise = temperature - (fromModel("tnom", "tref") ?? deck.nominalTemperature);
-  const linear = factors.get("tc1") ?? fromModel("tc1", "tc1r") ?? 0;
-  const quadratic = factors.get("tc2") ?? fromModel("tc2", "tc2r") ?? 0;
+  const temperature = written.temp ?? deck.circuitTemperature() + (written.dtemp ?? 0);
+  const rise = temperature - (modelValue(deck, scope, model, NOMINAL_KEYS) ?? deck.nominalTemperature);
+  const linear = written.tc1 ?? modelValue(deck, scope, model, LINEAR_KEYS) ?? 0;
+  const quadratic = written.tc2 ?? modelValue(deck, scope, model, QUADRATIC_KEYS) ?? 0;
   if (deck.severalTemperatures && (linear !== 0 || quadratic !== 0)) {
     const message = `${card.label()} depends on temperature, and the netlist sets more than one.`;
     refuse("several-temperatures", message, "Keep one, and check each corner as a grid of its own.");
@@ -126,8 +153,7 @@ function applyModel(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, wri
 function fullValue(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind): number {
   requireNodes(card);
   const written = readWritten(deck, card, scope, kind);
-  const { factors } = written;
-  if (written.name !== undefined || factors.has("tc1") || factors.has("tc2")) {
+  if (written.name !== undefined || written.tc1 !== undefined || written.tc2 !== undefined) {
     if (!scope) return Number.NaN;
     applyModel(deck, card, scope, kind, written);
   }
@@ -135,8 +161,8 @@ function fullValue(deck: Deck, card: Card, scope: Scope | undefined, kind: Passi
     const hint = written.name === undefined ? undefined : "Values are not worked out from a model's geometry.";
     refuse("missing-value", `${kind.noun} ${card.label()} has no ${kind.quantity}.`, hint);
   }
-  const copies = factors.get("m") ?? 1;
-  const value = written.value * (factors.get("scale") ?? 1);
+  const copies = written.m ?? 1;
+  const value = written.value * (written.scale ?? 1);
   if (!scope && Number.isNaN(value + copies)) return Number.NaN;
   if (written.ignored !== undefined) warnIgnored(deck, card, written.ignored);
   checkMultiplier(card, copies);
@@ -155,7 +181,7 @@ export function readPassive(
   let value = Number.NaN;
   if (card.fieldCount === 4) {
     const keyed = bytes[fields[6] + 1] === EQUALS && LOWER[bytes[fields[6]]] === card.letter();
-    value = readValue(bytes, keyed ? fields[6] + 2 : fields[6], fields[7]);
+    value = cardValue(card, keyed ? fields[6] + 2 : fields[6], fields[7]);
   }
   if (!Number.isFinite(value)) {
     value = fullValue(deck, card, scope, kind);

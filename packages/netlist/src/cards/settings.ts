@@ -50,6 +50,9 @@ function readOptions(deck: Deck, card: Card, top: Scope): void {
     else if (CIRCUIT_OPTIONS.some((option) => words.is(at, option))) {
       const message = `The option ${quoted(words.text(at))} is ignored: the elements it would add are left out.`;
       deck.warn(card, { code: "ignored-option", message });
+    } else if (words.is(at, "parhier") && !words.is(at + 1, "local")) {
+      const message = "The option parhier is ignored: a subcircuit's own parameters hide those of the top level.";
+      deck.warn(card, { code: "ignored-option", message });
     }
   }
 }

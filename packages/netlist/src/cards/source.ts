@@ -1,3 +1,4 @@
+import { spells } from "../bytes.ts";
 import type { Card } from "../card.ts";
 import type { Deck } from "../deck.ts";
 import { checkMultiplier } from "../hierarchy/call.ts";
@@ -83,6 +84,14 @@ function readWritten(deck: Deck, card: Card, scope: Scope | undefined): Written 
   return Number.isNaN((written.dc ?? 0) + written.copies + written.delay + written.repeat) ? undefined : written;
 }
 
+/** The value of a card that is just `1m` or `DC 1m`; otherwise NaN. */
+function plainValue({ bytes, fields, fieldCount, end }: Card): number {
+  if (fieldCount === 4) return readValue(bytes, fields[6], end);
+  return fieldCount === 5 && spells(bytes, fields[6], fields[7], "dc")
+    ? readValue(bytes, fields[7] + 1, end)
+    : Number.NaN;
+}
+
 function addSource(deck: Deck, card: Card, scope: Scope | undefined, value: number, waveform: number): void {
   if (Math.abs(value) === Number.POSITIVE_INFINITY) {
     refuse("non-finite-value", `The value of ${card.label()} comes to ${value}.`);
@@ -120,7 +129,7 @@ function closeWaveform(deck: Deck, card: Card, written: Written, start: number, 
 export function readSource(deck: Deck, card: Card, scope: Scope | undefined): boolean {
   const isCurrent = card.letter() === LETTER_I;
   const multiplier = scope?.multiplier ?? 1;
-  const plain = card.fieldCount === 4 ? readValue(card.bytes, card.fields[6], card.fields[7]) : Number.NaN;
+  const plain = plainValue(card);
   if (Number.isFinite(plain)) {
     addSource(deck, card, scope, isCurrent ? plain * multiplier : plain, -1);
     return true;

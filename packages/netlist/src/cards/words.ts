@@ -6,15 +6,19 @@ import {
   EQUALS,
   grown,
   isDigit,
+  isLetter,
+  LOWER,
   OPEN_BRACE,
   OPEN_PARENTHESIS,
   QUOTE,
   SPACE,
   spells,
 } from "../bytes.ts";
-import type { Card } from "../card.ts";
+import { Card } from "../card.ts";
+import { NameTable } from "../name-table.ts";
 import { refuse } from "../problems.ts";
 import { readValue } from "../value.ts";
+import { LETTER_A, LETTER_C } from "./letters.ts";
 
 /** The word is followed by `=`. */
 export const KEY = 1;
@@ -23,9 +27,20 @@ export const ENCLOSED = 2;
 export const AFTER_COMMA = 4;
 export const AFTER_BLANK = 8;
 
+const KEPT_KEYWORDS = 1000;
+const LONGEST_KEYWORD = 64;
+
 const ENDS_WORD = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number(byte <= SPACE || ",()=".includes(String.fromCharCode(byte))),
 );
+
+/** A plain number on a card, or NaN. A lone `a` after it is amperes, except on a capacitor, where it is atto. */
+export function cardValue(card: Card, start: number, end: number): number {
+  const { bytes } = card;
+  const value = readValue(bytes, start, end);
+  const isAtto = LOWER[bytes[end - 1]] === LETTER_A && card.letter() === LETTER_C && !isLetter(bytes[end - 2]);
+  return isAtto ? value / 1e18 : value;
+}
 
 function unbalanced(card: Card): never {
   return refuse(
@@ -67,11 +82,13 @@ export class Words {
   flags = new Uint8Array(64);
   private starts = new Int32Array(64);
   private ends = new Int32Array(64);
-  private bytes: Buffer = Buffer.alloc(0);
+  private card = new Card();
+  private readonly keywords = new NameTable();
+  private readonly keywordTexts: string[] = [];
 
   split(card: Card, from: number): this {
     const { bytes, end } = card;
-    this.bytes = bytes;
+    this.card = card;
     this.count = 0;
     let depth = 0;
     let gap = 0;
@@ -107,16 +124,33 @@ export class Words {
   }
 
   is(index: number, word: string): boolean {
-    return index < this.count && spells(this.bytes, this.starts[index], this.ends[index], word);
+    return index < this.count && spells(this.card.bytes, this.starts[index], this.ends[index], word);
+  }
+
+  /** The word in lower case. The few keys that a deck repeats on every card become strings only once. */
+  keyword(index: number): string {
+    const start = this.starts[index];
+    const end = this.ends[index];
+    const known = this.keywords.find(this.card, start, end);
+    if (known >= 0) return this.keywordTexts[known];
+    const text = this.text(index).toLowerCase();
+    if (this.keywordTexts.length < KEPT_KEYWORDS && end - start <= LONGEST_KEYWORD) {
+      this.keywordTexts[this.keywords.intern(this.card, start, end)] = text;
+    }
+    return text;
+  }
+
+  startsWithDigit(index: number): boolean {
+    return isDigit(this.card.bytes[this.starts[index]]);
   }
 
   /** The word as a plain number, or NaN. */
   number(index: number): number {
-    return readValue(this.bytes, this.starts[index], this.ends[index]);
+    return cardValue(this.card, this.starts[index], this.ends[index]);
   }
 
   text(index: number, last = index): string {
-    return this.bytes.toString("utf8", this.starts[index], this.ends[last]);
+    return this.card.bytes.toString("utf8", this.starts[index], this.ends[last]);
   }
 
   /** Whether the word and the one before it read as one number with a decimal comma, as `1,5` does. */
@@ -124,7 +158,7 @@ export class Words {
     if (index === 0 || index >= this.count || (this.flags[index] & (AFTER_COMMA | AFTER_BLANK)) !== AFTER_COMMA) {
       return false;
     }
-    return isDigit(this.bytes[this.starts[index]]) && /^[+-]?\d+(\.\d{3})*,[^.]+$/.test(this.text(index - 1, index));
+    return this.startsWithDigit(index) && /^[+-]?\d+(\.\d{3})*,[^.]+$/.test(this.text(index - 1, index));
   }
 
   private add(start: number, end: number, flags: number): void {

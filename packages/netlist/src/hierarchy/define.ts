@@ -2,21 +2,22 @@ import { checkNameLength } from "../builder.ts";
 import { textOf } from "../bytes.ts";
 import type { Card } from "../card.ts";
 import type { Deck } from "../deck.ts";
-import { InputError } from "../diagnostic.ts";
-import { formatCount, LIMITS } from "../limits.ts";
+import { formatBytes, formatCount, LIMITS } from "../limits.ts";
 import type { NameTable } from "../name-table.ts";
 import { quoted, refuse } from "../problems.ts";
 import { headWords, splitAssignments, splitWords } from "./assignments.ts";
 import { type Definition, newDefinition, tooDeep } from "./definitions.ts";
 
-function countDefinitions(deck: Deck, count: number): void {
-  deck.definitionCount += count;
-  if (deck.definitionCount <= LIMITS.definitions) return;
-  const limit = formatCount(LIMITS.definitions);
-  throw new InputError({
-    code: "too-many-definitions",
-    message: `The netlist defines more than ${limit} parameters, functions, models and subcircuits.`,
-  });
+/** Definitions live on the heap, unlike elements, so they have limits of their own. */
+function countDefinitions(deck: Deck, card: Card, names: number): void {
+  const { defined } = deck;
+  defined.names += names;
+  defined.bytes += card.end - card.start;
+  const excess =
+    (defined.names > LIMITS.definitions && `${formatCount(LIMITS.definitions)} parameters, functions and models`) ||
+    (defined.subcircuits > LIMITS.subcircuits && `${formatCount(LIMITS.subcircuits)} subcircuits`) ||
+    (defined.bytes > LIMITS.definitionBytes && `${formatBytes(LIMITS.definitionBytes)} of parameters and models`);
+  if (excess) refuse("too-many-definitions", `The netlist defines more than ${excess}.`);
 }
 
 function internName(table: NameTable, name: string): number {
@@ -29,9 +30,12 @@ export function defineGlobals(deck: Deck, card: Card): void {
   for (const name of splitWords(card.rest(), /[\s,]+/)) internName(deck.globals, name);
 }
 
-function defineFunction(deck: Deck, name: string, inputs: string, text: string): void {
-  countDefinitions(deck, 1);
+const FUNCTION = /^([a-z_]\w*)\s*\(([^()]*)\)\s*=?(.+)$/is;
+
+export function defineFunction(deck: Deck, card: Card): void {
+  const [, name, inputs, text] = FUNCTION.exec(card.rest()) ?? refuse("bad-card", "Expected `.func name(x) {value}`.");
   const defined = { inputs: splitWords(inputs.toLowerCase(), /[\s,]+/), text: text.trim() };
+  countDefinitions(deck, card, 1 + defined.inputs.length);
   const known = deck.open.functions.get(name.toLowerCase());
   if (known && JSON.stringify(known) !== JSON.stringify(defined)) {
     refuse("conflicting-definition", `The function ${quoted(name)} is defined twice, differently.`);
@@ -39,23 +43,16 @@ function defineFunction(deck: Deck, name: string, inputs: string, text: string):
   deck.open.functions.set(name.toLowerCase(), defined);
 }
 
-const FUNCTION = /^([a-z_]\w*)\s*\(([^()]*)\)\s*=?(.+)$/is;
-
-export function defineFunctionCard(deck: Deck, card: Card): void {
-  const [, name, inputs, text] = FUNCTION.exec(card.rest()) ?? refuse("bad-card", "Expected `.func name(x) {value}`.");
-  defineFunction(deck, name, inputs, text);
-}
-
 /** As in ngspice, a parameter's last definition holds everywhere. Separate netlists must not disagree. */
 export function defineParameters(deck: Deck, card: Card, origin: number): void {
   const rest = card.rest();
   if (FUNCTION.test(rest)) {
-    defineFunctionCard(deck, card);
+    defineFunction(deck, card);
     return;
   }
   const { head, pairs } = splitAssignments(rest);
   if (head !== "") refuse("bad-assignment", `${quoted(head)} is not of the form name=value.`);
-  countDefinitions(deck, pairs.length);
+  countDefinitions(deck, card, pairs.length);
   for (const [name, text] of pairs) {
     const known = deck.open.parameters.get(name);
     if (known && known.text.toLowerCase() !== text.toLowerCase()) {
@@ -76,7 +73,7 @@ export function defineModel(deck: Deck, card: Card): void {
   const type = /^(r|res|c|cap|l|ind)$/i.test(written) ? written[0].toLowerCase() : "";
   const list = body.trim().replace(/^\((.*)\)$/s, "$1");
   const parameters = new Map(type === "" ? [] : splitAssignments(list).pairs);
-  countDefinitions(deck, 1 + parameters.size);
+  countDefinitions(deck, card, 1 + parameters.size);
   const known = deck.open.models.get(name.toLowerCase());
   if (known && [...known.parameters].join() !== [...parameters].join()) {
     refuse("conflicting-definition", `The model ${quoted(name)} is defined twice, differently.`);
@@ -89,11 +86,13 @@ export function openSubcircuit(deck: Deck, card: Card, origin: number): void {
   const definition = newDefinition(card.field(1).replace(/\(.*/, ""), deck.open);
   definition.place = deck.placeOf(card);
   deck.open = definition;
-  countDefinitions(deck, 1);
-  if (definition.depth > LIMITS.subcircuitDepth) throw new InputError({ ...tooDeep().problem, ...definition.place });
+  deck.defined.subcircuits++;
+  countDefinitions(deck, card, 0);
+  if (definition.depth > LIMITS.subcircuitDepth) throw tooDeep();
+  checkNameLength(Buffer.byteLength(definition.name));
   if (definition.name === "") refuse("bad-card", "The .subckt card has no name.");
   const { head, pairs } = splitAssignments(card.rest().slice(definition.name.length));
-  countDefinitions(deck, pairs.length);
+  deck.defined.names += pairs.length;
   for (const [name, text] of pairs) definition.parameters.set(name, { text, origin });
   headWords(head).forEach((port, index) => {
     if (internName(definition.ports, port) !== index) refuse("bad-card", `The port ${quoted(port)} is listed twice.`);

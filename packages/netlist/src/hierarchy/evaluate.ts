@@ -1,6 +1,6 @@
-import { formatCount, LIMITS } from "../limits.ts";
+import { LIMITS } from "../limits.ts";
 import { nearestNames } from "../names.ts";
-import { didYouMean, quoted, refuse } from "../problems.ts";
+import { clipped, didYouMean, quoted, refuse } from "../problems.ts";
 import { findDefined, firstKeys } from "./definitions.ts";
 import { compile, type Step } from "./expression.ts";
 import { FUNCTIONS, RANDOM_FUNCTIONS } from "./functions.ts";
@@ -15,12 +15,12 @@ export class Evaluator {
   private compiledSteps = 0;
   /** The parameters and functions being worked out, outermost first. */
   private readonly chain: { name: string; scope: Scope }[] = [];
-  private calls = 0;
+  private operationsLeft: number = LIMITS.freeOperations;
 
   /** The value of an expression, which is finite. */
   evaluate(text: string, scope: Scope): number {
     this.chain.length = 0;
-    this.calls = 0;
+    this.operationsLeft = Math.min(this.operationsLeft + LIMITS.operationsPerValue, LIMITS.freeOperations);
     const value = this.run(text, scope);
     if (!Number.isFinite(value)) refuse("non-finite-value", `The expression ${quoted(text)} comes to ${value}.`);
     return value;
@@ -41,7 +41,12 @@ export class Evaluator {
 
   private run(text: string, scope: Scope, locals?: ReadonlyMap<string, number>): number {
     const stack: number[] = [];
-    for (const step of this.stepsOf(text)) {
+    const steps = this.stepsOf(text);
+    this.operationsLeft -= steps.length;
+    if (this.operationsLeft < 0) {
+      refuse("expression-limit", "Expressions take too many operations.", "Look for functions that call others twice.");
+    }
+    for (const step of steps) {
       if (step.kind === "number") stack.push(step.value);
       else if (step.kind === "name") stack.push(locals?.get(step.name) ?? this.parameter(step.name, scope));
       else {
@@ -53,18 +58,19 @@ export class Evaluator {
   }
 
   private runNested(name: string, text: string, scope: Scope, locals?: ReadonlyMap<string, number>): number {
-    const { chain } = this;
-    const repeat = chain.findIndex((link) => link.name === name && link.scope === scope);
-    if (repeat >= 0) {
-      const cycle = [...chain.slice(repeat).map((link) => link.name), name].join(" -> ");
-      refuse("parameter-cycle", `A parameter or function is defined through itself: ${quoted(cycle)}.`);
-    }
-    if (chain.push({ name, scope }) > LIMITS.expressionDepth) {
+    if (this.chain.push({ name, scope }) > LIMITS.expressionDepth) this.refuseChain(name, scope);
+    const value = this.run(text, scope, locals);
+    this.chain.pop();
+    return value;
+  }
+
+  private refuseChain(name: string, scope: Scope): never {
+    const repeat = this.chain.slice(0, -1).findLastIndex((link) => link.name === name && link.scope === scope);
+    if (repeat < 0) {
       refuse("expression-limit", `Parameters are defined through others more than ${LIMITS.expressionDepth} deep.`);
     }
-    const value = this.run(text, scope, locals);
-    chain.pop();
-    return value;
+    const cycle = this.chain.slice(repeat).map((link) => clipped(link.name));
+    return refuse("parameter-cycle", `A parameter or function is defined through itself: ${cycle.join(" -> ")}.`);
   }
 
   /** Looks in the instance, then in its callers. In a subcircuit, `r={2*r}` means the caller's `r`. */
@@ -97,9 +103,6 @@ export class Evaluator {
       refuse("bad-expression", `The function ${quoted(name)} takes ${wanted} arguments, not ${operands.length}.`);
     }
     if (defined) {
-      if (++this.calls > LIMITS.functionCalls) {
-        refuse("expression-limit", `One value needs more than ${formatCount(LIMITS.functionCalls)} function calls.`);
-      }
       const locals = new Map(defined.inputs.map((input, index) => [input, operands[index]]));
       return this.runNested(`${name}()`, defined.text, scope, locals);
     }

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import { createGunzip } from "node:zlib";
-import { gzipFault, inflationLimit, isGzip, overInflated } from "./gzip.ts";
+import { checkAllInflated, gzipFault, inflationLimit, isGzip, overInflated } from "./gzip.ts";
 import { type LocatedFile, unreadable } from "./locate.ts";
 
 /** Small enough to stay in the processor's cache from reading to parsing. */
@@ -46,6 +46,7 @@ async function* inflated(file: LocatedFile, onDisk: (chunk: Buffer) => void): As
       if (total > inflationLimit(gunzip.bytesWritten)) throw overInflated();
       yield chunk;
     }
+    checkAllInflated(file.size, gunzip.bytesWritten);
   } catch (error) {
     throw gzipFault(error);
   }

@@ -1,12 +1,17 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { gunzipSync } from "node:zlib";
+import { type Gunzip, gunzipSync } from "node:zlib";
 import type { InputFile } from "../circuit.ts";
 import { formatBytes, LIMITS } from "../limits.ts";
 import { placed, Refusal } from "../problems.ts";
 import { LineDecoder } from "./decode.ts";
-import { gzipFault, inflationLimit, isGzip, overInflated } from "./gzip.ts";
+import { checkAllInflated, gzipFault, inflationLimit, isGzip, overInflated } from "./gzip.ts";
 import { type LocatedFile, locate, type ReadOptions, shownPath, unreadable } from "./locate.ts";
+
+interface Inflated {
+  readonly buffer: Buffer;
+  readonly engine: Gunzip;
+}
 
 function tooLarge(): Refusal {
   return new Refusal("file-too-large", `The file holds more than ${formatBytes(LIMITS.textBytes)} of text.`);
@@ -24,7 +29,10 @@ function bytesOnDisk(file: LocatedFile): Buffer {
 function inflate(compressed: Buffer): Buffer {
   const limit = Math.min(LIMITS.textBytes, inflationLimit(compressed.length));
   try {
-    return gunzipSync(compressed, { maxOutputLength: limit });
+    // With `info`, the result also holds the engine. Node's types do not say so.
+    const { buffer, engine } = gunzipSync(compressed, { maxOutputLength: limit, info: true }) as unknown as Inflated;
+    checkAllInflated(compressed.length, engine.bytesWritten);
+    return buffer;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ERR_BUFFER_TOO_LARGE") throw gzipFault(error);
     throw limit === LIMITS.textBytes ? tooLarge() : overInflated();
