@@ -32,7 +32,7 @@ export function lowerFromCurrents(program: Program, fractions: Float64Array, fea
     let charge = 0;
     for (let index = variable; index < variable + cells; index++) {
       const fraction = fractions[index];
-      feasible[index] = fraction > 1 ? 1 : fraction > 0 ? fraction : 0;
+      feasible[index] = fraction > 0 ? Math.min(1, fraction) : 0;
       charge += feasible[index];
     }
     const allowed = polytope.duty[slot] * steps;

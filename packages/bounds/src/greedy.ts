@@ -19,6 +19,7 @@ export class Greedy {
   private readonly value: Float64Array;
   private readonly amount: Float64Array;
   private coefficients: Float64Array = new Float64Array(0);
+  private amperes: Float64Array = new Float64Array(0);
   private sorted = false;
 
   constructor(polytope: Polytope) {
@@ -41,10 +42,11 @@ export class Greedy {
     return this.plan.exact;
   }
 
-  /** Sets the objective, by slot. The array must not change while it is in use. */
-  aim(coefficients: Float64Array): void {
+  /** Sets the objective, and optionally lower peaks, by slot. The arrays must not change while they are in use. */
+  aim(coefficients: Float64Array, amperes: Float64Array = this.polytope.peak): void {
     this.coefficients = coefficients;
-    this.sorted = this.ranking.rank(coefficients, true);
+    this.amperes = amperes;
+    this.sorted = this.ranking.rank(coefficients, amperes, true);
   }
 
   /** A bracket no wider than `slack`. If `currents` is given, it receives the currents that reach `lower`. */
@@ -53,7 +55,7 @@ export class Greedy {
     const lower = loose === 0 && !currents ? 0 : this.climb(this.ranking.reached, sign);
     const upper = Math.max(lower, loose ?? lower);
     if (upper - lower > slack) {
-      this.sorted = this.ranking.rank(this.coefficients, false);
+      this.sorted = this.ranking.rank(this.coefficients, this.amperes, false);
       return this.maximise(sign, slack, currents);
     }
     if (currents) this.distribute(sign, currents);
@@ -103,7 +105,7 @@ export class Greedy {
     let next = from;
     while (room > 0 && (a < aEnd || b < bEnd)) {
       const source = b === bEnd || (a < aEnd && value[a] >= value[b]) ? a++ : b++;
-      const taken = amount[source] < room ? amount[source] : room;
+      const taken = Math.min(amount[source], room);
       value[next] = value[source];
       amount[next++] = taken;
       room -= taken;

@@ -35,6 +35,7 @@ export class Ranking {
   private readonly binAmount = new Float64Array(MAX_BINS);
   private readonly binValue = new Float64Array(MAX_BINS);
   private readonly polytope: Polytope;
+  private amperes: Float64Array;
   /** The bin behind each step of `reached`, in a binned bundle. */
   private readonly binOfStep: Uint8Array;
 
@@ -46,6 +47,7 @@ export class Ranking {
       amount: new Float64Array(slots),
     });
     this.polytope = polytope;
+    this.amperes = polytope.peak;
     this.reached = steps();
     this.spread = steps();
     this.link = new Int32Array(slots);
@@ -56,7 +58,8 @@ export class Ranking {
   }
 
   /** Returns whether the order is exact, so that `spread` equals `reached`. */
-  rank(coefficients: Float64Array, allowBins: boolean): boolean {
+  rank(coefficients: Float64Array, amperes: Float64Array, allowBins: boolean): boolean {
+    this.amperes = amperes;
     const words = new Int32Array(coefficients.buffer, coefficients.byteOffset, 2 * coefficients.length);
     let exact = true;
     this.polytope.bundles.forEach((bundle, index) => {
@@ -85,7 +88,7 @@ export class Ranking {
       else currents[this.link[step]] = taken;
     }
     if (!this.binned[index]) return;
-    for (let slot = start; slot < end; slot++) currents[slot] = this.polytope.peak[slot] * share[this.link[slot]];
+    for (let slot = start; slot < end; slot++) currents[slot] = this.amperes[slot] * share[this.link[slot]];
   }
 
   /** The native sort takes bare numbers, so each carries its slot in its last bits; insertion then mends near ties. */
@@ -115,14 +118,13 @@ export class Ranking {
     }
     for (let step = start; step < end; step++) {
       spread.value[step] = value[step];
-      spread.amount[step] = reached.amount[step] = this.polytope.peak[link[step]];
+      spread.amount[step] = reached.amount[step] = this.amperes[link[step]];
     }
     spread.count[index] = reached.count[index] = count;
   }
 
   private bin(coefficients: Float64Array, words: Int32Array, { start, end }: Bundle, index: number): void {
-    const { binAmount, binValue, link, reached, spread } = this;
-    const { peak } = this.polytope;
+    const { amperes, binAmount, binValue, link, reached, spread } = this;
     let min = Infinity;
     let max = -Infinity;
     for (let slot = start; slot < end; slot++) {
@@ -141,8 +143,8 @@ export class Ranking {
     for (let slot = start; slot < end; slot++) {
       const bin = (keyOf(words[2 * slot + 1], floor) - first) >> shift;
       link[slot] = bin;
-      binAmount[bin] += peak[slot];
-      binValue[bin] += peak[slot] * coefficients[slot];
+      binAmount[bin] += amperes[slot];
+      binValue[bin] += amperes[slot] * coefficients[slot];
     }
 
     let step = start;

@@ -1,16 +1,16 @@
 import {
   type Bracket,
-  type Candidate,
   currentsOf,
   type Greedy,
   lowerFromCurrents,
   type Polytope,
-  type Program,
+  type Prices,
   solveWithHighs,
   upperFromPrices,
 } from "@gridgate/bounds";
 import { Pricing } from "./pricing.ts";
-import { reduceVariables } from "./variable-reduction.ts";
+import { refill } from "./refill.ts";
+import { type Reduced, reduceVariables } from "./variable-reduction.ts";
 
 /** `max sign * sum over steps of response[step] . i[step]`, over the polytope. */
 export interface WindowProblem {
@@ -38,7 +38,7 @@ export interface Maximum extends Bracket {
 
 /** HiGHS takes minutes and gigabytes on a program larger than this. */
 const MAX_HIGHS_VARIABLES = 400_000;
-const ROUNDS_BEFORE_HIGHS = 600;
+const ROUNDS_BEFORE_HIGHS = 900;
 const MAX_ROUNDS = 3000;
 
 /**
@@ -62,39 +62,59 @@ export async function maximiseWindow(problem: WindowProblem, goal: Goal): Promis
   for (const share of [1 / 8, 0]) {
     if (goal.isMet(best)) break;
     const allowance = share * Math.min(goal.tolerance, best.upper / 50);
-    const { program, remainder } = reduceVariables(polytope, response, sign, stepWorth, allowance);
-    best = await solveProgram(program, remainder, best, goal);
+    best = await solveProgram(problem, reduceVariables(polytope, response, sign, stepWorth, allowance), best, goal);
   }
   return best;
 }
 
-async function solveProgram(program: Program, remainder: number, start: Maximum, goal: Goal): Promise<Maximum> {
+async function solveProgram(
+  problem: WindowProblem,
+  { program, remainder }: Reduced,
+  start: Maximum,
+  goal: Goal,
+): Promise<Maximum> {
   const variables = program.coefficients.length;
   let best = start;
+  let programUpper = Infinity;
   let [kept, trial] = [new Float64Array(variables), new Float64Array(variables)];
-  /** Returns whether this program has nothing more to give. */
-  const consider = ({ fractions, prices }: Candidate): boolean => {
-    const upper = upperFromPrices(program, prices);
-    best = { ...best, upper: Math.max(best.lower, Math.min(best.upper, upper + remainder)) };
-    if (goal.isMet(best)) return true;
+  const isOver = (): boolean => goal.isMet(best) || programUpper - best.lower <= remainder / 4 + 1e-9 * best.upper;
+  const tryPrices = (prices: Prices): boolean => {
+    programUpper = Math.min(programUpper, upperFromPrices(program, prices));
+    best = { ...best, upper: Math.max(best.lower, Math.min(best.upper, programUpper + remainder)) };
+    return isOver();
+  };
+  const tryCurrents = (fractions: Float64Array): boolean => {
     const lower = lowerFromCurrents(program, fractions, trial);
     if (lower > best.lower) {
       [kept, trial] = [trial, kept];
       best = { lower, upper: Math.max(lower, best.upper), currents: () => currentsOf(program, kept) };
     }
-    return goal.isMet(best) || upper - best.lower <= remainder / 4;
+    return isOver();
   };
+  const tryRefilled = (fractions: Float64Array): boolean => {
+    trial.set(fractions);
+    refill(program, problem.greedy, problem.response, problem.sign, trial);
+    return tryCurrents(trial);
+  };
+  // A refill ignores averages and crossing groups, so with those the currents as they stand may be worth more.
+  const refillSuffices = problem.greedy.exact && problem.polytope.rows.every((row) => row.kind !== "average");
 
+  if (tryRefilled(trial)) return best;
   const pricing = new Pricing(program);
   const rounds = variables > MAX_HIGHS_VARIABLES ? MAX_ROUNDS : ROUNDS_BEFORE_HIGHS;
-  for (let round = 1, nextLook = 4; round <= rounds; round++) {
+  for (let round = 1, nextRefill = 12; round <= rounds; round++) {
     await goal.checkpoint();
     pricing.round();
-    if (round < nextLook) continue;
-    nextLook = round + Math.max(3, round >> 2);
-    if (consider(pricing)) return best;
+    if (round % 3 === 0 && tryPrices(pricing.prices)) return best;
+    if (round < nextRefill) continue;
+    nextRefill += 3 * Math.ceil(round / 9);
+    if (tryRefilled(pricing.fractions) || (!refillSuffices && tryCurrents(pricing.fractions))) return best;
   }
-  if (variables <= MAX_HIGHS_VARIABLES) consider(await solveWithHighs(program, await goal.checkpoint()));
+  if (variables <= MAX_HIGHS_VARIABLES) {
+    const { prices, fractions } = await solveWithHighs(program, await goal.checkpoint());
+    tryPrices(prices);
+    tryCurrents(fractions);
+  }
   return best;
 }
 

@@ -1,10 +1,11 @@
 import { type Candidate, type Prices, type Program, priceCells } from "@gridgate/bounds";
 
-const T = (name: string, d: number): number => Number(process.env[name] ?? d);
-const OMEGA = T("OMEGA", 1);
-const SIGMA = T("SIGMA", 1);
-const MIX = T("MIX", 0.25);
-const GLOB = T("GLOB", 0.1);
+/** How far a load moves in a round, in peaks, for a profit as large as its cell's scale. Found by experiment. */
+const STRIDE = 0.2;
+/** A cell's scale is the spread of its coefficients, plus these shares of their mean and of the typical cell's scale. */
+const MEAN_SHARE = 0.05;
+const TYPICAL_SHARE = 0.3;
+const SAMPLED_LOADS = 128;
 
 /**
  * Searches for good prices and currents together, by the primal-dual hybrid gradient method.
@@ -115,49 +116,57 @@ export class Pricing implements Candidate {
     return price;
   }
 
+  /**
+   * Starts each balance at the price that cancels what its two sides have in common, and then scales the steps to what
+   * is left. A price's rate is the largest for which the method is known to converge.
+   */
   private chooseRates(): void {
-    const { polytope, constraints, coefficients, cellStart, variableStart } = this.program;
-    const cells = this.cellRate.length;
-    const mean = new Float64Array(cells);
-    const deviation = new Float64Array(cells);
-    const amperes = new Float64Array(cells);
-    for (const [bundle, { start, end, totalPeak }] of polytope.bundles.entries()) {
-      const first = cellStart[bundle];
-      const count = cellStart[bundle + 1] - first;
-      amperes.fill(totalPeak, first, first + count);
-      const stride = 1 + ((end - start) >> 7);
-      const samples = Math.ceil((end - start) / stride);
-      for (let pass = 0; pass < 2; pass++) {
-        for (let load = 0; load < end - start; load += stride) {
-          for (let cell = 0; cell < count; cell++) {
-            const coefficient = coefficients[variableStart[bundle] + load * count + cell];
-            if (pass === 0) mean[first + cell] += coefficient / samples;
-            else deviation[first + cell] += Math.abs(coefficient - mean[first + cell]) / samples;
-          }
-        }
-      }
-    }
-    const { count, start, cell, sign, equality } = constraints;
-    const rowsOfCell = new Int32Array(cells);
-    for (const index of cell) rowsOfCell[index]++;
+    const { program, cellRate, cellPrice } = this;
+    const { count, start, cell, sign, equality } = program.constraints;
+    const { mean, deviation, amperes } = describeCells(program);
+    const sumOver = (row: number, term: (cell: number, sign: number) => number): number => {
+      let sum = 0;
+      for (let entry = start[row]; entry < start[row + 1]; entry++) sum += term(cell[entry], sign[entry]);
+      return sum;
+    };
     for (let row = 0; row < count; row++) {
       if (!equality[row]) continue;
-      let sum = 0;
-      for (let entry = start[row]; entry < start[row + 1]; entry++) sum += sign[entry] * mean[cell[entry]];
-      this.prices.constraint[row] = sum / (start[row + 1] - start[row]);
+      this.prices.constraint[row] = sumOver(row, (index, side) => side * mean[index]) / (start[row + 1] - start[row]);
     }
-    priceCells(this.program, this.prices.constraint, this.cellPrice);
-    const scale = deviation.map((value, index) => value + MIX * Math.abs(mean[index] - this.cellPrice[index]));
-    const typical = scale.reduce((sum, value) => sum + value, 0) / cells || 1;
-    for (let index = 0; index < cells; index++) this.cellRate[index] = OMEGA / (scale[index] + GLOB * typical);
+    priceCells(program, this.prices.constraint, cellPrice);
+    const scale = deviation.map((value, index) => value + MEAN_SHARE * Math.abs(mean[index] - cellPrice[index]));
+    const typical = scale.reduce((sum, value) => sum + value, 0) / scale.length || 1;
+    for (let index = 0; index < scale.length; index++)
+      cellRate[index] = STRIDE / (scale[index] + TYPICAL_SHARE * typical);
+
+    const rowsOf = new Int32Array(scale.length);
+    for (const index of cell) rowsOf[index]++;
     for (let row = 0; row < count; row++) {
-      let sum = 0;
-      for (let entry = start[row]; entry < start[row + 1]; entry++) {
-        sum += this.cellRate[cell[entry]] * amperes[cell[entry]] * rowsOfCell[cell[entry]];
-      }
-      this.priceRate[row] = SIGMA / sum;
+      this.priceRate[row] = 1 / sumOver(row, (index) => cellRate[index] * amperes[index] * rowsOf[index]);
     }
   }
+}
+
+/** Each cell's summed peaks and, from a sample of its loads, the mean and mean deviation of its coefficients. */
+function describeCells(program: Program): Record<"mean" | "deviation" | "amperes", Float64Array> {
+  const { polytope, coefficients, cellStart, variableStart } = program;
+  const [mean, deviation, amperes] = [0, 1, 2].map(() => new Float64Array(program.cellStep.length));
+  for (const [bundle, { start, end, totalPeak }] of polytope.bundles.entries()) {
+    const first = cellStart[bundle];
+    const cells = cellStart[bundle + 1] - first;
+    const stride = Math.ceil((end - start) / SAMPLED_LOADS) * cells;
+    const samples = Math.ceil(((end - start) * cells) / stride);
+    amperes.fill(totalPeak, first, first + cells);
+    for (let variable = variableStart[bundle]; variable < variableStart[bundle + 1]; variable += stride) {
+      for (let cell = 0; cell < cells; cell++) mean[first + cell] += coefficients[variable + cell] / samples;
+    }
+    for (let variable = variableStart[bundle]; variable < variableStart[bundle + 1]; variable += stride) {
+      for (let cell = 0; cell < cells; cell++) {
+        deviation[first + cell] += Math.abs(coefficients[variable + cell] - mean[first + cell]) / samples;
+      }
+    }
+  }
+  return { mean, deviation, amperes };
 }
 
 /** To the unit interval, without a branch to mispredict. */

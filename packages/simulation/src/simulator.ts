@@ -86,7 +86,7 @@ export class Stepper implements Simulator {
     const { substeps } = this.dynamics;
     for (let substep = 0; substep < substeps; substep++) {
       const { charge, voltage } = this;
-      voltage.data.set(charge.data);
+      solver.combine(voltage, 1, charge, 0, charge);
       this.stage(voltage, inject, (substep + STAGE) / substeps, REACH);
       solver.multiply(charge, REACH, storage, voltage, 1 - REACH, charge);
       this.stage(charge, inject, (substep + 1) / substeps, 1);

@@ -17,12 +17,11 @@ export function requireLoad(grid: Grid, currents: Float64Array, what: string, hi
 }
 
 export function requireBudgetedLoad({ grid, budgets }: Model): void {
-  requireLoad(
-    grid,
-    budgets.peak,
-    "peak",
-    'Give the loads currents in the netlist, or a "peak" under currents.sources.',
-  );
+  const allowed = budgets.peak.slice();
+  for (const { members, max } of budgets.groups) {
+    if (max.draw === 0 && max.return === 0) for (const load of members) allowed[load] = 0;
+  }
+  requireLoad(grid, allowed, "budget", 'Give the loads currents in the netlist, or a "peak" under currents.sources.');
 }
 
 /** Where the budgets say less than the user may think. `noWindow` says why charge limits cannot apply, if so. */

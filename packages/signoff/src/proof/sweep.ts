@@ -149,9 +149,12 @@ function closeTail(
   const tail = bounded ? task.tailGain * Math.sqrt(energy) : Infinity;
   for (const sum of sums) sum.tail = tail;
   const steps = Math.max(...sums.map((sum) => sum.worth.length));
-  if (steps >= (bounded ? MAX_STEADY_STEPS : MAX_UNBOUNDED_STEPS) || tail <= Math.min(slack, task.tolerance / 4) / 16)
-    return true;
-  return probe.sides.every(
-    (targets, side) => !targets || (targets.length > 0 && goalOf(task, targets, stop).isMet(sums[side].tally(true))),
-  );
+  if (steps >= (bounded ? MAX_STEADY_STEPS : MAX_UNBOUNDED_STEPS) || tail <= slack / 16) return true;
+  return probe.sides.every((targets, side) => {
+    if (!targets) return true;
+    const bracket = sums[side].tally(true);
+    // The tail's bound shrinks fast, so a bracket that may be listed is worth a few more steps.
+    const isUnlisted = targets.length > 0 && targets.every(({ enough }) => bracket.upper <= enough);
+    return (isUnlisted || tail <= slack / 2) && goalOf(task, targets, stop).isMet(bracket);
+  });
 }

@@ -1,0 +1,48 @@
+import { forEachLoad, type Greedy, type Program } from "@gridgate/bounds";
+
+/**
+ * Improves currents that respect the duties, in place: each step in turn is filled greedily, with every load's peak cut
+ * to the charge that the other steps leave it. The result meets the duties and all that greedy holds. From zero, with
+ * the most recent step first, this is the plain greedy fill that stops a load once its charge is spent.
+ */
+export function refill(
+  program: Program,
+  greedy: Greedy,
+  response: readonly Float64Array[],
+  sign: 1 | -1,
+  fractions: Float64Array,
+): void {
+  const { polytope, steps, cellStart, cellStep, variableStart } = program;
+  const { peak, duty, bundles } = polytope;
+  const spare = duty.map((share) => share * steps);
+  forEachLoad(program, (slot, variable, _, cells) => {
+    for (let cell = 0; cell < cells; cell++) spare[slot] -= fractions[variable + cell];
+  });
+  const [amperes, currents] = [new Float64Array(peak.length), new Float64Array(peak.length)];
+  const nextCell = cellStart.slice();
+  for (let step = 0; step < steps; step++) {
+    const present = [...bundles.keys()].filter(
+      (bundle) => nextCell[bundle] < cellStart[bundle + 1] && cellStep[nextCell[bundle]] === step,
+    );
+    if (present.length === 0) continue;
+    amperes.fill(0);
+    for (const bundle of present) {
+      const stride = cellStart[bundle + 1] - cellStart[bundle];
+      let variable = variableStart[bundle] + nextCell[bundle] - cellStart[bundle];
+      for (let slot = bundles[bundle].start; slot < bundles[bundle].end; slot++, variable += stride) {
+        spare[slot] += fractions[variable];
+        amperes[slot] = peak[slot] * Math.max(0, Math.min(1, spare[slot]));
+      }
+    }
+    greedy.aim(response[step], amperes);
+    greedy.maximise(sign, Infinity, currents);
+    for (const bundle of present) {
+      const stride = cellStart[bundle + 1] - cellStart[bundle];
+      let variable = variableStart[bundle] + nextCell[bundle]++ - cellStart[bundle];
+      for (let slot = bundles[bundle].start; slot < bundles[bundle].end; slot++, variable += stride) {
+        fractions[variable] = currents[slot] / peak[slot];
+        spare[slot] -= fractions[variable];
+      }
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import { buildPolytope, DRAWS, Greedy, lowerFromCurrents, RETURNS, solveWithHighs, UNLIMITED } from "@gridgate/bounds";
+import { expect, test } from "vitest";
+import { maximiseWindow } from "../src/index.ts";
+import { reduceVariables } from "../src/variable-reduction.ts";
+
+const STEPS = 20;
+
+/** Eight balanced blocks of one supply and one ground load, which matter less with distance and with age. */
+const polytope = buildPolytope({
+  peak: new Float64Array(16).fill(1),
+  duty: new Float64Array(16).fill(0.25),
+  side: Uint8Array.from({ length: 16 }, (_, load) => (load % 2 ? RETURNS : DRAWS)),
+  groups: Array.from({ length: 8 }, (_, block) => ({
+    members: Int32Array.of(2 * block, 2 * block + 1),
+    max: UNLIMITED,
+    average: UNLIMITED,
+    balanced: true,
+  })),
+});
+const weight = (step, block) => 0.6 ** step * 0.4 ** block;
+/** The two sides share a large common part, which balance cancels. */
+const response = Array.from({ length: STEPS }, (_, step) =>
+  Float64Array.from(polytope.load, (load) => (load % 2 ? -5 : 5 + weight(step, load >> 1))),
+);
+/** Each block spends its charge on the five most recent steps. */
+const truth = ((1 - 0.6 ** 5) / 0.4) * ((1 - 0.4 ** 8) / 0.6);
+
+test.each([0, 0.01, 0.2])("removes at most %f of worth, and the rest brackets the maximum", async (allowance) => {
+  const stepWorth = response.map((_, step) => (0.6 ** step * (1 - 0.4 ** 8)) / 0.6);
+  const { program, remainder } = reduceVariables(polytope, response, 1, stepWorth, allowance);
+  const { fractions } = await solveWithHighs(program, Infinity);
+  const reduced = lowerFromCurrents(program, fractions, fractions.slice());
+  expect(remainder).toBeLessThanOrEqual(allowance);
+  expect(reduced).toBeLessThan(truth + 1e-6);
+  expect(reduced + remainder).toBeGreaterThan(truth - 1e-6);
+  if (allowance > 0) expect(program.coefficients.length).toBeLessThan((16 * STEPS) / 2);
+});
+
+test("the ladder stops at once when the goal accepts the greedy bound, and when told to", async () => {
+  const problem = { polytope, greedy: new Greedy(polytope), response, sign: 1 };
+  const checkpoint = () => Promise.reject(new Error("out of time"));
+  const loose = await maximiseWindow(problem, { tolerance: 1e-9, isMet: ({ upper }) => upper < 2 * truth, checkpoint });
+  expect(loose.upper).toBeGreaterThan(1.05 * truth);
+  await expect(maximiseWindow(problem, { tolerance: 1e-9, isMet: () => false, checkpoint })).rejects.toThrow(
+    "out of time",
+  );
+});
