@@ -33,6 +33,7 @@ describe("usage", () => {
     ["check grid.sp --limit lots", "lots"],
     ["check grid.sp --limit 5% --jobs 0", "whole number"],
     ["check grid.sp --limit 5% --out grid.sp/out", "part of the path is a file"],
+    ["check grid.sp --limit 5% --out grid.sp", "grid.sp already exists"],
     ["generate g --nodes 12", "whole number"],
     ["generate .", "grid.sp already exists"],
   ])("`gridgate %s` is exit 2", async (line, message) => {

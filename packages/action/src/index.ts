@@ -31,7 +31,7 @@ export async function run(): Promise<void> {
 async function gate(): Promise<void> {
   const { workspace, config, out, jobs } = readInputs();
   const cancellation = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => cancellation.abort());
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancellation.abort());
   const result = await runGate({
     input: { config, base: workspace, root: workspace },
     out,

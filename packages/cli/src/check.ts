@@ -13,6 +13,9 @@ export interface CheckFlags {
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
+/** npm and npx pass on a signal that the terminal has also sent, so one Ctrl-C can arrive twice. */
+const ECHO_MS = 300;
+
 /** `gridgate check`. Resolves to the exit code. */
 export async function check(netlists: readonly string[], { config, limit, out, jobs }: CheckFlags): Promise<number> {
   const bar = progressBar(process.stderr);
@@ -22,7 +25,8 @@ export async function check(netlists: readonly string[], { config, limit, out, j
     for (const signal of SIGNALS) process.off(signal, interrupt);
   };
   const interrupt = (): void => {
-    stopListening();
+    if (interruption.signal.aborted) return;
+    setTimeout(stopListening, ECHO_MS).unref();
     bar?.stop();
     process.stderr.write("Stopping to report what is settled. Press Ctrl-C again to quit with no report.\n");
     interruption.abort();
@@ -35,10 +39,7 @@ export async function check(netlists: readonly string[], { config, limit, out, j
     jobs,
     signal: interruption.signal,
     onProgress: bar?.update,
-  }).finally(() => {
-    stopListening();
-    bar?.stop();
-  });
+  }).finally(() => bar?.stop());
   process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: out }));
   return EXIT_CODES[result.verdict];
 }

@@ -1,9 +1,12 @@
 import { type GridOptions, generate as generateFiles } from "@gridgate/generator";
-import { counted, printable, writing } from "@gridgate/report";
+import { counted, makeFolder, printable, writing } from "@gridgate/report";
 
 /** `gridgate generate`. */
 export function generate(folder: string, options: GridOptions): void {
-  const { netlist, config, nodes } = writing(folder, () => generateFiles(folder, options));
+  const { netlist, config, nodes } = writing(folder, () => {
+    makeFolder(folder);
+    return generateFiles(folder, options);
+  });
   process.stdout.write(
     `Wrote ${printable(netlist)} (${counted(nodes, "node")}) and ${printable(config)}\n` +
       `Check it with: gridgate check -c ${shellWord(printable(config))}\n`,

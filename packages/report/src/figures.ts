@@ -23,9 +23,7 @@ export function figures(node: WorstNode): Figures {
   const lower = millivolts(node.lower, Math.floor);
   const margin = marginOf(node);
   if (node.upper === null || !Number.isFinite(margin)) {
-    const unknown = node.lower > 0 ? "unbounded" : "unknown";
-    const noise = node.lower > 0 && Number.isFinite(node.lower) ? `at least ${lower} mV` : unknown;
-    return { noise, limit, margin: "not proved" };
+    return { noise: node.lower > 0 ? `at least ${lower} mV` : "unknown", limit, margin: "not proved" };
   }
   const upper = millivolts(node.upper, Math.ceil);
   return {

@@ -2,7 +2,6 @@ import {
   closeSync,
   existsSync,
   lstatSync,
-  mkdirSync,
   openSync,
   readdirSync,
   readFileSync,
@@ -14,6 +13,7 @@ import {
 import { join } from "node:path";
 import { InputError } from "@gridgate/signoff";
 import { type CheckName, isReportFile, possibleFiles, RESULT_FILE, WITNESS_ENDING } from "./file-names.ts";
+import { makeFolder } from "./make-folder.ts";
 import { inTheWay, writing } from "./write-errors.ts";
 
 /** Lists the files that gridgate wrote to a folder, one a line. No other file there is ever replaced or removed. */
@@ -45,7 +45,7 @@ export function prepareFolder(folder: string, checks: readonly CheckName[]): voi
   const names = possibleFiles(checks);
   requireDistinct(names);
   writing(folder, () => {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     for (const name of readdirSync(folder)) if (PARTIAL.test(name)) rmSync(join(folder, name));
     const owned = ownedFiles(folder);
     for (const name of names) if (!owned.includes(name)) requireAbsent(join(folder, name));
@@ -56,7 +56,7 @@ export function prepareFolder(folder: string, checks: readonly CheckName[]): voi
 /** Puts `files`, in order, in place of gridgate's earlier ones. Those among the paths in `inputs` are left alone. */
 export function replaceFiles(folder: string, files: readonly ReportFile[], inputs: readonly string[]): void {
   writing(folder, () => {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     const read = new Set(inputs.filter((path) => existsSync(path)).map((path) => realpathSync(path)));
     const owned = ownedFiles(folder);
     const kept = owned.filter((name) => read.has(realpathSync(join(folder, name))));

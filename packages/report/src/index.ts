@@ -3,6 +3,7 @@ export { diagnosticsText } from "./diagnostics.ts";
 export type { CheckName } from "./file-names.ts";
 export { writeReport } from "./files.ts";
 export { prepareFolder, withdrawReport } from "./folder.ts";
+export { makeFolder } from "./make-folder.ts";
 export { markdownRefusal, markdownReport } from "./markdown.ts";
 export { headline, worstMargin } from "./summary.ts";
 export { terminalReport } from "./terminal.ts";

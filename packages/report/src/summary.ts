@@ -52,9 +52,10 @@ export function coverage({ verdict, nodes, stopped }: CheckResult): string {
   return `${parts.join(", ")}${nodes.solved > 0 ? ` (${grouped(nodes.solved)} solved)` : ""}`;
 }
 
-/** The worst node of each metric, and after it those that do not pass. */
+/** The worst node of each metric, and after it those that do not pass. A node of which nothing is known is left out. */
 export function notableNodes({ worst }: CheckResult): WorstNode[] {
-  return worst.filter((node) => node.verdict !== "pass" || node === worst.find(({ metric }) => metric === node.metric));
+  const leads = (node: WorstNode): boolean => node === worst.find(({ metric }) => metric === node.metric);
+  return worst.filter((node) => (node.upper !== null || node.lower > 0) && (node.verdict !== "pass" || leads(node)));
 }
 
 /** The three largest causes of a node's noise, such as `alu 71%, load iX4 9%`. Empty if none is known. */
