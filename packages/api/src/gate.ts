@@ -35,8 +35,8 @@ function checkNames({ grids }: Config): CheckName[] {
   );
 }
 
-/** The netlists that the config names, which a broken grid may not list, and all that they include. */
+/** The files that the config names, which a broken grid may not list, and all that they include. */
 function inputPaths(config: Config, result: Result): string[] {
   const read = result.grids.flatMap((grid) => grid.inputs.map((file) => resolve(config.base ?? ".", file.path)));
-  return [...config.grids.flatMap((grid) => grid.paths), ...read];
+  return [...config.grids.flatMap(({ paths, tables }) => [...paths, ...Object.values(tables ?? {}).flat()]), ...read];
 }

@@ -29,10 +29,32 @@ export function program(version: string, exit: (code: number) => void): Command 
     .option("--jobs <n>", "the most threads to use (default: one for each core)", integer(1, 1024))
     .addHelpText("after", EXIT_HELP)
     .action(async (netlists: string[], flags: CheckFlags, command: Command) => {
-      const misuse = checkMisuse(netlists, flags, command.getOptionValueSource("config") === "cli");
+      const misuse = inputMisuse(netlists, command) ?? limitMisuse(netlists, flags);
       if (misuse) command.error(`error: ${misuse}`);
       const { check } = await import("./check.ts");
       exit(await check(netlists, flags));
+    });
+
+  root
+    .command("init")
+    .description("write a starter config and a GitHub workflow for netlists, overwriting nothing")
+    .argument("<netlist...>", "the SPICE or DSPF files of one grid")
+    .option("-c, --config <file>", "the config to write", path, "gridgate.yml")
+    .action(async (netlists: string[], { config }: { config: string }) => {
+      const { init } = await import("./init.ts");
+      await init(netlists, config);
+    });
+
+  root
+    .command("inspect")
+    .description("print the nets, pads, loads and faults of netlists, or of a config's grids")
+    .argument("[netlist...]", "the SPICE or DSPF files of one grid, to inspect with no config")
+    .option("-c, --config <file>", "the config whose grids to inspect", path, "gridgate.yml")
+    .action(async (netlists: string[], { config }: { config: string }, command: Command) => {
+      const misuse = inputMisuse(netlists, command);
+      if (misuse) command.error(`error: ${misuse}`);
+      const { inspect } = await import("./inspect.ts");
+      exit(await inspect(netlists, config));
     });
 
   root
@@ -55,11 +77,17 @@ export function program(version: string, exit: (code: number) => void): Command 
   return root;
 }
 
-function checkMisuse(netlists: readonly string[], { limit }: CheckFlags, configGiven: boolean): string | undefined {
+function inputMisuse(netlists: readonly string[], command: Command): string | undefined {
+  if (netlists.some((name) => /\.ya?ml$/i.test(name))) {
+    return `a config goes after -c: gridgate ${command.name()} -c gridgate.yml`;
+  }
+  const configGiven = command.getOptionValueSource("config") === "cli";
+  return configGiven && netlists.length > 0 ? "give netlists or --config, not both" : undefined;
+}
+
+function limitMisuse(netlists: readonly string[], { limit }: CheckFlags): string | undefined {
   if (netlists.length === 0) {
     return limit === undefined ? undefined : "--limit needs a netlist; a config sets its own limits";
   }
-  if (netlists.some((name) => /\.ya?ml$/i.test(name))) return "a config goes after -c: gridgate check -c gridgate.yml";
-  if (configGiven) return "give netlists or --config, not both";
   return limit === undefined ? "a netlist needs a limit, such as --limit 5%" : undefined;
 }

@@ -28,3 +28,21 @@ export class InputError extends Error {
     this.diagnostics = [first, ...others].map((problem) => ({ ...problem, severity: "error" }));
   }
 }
+
+const MOST_LISTED = 5;
+
+/** Where more than a few problems share a code, the first stands for them all, with their count. */
+export function collapsed<Item extends Problem>(problems: readonly Item[]): Item[] {
+  const kinds = new Map<string, { first: Item; entries: number; count: number }>();
+  for (const problem of problems) {
+    const kind = kinds.get(problem.code) ?? { first: problem, entries: 0, count: 0 };
+    kind.entries++;
+    kind.count += problem.count ?? 1;
+    kinds.set(problem.code, kind);
+  }
+  return problems.flatMap((problem) => {
+    const kind = kinds.get(problem.code);
+    if (!kind || kind.entries <= MOST_LISTED) return [problem];
+    return problem === kind.first ? [{ ...problem, count: kind.count }] : [];
+  });
+}

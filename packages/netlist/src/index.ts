@@ -2,6 +2,7 @@ export * from "./circuit.ts";
 export * from "./diagnostic.ts";
 export { matchNames } from "./glob.ts";
 export type { ReadOptions } from "./input/locate.ts";
+export { readLines } from "./input/read-lines.ts";
 export { readText } from "./input/read-text.ts";
 export { findName, type Names, nameAt, namesOf, nearestNames } from "./names.ts";
 export { parseCircuit } from "./parse-circuit.ts";

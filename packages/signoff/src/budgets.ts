@@ -33,12 +33,11 @@ export function resolveBudgets(grid: Grid, config: GridConfig): NamedBudgets {
   for (let load = 0; load < loads.count; load++) if (loads.from[load] === loads.to[load]) peak[load] = 0;
 
   const diagnostics: Diagnostic[] = [];
-  let coordinates: Coordinates | undefined;
   const groups = (config.currents?.groups ?? []).map((group, index) => {
     const place = (key: string): Partial<Location> => config.locate("currents", "groups", index, key);
     let members = matchPatterns(group.match ?? ["*"], tables, "load", place("match"));
     if (group.box) {
-      coordinates ??= nodeCoordinates(circuit);
+      const coordinates = nodeCoordinates(circuit, config.coordinates);
       members = insideBox(grid, coordinates, members, group.box, place("box"));
     }
     const total = { draw: 0, return: 0 };
@@ -81,7 +80,7 @@ function insideBox(
   throw new InputError({
     code: "no-match",
     message: "The box holds none of the group's loads.",
-    hint: "Positions come from node names that end in _<x>_<y>, in the netlist's own units.",
+    hint: 'Positions are in the netlist\'s own units; `gridgate inspect` shows their range. "coordinates" sets how names hold them.',
     ...place,
   });
 }

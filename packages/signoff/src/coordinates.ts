@@ -1,22 +1,107 @@
-import { type Circuit, nameAt } from "@gridgate/netlist";
+import { type Circuit, type Names, nameAt } from "@gridgate/netlist";
 
+/** Where the nodes lie, in the netlist's own units. */
 export interface Coordinates {
-  /** By node; NaN where the name holds none. */
+  /** By node; NaN where it has no position. */
   readonly x: Float64Array;
   readonly y: Float64Array;
+  /** By node: an index into `layers`, or -1. */
+  readonly layer: Int32Array;
+  /** In order of first appearance. */
+  readonly layers: readonly string[];
+  /** How many units make a micron, if that is known. */
+  readonly dbu?: number;
 }
 
-const TRAILING_PAIR = /_(-?\d+(?:\.\d+)?)_(-?\d+(?:\.\d+)?)$/;
+export interface CoordinateSettings {
+  readonly pattern?: string;
+  readonly dbu?: number;
+}
 
-/** Positions from names that end in `_<x>_<y>`, as IBM's and OpenROAD's do. */
-export function nodeCoordinates({ nodes }: Circuit): Coordinates {
+export interface Extent {
+  readonly x0: number;
+  readonly y0: number;
+  readonly x1: number;
+  readonly y1: number;
+}
+
+const NUMBER = String.raw`-?\d+(?:\.\d+)?`;
+const FIELDS: Readonly<Record<string, string>> = {
+  "{x}": `(?<x>${NUMBER})`,
+  "{y}": `(?<y>${NUMBER})`,
+  "{layer}": "(?<layer>[a-z0-9]+)",
+  "*": ".*?",
+};
+const FIELD = /(\{x\}|\{y\}|\{layer\}|\*)/;
+
+/** OpenROAD's names up to 2023, `VDD_<x>_<y>_<layer>`; then its later ones and IBM's, `...<layer>_<x>_<y>`. */
+const USUAL_NAMES = [
+  /^[ad]?(?:vdd|vss|vcc|gnd|vpwr|vgnd)[a-z0-9]*_(?<x>-?\d+)_(?<y>-?\d+)_(?<layer>\d\d?)$/i,
+  new RegExp(`(?<![a-z0-9])(?<layer>[a-z0-9]*)_${FIELDS["{x}"]}_${FIELDS["{y}"]}$`, "i"),
+];
+
+/** Text between the fields, and few stars, keep a match unique and quick. */
+export function isPositionPattern(pattern: string): boolean {
+  const parts = pattern.split(FIELD);
+  const times = (field: string): number => parts.filter((part) => part === field).length;
+  const isText = (part: string, index: number): boolean =>
+    !/[{}]/.test(part) && (part !== "" || index === 0 || index === parts.length - 1);
+  const separated = parts.every((part, index) => index % 2 === 1 || isText(part, index));
+  return separated && times("{x}") === 1 && times("{y}") === 1 && times("{layer}") <= 1 && times("*") <= 2;
+}
+
+function compile(pattern: string): RegExp {
+  const parts = pattern.split(FIELD).map((part, index) => (index % 2 ? FIELDS[part] : part.replace(/\W/g, "\\$&")));
+  return new RegExp(`^${parts.join("")}$`, "i");
+}
+
+const known = new WeakMap<Names, { settings: CoordinateSettings | undefined; coordinates: Coordinates }>();
+
+/** Positions by the settings' pattern; without one, from DSPF's own lines or else from the usual names. */
+export function nodeCoordinates({ nodes, layout }: Circuit, settings?: CoordinateSettings): Coordinates {
+  const cached = known.get(nodes);
+  if (cached && cached.settings === settings) return cached.coordinates;
+  const { pattern, dbu } = settings ?? {};
+  let coordinates: Coordinates;
+  if (pattern === undefined && layout?.x.some(Number.isFinite)) {
+    const microns = (metres: number): number => Math.round(metres * 1e12) / 1e6;
+    const layer = new Int32Array(nodes.count).fill(-1);
+    coordinates = { x: layout.x.map(microns), y: layout.y.map(microns), layer, layers: [], dbu: 1 };
+  } else coordinates = { ...fromNames(nodes, pattern === undefined ? USUAL_NAMES : [compile(pattern)]), dbu };
+  known.set(nodes, { settings, coordinates });
+  return coordinates;
+}
+
+function fromNames(nodes: Names, forms: readonly RegExp[]): Coordinates {
   const x = new Float64Array(nodes.count).fill(Number.NaN);
   const y = x.slice();
+  const layer = new Int32Array(nodes.count).fill(-1);
+  const layers: string[] = [];
+  const indices = new Map<string, number>();
   for (let node = 1; node < nodes.count; node++) {
-    const match = TRAILING_PAIR.exec(nameAt(nodes, node));
-    if (!match) continue;
-    x[node] = Number(match[1]);
-    y[node] = Number(match[2]);
+    const name = nameAt(nodes, node);
+    let fields: Record<string, string> | undefined;
+    for (const form of forms) fields ??= form.exec(name)?.groups;
+    if (!fields) continue;
+    x[node] = Number(fields.x);
+    y[node] = Number(fields.y);
+    if (!fields.layer) continue;
+    const key = fields.layer.toLowerCase();
+    layer[node] = indices.get(key) ?? layers.push(fields.layer) - 1;
+    indices.set(key, layer[node]);
   }
-  return { x, y };
+  return { x, y, layer, layers };
+}
+
+/** The rectangle around every node with a position, if any has one. */
+export function extentOf({ x, y }: Coordinates): Extent | undefined {
+  const extent = { x0: Infinity, y0: Infinity, x1: -Infinity, y1: -Infinity };
+  for (let node = 0; node < x.length; node++) {
+    if (Number.isNaN(x[node] + y[node])) continue;
+    extent.x0 = Math.min(extent.x0, x[node]);
+    extent.y0 = Math.min(extent.y0, y[node]);
+    extent.x1 = Math.max(extent.x1, x[node]);
+    extent.y1 = Math.max(extent.y1, y[node]);
+  }
+  return extent.x0 <= extent.x1 ? extent : undefined;
 }

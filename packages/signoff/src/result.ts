@@ -45,6 +45,8 @@ export interface Island extends Location {
   readonly node: string;
   readonly nodes: number;
   readonly loads: number;
+  /** The text of that line, for the first few islands. */
+  readonly excerpt?: string;
 }
 
 export interface CheckResult {

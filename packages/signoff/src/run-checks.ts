@@ -1,16 +1,19 @@
 import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
-import { type Circuit, type Diagnostic, InputError, readCircuit } from "@gridgate/netlist";
-import { buildGrid, FLOATING, type Grid } from "@gridgate/simulation";
+import { type Circuit, InputError } from "@gridgate/netlist";
+import { buildGrid } from "@gridgate/simulation";
 import { type AnalysisInput, type Findings, openBrackets } from "./analyses/analysis.ts";
 import { ANALYSES } from "./analyses/index.ts";
 import { findScope } from "./claims.ts";
 import type { CheckConfig, Config, GridConfig } from "./config/config.ts";
 import { checksOf } from "./config/netlist-config.ts";
+import { nodeCoordinates } from "./coordinates.ts";
+import { withExcerpts } from "./excerpts.ts";
 import { buildModel, type Model } from "./model.ts";
 import { Pool } from "./proof/pool.ts";
+import { problemsOf, readGridCircuit, summariseNets } from "./read-grid.ts";
 import { remarksOn } from "./remarks.ts";
-import { type CheckResult, type GridResult, type NetSummary, RESULT_VERSION } from "./result.ts";
+import { type CheckResult, type GridResult, RESULT_VERSION } from "./result.ts";
 import type { CheckDetail, Run, RunOptions } from "./run.ts";
 import { tabulate } from "./table.ts";
 import { gravest } from "./verdict.ts";
@@ -35,7 +38,7 @@ export async function runChecks(config: Config, options: RunOptions = {}): Promi
   const session: Session = { ...options, config, pool, interrupted, details: [] };
   const grids: GridResult[] = [];
   try {
-    for (const grid of config.grids) grids.push(await runGrid(session, grid));
+    for (const grid of config.grids) grids.push(await withExcerpts(await runGrid(session, grid), config));
   } finally {
     options.signal?.removeEventListener("abort", interrupt);
     await pool.close();
@@ -59,7 +62,7 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
   let circuit: Circuit | undefined;
   let model: Model;
   try {
-    circuit = await readCircuit(config.paths, {
+    circuit = await readGridCircuit(config, {
       base,
       root,
       signal: session.signal,
@@ -115,6 +118,7 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       grid: config.name,
       check: check.name,
       circuit: grid.circuit,
+      coordinates: () => nodeCoordinates(grid.circuit, config.coordinates),
       table,
       ...(waves && { waves }),
       witnesses,
@@ -140,7 +144,11 @@ async function analyse(input: AnalysisInput): Promise<Findings> {
   return claims.count === 0 ? nothing : ANALYSES[input.check.analysis](input);
 }
 
-function emptyCheck({ currents }: GridConfig, check: CheckConfig, circuit: Circuit | undefined): CheckResult {
+function emptyCheck(
+  { currents, coordinates }: GridConfig,
+  check: CheckConfig,
+  circuit: Circuit | undefined,
+): CheckResult {
   const hash = (content: unknown): string => createHash("sha256").update(JSON.stringify(content)).digest("hex");
   return {
     name: check.name,
@@ -150,24 +158,11 @@ function emptyCheck({ currents }: GridConfig, check: CheckConfig, circuit: Circu
     worst: [],
     inputs: {
       netlist: hash(circuit?.files.map((file) => file.sha256) ?? []),
-      settings: hash([currents, { ...check, name: undefined, timeout: undefined }]),
+      settings: hash([currents, coordinates, { ...check, name: undefined, timeout: undefined }]),
     },
     diagnostics: [],
     seconds: 0,
   };
-}
-
-/** A problem with no line of its own, such as a missing netlist, points at where the config names the netlist. */
-function problemsOf(error: unknown, config: GridConfig): Diagnostic[] {
-  if (!(error instanceof InputError)) throw error;
-  return error.diagnostics.map((problem) => (problem.file ? problem : { ...problem, ...config.locate("netlist") }));
-}
-
-function summariseNets({ nets, netOf, loads }: Grid): NetSummary[] {
-  const counts = new Int32Array(nets.length);
-  for (const ends of [loads.from, loads.to])
-    for (const node of ends) if (netOf[node] !== FLOATING) counts[netOf[node]]++;
-  return nets.map((net, index) => ({ ...net, loads: counts[index] }));
 }
 
 function secondsSince(started: number): number {

@@ -1,4 +1,5 @@
 import type { Circuit } from "@gridgate/netlist";
+import type { Coordinates } from "./coordinates.ts";
 import type { Metric, Result } from "./result.ts";
 
 /** A finished run: the result, and the bulk data behind it that `result.json` leaves out. */
@@ -12,6 +13,8 @@ export interface CheckDetail {
   readonly grid: string;
   readonly check: string;
   readonly circuit: Circuit;
+  /** Each node's position and layer, worked out on first use. */
+  readonly coordinates: () => Coordinates;
   readonly table: BracketTable;
   readonly waves?: Waves;
   readonly witnesses: readonly Witness[];

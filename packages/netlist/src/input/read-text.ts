@@ -13,12 +13,12 @@ interface Inflated {
   readonly engine: Gunzip;
 }
 
-function tooLarge(): Refusal {
-  return new Refusal("file-too-large", `The file holds more than ${formatBytes(LIMITS.textBytes)} of text.`);
+function tooLarge(maxBytes: number): Refusal {
+  return new Refusal("file-too-large", `The file holds more than ${formatBytes(maxBytes)} of text.`);
 }
 
-function bytesOnDisk(file: LocatedFile): Buffer {
-  if (file.size > LIMITS.textBytes) throw tooLarge();
+function bytesOnDisk(file: LocatedFile, maxBytes: number): Buffer {
+  if (file.size > maxBytes) throw tooLarge(maxBytes);
   try {
     return readFileSync(file.realPath);
   } catch (error) {
@@ -26,8 +26,8 @@ function bytesOnDisk(file: LocatedFile): Buffer {
   }
 }
 
-function inflate(compressed: Buffer): Buffer {
-  const limit = Math.min(LIMITS.textBytes, inflationLimit(compressed.length));
+function inflate(compressed: Buffer, maxBytes: number): Buffer {
+  const limit = Math.min(maxBytes, inflationLimit(compressed.length));
   try {
     // With `info`, the result also holds the engine. Node's types do not say so.
     const { buffer, engine } = gunzipSync(compressed, { maxOutputLength: limit, info: true }) as unknown as Inflated;
@@ -35,18 +35,22 @@ function inflate(compressed: Buffer): Buffer {
     return buffer;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ERR_BUFFER_TOO_LARGE") throw gzipFault(error);
-    throw limit === LIMITS.textBytes ? tooLarge() : overInflated();
+    throw limit === maxBytes ? tooLarge(maxBytes) : overInflated();
   }
 }
 
 /** A small text file, such as a config or a table, under a netlist's guards and decoding. Lines end in LF. */
-export function readText(path: string, options: ReadOptions = {}): { text: string; file: InputFile } {
+export function readText(
+  path: string,
+  options: ReadOptions = {},
+  maxBytes: number = LIMITS.textBytes,
+): { text: string; file: InputFile } {
   options.signal?.throwIfAborted();
   try {
     const file = locate(path, options);
-    const raw = bytesOnDisk(file);
+    const raw = bytesOnDisk(file, maxBytes);
     const decoder = new LineDecoder();
-    const text = decoder.push(isGzip(raw) ? inflate(raw) : raw).toString() + decoder.end().toString();
+    const text = decoder.push(isGzip(raw) ? inflate(raw, maxBytes) : raw).toString() + decoder.end().toString();
     const sha256 = createHash("sha256").update(raw).digest("hex");
     return { text: text.replace(/\r\n?/g, "\n"), file: { path: file.shown, sha256 } };
   } catch (thrown) {

@@ -17,6 +17,8 @@ export interface Config {
 export interface GridConfig extends Omit<GridSettings, "checks"> {
   /** `netlist` as absolute paths. */
   readonly paths: readonly string[];
+  /** `loads` and `pads` as absolute paths. */
+  readonly tables?: { readonly loads: readonly string[]; readonly pads: readonly string[] };
   /** Without a config file, the checks depend on what the netlist holds. */
   readonly checks: readonly CheckConfig[] | { readonly limit: NonNullable<CheckSettings["limits"]["drop"]> };
   readonly locate: Locate;

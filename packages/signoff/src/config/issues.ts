@@ -3,6 +3,8 @@ import * as z from "zod/mini";
 import type { KeyPath, Locate } from "./config.ts";
 import { configSchema } from "./schema.ts";
 
+const NUMERIC_KEYS = ["version", "box", "dbu", "riskiest"];
+
 /** Turns one of the schema's complaints into words about the user's file. */
 export function explainIssue(issue: z.core.$ZodIssue, locate: Locate): Problem[] {
   const { path } = issue;
@@ -38,6 +40,7 @@ export function explainIssue(issue: z.core.$ZodIssue, locate: Locate): Problem[]
       code: "bad-value",
       message: `${subject} must be ${issue.message}${found ? `, but is ${found.slice(0, 80)}` : ""}.`,
       ...(/^"\d+,\d/.test(found ?? "") && { hint: "Write decimals with a point, not a comma." }),
+      ...(/^"[\d.]+"$/.test(found ?? "") && key && NUMERIC_KEYS.includes(key) && { hint: "Remove the quotes." }),
       ...locate(...path),
     },
   ];

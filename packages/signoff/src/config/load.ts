@@ -1,27 +1,30 @@
 import { dirname, resolve } from "node:path";
-import { InputError, type Problem, readText } from "@gridgate/netlist";
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
+import { collapsed, InputError, type Problem, readText } from "@gridgate/netlist";
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { aliasFault } from "./aliases.ts";
 import type { Config, KeyPath, Locate } from "./config.ts";
 import { findConflicts } from "./conflicts.ts";
 import { explainIssue } from "./issues.ts";
 import { configSchema } from "./schema.ts";
 
-const MAX_PROBLEMS = 20;
+const MAX_BYTES = 1 << 20;
 
 /** Reads and validates a config file. Throws an `InputError` that lists its problems by line. */
 export function loadConfig(path: string, options: { base?: string; root?: string } = {}): Config {
-  const { text, file } = readText(path, options);
+  const { text: written, file } = readText(path, options, MAX_BYTES);
+  // Text pasted from a web page is often spaced with non-breaking spaces, which YAML takes for letters.
+  const text = written.replaceAll("\u00a0", " ");
   const lines = new LineCounter();
-  const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true });
+  const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true, logLevel: "error" });
   const lineAt = (offset: number): number => lines.linePos(offset).line;
   const locate: Locate = (...keys) => ({ file: file.path, line: lineAt(offsetOf(document, keys)) });
 
   const refuse = (problems: readonly Problem[]): InputError => {
     const source = text.split("\n");
-    const [first, ...others] = problems
-      .toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))
-      .slice(0, MAX_PROBLEMS)
-      .map((problem) => ({ ...problem, excerpt: source[(problem.line ?? 1) - 1]?.slice(0, 200).trimEnd() }));
+    const [first, ...others] = collapsed(problems.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))).map((problem) => ({
+      ...problem,
+      excerpt: source[(problem.line ?? 1) - 1]?.slice(0, 200).trimEnd(),
+    }));
     return new InputError(first, ...others);
   };
   const syntaxError = (message: string, line: number): InputError =>
@@ -29,7 +32,9 @@ export function loadConfig(path: string, options: { base?: string; root?: string
       {
         code: "config-syntax",
         message: `The config is not valid YAML: ${message}`,
-        hint: 'Indent with spaces, and put a pattern in quotes: match: "*".',
+        hint: /^```/m.test(text)
+          ? "Remove the ``` lines."
+          : 'Indent with spaces, and put a pattern in quotes: match: "*".',
         file: file.path,
         line,
       },
@@ -37,11 +42,13 @@ export function loadConfig(path: string, options: { base?: string; root?: string
 
   const [error] = document.errors;
   if (error) throw syntaxError(error.message, lineAt(error.pos[0]));
+  const fault = aliasFault(document);
+  if (fault) throw refuse([{ ...fault.problem, file: file.path, line: lineAt(fault.offset) }]);
   let content: unknown;
   try {
-    content = document.toJS();
+    content = document.toJS({ maxAliasCount: -1 });
   } catch (cause) {
-    throw syntaxError((cause as Error).message, lineAt(brokenAlias(document)));
+    throw syntaxError((cause as Error).message, 1);
   }
   const parsed = configSchema.safeParse(content, { reportInput: true });
   if (!parsed.success) throw refuse(parsed.error.issues.flatMap((issue) => explainIssue(issue, locate)));
@@ -49,9 +56,11 @@ export function loadConfig(path: string, options: { base?: string; root?: string
   if (conflicts.length > 0) throw refuse(conflicts);
 
   const folder = dirname(resolve(path));
+  const absolute = (names: readonly string[] = []): string[] => names.map((name) => resolve(folder, name));
   const grids = parsed.data.grids.map((grid, g) => ({
     ...grid,
-    paths: grid.netlist.map((netlist) => resolve(folder, netlist)),
+    paths: absolute(grid.netlist),
+    tables: { loads: absolute(grid.loads), pads: absolute(grid.pads) },
     locate: (...keys: KeyPath) => locate("grids", g, ...keys),
     checks: grid.checks.map((check, c) => ({
       ...check,
@@ -74,18 +83,5 @@ function offsetOf(document: Document, keys: KeyPath): number {
     offset = marker.range?.[0] ?? offset;
     node = pair ? pair.value : marker;
   }
-  return offset;
-}
-
-/** An unquoted pattern such as `*_v` reads as an alias with no anchor. */
-function brokenAlias(document: Document): number {
-  let offset = 0;
-  visit(document, {
-    Alias: (_, alias) => {
-      if (alias.resolve(document)) return undefined;
-      offset = alias.range?.[0] ?? 0;
-      return visit.BREAK;
-    },
-  });
   return offset;
 }

@@ -12,10 +12,15 @@ export function netlistConfig(netlists: readonly string[], limit: string): Confi
       message: `The limit must be a voltage such as 40mV, or a percentage such as 5%, but is "${limit}".`,
     });
   }
-  const stem = basename(netlists[0]).split(".")[0];
-  const name = stem.replace(/[^\p{L}\p{N}_-]/gu, "_").slice(0, 80) || "grid";
+  const name = gridName(netlists);
   const paths = netlists.map((netlist) => resolve(netlist));
   return { grids: [{ name, netlist: [...netlists], paths, checks: { limit: amount }, locate: () => ({}) }] };
+}
+
+/** A name for a grid, from its first netlist. */
+export function gridName(netlists: readonly string[]): string {
+  const stem = basename(netlists[0]).split(".")[0];
+  return stem.slice(0, 80).replace(/^-|[^\p{L}\p{N}_-]/gu, "_") || "grid";
 }
 
 /**

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { isPositionPattern } from "../coordinates.ts";
 import { type Amount, parseAmount, type Unit } from "./quantities.ts";
 
 /** A schema's `error` says what was expected, to follow "must be". */
@@ -37,10 +38,22 @@ function oneOrMore(expected: string): z.ZodMiniType<string[], string | string[]>
   );
 }
 
-const patterns = oneOrMore('a pattern such as "iALU*", or a list of them');
+/** Describes a key for editors. After changing any key, run `npm run schema`. */
+function key<Schema extends z.ZodMiniType>(description: string, schema: Schema): Schema {
+  z.globalRegistry.add(schema, { description });
+  return schema;
+}
+
+function optional<Schema extends z.ZodMiniType>(description: string, schema: Schema): z.ZodMiniOptional<Schema> {
+  return key(description, z.optional(schema));
+}
+
+const patterns = (): ReturnType<typeof oneOrMore> => oneOrMore('a pattern such as "iALU*", or a list of them');
+const paths = (): ReturnType<typeof oneOrMore> => oneOrMore("a path, or a list of them");
 
 const NAME = "a name of letters, digits, spaces and . _ + -, up to 80 long, as it becomes part of file names";
-const fileName = z.string(NAME).check(z.regex(/^[\p{L}\p{N}_][\p{L}\p{N}_.+ -]{0,79}$/u, NAME));
+const fileName = (): z.ZodMiniString<string> =>
+  z.string(NAME).check(z.refine((name) => /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.+ -]{0,79}$/u.test(name), NAME));
 
 const MAPPING = "a mapping of keys to values";
 
@@ -50,57 +63,112 @@ function choice<const Values extends readonly string[]>(
   return z.enum(values, `one of ${values.join(", ")}`);
 }
 
-const sourceRule = z.strictObject({ match: patterns, peak: z.optional(current), duty: z.optional(duty) }, MAPPING);
+const MATCH = "A glob, or a list of them, on the names of loads and their instances. Case does not matter.";
+
+const sourceRule = z.strictObject(
+  {
+    match: key(MATCH, patterns()),
+    peak: optional("Each load's largest current: 2mA, or 150% of its largest value in the netlist.", current),
+    duty: optional("Each load's mean current over the window, as a share of its peak: 30%.", duty),
+  },
+  MAPPING,
+);
 
 const BOX = "four numbers, [x0, y0, x1, y1]";
 const group = z.strictObject(
   {
-    name: text("a name"),
-    match: z.optional(patterns),
-    box: z.optional(z.tuple([z.number(BOX), z.number(BOX), z.number(BOX), z.number(BOX)], BOX)),
-    max: z.optional(current),
-    average: z.optional(current),
-    balanced: z.optional(z.boolean("true or false")),
+    name: key("The group's name in reports.", text("a name")),
+    match: optional(MATCH, patterns()),
+    box: optional(
+      "Only the loads inside [x0, y0, x1, y1], in the netlist's own units.",
+      z.tuple([z.number(BOX), z.number(BOX), z.number(BOX), z.number(BOX)], BOX),
+    ),
+    max: optional("The most that the loads carry at any instant: 120mA, or 40% of their summed peaks.", current),
+    average: optional("The most that the loads carry on average over the window.", current),
+    balanced: optional(
+      "Whether the loads return to ground nets what they draw from supply nets, at each instant.",
+      z.boolean("true or false"),
+    ),
   },
   MAPPING,
 );
 
 const currents = z.strictObject(
   {
-    sources: z.optional(z.array(sourceRule, "a list of rules")),
-    groups: z.optional(z.array(group, "a list of groups")),
+    sources: optional(
+      "Rules for single loads. Later ones override earlier ones.",
+      z.array(sourceRule, "a list of rules"),
+    ),
+    groups: optional("Budgets for sets of loads, which may nest or cross.", z.array(group, "a list of groups")),
   },
   MAPPING,
 );
 
 const limits = z.strictObject(
   {
-    drop: z.optional(voltageLimit),
-    overshoot: z.optional(voltageLimit),
-    bounce: z.optional(voltageLimit),
-    undershoot: z.optional(voltageLimit),
-    collapse: z.optional(voltageLimit),
+    drop: optional("How far a supply node may fall below its unloaded voltage.", voltageLimit),
+    overshoot: optional("How far a supply node may rise above its unloaded voltage.", voltageLimit),
+    bounce: optional("How far a ground node may rise.", voltageLimit),
+    undershoot: optional("How far a ground node may fall.", voltageLimit),
+    collapse: optional("How much supply-to-ground voltage a load may lose.", voltageLimit),
   },
   "a mapping such as { drop: 5% }",
 );
 
 const NODES = "loads, all, a list of patterns, or { riskiest: 200 }";
-const riskiest = z.strictObject({ riskiest: z.int(NODES).check(z.positive(NODES)) }, NODES);
+const riskiest = z.strictObject(
+  { riskiest: key("How many nodes to check, by estimated risk.", z.int(NODES).check(z.positive(NODES))) },
+  NODES,
+);
 
 const check = z.strictObject(
   {
-    name: fileName,
-    analysis: choice(["static", "transient", "vectorless-dc", "vectorless"]),
-    step: z.optional(time("10ps")),
-    window: z.optional(z.union([z.literal("steady"), time("1ns, or steady")], "a time such as 1ns, or steady")),
-    measure: z._default(choice(["peak", "mean"]), "peak"),
-    limits,
-    nodes: z._default(z.union([z.enum(["loads", "all"]), patterns, riskiest], NODES), "loads"),
-    tolerance: z._default(quantity("V", "a voltage above zero, such as 1mV", positive), 1e-3),
-    refine: z._default(choice(["verdict", "all"]), "verdict"),
-    timeout: z.optional(time("30s or 10min")),
+    name: key("The check's name in reports and file names.", fileName()),
+    analysis: key(
+      "static and transient use the netlist's currents; vectorless-dc and vectorless cover all that the budgets allow.",
+      choice(["static", "transient", "vectorless-dc", "vectorless"]),
+    ),
+    step: optional("The time between breakpoints of the currents: 10ps.", time("10ps")),
+    window: optional(
+      "The time to cover: 1ns, or steady for unlimited time.",
+      z.union([z.literal("steady"), time("1ns, or steady")], "a time such as 1ns, or steady"),
+    ),
+    measure: key(
+      "Whether to limit the noise's peak, or its mean over the window.",
+      z._default(choice(["peak", "mean"]), "peak"),
+    ),
+    limits: key("The most noise allowed, in volts (40mV) or as a share of the supply (5%).", limits),
+    nodes: key(
+      `The nodes to check: ${NODES}.`,
+      z._default(z.union([z.enum(["loads", "all"]), patterns(), riskiest], NODES), "loads"),
+    ),
+    tolerance: key(
+      "The bracket width to reach. Default: 1mV.",
+      z._default(quantity("V", "a voltage above zero, such as 1mV", positive), 1e-3),
+    ),
+    refine: key(
+      "verdict settles the verdict and brackets the worst value; all narrows every node to the tolerance.",
+      z._default(choice(["verdict", "all"]), "verdict"),
+    ),
+    timeout: optional("Past this time, what is unsettled is undecided: 10min.", time("30s or 10min")),
   },
   MAPPING,
+);
+
+const PATTERN = 'a pattern such as "*_{layer}_{x}_{y}", with text between its fields and at most two *';
+const DBU = "a number above zero, such as 2000";
+const coordinates = z.strictObject(
+  {
+    pattern: optional(
+      "How node names hold {x}, {y} and {layer}; * is any text. The default reads IBM's and OpenROAD's names.",
+      z.string(PATTERN).check(z.refine(isPositionPattern, PATTERN)),
+    ),
+    dbu: optional(
+      "How many of the names' units make a micron, as in DEF's UNITS DISTANCE MICRONS. Pad files need it.",
+      z.number(DBU).check(z.positive(DBU)),
+    ),
+  },
+  "a mapping such as { dbu: 2000 }",
 );
 
 const listOf = <Item extends z.ZodMiniType>(item: Item, what: string): z.ZodMiniArray<Item> =>
@@ -108,16 +176,22 @@ const listOf = <Item extends z.ZodMiniType>(item: Item, what: string): z.ZodMini
 
 const grid = z.strictObject(
   {
-    name: fileName,
-    netlist: oneOrMore("a path, or a list of them"),
-    currents: z.optional(currents),
-    checks: listOf(check, "check"),
+    name: key("The grid's name in reports and file names.", fileName()),
+    netlist: key("The grid's SPICE or DSPF file, or a list of them, relative to this file.", paths()),
+    loads: optional("A CSV file, or a list of them, of instance or node with current or power.", paths()),
+    pads: optional("An OpenROAD pad file (x_um, y_um, size_um, volts), or a list of them.", paths()),
+    coordinates: optional("How to read positions from node names.", coordinates),
+    currents: optional("The budgets. Without them, every load may sit at its peak.", currents),
+    checks: key("What to prove of the grid.", listOf(check, "check")),
   },
   MAPPING,
 );
 
 export const configSchema = z.strictObject(
-  { version: z.literal(1, "1, the only version that this gridgate reads"), grids: listOf(grid, "grid") },
+  {
+    version: key("The version of this format.", z.literal(1, "1, the only version that this gridgate reads")),
+    grids: key("The power grids to check, each on its own.", listOf(grid, "grid")),
+  },
   "a mapping with version and grids",
 );
 

@@ -1,0 +1,22 @@
+import { type Circuit, type Diagnostic, InputError, type ReadOptions, readCircuit } from "@gridgate/netlist";
+import { FLOATING, type Grid } from "@gridgate/simulation";
+import type { GridConfig } from "./config/config.ts";
+import type { NetSummary } from "./result.ts";
+
+/** A grid's netlists, with the pads and loads of its tables. */
+export async function readGridCircuit(config: GridConfig, options: ReadOptions): Promise<Circuit> {
+  return readCircuit(config.paths, options);
+}
+
+/** A problem with no line of its own, such as a missing netlist, points at where the config names the netlist. */
+export function problemsOf(error: unknown, config: GridConfig): Diagnostic[] {
+  if (!(error instanceof InputError)) throw error;
+  return error.diagnostics.map((problem) => (problem.file ? problem : { ...problem, ...config.locate("netlist") }));
+}
+
+export function summariseNets({ nets, netOf, loads }: Grid): NetSummary[] {
+  const counts = new Int32Array(nets.length);
+  for (const ends of [loads.from, loads.to])
+    for (const node of ends) if (netOf[node] !== FLOATING) counts[netOf[node]]++;
+  return nets.map((net, index) => ({ ...net, loads: counts[index] }));
+}
