@@ -53,6 +53,7 @@ test("floating-island is one violation, at the island's first load", async () =>
   expect(code).toBe(1);
   expect(stdout.match(/\[floating-island\]/g)).toHaveLength(1);
   expect(stdout).toContain("grid.sp:12: error: An island of 3 nodes with 2 loads");
+  expect(stdout).toContain("12 | i2a n1_100_200 0 2m");
   const failed = readCsv(join(out, "core.static.csv")).filter((row) => row.verdict !== "pass");
   expect(failed.map((row) => row.node)).toEqual(["n1_100_200", "n1_200_200"]);
 });

@@ -84,7 +84,7 @@ export function gridProblems(grid: GridResult, maxIslands = 5): Diagnostic[] {
   return [...islands, ...grid.diagnostics];
 }
 
-function islandProblem({ node, nodes, loads, file, line }: Island): Diagnostic {
+function islandProblem({ node, nodes, loads, file, line, excerpt }: Island): Diagnostic {
   return {
     severity: "error",
     code: "floating-island",
@@ -92,5 +92,6 @@ function islandProblem({ node, nodes, loads, file, line }: Island): Diagnostic {
     hint: "Look for a missing via or a broken stripe near it.",
     file,
     line,
+    excerpt,
   };
 }
