@@ -1,6 +1,6 @@
-import { existsSync, lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
-import { printable, writing } from "@gridgate/report";
+import { makeFolder, printable, writing } from "@gridgate/report";
 import { InputError, starterConfig, surveyNetlists } from "@gridgate/signoff";
 import { wantsColor } from "./color.ts";
 import { surveyText } from "./inspect.ts";
@@ -55,7 +55,7 @@ function isTaken(path: string): boolean {
 
 function create(path: string, text: string): void {
   writing(dirname(path), () => {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     writeFileSync(path, text, { flag: "wx" });
   });
 }

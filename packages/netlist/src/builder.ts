@@ -35,6 +35,8 @@ export class NodesBuilder {
   readonly table = new NameTable();
   file = new Uint16Array(FIRST_CAPACITY);
   line = new Uint32Array(FIRST_CAPACITY);
+  /** For each file that says it holds one net, the net's name. */
+  readonly netOfFile = new Map<number, string>();
 
   constructor() {
     this.table.intern(textOf(Buffer.from("0")), 0, 1);
@@ -45,7 +47,7 @@ export class NodesBuilder {
     if (end - start <= 3 && isGround(text.bytes, start, end)) return GROUND;
     const next = this.table.list.count;
     const node = this.table.intern(text, start, end);
-    if (node !== next) return node;
+    if (node !== next) return this.netOfFile.size > 1 ? this.ownNode(node, text, start, end, card) : node;
     checkNameLength(end - start);
     if (node === this.line.length) {
       this.file = grown(this.file, 2 * node);
@@ -54,6 +56,14 @@ export class NodesBuilder {
     this.file[node] = card.file;
     this.line[node] = card.line;
     return node;
+  }
+
+  /** OpenROAD names a pin by its centre, which the pins of two nets can share. The later one gets its net's name. */
+  private ownNode(node: number, text: Text, start: number, end: number, card: Card): number {
+    const net = this.netOfFile.get(card.file);
+    if (net === undefined || net === (this.netOfFile.get(this.file[node]) ?? net)) return node;
+    const name = textOf(Buffer.concat([Buffer.from(`${net}/`), text.bytes.subarray(start, end)]));
+    return this.intern(name, 0, name.bytes.length, card);
   }
 }
 

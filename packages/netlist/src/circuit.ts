@@ -43,6 +43,8 @@ export interface InputFile {
 export interface Layout {
   /** The cell pins: `instances` names the cell that each of `nodes` belongs to. */
   readonly pins: { readonly instances: Names; readonly nodes: Int32Array };
+  /** The nodes at which nets leave the design. */
+  readonly ports: Int32Array;
   /** Each node's position in metres, or NaN where none is given. */
   readonly x: Float64Array;
   readonly y: Float64Array;

@@ -60,6 +60,7 @@ export class Deck {
   readonly dspfFiles = new Set<number>();
   readonly pinInstances = new NameList();
   readonly pinNodes = new NumberList();
+  readonly portNodes = new NumberList();
   /** Triples of node, x and y. */
   readonly positions = new NumberList();
   readonly groundNodes = new Set<number>();

@@ -27,6 +27,7 @@ const WHOLE_FILE_FAULTS = ["not-text", "lfs-pointer"];
 /** Room for any real path and section name. */
 const ARGUMENTS_LENGTH = 8192;
 const LISTED_SECTIONS = 1000;
+const OPENROAD_TITLE = /^\s*\* Netlist for (\S+) on /;
 
 function argumentsOf(card: Card): string[] {
   const text = card.rest().slice(0, ARGUMENTS_LENGTH);
@@ -81,7 +82,10 @@ export class FileParser {
   private *scan(decode: () => Buffer): Generator<Include> {
     const { scanner } = this;
     try {
-      scanner.feed(plainPunctuation(decode()));
+      const lines = plainPunctuation(decode());
+      const net = scanner.line === 0 && OPENROAD_TITLE.exec(lines.toString("utf8", 0, ARGUMENTS_LENGTH))?.[1];
+      if (net) this.deck.nodes.netOfFile.set(this.file, net);
+      scanner.feed(lines);
       while (scanner.scan()) if (this.include) yield this.include;
     } catch (thrown) {
       const onLine = thrown instanceof Refusal && !WHOLE_FILE_FAULTS.includes(thrown.problem.code);

@@ -6,7 +6,9 @@ export { readLines } from "./input/read-lines.ts";
 export { readText } from "./input/read-text.ts";
 export { findName, type Names, nameAt, namesOf, nearestNames } from "./names.ts";
 export { parseCircuit } from "./parse-circuit.ts";
+export { didYouMean, quoted } from "./problems.ts";
 export { readCircuit } from "./read-circuit.ts";
+export { SourceEdit } from "./source-edit.ts";
 export { parseValue } from "./value.ts";
 export {
   pwlWaveforms,

@@ -33,6 +33,11 @@ export function buildGrid(circuit: Circuit): Grid {
   return { circuit, ...potentials, ...nets, ...islands, loads, diagnostics: [...diagnostics, ...islands.diagnostics] };
 }
 
+/** The nets of a circuit that may still lack pads or loads. Throws an `InputError` for a short. */
+export function netsOf(circuit: Circuit): Nets {
+  return findNets(circuit, findPotentials(circuit));
+}
+
 function requireSources(circuit: Circuit): void {
   const { voltageSources, currentSources, resistors } = circuit;
   const end = resistors.count > 0 ? elementLocation(circuit, resistors, resistors.count - 1) : undefined;
@@ -41,7 +46,7 @@ function requireSources(circuit: Circuit): void {
     throw new InputError({
       code: "no-supply",
       message: `The netlist has no supply (V card)${currentSources.count === 0 ? " and no loads (I cards)" : ""}.`,
-      hint: "If its writer stopped early, write it again. Otherwise add a pad, such as `Vdd pad 0 1.0`.",
+      hint: "If its writer stopped early, write it again. Otherwise add a pad, such as `Vdd pad 0 1.0`, or `pads:` in a config.",
       ...place,
     });
   }
@@ -49,7 +54,7 @@ function requireSources(circuit: Circuit): void {
     throw new InputError({
       code: "no-loads",
       message: "The netlist has no loads (I cards), so there is nothing to check.",
-      hint: "If its writer stopped early, write it again. Otherwise add loads, such as `I1 node 0 1mA`.",
+      hint: "If its writer stopped early, write it again. Otherwise add loads, such as `I1 node 0 1mA`, or `loads:` in a config.",
       ...place,
     });
   }

@@ -1,9 +1,9 @@
 export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./dc.ts";
 export { tailGain } from "./decay.ts";
-export { buildGrid, type Grid } from "./grid.ts";
+export { buildGrid, type Grid, netsOf } from "./grid.ts";
 export type { Loads } from "./loads.ts";
 export { Neighbourhoods } from "./neighbours.ts";
-export { FLOATING, type Net } from "./nets.ts";
+export { FLOATING, type Net, type Nets } from "./nets.ts";
 export { FIXED } from "./network.ts";
 export { type PinnedGrid, pinInductors } from "./pinned.ts";
 export { LANES, Response, widthFor } from "./response.ts";

@@ -45,35 +45,39 @@ export function findLoads(circuit: Circuit, nets: Nets): { loads: Loads; diagnos
   return { loads, diagnostics: [...diagnostics, ...assignSides(circuit, nets, loads)] };
 }
 
-/** OpenROAD writes a ground net's loads like a supply's, out of the net. Read literally, they give no bounce at all. */
+/**
+ * OpenROAD writes a ground net's loads like a supply's, out of the net. Read literally, they give no bounce at all.
+ * The habit is the writer's, so each file is judged alone, and a load marked as a cell's is turned in any company.
+ */
 function turnGroundLoads(circuit: Circuit, { nets, netOf }: Nets, loads: Loads): Diagnostic[] {
   const { from, to, peak, count } = loads;
-  const entering = new Int32Array(nets.length);
-  const leaving = new Int32Array(nets.length);
+  const { file, instances } = circuit.currentSources;
+  const isGround = (node: number): boolean => node !== GROUND && nets[netOf[node]].kind === "ground";
+  const batchOf = (load: number, node: number): number => file[load] * nets.length + netOf[node];
+  const entered = new Set<number>();
   for (let load = 0; load < count; load++) {
-    if (peak[load] === 0) continue;
-    if (from[load] === GROUND && to[load] !== GROUND) entering[netOf[to[load]]]++;
-    if (to[load] === GROUND && from[load] !== GROUND) leaving[netOf[from[load]]]++;
+    if (peak[load] > 0 && from[load] === GROUND && isGround(to[load])) entered.add(batchOf(load, to[load]));
   }
-  const turned = nets.map((net, index) => net.kind === "ground" && leaving[index] > 0 && entering[index] === 0);
-  const diagnostics: Diagnostic[] = [];
+  const turned = new Map<number, { first: number; count: number }>();
   for (let load = 0; load < count; load++) {
-    const net = netOf[from[load]];
-    if (to[load] !== GROUND || net === FLOATING || !turned[net]) continue;
-    to[load] = from[load];
+    const node = from[load];
+    if (to[load] !== GROUND || !isGround(node)) continue;
+    if (peak[load] > 0 && entered.has(batchOf(load, node)) && nameAt(instances, load) === "") continue;
+    to[load] = node;
     from[load] = GROUND;
-    if (leaving[net] === 0) continue;
-    diagnostics.push({
-      severity: "note",
-      code: "ground-loads-turned",
-      message:
-        `The loads on ground net ${nets[net].name} are written as flowing out of it, as OpenROAD writes them. ` +
-        `All ${leaving[net]} were read as flowing into it.`,
-      ...elementLocation(circuit, circuit.currentSources, load),
-    });
-    leaving[net] = 0;
+    if (peak[load] === 0) continue;
+    const tally = turned.get(netOf[node]) ?? { first: load, count: 0 };
+    tally.count++;
+    turned.set(netOf[node], tally);
   }
-  return diagnostics;
+  return [...turned].map(([net, tally]) => ({
+    severity: "note",
+    code: "ground-loads-turned",
+    message:
+      `Loads on ground net ${nets[net].name} are written as flowing out of it, as OpenROAD writes them. ` +
+      `All ${tally.count} were read as flowing into it.`,
+    ...elementLocation(circuit, circuit.currentSources, tally.first),
+  }));
 }
 
 /** A load draws where it pulls a supply towards 0 V, and returns where it meets a ground net from the other end. */

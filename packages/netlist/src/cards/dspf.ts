@@ -22,6 +22,7 @@ function readNode(deck: Deck, card: Card, scope: Scope | undefined, keyword: str
     deck.pinInstances.add(instance, 0, instance.length);
     deck.pinNodes.push(node);
   }
+  if (keyword === "*|p") deck.portNodes.push(node);
   const at = WORDS_BEFORE_POSITION[keyword];
   if (words.length < at + 2) return;
   deck.positions.push(node);
@@ -70,5 +71,6 @@ export function finishLayout(deck: Deck): Layout {
     x[positions[at]] = positions[at + 1];
     y[positions[at]] = positions[at + 2];
   }
-  return { pins: { instances: deck.pinInstances.finish(), nodes: new Int32Array(deck.pinNodes.finish()) }, x, y };
+  const pins = { instances: deck.pinInstances.finish(), nodes: new Int32Array(deck.pinNodes.finish()) };
+  return { pins, ports: new Int32Array(deck.portNodes.finish()), x, y };
 }

@@ -53,17 +53,16 @@ function netLines({ nets }: Survey): string[] {
 }
 
 function budgetLines({ guesses }: Survey): string[] {
-  return [
-    "# With no budgets, every load may sit at its peak at once: the strictest case. Lower a group's max, such as",
-    `# to 120mA or 40%, only to what the design guarantees.${guesses.length > 0 ? " The groups are guessed from names." : ""}`,
-    "currents:",
-    "  groups:",
-    ...guesses.map(
-      ({ name, match, loads }) =>
-        `    - { name: ${quoted(name)}, match: ${quoted(match)}, max: 100% } # ${loads} loads`,
-    ),
-    '    - { name: all loads, match: "*", max: 100% }',
+  const advice = [
+    "# With no budgets, every load may sit at its peak at once: the strictest case.",
+    "# Lower a group's max, such as to 120mA or 40%, only to what the design guarantees.",
   ];
+  const chip = '- { name: chip, match: "*", max: 100% }';
+  if (guesses.length === 0) return [...advice, "# currents:", "#   groups:", `#     ${chip}`];
+  const groups = guesses.map(
+    ({ name, match, loads }) => `    - { name: ${quoted(name)}, match: ${quoted(match)}, max: 100% } # ${loads} loads`,
+  );
+  return [...advice, "currents:", "  groups: # guessed from the loads' names", ...groups, `    # ${chip}`];
 }
 
 function checkLines({ nets, contents }: Survey): string[] {

@@ -1,0 +1,67 @@
+import { ElementsBuilder, NumberList } from "./builder.ts";
+import { textOf } from "./bytes.ts";
+import type { Circuit, Sources } from "./circuit.ts";
+import { NameList } from "./name-table.ts";
+import { type Names, namesText } from "./names.ts";
+
+/** A constant source between existing nodes. */
+export interface NewSource {
+  readonly name: string;
+  /** The cell instance that a current source stands for. */
+  readonly instance?: string;
+  readonly a: number;
+  readonly b: number;
+  readonly value: number;
+  /** An index into `Circuit.files`. */
+  readonly file: number;
+  readonly line: number;
+}
+
+/** Adds and removes the sources of one kind. The circuit itself is left as it is. */
+export class SourceEdit {
+  private readonly circuit: Circuit;
+  private readonly kind: "voltageSources" | "currentSources";
+  private readonly removed: Uint8Array;
+  private readonly elements = new ElementsBuilder();
+  private readonly instances = new NameList();
+  private readonly waveforms = new NumberList();
+
+  constructor(circuit: Circuit, kind: "voltageSources" | "currentSources") {
+    this.circuit = circuit;
+    this.kind = kind;
+    this.removed = new Uint8Array(circuit[kind].count);
+  }
+
+  remove(index: number): void {
+    this.removed[index] = 1;
+  }
+
+  add(source: NewSource): void {
+    const name = textOf(Buffer.from(source.name));
+    const instance = textOf(Buffer.from(source.instance ?? ""));
+    this.elements.add(name, 0, name.bytes.length, source.a, source.b, source.value, source);
+    this.instances.add(instance, 0, instance.bytes.length);
+    this.waveforms.push(-1);
+  }
+
+  /** The circuit with the added sources, then those that remain. Call it once. */
+  finish(): Circuit {
+    const { circuit, kind, elements, instances } = this;
+    const { count, names, a, b, value, file, line, waveform } = circuit[kind];
+    const span = (list: Names, index: number): [ReturnType<typeof namesText>, number, number] => [
+      namesText(list),
+      list.offsets[index],
+      list.offsets[index + 1],
+    ];
+    for (let index = 0; index < count; index++) {
+      if (this.removed[index]) continue;
+      elements.add(...span(names, index), a[index], b[index], value[index], { file: file[index], line: line[index] });
+      if (kind === "currentSources") instances.add(...span(circuit.currentSources.instances, index));
+      this.waveforms.push(waveform[index]);
+    }
+    const sources: Sources = { ...elements.finish(), waveform: new Int32Array(this.waveforms.finish()) };
+    return kind === "voltageSources"
+      ? { ...circuit, voltageSources: sources }
+      : { ...circuit, currentSources: { ...sources, instances: instances.finish() } };
+  }
+}
