@@ -41,7 +41,7 @@ export function remarksOn(
     );
   }
 
-  if (typeof check.nodes === "object" && !Array.isArray(check.nodes)) {
+  if (typeof check.nodes === "object" && !Array.isArray(check.nodes) && nodes.total <= check.nodes.riskiest) {
     add(
       "note",
       "nodes",

@@ -15,6 +15,8 @@ export interface Result {
   /** The gravest outcome of any grid: `error`, then `fail`, then `undecided`. */
   readonly verdict: Outcome;
   readonly config?: InputFile;
+  /** Present if this is one shard of a run, counted from 1. Its verdicts then speak for its own nodes only. */
+  readonly shard?: { readonly index: number; readonly count: number };
   readonly grids: readonly GridResult[];
   readonly seconds: number;
 }

@@ -11,6 +11,7 @@ import { nodeCoordinates } from "./coordinates.ts";
 import { withExcerpts } from "./excerpts.ts";
 import { buildModel, type Model } from "./model.ts";
 import { Pool } from "./proof/pool.ts";
+import { keepRiskiest } from "./ranking.ts";
 import { problemsOf, readGridCircuit, summariseNets } from "./read-grid.ts";
 import { remarksOn } from "./remarks.ts";
 import { type CheckResult, type GridResult, RESULT_VERSION } from "./result.ts";
@@ -106,6 +107,7 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       check,
       claims: scope.claims,
       pool: session.pool,
+      select: (estimate) => keepRiskiest(scope.claims, check, estimate),
       stop: { interrupted: session.interrupted, deadline: Date.now() + 1000 * (check.timeout ?? Infinity) },
       progress: (stage, done, total) =>
         session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),

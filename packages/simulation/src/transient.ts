@@ -1,8 +1,8 @@
 import { sampleWaveforms, waveformCorners, waveformRange } from "@gridgate/netlist";
 import { solveDc } from "./dc.ts";
 import type { Grid } from "./grid.ts";
-import { sourceSiemens } from "./network.ts";
-import { type Simulator, simulate } from "./simulator.ts";
+import { FIXED, sourceSiemens } from "./network.ts";
+import { type Injection, type Simulator, simulate } from "./simulator.ts";
 import { varyingSupplies } from "./sources.ts";
 import type { System } from "./system.ts";
 import { addCurrents, type Terminals, terminalsOf } from "./terminals.ts";
@@ -38,18 +38,18 @@ function stimulusOf({ circuit, loads }: Grid): Stimulus {
   return { from, to, waveform, gain, offset };
 }
 
-/** The stimulus at `time`, loads first. `samples` is scratch space, one value a waveform. */
-function sample(grid: Grid, stimulus: Stimulus, time: number, samples: Float64Array, currents: Float64Array): void {
-  const { waveform, gain, offset } = stimulus;
-  sampleWaveforms(grid.circuit.waveforms, time, samples);
+/** The stimulus at `time`, loads first. */
+function currentsAt(
+  { circuit: { waveforms } }: Grid,
+  { waveform, gain, offset }: Stimulus,
+  time: number,
+): Float64Array {
+  const samples = new Float64Array(waveforms.count);
+  sampleWaveforms(waveforms, time, samples);
+  const currents = offset.slice();
   for (let pair = 0; pair < currents.length; pair++) {
-    currents[pair] = waveform[pair] < 0 ? offset[pair] : offset[pair] + gain[pair] * samples[waveform[pair]];
+    if (waveform[pair] >= 0) currents[pair] += gain[pair] * samples[waveform[pair]];
   }
-}
-
-function currentsAt(grid: Grid, stimulus: Stimulus, time: number): Float64Array {
-  const currents = new Float64Array(stimulus.gain.length);
-  sample(grid, stimulus, time, new Float64Array(grid.circuit.waveforms.count), currents);
   return currents;
 }
 
@@ -70,40 +70,56 @@ export function operatingPoint(grid: Grid, dc: System): Float64Array {
  */
 export class Transient {
   readonly simulator: Simulator;
-  private currents: Float64Array;
-  private previous: Float64Array;
   private readonly grid: Grid;
   private readonly stimulus: Stimulus;
   private readonly terminals: Terminals;
+  /** Each waveform's value at time 0, at the last step, and at the one before. */
   private readonly initial: Float64Array;
-  private readonly samples: Float64Array;
-  private readonly blend: Float64Array;
+  private latest: Float64Array;
+  private earlier: Float64Array;
+  /** The sources that are away from their initial value during this step, which for pulses is a small share. */
+  private readonly active: Int32Array;
+  private activeCount = 0;
 
   constructor(grid: Grid, system: System) {
     this.grid = grid;
     this.stimulus = stimulusOf(grid);
     this.terminals = terminalsOf(system, this.stimulus);
     this.simulator = simulate(system, 1);
-    this.samples = new Float64Array(grid.circuit.waveforms.count);
-    this.initial = currentsAt(grid, this.stimulus, 0);
-    this.currents = this.initial.slice();
-    this.previous = this.initial.slice();
-    this.blend = this.initial.slice();
+    this.initial = new Float64Array(grid.circuit.waveforms.count);
+    sampleWaveforms(grid.circuit.waveforms, 0, this.initial);
+    this.latest = this.initial.slice();
+    this.earlier = this.initial.slice();
+    this.active = new Int32Array(this.stimulus.gain.length);
   }
 
   /** Steps to `time`, which is one step on from the last. */
   advance(time: number): void {
-    const { previous: next, currents: last, initial, blend } = this;
-    sample(this.grid, this.stimulus, time, this.samples, next);
-    this.simulator.advance((rhs, fraction) => {
-      for (let pair = 0; pair < blend.length; pair++) {
-        blend[pair] = last[pair] + fraction * (next[pair] - last[pair]) - initial[pair];
-      }
-      addCurrents(rhs, this.terminals, blend, 1);
-    });
-    this.previous = last;
-    this.currents = next;
+    [this.latest, this.earlier] = [this.earlier, this.latest];
+    const { initial, latest, earlier, active } = this;
+    const { waveform } = this.stimulus;
+    sampleWaveforms(this.grid.circuit.waveforms, time, latest);
+    let count = 0;
+    for (let pair = 0; pair < waveform.length; pair++) {
+      const index = waveform[pair];
+      if (index >= 0 && (latest[index] !== initial[index] || earlier[index] !== initial[index])) active[count++] = pair;
+    }
+    this.activeCount = count;
+    this.simulator.advance(this.inject);
   }
+
+  private readonly inject: Injection = (rhs, fraction) => {
+    const { initial, latest, earlier, active, activeCount } = this;
+    const { waveform, gain } = this.stimulus;
+    const { from, to } = this.terminals;
+    for (let rank = 0; rank < activeCount; rank++) {
+      const pair = active[rank];
+      const index = waveform[pair];
+      const amperes = gain[pair] * (earlier[index] + fraction * (latest[index] - earlier[index]) - initial[index]);
+      if (from[pair] !== FIXED) rhs[from[pair]] -= amperes;
+      if (to[pair] !== FIXED) rhs[to[pair]] += amperes;
+    }
+  };
 }
 
 /** The share of a waveform's swing by which the samples may miss one of its corners. */

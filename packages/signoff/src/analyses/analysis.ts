@@ -2,7 +2,7 @@ import type { Diagnostic } from "@gridgate/netlist";
 import type { Claims } from "../claims.ts";
 import type { CheckConfig } from "../config/config.ts";
 import type { Model } from "../model.ts";
-import type { Pool } from "../proof/pool.ts";
+import type { Jobs } from "../proof/pool.ts";
 import type { Driver } from "../result.ts";
 import type { Waves, Witness } from "../run.ts";
 import type { Stop, StopReason } from "../stop.ts";
@@ -12,7 +12,9 @@ export interface AnalysisInput {
   readonly check: CheckConfig;
   readonly claims: Claims;
   readonly stop: Stop;
-  readonly pool: Pool;
+  readonly pool: Jobs;
+  /** The claims that the analysis is to bracket, given a guess at the noise of each of `claims`. */
+  select(estimate: (claim: number) => number): Claims;
   progress(stage: string, done: number, total: number): void;
 }
 

@@ -3,12 +3,18 @@ import { dcCurrents, dcNoise, noiseAt, Response, readAcross, type System, termin
 import type { Claims } from "../claims.ts";
 import { drivenCircuit, driversOf, witnessFor } from "../evidence.ts";
 import type { Model } from "../model.ts";
-import { keepRiskiest, worstClaims } from "../ranking.ts";
+import { worstClaims } from "../ranking.ts";
 import type { AnalysisInput, Findings } from "./analysis.ts";
 import { requireLoad } from "./loading.ts";
 
 /** The noise under the netlist's DC currents. */
-export async function analyseStatic({ model, check, claims: offered, progress }: AnalysisInput): Promise<Findings> {
+export async function analyseStatic({
+  model,
+  check,
+  claims: offered,
+  select,
+  progress,
+}: AnalysisInput): Promise<Findings> {
   const { grid } = model;
   const currents = dcCurrents(grid);
   requireLoad(
@@ -21,7 +27,7 @@ export async function analyseStatic({ model, check, claims: offered, progress }:
   const system = model.dc();
   const noise = dcNoise(grid, system, currents);
   const voltsOf = (claims: Claims, claim: number): number => Math.max(0, claimNoise(claims, claim, system, noise));
-  const claims = keepRiskiest(offered, check, (claim) => voltsOf(offered, claim));
+  const claims = select((claim) => voltsOf(offered, claim));
   const volts = claims.limit.map((_, claim) => voltsOf(claims, claim));
 
   const circuit = drivenCircuit(grid, { value: currents });

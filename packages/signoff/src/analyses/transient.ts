@@ -14,7 +14,7 @@ import {
 import type { Claims } from "../claims.ts";
 import { millivolts } from "../config/quantities.ts";
 import { analysedCircuit, driversOf, witnessFor } from "../evidence.ts";
-import { keepRiskiest, topByMetric, worstClaims } from "../ranking.ts";
+import { topByMetric, worstClaims } from "../ranking.ts";
 import type { Waves } from "../run.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import { type AnalysisInput, type Evidence, type Findings, openBrackets } from "./analysis.ts";
@@ -46,7 +46,7 @@ interface Pass {
 
 /** The noise under the netlist's own waveforms. */
 export async function analyseTransient(input: AnalysisInput): Promise<Findings> {
-  const { model, check, claims: offered } = input;
+  const { model, claims: offered } = input;
   requireLoad(model.grid, model.grid.loads.peak, "current", "Give the loads currents.");
   const span = spanOf(input);
   const start = operatingPoint(model.grid, model.dc());
@@ -61,7 +61,7 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
       [coarse, fine] = [fine, await run(2 * fine.substeps, fine)];
     }
     const settled = isSettled(offered, coarse, fine, MAX_HALVINGS);
-    const claims = keepRiskiest(offered, check, (claim) => fine.volts[claim]);
+    const claims = input.select((claim) => fine.volts[claim]);
     const traced = (claim: number): boolean =>
       fine.traces.has(claims.node[claim]) && fine.traces.has(claims.reference[claim]);
     if (claims !== offered || !worstClaims(claims, fine.volts).every(traced)) {

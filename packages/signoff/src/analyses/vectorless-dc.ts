@@ -6,7 +6,6 @@ import { Ledger } from "../proof/ledger.ts";
 import { type Plan, prove } from "../proof/prover.ts";
 import { unpinned } from "../proof/screening.ts";
 import { NO_ALLOWANCE } from "../proof/task.ts";
-import { keepRiskiest } from "../ranking.ts";
 import { untilStopped } from "../stop.ts";
 import { METRICS } from "../verdict.ts";
 import type { AnalysisInput, Findings } from "./analysis.ts";
@@ -28,7 +27,7 @@ export async function proveAtDc(
   input.progress("factoring", 0, 0);
   const system = model.dc();
   let atPeak: Float64Array | undefined;
-  const claims = keepRiskiest(input.claims, check, (claim) => {
+  const claims = input.select((claim) => {
     atPeak ??= dcNoise(model.grid, system, budgets.peak);
     return claimNoise(input.claims, claim, system, atPeak);
   });

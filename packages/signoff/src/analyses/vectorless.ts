@@ -21,7 +21,7 @@ import { Ledger } from "../proof/ledger.ts";
 import { type Plan, prove } from "../proof/prover.ts";
 import { type Task, workPerProbe } from "../proof/task.ts";
 import { MAX_WINDOW_NUMBERS } from "../proof/witness.ts";
-import { keepRiskiest, topByMetric, usage, worstClaims } from "../ranking.ts";
+import { topByMetric, usage, worstClaims } from "../ranking.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import type { AnalysisInput, Findings } from "./analysis.ts";
 import { budgetCaveats, requireBudgetedLoad } from "./loading.ts";
@@ -54,7 +54,7 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
     const noise = await estimateNoise(input, first, steps);
     const estimateOf = (claims: Claims, claim: number): number =>
       noise(claims.node[claim]) + noise(claims.reference[claim]);
-    const claims = keepRiskiest(input.claims, check, (claim) => estimateOf(input.claims, claim));
+    const claims = input.select((claim) => estimateOf(input.claims, claim));
     const estimate = (claim: number): number => estimateOf(claims, claim);
     ledger = new Ledger(claims, first.rowOf);
     const probes = ledger.solved.length;

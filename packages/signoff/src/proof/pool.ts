@@ -17,8 +17,15 @@ interface Runner {
   run(task: Task, request: JobRequest): Promise<unknown>;
 }
 
+/** Where an analysis sends its jobs. For the same inputs it sends the same jobs in the same order. */
+export interface Jobs {
+  /** Announces work that is about to be run. No job may be running. */
+  expect(work: number): void;
+  run<Name extends JobName>(name: Name, task: Task, input: JobInput<Name>, stop: Stop): Promise<JobOutput<Name>>;
+}
+
 /** Runs jobs on the calling thread until there is enough work, and from then on on up to `jobs` worker threads. */
-export class Pool {
+export class Pool implements Jobs {
   private readonly jobs: number;
   private readonly workers: Worker[] = [];
   private readonly waiting: ((runner: Runner) => void)[] = [];
@@ -30,7 +37,6 @@ export class Pool {
     this.jobs = jobs;
   }
 
-  /** Announces work that is about to be run. No job may be running. */
   expect(work: number): void {
     this.work += work;
     if (this.threaded || this.jobs < 2 || this.work < WORK_FOR_THREADS || !existsSync(WORKER_FILE)) return;
