@@ -1,7 +1,13 @@
 import { METRICS, type Metric } from "@gridgate/signoff";
 
 export const RESULT_FILE = "result.json";
+export const HTML_FILE = "report.html";
+export const SARIF_FILE = "report.sarif";
+export const JUNIT_FILE = "report.junit.xml";
 export const WITNESS_ENDING = ".witness.sp";
+
+/** The files that speak for a whole run. */
+const RUN_FILES = [RESULT_FILE, HTML_FILE, SARIF_FILE, JUNIT_FILE];
 
 export interface CheckName {
   readonly grid: string;
@@ -27,11 +33,11 @@ export function possibleFiles(checks: readonly CheckName[]): string[] {
     wavesFile(name),
     ...METRICS.map((metric) => witnessFile(name, metric)),
   ];
-  return [RESULT_FILE, ...checks.flatMap(ofCheck)];
+  return [...RUN_FILES, ...checks.flatMap(ofCheck)];
 }
 
 export function isReportFile(name: string): boolean {
-  return name === RESULT_FILE || name.endsWith(".csv") || name.endsWith(WITNESS_ENDING);
+  return RUN_FILES.includes(name) || name.endsWith(".csv") || name.endsWith(WITNESS_ENDING);
 }
 
 /** Characters that some file system refuses, or reads as a path, are percent-encoded. */
