@@ -5,7 +5,7 @@ import { figures } from "./figures.ts";
 import { coverage, drivers, gridProblems, headline, notableNodes } from "./summary.ts";
 import { counted, place, printable } from "./text.ts";
 
-const MARKS: Record<Outcome, string> = { pass: "✅", fail: "❌", undecided: "⚠️", error: "🛑" };
+const MARKS: Record<Outcome | "waived", string> = { pass: "✅", waived: "🔶", fail: "❌", undecided: "⚠️", error: "🛑" };
 const GRAVITY: Record<Outcome, number> = { error: 0, fail: 1, undecided: 2, pass: 3 };
 
 interface Section {

@@ -13,7 +13,7 @@ export interface TerminalOptions {
 
 type Paint = ReturnType<typeof picocolors.createColors>;
 
-const COLORS = { pass: "green", fail: "red", undecided: "yellow", error: "red" } as const;
+const COLORS = { pass: "green", waived: "magenta", fail: "red", undecided: "yellow", error: "red" } as const;
 const MAX_NETS = 6;
 
 /** Each grid and its checks, then the verdict, which comes last so that it stays on screen. */

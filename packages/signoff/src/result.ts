@@ -6,6 +6,9 @@ export type Metric = "drop" | "overshoot" | "bounce" | "undershoot" | "collapse"
 export type Analysis = "static" | "transient" | "vectorless-dc" | "vectorless";
 export type Verdict = "pass" | "fail" | "undecided";
 
+/** `waived`: not proved within its limit, but proved within the ceiling of a waiver. */
+export type NodeVerdict = Verdict | "waived";
+
 /** A verdict, or `error` where bad input kept a grid or a check from running. */
 export type Outcome = Verdict | "error";
 
@@ -18,6 +21,10 @@ export interface Result {
   /** Present if this is one shard of a run, counted from 1. Its verdicts then speak for its own nodes only. */
   readonly shard?: { readonly index: number; readonly count: number };
   readonly grids: readonly GridResult[];
+  /** Grids that were not checked, as their files and settings are the baseline's. No verdict speaks for them. */
+  readonly skipped?: readonly string[];
+  /** Present if a comparison was asked for. */
+  readonly baseline?: BaselineResult;
   readonly seconds: number;
 }
 
@@ -61,6 +68,14 @@ export interface CheckResult {
    * node, and its bracket holds the worst value of the whole scope.
    */
   readonly worst: readonly WorstNode[];
+  /** The gravest hot spots: failing ones, then undecided, then waived. Absent if every node passes. */
+  readonly hotSpots?: readonly HotSpot[];
+  /** The hot spots past those listed, and their nodes. */
+  readonly otherHotSpots?: { readonly count: number; readonly nodes: number };
+  /** Every waiver of the check, in the config's order. */
+  readonly waivers?: readonly WaiverResult[];
+  /** Present if the run has a baseline and the check ran. */
+  readonly comparison?: Comparison;
   /** SHA-256 of the grid's files, and of the settings that the check depends on. */
   readonly inputs: { readonly netlist: string; readonly settings: string };
   /** Why the check ended early, if it did. */
@@ -70,13 +85,15 @@ export interface CheckResult {
 }
 
 export interface NodeCounts {
-  /** Nodes in scope: `passed + failed + undecided`. */
+  /** Nodes in scope: `passed + failed + undecided + waived`. */
   readonly total: number;
   /** Nodes that needed a solve of their own. */
   readonly solved: number;
   readonly passed: number;
   readonly failed: number;
   readonly undecided: number;
+  /** Absent if none is. */
+  readonly waived?: number;
 }
 
 /** A node's bracket in volts, located where the node first appears. */
@@ -89,7 +106,9 @@ export interface WorstNode extends Location {
   /** Proved; `null` if nothing was. */
   readonly upper: number | null;
   readonly limit: number;
-  readonly verdict: Verdict;
+  /** The ceiling of the waiver that covers the node, if one does. */
+  readonly ceiling?: number;
+  readonly verdict: NodeVerdict;
   /** On a metric's first entry: what causes the noise in the witness, largest share first. */
   readonly drivers?: readonly Driver[];
 }
@@ -99,4 +118,76 @@ export interface Driver {
   readonly kind: "group" | "load";
   readonly name: string;
   readonly volts: number;
+}
+
+/** Connected nodes with the same metric and verdict, none of which passes, described by the worst of them. */
+export interface HotSpot extends Omit<WorstNode, "drivers"> {
+  readonly nodes: number;
+  /** The gravest change of any of its nodes. */
+  readonly change?: Change;
+}
+
+export interface WaiverResult extends Partial<Location> {
+  readonly reason: string;
+  /** The last day on which it applies, in UTC, such as `2027-03-31`. */
+  readonly expires?: string;
+  readonly expired: boolean;
+  /** How many nodes it waives. */
+  readonly nodes: number;
+}
+
+/**
+ * What became of a node that is over its limit, or may be, here or in the baseline.
+ * - `new`: it fails, and was not known to.
+ * - `worse`, `better`: it fails in both, and is proved to have moved by more than the check's tolerance.
+ * - `unchanged`: it is proved not to have risen by more than the tolerance.
+ * - `unsettled`: the brackets leave open whether it is a regression.
+ * - `fixed`: it failed, and is proved within the baseline's limit.
+ * - `excused`: it failed, and no longer does only by a waiver or looser settings, or is no longer checked.
+ */
+export type Change = "new" | "worse" | "unsettled" | "excused" | "unchanged" | "better" | "fixed";
+
+export interface BaselineResult {
+  /** What was compared with: a commit, a git ref or a folder. */
+  readonly source: string;
+  /** The verdict on regressions alone. `error` if the baseline could not be had, or a check could not run. */
+  readonly verdict: Outcome;
+  readonly loosened: readonly Loosening[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** A setting that asks less than the baseline's did, located in the present config. */
+export interface Loosening extends Partial<Location> {
+  readonly kind: "limit" | "budget" | "scope" | "window" | "analysis" | "removed" | "waiver";
+  readonly grid: string;
+  readonly check?: string;
+  /** A sentence that may hold the user's names, such as `The drop limit rose from 5% to 6%.` */
+  readonly message: string;
+}
+
+export interface Comparison {
+  /** `fail` if a node is `new` or `worse`, or the grid has a new island; else `undecided` if one is `unsettled`. */
+  readonly verdict: Verdict;
+  /** Whether the baseline has this check. If not, every violation is new. */
+  readonly matched: boolean;
+  /** Nodes, each counted once, under its gravest change. */
+  readonly changes: Readonly<Record<Change, number>>;
+  /** The smallest proved margin in volts, in the baseline and now; `null` if some node has none. */
+  readonly margin: { readonly before: number | null; readonly after: number | null };
+  /** The edits that moved the worst nodes most, most harmful first. */
+  readonly edits: readonly Edit[];
+}
+
+/** An element that differs from the baseline's. A removed one is located in the baseline's file. */
+export interface Edit extends Location {
+  readonly element: string;
+  readonly kind: "resistor" | "capacitor" | "inductor" | "load" | "pad" | "short";
+  readonly action: "changed" | "added" | "removed" | "moved";
+  /** In ohms, farads, henries, amperes or volts. */
+  readonly before?: number;
+  readonly after?: number;
+  /** An estimate, never a bound, of the volts it adds to `metric` at `node`; `null` if none can be made. */
+  readonly estimate: number | null;
+  readonly node: string;
+  readonly metric: Metric;
 }

@@ -18,6 +18,19 @@ export interface CheckDetail {
   readonly table: BracketTable;
   readonly waves?: Waves;
   readonly witnesses: readonly Witness[];
+  /** By row: an index into the check's `hotSpots`, past their end for an unlisted one, or -1. Absent with them. */
+  readonly hotSpot?: Int32Array;
+  /** Present if the baseline has this check. */
+  readonly baseline?: BaselineRows;
+}
+
+/** The baseline's values for each row of a table, matched by name and metric. NaN where it has no such row. */
+export interface BaselineRows {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly limit: Float64Array;
+  /** An index into `CHANGES`, or -1 where there is no violation to speak of. */
+  readonly change: Int8Array;
 }
 
 /** A row for each node in scope and limited metric that applies to it. A node's rows are adjacent. */
@@ -33,6 +46,8 @@ export interface BracketTable {
   /** Infinite where nothing was proved. */
   readonly upper: Float64Array;
   readonly limit: Float64Array;
+  /** The ceiling of the row's waiver, or NaN. Absent if no waiver applies. Take verdicts from `rowVerdict`. */
+  readonly ceiling?: Float64Array;
 }
 
 /** The voltage of each `.print` node over time. */

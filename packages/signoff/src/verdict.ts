@@ -1,11 +1,27 @@
-import type { Metric, Outcome, Verdict } from "./result.ts";
+import type { Change, Metric, NodeVerdict, Outcome, Verdict } from "./result.ts";
+import type { BracketTable } from "./run.ts";
 
 export const METRICS: readonly Metric[] = ["drop", "overshoot", "bounce", "undershoot", "collapse"];
+
+/** Gravest first. */
+export const CHANGES: readonly Change[] = ["new", "worse", "unsettled", "excused", "unchanged", "better", "fixed"];
 
 /** Written so that a NaN can never pass. */
 export function verdictOf(lower: number, upper: number, limit: number): Verdict {
   if (lower > limit) return "fail";
   return upper <= limit ? "pass" : "undecided";
+}
+
+/** Under a waiver, a node that does not pass is judged against the ceiling instead. */
+export function nodeVerdict(lower: number, upper: number, limit: number, ceiling = Number.NaN): NodeVerdict {
+  const verdict = verdictOf(lower, upper, limit);
+  if (verdict === "pass" || !(ceiling > limit)) return verdict;
+  const underCeiling = verdictOf(lower, upper, ceiling);
+  return underCeiling === "pass" ? "waived" : underCeiling;
+}
+
+export function rowVerdict({ lower, upper, limit, ceiling }: BracketTable, row: number): NodeVerdict {
+  return nodeVerdict(lower[row], upper[row], limit[row], ceiling?.[row]);
 }
 
 const GRAVEST_FIRST: readonly Outcome[] = ["error", "fail", "undecided"];
