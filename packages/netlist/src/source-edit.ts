@@ -1,8 +1,11 @@
 import { ElementsBuilder, NumberList } from "./builder.ts";
-import { textOf } from "./bytes.ts";
+import { type Text, textOf } from "./bytes.ts";
 import type { Circuit, Sources } from "./circuit.ts";
 import { NameList } from "./name-table.ts";
 import { type Names, namesText } from "./names.ts";
+
+/** UTF-8 bytes for one UTF-16 unit. */
+const MAX_BYTES_PER_UNIT = 3;
 
 /** A constant source between existing nodes. */
 export interface NewSource {
@@ -25,6 +28,7 @@ export class SourceEdit {
   private readonly elements = new ElementsBuilder();
   private readonly instances = new NameList();
   private readonly waveforms = new NumberList();
+  private scratch = textOf(Buffer.alloc(256));
 
   constructor(circuit: Circuit, kind: "voltageSources" | "currentSources") {
     this.circuit = circuit;
@@ -37,10 +41,12 @@ export class SourceEdit {
   }
 
   add(source: NewSource): void {
-    const name = textOf(Buffer.from(source.name));
-    const instance = textOf(Buffer.from(source.instance ?? ""));
-    this.elements.add(name, 0, name.bytes.length, source.a, source.b, source.value, source);
-    this.instances.add(instance, 0, instance.bytes.length);
+    const { name, instance = "", a, b, value } = source;
+    const room = MAX_BYTES_PER_UNIT * Math.max(name.length, instance.length);
+    if (room > this.scratch.bytes.length) this.scratch = textOf(Buffer.alloc(2 * room));
+    const { scratch } = this;
+    this.elements.add(scratch, 0, scratch.bytes.write(name), a, b, value, source);
+    this.instances.add(scratch, 0, scratch.bytes.write(instance));
     this.waveforms.push(-1);
   }
 
@@ -48,7 +54,7 @@ export class SourceEdit {
   finish(): Circuit {
     const { circuit, kind, elements, instances } = this;
     const { count, names, a, b, value, file, line, waveform } = circuit[kind];
-    const span = (list: Names, index: number): [ReturnType<typeof namesText>, number, number] => [
+    const span = (list: Names, index: number): [Text, number, number] => [
       namesText(list),
       list.offsets[index],
       list.offsets[index + 1],

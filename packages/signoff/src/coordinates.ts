@@ -34,11 +34,22 @@ const FIELDS: Readonly<Record<string, string>> = {
 };
 const FIELD = /(\{x\}|\{y\}|\{layer\}|\*)/;
 
-/** OpenROAD's names up to 2023, `VDD_<x>_<y>_<layer>`; then its later ones and IBM's, `...<layer>_<x>_<y>`. */
-const USUAL_NAMES = [
-  /^[ad]?(?:vdd|vss|vcc|gnd|vpwr|vgnd)[a-z0-9]*_(?<x>-?\d+)_(?<y>-?\d+)_(?<layer>\d\d?)$/i,
-  new RegExp(`(?<![a-z0-9])(?<layer>[a-z0-9]*)_${FIELDS["{x}"]}_${FIELDS["{y}"]}$`, "i"),
-];
+/** IBM's names and OpenROAD's, `...<layer>_<x>_<y>`; and OpenROAD's up to 2023, `VDD_<x>_<y>_<layer>`. */
+const LAYER_FIRST = new RegExp(`(?<![a-z0-9])(?<layer>[a-z0-9]*)_${FIELDS["{x}"]}_${FIELDS["{y}"]}$`, "i");
+const LAYER_LAST = /^[a-z]\w*_(?<x>-?\d+)_(?<y>-?\d+)_(?<layer>\d\d?)$/i;
+const MAX_LAYER = 99;
+
+/** The layer comes last if every name with a position ends in one, and the numbers before could not be layers. */
+function usualForm(nodes: Names): RegExp {
+  let largest = 0;
+  for (let node = 1; node < nodes.count; node++) {
+    const name = nameAt(nodes, node);
+    const fields = LAYER_LAST.exec(name)?.groups;
+    if (fields) largest = Math.max(largest, Number(fields.x));
+    else if (LAYER_FIRST.test(name)) return LAYER_FIRST;
+  }
+  return largest > MAX_LAYER ? LAYER_LAST : LAYER_FIRST;
+}
 
 /** Text between the fields, and few stars, keep a match unique and quick. */
 export function isPositionPattern(pattern: string): boolean {
@@ -67,21 +78,19 @@ export function nodeCoordinates({ nodes, layout }: Circuit, settings?: Coordinat
     const microns = (metres: number): number => Math.round(metres * 1e12) / 1e6;
     const layer = new Int32Array(nodes.count).fill(-1);
     coordinates = { x: layout.x.map(microns), y: layout.y.map(microns), layer, layers: [], dbu: 1 };
-  } else coordinates = { ...fromNames(nodes, pattern === undefined ? USUAL_NAMES : [compile(pattern)]), dbu };
+  } else coordinates = { ...fromNames(nodes, pattern === undefined ? usualForm(nodes) : compile(pattern)), dbu };
   known.set(nodes, { settings, coordinates });
   return coordinates;
 }
 
-function fromNames(nodes: Names, forms: readonly RegExp[]): Coordinates {
+function fromNames(nodes: Names, form: RegExp): Coordinates {
   const x = new Float64Array(nodes.count).fill(Number.NaN);
   const y = x.slice();
   const layer = new Int32Array(nodes.count).fill(-1);
   const layers: string[] = [];
   const indices = new Map<string, number>();
   for (let node = 1; node < nodes.count; node++) {
-    const name = nameAt(nodes, node);
-    let fields: Record<string, string> | undefined;
-    for (const form of forms) fields ??= form.exec(name)?.groups;
+    const fields = form.exec(nameAt(nodes, node))?.groups;
     if (!fields) continue;
     x[node] = Number(fields.x);
     y[node] = Number(fields.y);

@@ -19,6 +19,7 @@ describe("a load table", () => {
   test.each([
     ["power at the net's supply", "node,power\na,0.003\nb,4mW\n"],
     ["units in the header", "Node name,Current (mA)\na,1.5\nb,2\n"],
+    ["a ruled line", "node,Current (m A)\n---,---\na,1.5\nb,2\n"],
     ["upper case", "NODE,CURRENT_MA\nA,1.5\nB,2\n"],
     ["current for some and power for others", "node,current,power\na,1.5m,\nb,,4e-3\n"],
     ["semicolons and decimal commas", "node;current [mA]\r\na;1,500\r\nb;2\r\n"],
@@ -42,6 +43,7 @@ describe("a load table", () => {
     ["node,instance\na,u1\n", "bad-header", 1, "lacks a column"],
     ["node,current,Current (mA)\na,1,1\n", "bad-header", 1, "Two columns"],
     ["node,current (mW)\na,1\n", "bad-header", 1, "unit"],
+    ["node,current\n,[mA]\na,1\n", "bad-header", 2, "row of their own"],
     ["node,current\na,1,5\n", "bad-row", 2, "3 cells"],
     ['node,current\n\na,"1\nb,2\n', "bad-row", 3, "quote"],
     ["node,current\na,\n", "missing-value", 2, "no current"],
@@ -62,6 +64,10 @@ describe("a load table", () => {
     const [problem] = grid.diagnostics;
     expect(problem).toMatchObject({ code, file: "loads.csv", message: expect.stringContaining(words) });
     expect([problem.line, problem.excerpt]).toEqual([line, line && table.split("\n")[line - 1]]);
+  });
+
+  test("refuses a name that is too long to keep", async () => {
+    expect((await withLoads(`instance,node,current\n${"é".repeat(3000)},a,1\n`)).codes).toEqual(["bad-row"]);
   });
 
   test("collapses many faults of one kind", async () => {
@@ -160,6 +166,7 @@ describe("with OpenROAD's decks", () => {
     ["20,0,1,0\n", { netlist: "vdd.sp" }, "misplaced-pad"],
     ["20,0,1\n", {}, "missing-value"],
     ["2O,0,1,2\n0,0,1,2\n", {}, "bad-value"],
+    ["#DIV/0!,0,1,2\n0,0,1,2\n", {}, "bad-value"],
     ["20,0,1,1,8\n", {}, "bad-row"],
     ["y,x,width,volts\n0,20,1,2\n", {}, "bad-header"],
     ["20,0,1,2\n0,0,1,1.8\n", {}, "shorted-supplies"],
@@ -211,6 +218,7 @@ test.each([
   ["n3_120_45", undefined, [120, 45, "n3"]],
   ["n1_m4_120_45", undefined, [120, 45, "m4"]],
   ["ITermNode_metal1_-120_45", undefined, [-120, 45, "metal1"]],
+  ["VDD_3_120_45", undefined, [120, 45, "3"]],
   ["VDD_120_45_7", undefined, [120, 45, "7"]],
   ["top/M2[y4.5:x12]", "*/{layer}[y{y}:x{x}]", [12, 4.5, "M2"]],
   ["plain", undefined, [Number.NaN, Number.NaN, undefined]],

@@ -34,6 +34,9 @@ const DELIMITERS = [";", "\t", ",", "|"];
 const MAX_TITLE_LINES = 100;
 const MAX_HEADER_LENGTH = 1 << 16;
 
+/** A spreadsheet's errors, such as `#REF!`, stand where a value was, so they are no comments. */
+export const COMMENT = /^#(?![A-Z/0]+[!?]$|N\/A$)/;
+
 export const CSV = { trim: true, relax_column_count: true, record_delimiter: "\n" } as const;
 
 /** A cell without the blanks and invisible marks that spreadsheets leave in it. */
@@ -53,7 +56,7 @@ export function findHeader<Key extends string>(text: string, file: string, forma
         const columns = columnsOf(cells, format, { file, line: start.line });
         return { ...start, titles: cells, width: cells.findLastIndex(Boolean) + 1, columns };
       }
-      if (format.positional && !content.startsWith("#") && cells.filter(readNumber).length >= 2) {
+      if (format.positional && cells.filter(readNumber).length >= 2 && !COMMENT.test(cells[0])) {
         const columns = new Map(format.positional.map((key, column) => [key, { index: column }]));
         return { ...start, titles: [], width: columns.size, columns };
       }
@@ -75,7 +78,11 @@ function cellsOf(line: string, delimiter: string): string[] {
 
 /** Reads a title such as `Instance name`, `current_mA` or `Power (W)`. */
 function columnOf<Key extends string>(title: string, format: Format<Key>): { key: Key; unit?: string } | undefined {
-  const words = title.toLowerCase().match(/[\p{L}\p{N}%]+/gu) ?? [];
+  const words =
+    title
+      .toLowerCase()
+      .replace(/[([].*/, (unit) => unit.replaceAll(" ", ""))
+      .match(/[\p{L}\p{N}%]+/gu) ?? [];
   const named = (name: readonly string[]): Key | undefined =>
     (Object.keys(format.columns) as Key[]).find((key) =>
       [key, ...(format.columns[key].aliases ?? [])].includes(name.join(" ")),

@@ -1,6 +1,6 @@
 import { collapsed, type Diagnostic, InputError, type Problem, quoted } from "@gridgate/netlist";
 import { CsvError, parse } from "csv-parse/sync";
-import { CSV, type Format, findHeader, type Header, tidied } from "./header.ts";
+import { COMMENT, CSV, type Format, findHeader, type Header, tidied } from "./header.ts";
 import { prefixPower, readNumber, unitPower } from "./numbers.ts";
 
 export interface TableFile {
@@ -18,13 +18,11 @@ export interface Row<Key extends string> {
   number(key: Key): number;
 }
 
-const MAX_CELL_LENGTH = 4000;
+const MAX_CELL_LENGTH = 1000;
 const MAX_ROW_LENGTH = 1 << 20;
 const MAX_ERRORS = 10_000;
 /** Searching a large circuit for the nearest names is slow. */
 const MAX_HINTS = 5;
-/** A spreadsheet's errors, such as `#REF!`, stand where a load was, so they are no comments. */
-const COMMENT = /^#(?![A-Z/0]+[!?]$|N\/A$)/;
 
 /** A fault of the row being read. Not an `Error`: stack traces are slow. */
 class RowFault {
@@ -64,6 +62,7 @@ export function readTable<Key extends string>(
       throw new InputError({ code: "too-many-rows", message, file, line });
     }
     try {
+      if (rows === 1) refuseUnitsRow(cells, header, format);
       visit(rowOf(cells, line, header, format, marks));
     } catch (thrown) {
       if (!(thrown instanceof RowFault)) throw thrown;
@@ -98,10 +97,18 @@ function throwAll(problems: readonly Problem[]): void {
   if (first) throw new InputError(first, ...others);
 }
 
-/** An empty row, a comment, or the header, which joined files repeat. */
+/** An empty or ruled row, a comment, or the header, which joined files repeat. */
 function isFiller(cells: readonly string[], { titles }: Header<string>): boolean {
-  if (cells.every((cell) => cell === "") || COMMENT.test(cells[0])) return true;
+  if (cells.every((cell) => /^[-=]*$/.test(cell)) || COMMENT.test(cells[0])) return true;
   return titles.length > 0 && titles.every((title, index) => title === (cells[index] ?? ""));
+}
+
+function refuseUnitsRow<Key extends string>(cells: readonly string[], header: Header<Key>, format: Format<Key>): void {
+  for (const [key, { index }] of header.columns) {
+    const [unit, written] = [format.columns[key].unit, cells[index]?.replace(/[()[\]]/g, "") ?? ""];
+    if (!unit || unitPower(written, unit) === undefined) continue;
+    refuseRow("bad-header", "The units have a row of their own.", `Put each in its title: "${key} (${written})".`);
+  }
 }
 
 function rowOf<Key extends string>(
