@@ -1,8 +1,9 @@
 import { resolve } from "node:path";
 import { type CheckName, prepareFolder, withdrawReport, writeReport } from "@gridgate/report";
-import { type Config, loadConfig, netlistConfig, type Result, type RunOptions, runChecks } from "@gridgate/signoff";
+import { type Config, loadConfig, netlistConfig, type Result, type RunOptions } from "@gridgate/signoff";
+import { type Division, makeRun } from "./merge.ts";
 
-export interface GateOptions extends RunOptions {
+export interface GateOptions extends RunOptions, Division {
   /** Reports show paths relative to `base`, and no file outside `root` is read. */
   readonly input:
     | { readonly config: string; readonly base?: string; readonly root?: string }
@@ -13,12 +14,12 @@ export interface GateOptions extends RunOptions {
 
 /** One run from inputs to files, as the command, the Action and the API all make it. */
 export async function runGate({ input, out, ...options }: GateOptions): Promise<Result> {
-  if (out === undefined) return (await runChecks(configOf(input), options)).result;
+  if (out === undefined) return (await makeRun(configOf(input), out, options)).result;
 
   withdrawReport(out);
   const config = configOf(input);
   prepareFolder(out, checkNames(config));
-  const run = await runChecks(config, options);
+  const run = await makeRun(config, out, options);
   writeReport(run, out, inputPaths(config, run.result));
   return run.result;
 }

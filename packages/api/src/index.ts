@@ -1,1 +1,2 @@
 export { type GateOptions, runGate } from "./gate.ts";
+export { type Division, parseShard } from "./merge.ts";

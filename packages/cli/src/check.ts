@@ -1,4 +1,4 @@
-import { runGate } from "@gridgate/api";
+import { type GateOptions, parseShard, runGate } from "@gridgate/api";
 import { terminalReport } from "@gridgate/report";
 import { wantsColor } from "./color.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
@@ -9,6 +9,7 @@ export interface CheckFlags {
   readonly limit?: string;
   readonly out: string;
   readonly jobs?: number;
+  readonly shard?: string;
 }
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
@@ -17,7 +18,13 @@ const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 const ECHO_MS = 300;
 
 /** `gridgate check`. Resolves to the exit code. */
-export async function check(netlists: readonly string[], { config, limit, out, jobs }: CheckFlags): Promise<number> {
+export function check(netlists: readonly string[], { config, limit, out, jobs, shard }: CheckFlags): Promise<number> {
+  const input = limit === undefined ? { config } : { netlists, limit };
+  return runAndPrint({ input, out, jobs, shard: shard === undefined ? undefined : parseShard(shard) });
+}
+
+/** Runs the gate with a progress bar until it ends or is interrupted, and prints its report. Resolves to the exit code. */
+export async function runAndPrint(options: GateOptions): Promise<number> {
   const bar = progressBar(process.stderr);
   const interruption = new AbortController();
   // With no listener left, a second signal ends the process at once.
@@ -34,12 +41,10 @@ export async function check(netlists: readonly string[], { config, limit, out, j
   for (const signal of SIGNALS) process.on(signal, interrupt);
 
   const result = await runGate({
-    input: limit === undefined ? { config } : { netlists, limit },
-    out,
-    jobs,
+    ...options,
     signal: interruption.signal,
     onProgress: bar?.update,
   }).finally(() => bar?.stop());
-  process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: out }));
+  process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: options.out }));
   return EXIT_CODES[result.verdict];
 }

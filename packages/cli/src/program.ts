@@ -2,6 +2,7 @@ import { DECAPS, DEFAULTS, type GridOptions, MAX_NODES, MIN_NODES } from "@gridg
 import { Command, Option } from "commander";
 import { integer, path } from "./arguments.ts";
 import type { CheckFlags } from "./check.ts";
+import type { MergeFlags } from "./merge.ts";
 
 const EXIT_HELP = `
 Exit codes:
@@ -27,12 +28,25 @@ export function program(version: string, exit: (code: number) => void): Command 
     .option("--limit <noise>", "the most noise allowed in the netlists, such as 5% or 40mV")
     .option("--out <folder>", "where to write the report's files", path, "gridgate-out")
     .option("--jobs <n>", "the most threads to use (default: one for each core)", integer(1, 1024))
+    .option("--shard <i/n>", "run part i of n, such as 2/8, for gridgate merge; run it again to resume")
     .addHelpText("after", EXIT_HELP)
     .action(async (netlists: string[], flags: CheckFlags, command: Command) => {
       const misuse = inputMisuse(netlists, command) ?? limitMisuse(netlists, flags);
       if (misuse) command.error(`error: ${misuse}`);
       const { check } = await import("./check.ts");
       exit(await check(netlists, flags));
+    });
+
+  root
+    .command("merge")
+    .description("join the shards of a config's run into one verdict and report")
+    .argument("<shard...>", "the shards' --out folders, a folder that holds them, or their shard files")
+    .option("-c, --config <file>", "the config that the shards ran", path, "gridgate.yml")
+    .option("--out <folder>", "where to write the report's files", path, "gridgate-out")
+    .addHelpText("after", EXIT_HELP)
+    .action(async (shards: string[], flags: MergeFlags) => {
+      const { merge } = await import("./merge.ts");
+      exit(await merge(shards, flags));
     });
 
   root

@@ -6,5 +6,6 @@ export type { Coordinates } from "./coordinates.ts";
 export * from "./result.ts";
 export * from "./run.ts";
 export { runChecks } from "./run-checks.ts";
+export * from "./shards/index.ts";
 export * from "./survey/index.ts";
 export * from "./verdict.ts";

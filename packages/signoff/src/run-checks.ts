@@ -2,8 +2,7 @@ import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
 import { type Circuit, InputError } from "@gridgate/netlist";
 import { buildGrid } from "@gridgate/simulation";
-import { type AnalysisInput, type Findings, openBrackets } from "./analyses/analysis.ts";
-import { ANALYSES } from "./analyses/index.ts";
+import type { AnalysisInput } from "./analyses/analysis.ts";
 import { findScope } from "./claims.ts";
 import type { CheckConfig, Config, GridConfig } from "./config/config.ts";
 import { checksOf } from "./config/netlist-config.ts";
@@ -16,11 +15,13 @@ import { problemsOf, readGridCircuit, summariseNets } from "./read-grid.ts";
 import { remarksOn } from "./remarks.ts";
 import { type CheckResult, type GridResult, RESULT_VERSION } from "./result.ts";
 import type { CheckDetail, Run, RunOptions } from "./run.ts";
+import { analyseAll, type Source } from "./source.ts";
 import { tabulate } from "./table.ts";
 import { gravest } from "./verdict.ts";
 
 interface Session extends RunOptions {
   readonly config: Config;
+  readonly source: Source;
   readonly pool: Pool;
   readonly interrupted: Int32Array;
   readonly details: CheckDetail[];
@@ -29,14 +30,14 @@ interface Session extends RunOptions {
 const NO_NODES = { total: 0, solved: 0, passed: 0, failed: 0, undecided: 0 };
 
 /** Runs every check of every grid. Bad input in one becomes its verdict, `error`, and the others still run. */
-export async function runChecks(config: Config, options: RunOptions = {}): Promise<Run> {
+export async function runChecks(config: Config, options: RunOptions = {}, source: Source = analyseAll): Promise<Run> {
   const started = performance.now();
   const pool = new Pool(options.jobs ?? availableParallelism());
   const interrupted = new Int32Array(new SharedArrayBuffer(4));
   const interrupt = (): void => void Atomics.store(interrupted, 0, 1);
   if (options.signal?.aborted) interrupt();
   options.signal?.addEventListener("abort", interrupt);
-  const session: Session = { ...options, config, pool, interrupted, details: [] };
+  const session: Session = { ...options, config, source, pool, interrupted, details: [] };
   const grids: GridResult[] = [];
   try {
     for (const grid of config.grids) grids.push(await withExcerpts(await runGrid(session, grid), config));
@@ -102,7 +103,7 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
   const empty = emptyCheck(config, check, grid.circuit);
   try {
     const scope = findScope(grid, check);
-    const findings = await analyse({
+    const input: AnalysisInput = {
       model,
       check,
       claims: scope.claims,
@@ -111,8 +112,14 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       stop: { interrupted: session.interrupted, deadline: Date.now() + 1000 * (check.timeout ?? Infinity) },
       progress: (stage, done, total) =>
         session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
+    };
+    const { findings, stranded } = await session.source({
+      grid: config.name,
+      inputs: empty.inputs,
+      stranded: scope.stranded,
+      input,
     });
-    const tabulated = tabulate(grid, check, findings, scope.stranded);
+    const tabulated = tabulate(grid, check, findings, stranded);
     const { table, nodes, worst } = tabulated;
     const { waves, evidence, stopped } = findings;
     const witnesses = evidence.map(({ witness }) => witness);
@@ -137,13 +144,6 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
   } catch (error) {
     return { ...empty, diagnostics: problemsOf(error, config), seconds: secondsSince(started) };
   }
-}
-
-async function analyse(input: AnalysisInput): Promise<Findings> {
-  const { claims, stop } = input;
-  const nothing: Findings = { claims, ...openBrackets(claims.count), evidence: [], diagnostics: [] };
-  if (Atomics.load(stop.interrupted, 0)) return { ...nothing, stopped: "interrupt" };
-  return claims.count === 0 ? nothing : ANALYSES[input.check.analysis](input);
 }
 
 function emptyCheck(

@@ -1,0 +1,11 @@
+import { runAndPrint } from "./check.ts";
+
+export interface MergeFlags {
+  readonly config: string;
+  readonly out: string;
+}
+
+/** `gridgate merge`. Resolves to the exit code. */
+export function merge(shards: readonly string[], { config, out }: MergeFlags): Promise<number> {
+  return runAndPrint({ input: { config }, out, merge: shards });
+}

@@ -1,0 +1,57 @@
+import { type Diagnostic, InputError } from "@gridgate/netlist";
+import type { Findings } from "../analyses/analysis.ts";
+import type { Config } from "../config/config.ts";
+import type { Run, RunOptions } from "../run.ts";
+import { runChecks } from "../run-checks.ts";
+import type { Question } from "../source.ts";
+import { collectShards } from "./collect.ts";
+import { type Contribution, combine } from "./combine.ts";
+import type { ShardFile } from "./file.ts";
+import { shardLabel, staleShard } from "./shard.ts";
+
+/**
+ * A run of the config whose findings come from the shards in `paths`, which are files or folders. Rejects unless they
+ * are all the shards of one run. A check whose netlists or settings differ from a shard's gets the verdict `error`.
+ */
+export async function mergeShards(config: Config, paths: readonly string[], options: RunOptions): Promise<Run> {
+  const files = collectShards(config, paths);
+  return runChecks(config, options, async (question) => ({
+    findings: mergeCheck(question, files),
+    stranded: question.stranded,
+  }));
+}
+
+function mergeCheck({ grid, inputs, input }: Question, files: readonly ShardFile[]): Findings {
+  const parts = files.flatMap(({ shard, path, load, checks }): Contribution[] =>
+    checks
+      .filter((record) => record.grid === grid && record.check === input.check.name)
+      .map((record) => ({ ...record, shard, path, load })),
+  );
+  const [first, ...others] = parts.flatMap((part) => objectionsTo(part, inputs));
+  if (first) throw new InputError(first, ...others);
+
+  const findings = combine(input, parts);
+  const stopped = parts.filter((part) => part.stopped);
+  if (stopped.length === 0) return findings;
+  const notes = stopped.map(
+    ({ shard, stopped }): Diagnostic => ({
+      severity: "note",
+      code: "shard-stopped",
+      message: `Shard ${shardLabel(shard)} ${stopped === "timeout" ? "timed out" : "was interrupted"}.`,
+      hint: "Run it again with the same --out, and it resumes. Then merge again.",
+    }),
+  );
+  return { ...findings, stopped: stopped[0].stopped, diagnostics: [...findings.diagnostics, ...notes] };
+}
+
+function objectionsTo(part: Contribution, inputs: Question["inputs"]): readonly Diagnostic[] {
+  const { netlist, settings, errors, shard, path } = part;
+  if (netlist !== undefined && netlist !== inputs.netlist) {
+    return staleShard(part, "was run on other netlists or tables").diagnostics;
+  }
+  if (settings !== inputs.settings) return staleShard(part, "was run with other settings").diagnostics;
+  if (!errors) return [];
+  const message = `Shard ${shardLabel(shard)} could not run this check.`;
+  const hint = "Remove the cause, and run the shard again.";
+  return [...errors, { severity: "error", code: "shard-failed", message, hint, file: path }];
+}
