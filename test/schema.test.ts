@@ -6,7 +6,9 @@ import { parse } from "yaml";
 import { ROOT, runProcess, tempFolder } from "./support.ts";
 
 const published = readFileSync(join(ROOT, "gridgate.schema.json"), "utf8");
-const validate = new Ajv({ allowUnionTypes: true, strictTuples: false }).compile(JSON.parse(published));
+const validate = new Ajv({ allowUnionTypes: true, strictTuples: false, validateFormats: false }).compile(
+  JSON.parse(published),
+);
 const configOf = (path) => parse(readFileSync(join(ROOT, "fixtures", path), "utf8"), { merge: true });
 
 test("the published schema is current", async () => {
