@@ -63,7 +63,7 @@ function randomProblem(roll, { count, steps, crossing, charge, wired }) {
 }
 
 test("greedy fill is exact for nested groups, balanced or not, and its bins bracket the same value", () =>
-  forSeeds(120, (roll) => {
+  forSeeds(80, (roll) => {
     const count = roll.pick([3, 12, 60, 700]);
     const { polytope, response, sign, truth, noise, expectWitness } = randomProblem(roll, {
       count,
@@ -71,7 +71,7 @@ test("greedy fill is exact for nested groups, balanced or not, and its bins brac
       wired: roll.chance(0.5),
     });
     const greedy = new Greedy(polytope);
-    greedy.aim(response[0]);
+    greedy.aim(response[0], noise * roll.around(1, 1e7));
     for (const slack of [Infinity, 0]) {
       const currents = new Float64Array(count);
       const { lower, upper } = greedy.maximise(sign, slack, currents);

@@ -42,20 +42,23 @@ export class Greedy {
     return this.plan.exact;
   }
 
-  /** Sets the objective, and optionally lower peaks, by slot. The arrays must not change while they are in use. */
-  aim(coefficients: Float64Array, amperes: Float64Array = this.polytope.peak): void {
+  /**
+   * Sets the objective, and optionally lower peaks, by slot. The arrays must not change while they are in use. A larger
+   * `gap` is quicker, and tends to leave brackets about that wide.
+   */
+  aim(coefficients: Float64Array, gap: number, amperes: Float64Array = this.polytope.peak): void {
     this.coefficients = coefficients;
     this.amperes = amperes;
-    this.sorted = this.ranking.rank(coefficients, amperes, true);
+    this.sorted = this.ranking.rank(coefficients, amperes, gap);
   }
 
   /** A bracket no wider than `slack`. If `currents` is given, it receives the currents that reach `lower`. */
   maximise(sign: 1 | -1, slack: number, currents?: Float64Array): Bracket {
-    const loose = this.sorted ? undefined : this.climb(this.ranking.spread, sign);
-    const lower = loose === 0 && !currents ? 0 : this.climb(this.ranking.reached, sign);
+    const loose = this.sorted ? undefined : this.climb("spread", sign);
+    const lower = loose === 0 && !currents ? 0 : this.climb("reached", sign);
     const upper = Math.max(lower, loose ?? lower);
     if (upper - lower > slack) {
-      this.sorted = this.ranking.rank(this.coefficients, this.amperes, false);
+      this.sorted = this.ranking.rank(this.coefficients, this.amperes, 0);
       return this.maximise(sign, slack, currents);
     }
     if (currents) this.distribute(sign, currents);
@@ -63,14 +66,17 @@ export class Greedy {
   }
 
   /** Builds every staircase, leaves first, and returns the area under the roots'. */
-  private climb(steps: Steps, sign: 1 | -1): number {
+  private climb(order: "reached" | "spread", sign: 1 | -1): number {
     const { start, value, amount } = this;
     const { streams, roots } = this.plan;
     for (let index = 0; index < streams.length; index++) {
       const stream = streams[index];
-      if (stream.kind === "bundle") start[index + 1] = this.copyBundle(stream, start[index], steps, sign);
-      else if (stream.kind === "merge") start[index + 1] = this.merge(stream, start[index]);
-      else start[index + 1] = this.pair(stream, start[index]);
+      if (stream.kind === "bundle") {
+        const steps = order === "spread" ? this.ranking.spread(stream.left) : this.ranking.reached;
+        start[index + 1] = this.copyBundle(stream, start[index], steps, sign);
+      } else {
+        start[index + 1] = stream.kind === "merge" ? this.merge(stream, start[index]) : this.pair(stream, start[index]);
+      }
     }
     let total = 0;
     for (const root of roots) {

@@ -1,21 +1,17 @@
 import type { Bundle, Polytope } from "./polytope.ts";
 
-/** For each bundle, a run of (value, amount) steps in ascending order of value, starting at `Ranking.start`. */
+/** For each bundle, a run of (value, amount) steps in ascending order of value, starting at its first slot. */
 export interface Steps {
   readonly count: Int32Array;
   readonly value: Float64Array;
   readonly amount: Float64Array;
 }
 
-/** Bundles up to this size are sorted even when bins are allowed. */
-const SMALL_BUNDLE = 48;
 const MAX_BINS = 256;
-/** Bins are logarithmic down to this many octaves below a bundle's largest coefficient. */
-const OCTAVES = 16;
-const OCTAVE = 1 << 20;
-
-const word = new Int32Array(2);
-const double = new Float64Array(word.buffer);
+/** With fewer loads to a bin than this, sorting is as quick. */
+const LOADS_PER_BIN = 3;
+/** A bin with more loads than this is not left to insertion sort. */
+const CROWDED = 32;
 
 /**
  * Orders each bundle's loads by coefficient, exactly or in bins.
@@ -23,171 +19,212 @@ const double = new Float64Array(word.buffer);
  * Bins give two orderings in one pass. In `reached`, a bin's loads move together at their mean coefficient, which is a
  * real choice of currents. In `spread`, each load's amount is split between its bin's edges so as to keep its mean.
  * The greedy maximum is convex in the coefficients, so `spread` can only raise it.
+ *
+ * Bins are even in `u = t / (t + skew * (1 - t))`, where t runs from 0 at the smallest coefficient to 1 at the largest.
+ * The skew follows the mean, so that bins are narrow where a few near loads leave the rest crowded.
  */
 export class Ranking {
   readonly reached: Steps;
-  readonly spread: Steps;
-  /** For a sorted bundle, the slot of each step. For a binned one, the step of each slot. */
-  private readonly link: Int32Array;
+  private readonly edges: Steps;
+  private readonly polytope: Polytope;
+  private coefficients: Float64Array;
+  private amperes: Float64Array;
   private readonly binned: Uint8Array;
-  private readonly keys: Float64Array;
-  private readonly keyWords: Int32Array;
+  private readonly binOf: Int32Array;
+  /** For each step of `reached`: its slot in a sorted bundle, its bin in a binned one. */
+  private readonly source: Int32Array;
+  private readonly binStart: Int32Array;
   private readonly binAmount = new Float64Array(MAX_BINS);
   private readonly binValue = new Float64Array(MAX_BINS);
-  private readonly polytope: Polytope;
-  private amperes: Float64Array;
-  /** The bin behind each step of `reached`, in a binned bundle. */
-  private readonly binOfStep: Uint8Array;
+  /** Each bundle's smallest and largest coefficient, its skew, and its claim on the bins. */
+  private readonly min: Float64Array;
+  private readonly max: Float64Array;
+  private readonly skew: Float64Array;
+  private readonly weight: Float64Array;
 
   constructor(polytope: Polytope) {
-    const slots = polytope.peak.length;
+    const { bundles, peak } = polytope;
     const steps = (): Steps => ({
-      count: new Int32Array(polytope.bundles.length),
-      value: new Float64Array(slots),
-      amount: new Float64Array(slots),
+      count: new Int32Array(bundles.length),
+      value: new Float64Array(peak.length),
+      amount: new Float64Array(peak.length),
     });
     this.polytope = polytope;
-    this.amperes = polytope.peak;
+    this.coefficients = this.amperes = peak;
     this.reached = steps();
-    this.spread = steps();
-    this.link = new Int32Array(slots);
-    this.binOfStep = new Uint8Array(slots);
-    this.binned = new Uint8Array(polytope.bundles.length);
-    this.keys = new Float64Array(polytope.bundles.reduce((most, { start, end }) => Math.max(most, end - start), 0));
-    this.keyWords = new Int32Array(this.keys.buffer);
+    this.edges = steps();
+    this.binned = new Uint8Array(bundles.length);
+    [this.min, this.max, this.skew, this.weight] = [0, 1, 2, 3].map(() => new Float64Array(bundles.length));
+    this.binOf = new Int32Array(peak.length);
+    this.source = new Int32Array(peak.length);
+    this.binStart = new Int32Array(peak.length + 1);
   }
 
-  /** Returns whether the order is exact, so that `spread` equals `reached`. */
-  rank(coefficients: Float64Array, amperes: Float64Array, allowBins: boolean): boolean {
+  /**
+   * Aims for `gap` between the two orderings' values, and returns whether there is none. With n even bins a bundle adds
+   * at most `amperes * range / (4 n^2)`, so the fewest bins in all go by the cube root of that product.
+   */
+  rank(coefficients: Float64Array, amperes: Float64Array, gap: number): boolean {
+    const { bundles } = this.polytope;
+    this.coefficients = coefficients;
     this.amperes = amperes;
-    const words = new Int32Array(coefficients.buffer, coefficients.byteOffset, 2 * coefficients.length);
+    let total = 0;
+    for (let index = 0; index < bundles.length; index++) total += this.measure(bundles[index], index);
+    const binsPerWeight = Math.sqrt(total / (4 * gap));
     let exact = true;
-    this.polytope.bundles.forEach((bundle, index) => {
-      this.binned[index] = Number(allowBins && bundle.end - bundle.start > SMALL_BUNDLE);
-      if (this.binned[index]) {
-        this.bin(coefficients, words, bundle, index);
-        exact = false;
-      } else {
-        this.sort(coefficients, bundle, index);
-      }
-    });
+    for (let index = 0; index < bundles.length; index++) {
+      const isLevel = this.max[index] === this.min[index];
+      const bins = isLevel ? 1 : Math.min(MAX_BINS, 1 + Math.floor(binsPerWeight * this.weight[index]));
+      const isBinned = isLevel || (gap > 0 && bins * LOADS_PER_BIN <= bundles[index].end - bundles[index].start);
+      this.binned[index] = Number(isBinned);
+      if (isBinned) this.bin(bundles[index], index, bins);
+      else this.sort(bundles[index], index);
+      exact &&= isLevel || !isBinned;
+    }
     return exact;
+  }
+
+  /** The steps of a bundle that bound its value from above. */
+  spread(index: number): Steps {
+    return this.edges.count[index] > 0 ? this.edges : this.reached;
   }
 
   /** Spends `flow` on a bundle's best steps of `reached`, and writes its loads' currents. */
   fill(index: number, sign: 1 | -1, flow: number, currents: Float64Array): void {
+    const { reached, source, binOf, amperes, binAmount: share } = this;
     const { start, end } = this.polytope.bundles[index];
-    const count = this.reached.count[index];
-    const share = this.binAmount.fill(0);
+    const count = reached.count[index];
+    if (this.binned[index]) share.fill(0);
     let left = flow;
     for (let rank = 0; rank < count; rank++) {
       const step = start + (sign > 0 ? count - 1 - rank : rank);
-      const taken = Math.min(left, this.reached.amount[step]);
+      const taken = Math.min(left, reached.amount[step]);
       left -= taken;
-      if (this.binned[index]) share[this.binOfStep[step]] = taken / this.reached.amount[step];
-      else currents[this.link[step]] = taken;
+      if (this.binned[index]) share[source[step]] = taken / reached.amount[step];
+      else currents[source[step]] = taken;
     }
-    if (!this.binned[index]) return;
-    for (let slot = start; slot < end; slot++) currents[slot] = this.amperes[slot] * share[this.link[slot]];
+    if (this.binned[index])
+      for (let slot = start; slot < end; slot++) currents[slot] = amperes[slot] * share[binOf[slot]];
   }
 
-  /** The native sort takes bare numbers, so each carries its slot in its last bits; insertion then mends near ties. */
-  private sort(coefficients: Float64Array, { start, end }: Bundle, index: number): void {
-    const { link, keys, keyWords, reached, spread } = this;
-    const count = end - start;
-    const mask = (1 << (32 - Math.clz32(count))) - 1;
-    if (count > SMALL_BUNDLE) {
-      for (let item = 0; item < count; item++) {
-        keys[item] = coefficients[start + item] + 0;
-        keyWords[2 * item] = (keyWords[2 * item] & ~mask) | item;
-      }
-      keys.subarray(0, count).sort();
-    }
-    const { value } = reached;
-    for (let item = 0; item < count; item++) {
-      const slot = start + (count > SMALL_BUNDLE ? keyWords[2 * item] & mask : item);
-      const coefficient = coefficients[slot];
-      const nearest = Math.max(start, start + item - SMALL_BUNDLE);
-      let step = start + item;
-      for (; step > nearest && value[step - 1] > coefficient; step--) {
-        value[step] = value[step - 1];
-        link[step] = link[step - 1];
-      }
-      value[step] = coefficient;
-      link[step] = slot;
-    }
-    for (let step = start; step < end; step++) {
-      spread.value[step] = value[step];
-      spread.amount[step] = reached.amount[step] = this.amperes[link[step]];
-    }
-    spread.count[index] = reached.count[index] = count;
-  }
-
-  private bin(coefficients: Float64Array, words: Int32Array, { start, end }: Bundle, index: number): void {
-    const { amperes, binAmount, binValue, link, reached, spread } = this;
-    let min = Infinity;
-    let max = -Infinity;
+  /** Returns the weight. */
+  private measure({ start, end, totalPeak }: Bundle, index: number): number {
+    const { coefficients } = this;
+    let min = coefficients[start];
+    let max = min;
+    let sum = 0;
     for (let slot = start; slot < end; slot++) {
       const coefficient = coefficients[slot];
       if (coefficient < min) min = coefficient;
       if (coefficient > max) max = coefficient;
+      sum += coefficient;
     }
-    const floor = Math.max(0, highWord(Math.max(max, -min)) - OCTAVES * OCTAVE);
-    const first = keyOf(highWord(min), floor);
-    const range = keyOf(highWord(max), floor) - first;
-    const wanted = Math.min(MAX_BINS, Math.max(SMALL_BUNDLE - 1, (end - start) >> 3));
-    const shift = 32 - Math.clz32(Math.floor(range / wanted));
-    const bins = (range >> shift) + 1;
-    binAmount.fill(0, 0, bins);
-    binValue.fill(0, 0, bins);
+    const mean = sum / (end - start);
+    const odds = mean > min && mean < max ? (mean - min) / (max - mean) : 1;
+    this.min[index] = min;
+    this.max[index] = max;
+    this.skew[index] = odds * Math.sqrt(Math.sqrt(odds));
+    this.weight[index] = Math.cbrt(totalPeak * (max - min));
+    return this.weight[index];
+  }
+
+  private assignBins({ start, end }: Bundle, index: number, bins: number): void {
+    const { coefficients, binOf } = this;
+    const min = this.min[index];
+    const max = this.max[index];
+    const skew = this.skew[index];
+    const top = bins * (1 - 1e-15);
     for (let slot = start; slot < end; slot++) {
-      const bin = (keyOf(words[2 * slot + 1], floor) - first) >> shift;
-      link[slot] = bin;
-      binAmount[bin] += amperes[slot];
-      binValue[bin] += amperes[slot] * coefficients[slot];
+      const above = coefficients[slot] - min;
+      binOf[slot] = (top * (above / (above + skew * (max - coefficients[slot])))) | 0;
+    }
+  }
+
+  /** A counting sort into a bin for each load, which leaves little for insertion to do. */
+  private sort(bundle: Bundle, index: number): void {
+    const { coefficients, amperes, binOf, binStart, source } = this;
+    const { value, amount, count } = this.reached;
+    const { start, end } = bundle;
+    const bins = end - start;
+    this.assignBins(bundle, index, bins);
+    for (let bin = 0; bin < bins; bin++) binStart[bin] = 0;
+    for (let slot = start; slot < end; slot++) binStart[binOf[slot]]++;
+    let fullest = 0;
+    for (let bin = 0, next = start; bin < bins; bin++) {
+      if (binStart[bin] > fullest) fullest = binStart[bin];
+      binStart[bin] = next += binStart[bin];
+    }
+    binStart[bins] = end;
+    for (let slot = start; slot < end; slot++) source[--binStart[binOf[slot]]] = slot;
+    if (fullest > CROWDED) this.sortCrowded(bins);
+    for (let next = start; next < end; next++) {
+      const slot = source[next];
+      const coefficient = coefficients[slot];
+      let step = next;
+      for (; step > start && value[step - 1] > coefficient; step--) {
+        value[step] = value[step - 1];
+        source[step] = source[step - 1];
+      }
+      value[step] = coefficient;
+      source[step] = slot;
+    }
+    for (let step = start; step < end; step++) amount[step] = amperes[source[step]];
+    count[index] = bins;
+    this.edges.count[index] = 0;
+  }
+
+  private sortCrowded(bins: number): void {
+    const { coefficients, binStart, source } = this;
+    for (let bin = 0; bin < bins; bin++) {
+      if (binStart[bin + 1] - binStart[bin] <= CROWDED) continue;
+      source.subarray(binStart[bin], binStart[bin + 1]).sort((a, b) => coefficients[a] - coefficients[b]);
+    }
+  }
+
+  private bin(bundle: Bundle, index: number, bins: number): void {
+    const { coefficients, amperes, binAmount, binValue, binOf, reached, edges } = this;
+    const { start, end } = bundle;
+    const min = this.min[index];
+    const max = this.max[index];
+    const skew = this.skew[index];
+    this.assignBins(bundle, index, bins);
+    for (let bin = 0; bin < bins; bin++) binAmount[bin] = binValue[bin] = 0;
+    // Neighbouring loads often share a bin, so a run of them is summed in registers.
+    for (let slot = start; slot < end; ) {
+      const bin = binOf[slot];
+      let amount = 0;
+      let value = 0;
+      do {
+        amount += amperes[slot];
+        value += amperes[slot] * coefficients[slot];
+      } while (++slot < end && binOf[slot] === bin);
+      binAmount[bin] += amount;
+      binValue[bin] += value;
     }
 
     let step = start;
-    let edge = start;
-    spread.value[edge] = min;
-    spread.amount[edge] = 0;
+    let low = min;
+    let carried = 0;
     for (let bin = 0; bin < bins; bin++) {
-      const low = spread.value[edge];
-      const high = bin === bins - 1 ? max : edgeOf(first + ((bin + 1) << shift), floor);
+      const high = min + ((max - min) * (bin + 1) * skew) / ((bin + 1) * skew + bins - bin - 1);
       const amount = binAmount[bin];
-      let above = 0;
+      let raised = 0;
       if (amount > 0) {
         const mean = Math.min(high, Math.max(low, binValue[bin] / amount));
-        if (mean > low) above = (amount * (mean - low)) / (high - low);
-        this.binOfStep[step] = bin;
+        if (mean > low) raised = amount * ((mean - low) / (high - low));
+        this.source[step] = bin;
         reached.value[step] = mean;
         reached.amount[step++] = amount;
       }
-      spread.amount[edge] += amount - above;
-      if (spread.amount[edge] > 0) edge++;
-      spread.value[edge] = high;
-      spread.amount[edge] = above;
+      edges.value[start + bin] = low;
+      edges.amount[start + bin] = carried + (amount - raised);
+      carried = raised;
+      low = high;
     }
     reached.count[index] = step - start;
-    spread.count[index] = edge + 1 - start;
+    edges.count[index] = max > min ? bins + 1 : 0;
+    if (max === min) return;
+    edges.value[start + bins] = low;
+    edges.amount[start + bins] = carried;
   }
-}
-
-function highWord(value: number): number {
-  double[0] = value;
-  return word[1];
-}
-
-/** A signed logarithm that never decreases with the value: its exponent and leading bits, 0 at or below `floor`. */
-function keyOf(high: number, floor: number): number {
-  const negative = high >> 31;
-  const excess = (high & 0x7fffffff) - floor;
-  return ((excess & ~(excess >> 31)) ^ negative) - negative;
-}
-
-/** The boundary between the values with keys below `key` and the rest. */
-function edgeOf(key: number, floor: number): number {
-  word[0] = 0;
-  word[1] = floor + (key > 0 ? key : 1 - key);
-  return key > 0 ? double[0] : -double[0];
 }

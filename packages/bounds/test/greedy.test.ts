@@ -17,7 +17,10 @@ function fill(peak, weights, groups, side = peak.map(() => DRAWS)) {
   });
   const greedy = new Greedy(polytope);
   const bySlot = new Float64Array(polytope.load.length);
-  greedy.aim(Float64Array.from(polytope.load, (load) => weights[load]));
+  greedy.aim(
+    Float64Array.from(polytope.load, (load) => weights[load]),
+    0,
+  );
   const { upper } = greedy.maximise(1, 0, bySlot);
   return { upper, exact: greedy.exact, currents: peak.map((_, load) => bySlot[polytope.load.indexOf(load)] ?? 0) };
 }

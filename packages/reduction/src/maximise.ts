@@ -51,7 +51,7 @@ export async function maximiseWindow(problem: WindowProblem, goal: Goal): Promis
   const stepWorth =
     problem.stepWorth ??
     response.map((coefficients) => {
-      greedy.aim(coefficients);
+      greedy.aim(coefficients, goal.tolerance / 16 / response.length);
       return greedy.maximise(sign, Infinity).upper;
     });
   let best: Maximum = {
@@ -92,8 +92,9 @@ async function solveProgram(
     return isOver();
   };
   const tryRefilled = (fractions: Float64Array): boolean => {
+    const gap = Math.min(goal.tolerance, best.upper - best.lower) / 16;
     trial.set(fractions);
-    refill(program, problem.greedy, problem.response, problem.sign, trial);
+    refill(program, problem.greedy, problem.response, problem.sign, trial, gap);
     return tryCurrents(trial);
   };
   // A refill ignores averages and crossing groups, so with those the currents as they stand may be worth more.
@@ -123,7 +124,7 @@ function fillEachStep({ greedy, response, sign }: WindowProblem): Maximum {
   let total = 0;
   const currents = response.map((coefficients) => {
     const step = new Float64Array(coefficients.length);
-    greedy.aim(coefficients);
+    greedy.aim(coefficients, 0);
     total += greedy.maximise(sign, 0, step).upper;
     return step;
   });

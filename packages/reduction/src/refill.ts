@@ -3,7 +3,7 @@ import { forEachLoad, type Greedy, type Program } from "@gridgate/bounds";
 /**
  * Improves currents that respect the duties, in place: each step in turn is filled greedily, with every load's peak cut
  * to the charge that the other steps leave it. The result meets the duties and all that greedy holds. From zero, with
- * the most recent step first, this is the plain greedy fill that stops a load once its charge is spent.
+ * the most recent step first, this is the plain greedy fill that stops a load once its charge is spent. Binning may lose about `gap`.
  */
 export function refill(
   program: Program,
@@ -11,6 +11,7 @@ export function refill(
   response: readonly Float64Array[],
   sign: 1 | -1,
   fractions: Float64Array,
+  gap: number,
 ): void {
   const { polytope, steps, cellStart, cellStep, variableStart } = program;
   const { peak, duty, bundles } = polytope;
@@ -34,7 +35,7 @@ export function refill(
         amperes[slot] = peak[slot] * Math.max(0, Math.min(1, spare[slot]));
       }
     }
-    greedy.aim(response[step], amperes);
+    greedy.aim(response[step], gap / steps, amperes);
     greedy.maximise(sign, Infinity, currents);
     for (const bundle of present) {
       const stride = cellStart[bundle + 1] - cellStart[bundle];

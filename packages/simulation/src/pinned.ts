@@ -18,6 +18,8 @@ export interface PinnedGrid {
   readonly covered: Uint8Array;
   /** The conductances from the boundary to rows of `system`. */
   readonly feeds: readonly { readonly boundary: number; readonly row: number; readonly siemens: number }[];
+  /** Whether no resistor or short joins two nets, so that a net is bounded by its own boundary alone. */
+  readonly netsApart: boolean;
 }
 
 /** Returns nothing if the principle holds at no load, or if there are more than `maxBoundary` rows to hold. */
@@ -46,8 +48,15 @@ export function pinInductors(network: RlcNetwork, dc: System, maxBoundary: numbe
     feed(conductances.a[index], conductances.b[index], conductances.value[index]);
     feed(conductances.b[index], conductances.a[index], conductances.value[index]);
   }
+  const netOfRow = (row: number): number => grid.netOf[nodeOf[row]];
+  const netsApart =
+    rowOf.every((row, node) => row === FIXED || netOfRow(row) === grid.netOf[node]) &&
+    conductances.a.subarray(0, conductances.count).every((a, index) => {
+      const b = conductances.b[index];
+      return a === FIXED || b === FIXED || netOfRow(a) === netOfRow(b);
+    });
   const boundaryOf = rowOf.map((row) => (row === FIXED ? -1 : heldIndex[row]));
-  return { system, boundary: Int32Array.from(held, (row) => nodeOf[row]), boundaryOf, covered, feeds };
+  return { system, boundary: Int32Array.from(held, (row) => nodeOf[row]), boundaryOf, covered, feeds, netsApart };
 }
 
 /**

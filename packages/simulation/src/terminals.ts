@@ -14,18 +14,26 @@ export function terminalsOf({ rowOf }: System, nodes: Terminals, selection?: Int
   return { from: rows(nodes.from), to: rows(nodes.to) };
 }
 
-/** Adds `scale * currents`, one for each pair, to one lane of a right-hand side. */
-export function addCurrents(
-  rhs: Float64Array,
-  { from, to }: Terminals,
-  currents: Float64Array,
-  scale: number,
-  width = 1,
-  lane = 0,
-): void {
+/** Adds `scale * currents`, one for each pair, to a right-hand side of one lane. */
+export function addCurrents(rhs: Float64Array, { from, to }: Terminals, currents: Float64Array, scale: number): void {
   for (let pair = 0; pair < currents.length; pair++) {
-    if (from[pair] !== FIXED) rhs[from[pair] * width + lane] -= scale * currents[pair];
-    if (to[pair] !== FIXED) rhs[to[pair] * width + lane] += scale * currents[pair];
+    if (from[pair] !== FIXED) rhs[from[pair]] -= scale * currents[pair];
+    if (to[pair] !== FIXED) rhs[to[pair]] += scale * currents[pair];
+  }
+}
+
+/** Adds `lanes[l]`, a current for each pair, to lane l. */
+export function addLanes(
+  rhs: Float64Array,
+  width: number,
+  { from, to }: Terminals,
+  lanes: readonly Float64Array[],
+): void {
+  for (let pair = 0; pair < from.length; pair++) {
+    for (let lane = 0; lane < lanes.length; lane++) {
+      if (from[pair] !== FIXED) rhs[from[pair] * width + lane] -= lanes[lane][pair];
+      if (to[pair] !== FIXED) rhs[to[pair] * width + lane] += lanes[lane][pair];
+    }
   }
 }
 

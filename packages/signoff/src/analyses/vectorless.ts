@@ -30,8 +30,9 @@ import { proveAtDc } from "./vectorless-dc.ts";
 /** Past this share from the window's oldest quarter, a longer window would find noticeably more. */
 const LINGERING_SHARE = 0.02;
 const ESTIMATE_STEPS = 200;
-/** A probe that takes more work than this is surveyed in a narrow block. */
-const COSTLY_PROBE = 5e8;
+/** The time step is tried on a whole block of probes if each takes less work than this, or if the scope is this large. */
+const CHEAP_PROBE = 5e7;
+const LARGE_SCOPE = 32 * LANES;
 
 /** The worst noise over all current waveforms within the budgets, in a window or over unlimited time. */
 export async function analyseVectorless(input: AnalysisInput): Promise<Findings> {
@@ -62,7 +63,8 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
       check.refine === "verdict" && probes > 2 * LANES ? pinInductors(model.rlc(), model.dc(), probes / 4) : undefined;
     const taskAt = taskMaker(input, first, polytope, steps, ledger, pinned);
 
-    let sample = chooseSample(input, ledger, estimate, pinned, workPerProbe(taskAt(1)) > COSTLY_PROBE ? 4 : LANES);
+    const isAffordable = workPerProbe(taskAt(1)) < CHEAP_PROBE || probes > LARGE_SCOPE;
+    let sample = chooseSample(input, ledger, estimate, pinned, isAffordable ? LANES : 4);
     for (;;) {
       calibration = await calibrate(input, ledger, taskAt, sample, calibration?.substeps ?? 1);
       plan = { ...calibration, pinned, estimate };

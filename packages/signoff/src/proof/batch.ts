@@ -1,6 +1,6 @@
 import type { Bracket } from "@gridgate/bounds";
 import { maximiseWindow } from "@gridgate/reduction";
-import { addCurrents, FIXED, noiseAt, Response, type System, simulate, widthFor } from "@gridgate/simulation";
+import { addLanes, FIXED, LANES, noiseAt, Response, type System, simulate, widthFor } from "@gridgate/simulation";
 import type { Stop } from "../stop.ts";
 import { type SweepOptions, type Swept, sweep } from "./sweep.ts";
 import { goalOf, greedyOf, type Probe, respond, SIGNS, type Task } from "./task.ts";
@@ -24,57 +24,100 @@ export interface Answer {
 }
 
 /** Responses are kept for a second look only up to this many numbers a thread. */
-const HELD_NUMBERS = 2 ** 26;
+const HELD_NUMBERS = 6e7;
+
+/** One probe's outcome. `currents` are kept at DC, where the ladder found some. */
+interface Solved {
+  readonly brackets: Bracket[];
+  readonly envelopes: number[];
+  readonly swept: Swept;
+  currents?: Float64Array;
+}
 
 export async function solveBatch(task: Task, { probes, pins, spread }: Batch, stop: Stop): Promise<Answer> {
-  const { system, polytope, steps, tolerance } = task;
-  const isDc = !system.dynamics;
-  const fits = (lanes: number): boolean => lanes * steps * polytope.peak.length <= HELD_NUMBERS;
-  const hold = isDc || ((polytope.limitsCharge || !greedyOf(task).exact) && fits(2 * probes.length));
-  const slack = isDc ? tolerance / 64 : tolerance / 4;
+  const isDc = !task.system.dynamics;
+  const needsLadder = Number.isFinite(task.steps) && (task.polytope.limitsCharge || !greedyOf(task).exact);
+  // A pass that holds nothing is wasted if no probe can be dismissed by its greedy bound.
+  const canDismiss = probes.some(({ sides }) => sides.some((targets) => targets?.some(({ enough }) => enough > 0)));
+  const hold = isDc || (needsLadder && (!canDismiss || lanesHeld(task) >= probes.length));
+  const options = { slack: task.tolerance / (isDc ? 64 : 4), hold, envelope: pins !== undefined };
 
-  let columns: Float64Array[] | undefined;
-  const swept = await sweepProbes(task, probes, { slack, hold, envelope: pins !== undefined }, stop, (response) => {
-    if (pins) columns = isDc ? readColumns(response, pins) : solveColumns(task.screen as System, pins);
-  });
-  const brackets: Bracket[][] = swept.map(({ sides }) => sides.map(({ lower, upper }) => ({ lower, upper })));
-  const envelopes = swept.map(({ sides }) => sides.map(({ envelope }) => envelope));
-  const falls = (lane: number, side: number): boolean => {
-    const targets = probes[lane].sides[side];
-    return targets !== undefined && !goalOf(task, targets, stop).isMet(brackets[lane][side]);
-  };
+  let columns = pins && !isDc ? solveColumns(task.screen as System, pins) : undefined;
+  const solved: Solved[] = [];
+  for (const part of inParts(probes, hold && !isDc ? lanesHeld(task) : LANES)) {
+    const swept = await sweepProbes(task, part, options, stop, (response) => {
+      if (pins && isDc) columns = readColumns(response, pins);
+    });
+    for (const [lane, probe] of part.entries()) solved.push(await climbLadder(task, probe, swept[lane], stop));
+  }
 
-  const currents = spread ? probes.map((): Float64Array | undefined => undefined) : undefined;
-  const short = probes.map((_, lane) => lane).filter((lane) => falls(lane, 0) || falls(lane, 1));
-  const steady = !Number.isFinite(steps);
-  const together = hold || steady ? probes.length : fits(4) ? 4 : 1;
-  for (let first = 0; first < short.length; first += together) {
-    const lanes = short.slice(first, first + together);
-    const again = hold
-      ? lanes.map((lane) => swept[lane])
-      : await sweepProbes(
-          task,
-          lanes.map((lane) => probes[lane]),
-          steady ? { slack: slack / 256 } : { slack: Infinity, hold: true },
-          stop,
-        );
+  const short = [...probes.keys()].filter(
+    (lane) => !hold && openSides(task, probes[lane], solved[lane].brackets, stop).length > 0,
+  );
+  const steady = !Number.isFinite(task.steps);
+  for (const lanes of inParts(short, steady ? LANES : lanesHeld(task))) {
+    const again = steady ? { slack: options.slack / 256 } : { slack: Infinity, hold: true };
+    const swept = await sweepProbes(
+      task,
+      lanes.map((lane) => probes[lane]),
+      again,
+      stop,
+    );
     for (const [index, lane] of lanes.entries()) {
-      const { sides, held } = again[index];
-      for (const [side, sign] of SIGNS.entries()) {
-        if (!falls(lane, side)) continue;
-        if (!held) {
-          brackets[lane][side] = { lower: sides[side].lower, upper: sides[side].upper };
-          continue;
-        }
-        const problem = { polytope, greedy: greedyOf(task), response: held, sign, stepWorth: sides[side].worth };
-        const maximum = await maximiseWindow(problem, goalOf(task, probes[lane].sides[side] ?? [], stop));
-        brackets[lane][side] = { lower: maximum.lower, upper: Math.min(maximum.upper, brackets[lane][side].upper) };
-        if (isDc) envelopes[lane][side] = brackets[lane][side].upper;
-        if (currents && maximum.lower > 0) currents[lane] = maximum.currents()[0];
-      }
+      solved[lane] = {
+        ...(await climbLadder(task, probes[lane], swept[index], stop)),
+        envelopes: solved[lane].envelopes,
+      };
     }
   }
-  return { brackets, envelopes, columns, reached: currents && spreadCurrents(task, swept, currents) };
+  return {
+    brackets: solved.map(({ brackets }) => brackets),
+    envelopes: solved.map(({ envelopes }) => envelopes),
+    columns,
+    reached: spread ? spreadCurrents(task, solved) : undefined,
+  };
+}
+
+/** The widest block whose whole responses may be kept. */
+function lanesHeld({ steps, polytope }: Task): number {
+  return [LANES, 4].find((lanes) => lanes * steps * polytope.peak.length <= HELD_NUMBERS) ?? 1;
+}
+
+export function inParts<Item>(items: readonly Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, part) =>
+    items.slice(part * size, (part + 1) * size),
+  );
+}
+
+function openSides(task: Task, { sides }: Probe, brackets: readonly Bracket[], stop: Stop): number[] {
+  return [...SIGNS.keys()].filter((side) => !goalOf(task, sides[side] ?? [], stop).isMet(brackets[side]));
+}
+
+/** Takes the sweep's brackets and, if its response was held, narrows those that fall short. */
+async function climbLadder(task: Task, probe: Probe, swept: Swept, stop: Stop): Promise<Solved> {
+  const { sides, held } = swept;
+  const isDc = !task.system.dynamics;
+  const solved: Solved = {
+    brackets: sides.map(({ lower, upper }) => ({ lower, upper })),
+    envelopes: sides.map(({ envelope }) => envelope),
+    swept: isDc ? swept : { sides },
+  };
+  if (!held) return solved;
+  for (const side of openSides(task, probe, solved.brackets, stop)) {
+    const problem = {
+      polytope: task.polytope,
+      greedy: greedyOf(task),
+      response: held,
+      sign: SIGNS[side],
+      stepWorth: sides[side].worth,
+    };
+    const { lower, upper, currents } = await maximiseWindow(problem, goalOf(task, probe.sides[side] ?? [], stop));
+    solved.brackets[side] = { lower, upper };
+    if (!isDc) continue;
+    solved.envelopes[side] = upper;
+    if (lower > 0) [solved.currents] = currents();
+  }
+  return solved;
 }
 
 /** Sweeps the probes, and shows `inspect` the response as it ends. */
@@ -110,30 +153,25 @@ function solveColumns(screen: System, pins: Pins): Float64Array[] {
 }
 
 /** Currents within the budgets are a lower bound everywhere. Where the ladder left none, greedy's serve if feasible. */
-function spreadCurrents(
-  task: Task,
-  swept: readonly Swept[],
-  found: readonly (Float64Array | undefined)[],
-): Float64Array {
+function spreadCurrents(task: Task, solved: readonly Solved[]): Float64Array {
   const greedy = greedyOf(task);
-  const width = widthFor(swept.length);
-  const scratch = new Float64Array(task.polytope.peak.length);
-  const simulator = simulate(task.system, width);
-  simulator.advance((rhs) => {
-    for (const [lane, { sides, held }] of swept.entries()) {
-      if (!found[lane] && !(held && greedy.exact)) continue;
-      if (!found[lane] && held) {
-        greedy.aim(held[0]);
-        greedy.maximise(sides[0].upper >= sides[1].upper ? 1 : -1, Infinity, scratch);
-      }
-      addCurrents(rhs, task.loads, found[lane] ?? scratch, 1, width, lane);
+  const lanes = solved.length;
+  const width = widthFor(lanes);
+  const currents = solved.map(({ swept: { sides, held }, currents: found }) => {
+    const filled = found ?? new Float64Array(task.polytope.peak.length);
+    if (!found && held && greedy.exact) {
+      greedy.aim(held[0], task.tolerance / 64);
+      greedy.maximise(sides[0].upper >= sides[1].upper ? 1 : -1, Infinity, filled);
     }
+    return filled;
   });
+  const simulator = simulate(task.system, width);
+  simulator.advance((rhs) => addLanes(rhs, width, task.loads, currents));
   const { noise } = simulator;
   const { from, to } = task.probes;
   const reached = new Float64Array(2 * to.length);
   for (let probe = 0; probe < to.length; probe++) {
-    for (let lane = 0; lane < swept.length; lane++) {
+    for (let lane = 0; lane < lanes; lane++) {
       const volts = noiseAt(noise, to[probe], width, lane) - noiseAt(noise, from[probe], width, lane);
       if (volts > reached[2 * probe]) reached[2 * probe] = volts;
       if (-volts > reached[2 * probe + 1]) reached[2 * probe + 1] = -volts;

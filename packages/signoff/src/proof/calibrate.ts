@@ -1,6 +1,7 @@
 import { FIXED, LANES } from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { METRICS } from "../verdict.ts";
+import { inParts } from "./batch.ts";
 import type { Ledger } from "./ledger.ts";
 import { inOrder } from "./pool.ts";
 import type { Swept, Tally } from "./sweep.ts";
@@ -29,10 +30,10 @@ const NEGLIGIBLE_VOLTS = 1e-6;
 const MAX_SUBSTEPS = 256;
 /**
  * The method is of second order, so if halving the step moves a value by m, the coarse one is off by about 4m/3 and
- * the fine one by m/3. The allowances are about twice and three times that.
+ * the fine one by m/3. The allowances are about twice that.
  */
 const COARSE_ALLOWANCE = 2.5;
-const FINE_ALLOWANCE = 1;
+const FINE_ALLOWANCE = 0.75;
 
 /** Halves the internal step from `first` until the sample's allowance is under 0.5% and a quarter of the tolerance. */
 export async function calibrate(
@@ -106,17 +107,19 @@ async function survey(
     }),
     ...sample.boundary.map((node): Probe => ({ from: FIXED, to: system.rowOf[node], sides: [[], []] })),
   ];
-  const blocks = Math.ceil(probes.length / LANES);
+  const parts = inParts(probes, LANES);
+  const blocks = parts.length;
   const results = tasks.map((): Swept[] => []);
   pool.expect(tasks.reduce((work, task) => work + probes.length * workPerProbe(task), 0));
-  progress("choosing the time step", 0, 0);
+  const report = (done: number): void =>
+    progress(`trying 1/${system.dynamics?.substeps} of the step`, done, blocks * tasks.length);
+  report(0);
   await inOrder(
-    tasks.flatMap((task) =>
-      Array.from({ length: blocks }, (_, block) =>
-        pool.run("survey", task, probes.slice(block * LANES, (block + 1) * LANES), stop),
-      ),
-    ),
-    (swept, index) => results[Math.floor(index / blocks)].push(...swept),
+    tasks.flatMap((task) => parts.map((part) => pool.run("survey", task, part, stop))),
+    (swept, index) => {
+      results[Math.floor(index / blocks)].push(...swept);
+      report(index + 1);
+    },
   );
   return results;
 }

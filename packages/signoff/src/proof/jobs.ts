@@ -9,7 +9,7 @@ export const JOBS = {
   batch: solveBatch,
   witness: findWorstCase,
   survey: (task: Task, probes: readonly Probe[], stop: Stop): Promise<Swept[]> =>
-    sweepProbes(task, probes, { slack: task.tolerance / 4, envelope: task.screen !== undefined }, stop),
+    sweepProbes(task, probes, { slack: task.tolerance / 16, envelope: task.screen !== undefined }, stop),
 };
 
 export type JobName = keyof typeof JOBS;

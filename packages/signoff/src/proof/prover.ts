@@ -1,9 +1,10 @@
+import { GROUND } from "@gridgate/netlist";
 import { FIXED, LANES, type PinnedGrid } from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { usage } from "../ranking.ts";
 import { checkpoint } from "../stop.ts";
 import { type Errand, errands, hasFailed, spreadOut, standings, wantedProbes } from "./agenda.ts";
-import type { Answer, Batch } from "./batch.ts";
+import { type Answer, type Batch, inParts } from "./batch.ts";
 import type { Ledger } from "./ledger.ts";
 import { inOrder } from "./pool.ts";
 import { Screening } from "./screening.ts";
@@ -31,7 +32,7 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
   const { model, check, stop } = input;
   const { claims, upper } = ledger;
   const provable = Number.isFinite(plan.task.tailGain);
-  const screening = plan.pinned && provable ? await startScreening(input, plan, plan.pinned) : undefined;
+  const screening = plan.pinned && provable ? await startScreening(input, plan, plan.pinned, ledger) : undefined;
   // An unbounded claim outranks every bounded one.
   const risk = (claim: number): number => {
     const share = usage(upper[claim] < Infinity ? upper[claim] : plan.estimate(claim), claims.limit[claim]);
@@ -73,16 +74,26 @@ async function startScreening(
   { model, pool, stop, progress }: AnalysisInput,
   plan: Plan,
   pinned: PinnedGrid,
+  { claims }: Ledger,
 ): Promise<Screening> {
   const { task } = plan;
+  const { nets, netOf } = model.grid;
+  const needed = nets.map((): Probe["sides"][number][] => [undefined, undefined]);
+  for (let claim = 0; claim < claims.count; claim++) {
+    const side = sideOf(claims.sign[claim]);
+    needed[netOf[claims.node[claim]]][side] = [];
+    if (claims.reference[claim] !== GROUND) needed[netOf[claims.reference[claim]]][1 - side] = [];
+  }
+  // A side that no claim on its net reads is left unbounded, unless leakage or a supply joins the net to another.
+  const sidesAt = (node: number): Probe["sides"] => (pinned.netsApart ? (needed[netOf[node]] ?? []) : [[], []]);
   const probes = Array.from(
     pinned.boundary,
-    (node): Probe => ({ from: FIXED, to: task.system.rowOf[node], sides: [[], []] }),
+    (node): Probe => ({ from: FIXED, to: task.system.rowOf[node], sides: sidesAt(node) }),
   );
   const bounds: number[][] = [];
   pool.expect(probes.length * workPerProbe(task));
   await inOrder(
-    inBlocks(probes).map((block) => pool.run("survey", task, block, stop)),
+    inParts(probes, LANES).map((block) => pool.run("survey", task, block, stop)),
     (swept) => {
       for (const { sides } of swept) bounds.push(sides.map(({ envelope }) => widenEnvelope(plan, envelope)));
       progress("bounding the package", bounds.length, probes.length);
@@ -110,7 +121,7 @@ async function solveRound(
   const sorted = chosen.toSorted((a, b) => netOf(a) - netOf(b) || a - b);
   const pins = screening?.watch(ledger, sorted);
   const enough = check.refine === "all" ? undefined : standings(ledger).listed;
-  const blocks = inBlocks(sorted);
+  const blocks = inParts(sorted, LANES);
   const batches = blocks.map((block, index): Batch => {
     const rows = pins?.rows.slice(index * LANES, (index + 1) * LANES);
     return {
@@ -178,10 +189,4 @@ export function takeReached({ allowances, task }: Plan, ledger: Ledger, reached:
 
 function widenEnvelope({ envelope, task }: Plan, upper: number): number {
   return widen({ lower: 0, upper }, envelope, task.system).upper;
-}
-
-function inBlocks<Item>(items: readonly Item[]): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / LANES) }, (_, index) =>
-    items.slice(index * LANES, (index + 1) * LANES),
-  );
 }

@@ -17,6 +17,7 @@ export function unpinned(grid: Grid, system: System): PinnedGrid {
     boundaryOf: new Int32Array(nodes).fill(-1),
     covered: new Uint8Array(nodes).fill(1),
     feeds: [],
+    netsApart: false,
   };
 }
 

@@ -28,6 +28,7 @@ export interface SweepOptions {
 /** An unlimited window is given up on after this many steps; its tail bound is then as wide as it is. */
 const MAX_STEADY_STEPS = 200_000;
 const MAX_UNBOUNDED_STEPS = 5000;
+const TYPICAL_STEADY_STEPS = 1000;
 const STEPS_PER_TAIL = 8;
 
 /** The running sums of one side. `phases` holds those at the internal steps between breakpoints. */
@@ -66,13 +67,14 @@ export async function sweep(
   const sums = probes.map(() => SIGNS.map(() => new Sums()));
   const held = probes.map((): Float64Array[] => []);
   const fresh = (): Float64Array[] => probes.map(() => new Float64Array(polytope.peak.length));
+  const gap = Math.min(options.slack, task.tolerance / 4) / (steady ? TYPICAL_STEADY_STEPS : 2 * steps);
   let coefficients = fresh();
   let open = probes.map((_, lane) => lane);
 
   const addPhase = (substep: number): void => {
     readAcross(simulator.noise, simulator.width, task.loads, coefficients);
     for (const lane of open) {
-      greedy.aim(coefficients[lane]);
+      greedy.aim(coefficients[lane], gap);
       for (const [side, { phases }] of sums[lane].entries()) {
         if (probes[lane].sides[side])
           phases[substep] = (phases[substep] ?? 0) + greedy.maximise(SIGNS[side], Infinity).upper;
@@ -89,7 +91,7 @@ export async function sweep(
     const slack = options.slack * (steady ? (step + 1) / (step + 50) : 1);
     for (const lane of open) {
       if (options.hold) held[lane].push(coefficients[lane]);
-      greedy.aim(coefficients[lane]);
+      greedy.aim(coefficients[lane], gap);
       for (const [side, sum] of sums[lane].entries()) {
         if (!probes[lane].sides[side]) continue;
         const room = Math.max(0, slack - (sum.upper - sum.lower));
