@@ -92,7 +92,7 @@ describe("a merge gives a single run's report", () => {
       [loads, 0, 0],
       [1, 1, 0],
     ]);
-    for (const total of totals(2)) expect(Math.abs(total - loads / 3)).toBeLessThanOrEqual(4);
+    for (const total of totals(2)) expect(Math.abs(total - loads / 3)).toBeLessThan(1);
     expect(readResult(own[1]).shard).toEqual({ index: 2, count: 3 });
     expect(checksIn(own[1])[2].diagnostics.map((note) => note.code)).toContain("partial-shard");
   });

@@ -6,8 +6,6 @@ import type { Shard } from "./shard.ts";
 /** These solve for every node at once, so a part of the nodes costs as much as all of them. Costliest first. */
 const UNDIVIDED: readonly Analysis[] = ["transient", "static"];
 
-const TILES_PER_SHARD = 4;
-
 /** The shard that runs a check whole, or `undefined` if its nodes are divided among all of them. */
 export function ownerOf({ grids }: Config, grid: string, check: string, count: number): number | undefined {
   const turn = UNDIVIDED.flatMap((analysis) =>
@@ -21,17 +19,15 @@ export function ownerOf({ grids }: Config, grid: string, check: string, count: n
 }
 
 /**
- * A shard's part of the claims. Nested dissection numbers the rows region by region, so a run of rows is a compact
- * tile, in which a solved node screens its neighbours. The tiles have equal numbers of rows with claims and are dealt
- * in turn, which gives each shard some of every area. A row is never split: it holds all the claims of a node and of
- * the nodes shorted to it.
+ * A shard's part of the claims: an equal run of the rows that have any. Nested dissection numbers the rows region by
+ * region, so the part is compact and its solved nodes screen the rest of it, where scattered nodes would have every
+ * shard screen the whole grid. A row is never split: it holds all the claims of a node and of those shorted to it.
  */
 export function deal(claims: Claims, rowOf: Int32Array, { index, count }: Shard): Claims {
   const rows = claims.node
     .map((node) => rowOf[node])
     .sort()
     .filter((row, rank, sorted) => row !== sorted[rank - 1]);
-  const tiles = Math.min(rows.length, count * TILES_PER_SHARD);
-  const own = new Set(rows.filter((_, rank) => Math.floor((rank * tiles) / rows.length) % count === index - 1));
-  return selectClaims(claims, (claim) => own.has(rowOf[claims.node[claim]]));
+  const [first, end] = [index - 1, index].map((shards) => rows[Math.ceil((shards * rows.length) / count)] ?? Infinity);
+  return selectClaims(claims, (claim) => rowOf[claims.node[claim]] >= first && rowOf[claims.node[claim]] < end);
 }
