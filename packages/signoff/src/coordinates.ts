@@ -1,4 +1,5 @@
-import { type Circuit, type Names, nameAt } from "@gridgate/netlist";
+import type { Circuit, Names } from "@gridgate/netlist";
+import { LAYER_FIRST, LAYER_LAST, PositionReader, X_FIELD, Y_FIELD } from "./position-reader.ts";
 
 /** Where the nodes lie, in the netlist's own units. */
 export interface Coordinates {
@@ -25,28 +26,23 @@ export interface Extent {
   readonly y1: number;
 }
 
-const NUMBER = String.raw`-?\d+(?:\.\d+)?`;
 const FIELDS: Readonly<Record<string, string>> = {
-  "{x}": `(?<x>${NUMBER})`,
-  "{y}": `(?<y>${NUMBER})`,
+  "{x}": X_FIELD,
+  "{y}": Y_FIELD,
   "{layer}": "(?<layer>[a-z0-9]+)",
   "*": ".*?",
 };
 const FIELD = /(\{x\}|\{y\}|\{layer\}|\*)/;
 
-/** IBM's names and OpenROAD's, `...<layer>_<x>_<y>`; and OpenROAD's up to 2023, `VDD_<x>_<y>_<layer>`. */
-const LAYER_FIRST = new RegExp(`(?<![a-z0-9])(?<layer>[a-z0-9]*)_${FIELDS["{x}"]}_${FIELDS["{y}"]}$`, "i");
-const LAYER_LAST = /^[a-z]\w*_(?<x>-?\d+)_(?<y>-?\d+)_(?<layer>\d\d?)$/i;
 const MAX_LAYER = 99;
 
 /** The layer comes last if every name with a position ends in one, and the numbers before could not be layers. */
 function usualForm(nodes: Names): RegExp {
+  const [last, first] = [new PositionReader(nodes, LAYER_LAST), new PositionReader(nodes, LAYER_FIRST)];
   let largest = 0;
   for (let node = 1; node < nodes.count; node++) {
-    const name = nameAt(nodes, node);
-    const fields = LAYER_LAST.exec(name)?.groups;
-    if (fields) largest = Math.max(largest, Number(fields.x));
-    else if (LAYER_FIRST.test(name)) return LAYER_FIRST;
+    if (last.read(node)) largest = Math.max(largest, last.x);
+    else if (first.read(node)) return LAYER_FIRST;
   }
   return largest > MAX_LAYER ? LAYER_LAST : LAYER_FIRST;
 }
@@ -87,19 +83,14 @@ function fromNames(nodes: Names, form: RegExp): Coordinates {
   const x = new Float64Array(nodes.count).fill(Number.NaN);
   const y = x.slice();
   const layer = new Int32Array(nodes.count).fill(-1);
-  const layers: string[] = [];
-  const indices = new Map<string, number>();
+  const reader = new PositionReader(nodes, form);
   for (let node = 1; node < nodes.count; node++) {
-    const fields = form.exec(nameAt(nodes, node))?.groups;
-    if (!fields) continue;
-    x[node] = Number(fields.x);
-    y[node] = Number(fields.y);
-    if (!fields.layer) continue;
-    const key = fields.layer.toLowerCase();
-    layer[node] = indices.get(key) ?? layers.push(fields.layer) - 1;
-    indices.set(key, layer[node]);
+    if (!reader.read(node)) continue;
+    x[node] = reader.x;
+    y[node] = reader.y;
+    layer[node] = reader.layer;
   }
-  return { x, y, layer, layers };
+  return { x, y, layer, layers: reader.layers };
 }
 
 /** The rectangle around every node with a position, if any has one. */
