@@ -1,15 +1,8 @@
-import type { Circuit, Names } from "@gridgate/netlist";
-import { LAYER_FIRST, LAYER_LAST, PositionReader, X_FIELD, Y_FIELD } from "./position-reader.ts";
+import { type Circuit, type Names, nameAt } from "@gridgate/netlist";
+import { LAYER_FIRST, LAYER_LAST, type Positions, readPositions, X_FIELD, Y_FIELD } from "./positions.ts";
 
 /** Where the nodes lie, in the netlist's own units. */
-export interface Coordinates {
-  /** By node; NaN where it has no position. */
-  readonly x: Float64Array;
-  readonly y: Float64Array;
-  /** By node: an index into `layers`, or -1. */
-  readonly layer: Int32Array;
-  /** In order of first appearance. */
-  readonly layers: readonly string[];
+export interface Coordinates extends Positions {
   /** How many units make a micron, if that is known. */
   readonly dbu?: number;
 }
@@ -37,14 +30,13 @@ const FIELD = /(\{x\}|\{y\}|\{layer\}|\*)/;
 const MAX_LAYER = 99;
 
 /** The layer comes last if every name with a position ends in one, and the numbers before could not be layers. */
-function usualForm(nodes: Names): RegExp {
-  const [last, first] = [new PositionReader(nodes, LAYER_LAST), new PositionReader(nodes, LAYER_FIRST)];
-  let largest = 0;
-  for (let node = 1; node < nodes.count; node++) {
-    if (last.read(node)) largest = Math.max(largest, last.x);
-    else if (first.read(node)) return LAYER_FIRST;
-  }
-  return largest > MAX_LAYER ? LAYER_LAST : LAYER_FIRST;
+function usualPositions(nodes: Names): Positions {
+  const first = readPositions(nodes, LAYER_FIRST);
+  const sample = first.x.findIndex(Number.isFinite);
+  if (sample < 0 || !LAYER_LAST.test(nameAt(nodes, sample))) return first;
+  const last = readPositions(nodes, LAYER_LAST);
+  const agree = first.x.every((x, node) => Number.isNaN(x) || !Number.isNaN(last.x[node]));
+  return agree && last.x.some((x) => x > MAX_LAYER) ? last : first;
 }
 
 /** Text between the fields, and few stars, keep a match unique and quick. */
@@ -74,23 +66,10 @@ export function nodeCoordinates({ nodes, layout }: Circuit, settings?: Coordinat
     const microns = (metres: number): number => Math.round(metres * 1e12) / 1e6;
     const layer = new Int32Array(nodes.count).fill(-1);
     coordinates = { x: layout.x.map(microns), y: layout.y.map(microns), layer, layers: [], dbu: 1 };
-  } else coordinates = { ...fromNames(nodes, pattern === undefined ? usualForm(nodes) : compile(pattern)), dbu };
+  } else
+    coordinates = { ...(pattern === undefined ? usualPositions(nodes) : readPositions(nodes, compile(pattern))), dbu };
   known.set(nodes, { settings, coordinates });
   return coordinates;
-}
-
-function fromNames(nodes: Names, form: RegExp): Coordinates {
-  const x = new Float64Array(nodes.count).fill(Number.NaN);
-  const y = x.slice();
-  const layer = new Int32Array(nodes.count).fill(-1);
-  const reader = new PositionReader(nodes, form);
-  for (let node = 1; node < nodes.count; node++) {
-    if (!reader.read(node)) continue;
-    x[node] = reader.x;
-    y[node] = reader.y;
-    layer[node] = reader.layer;
-  }
-  return { x, y, layer, layers: reader.layers };
 }
 
 /** The rectangle around every node with a position, if any has one. */

@@ -1,11 +1,11 @@
 import { namesOf } from "@gridgate/netlist";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { LAYER_FIRST, LAYER_LAST, PositionReader } from "../src/position-reader.ts";
+import { LAYER_FIRST, LAYER_LAST, readPositions } from "../src/positions.ts";
 
 function readAll(names: string[], form: RegExp) {
-  const reader = new PositionReader(namesOf(names), form);
-  return names.map((_, node) => reader.read(node) && [reader.x, reader.y, reader.layers[reader.layer]]);
+  const { x, y, layer, layers } = readPositions(namesOf(["0", ...names]), form);
+  return names.map((_, index) => !Number.isNaN(x[index + 1]) && [x[index + 1], y[index + 1], layers[layer[index + 1]]]);
 }
 
 test("reads both usual forms, and a layer in any case is one layer", () => {
