@@ -7,6 +7,8 @@ export type CheckOptions = {
   readonly out?: string;
   /** The most threads to use. Default: one for each core. */
   readonly jobs?: number;
+  /** A git ref, or the folder of an earlier report, to compare with. The result then has a `baseline`. */
+  readonly baseline?: string;
   /** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -33,10 +35,12 @@ export type CheckOptions = {
  */
 export async function check(options: CheckOptions): Promise<Result> {
   const input = inputOf(options);
-  const { out, jobs, signal, onProgress } = options;
+  const { out, jobs, baseline, signal, onProgress } = options;
   if (out !== undefined && !isPath(out)) throw misuse("`out` must be the path of a folder.");
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) throw misuse("`jobs` must be 1, 2, 3 or so on.");
-  return runGate({ input, out, jobs, signal, onProgress });
+  if (baseline !== undefined && !isPath(baseline)) throw misuse("`baseline` must be a git ref or a report's folder.");
+  const comparison = baseline === undefined ? undefined : { with: { name: baseline }, thorough: true };
+  return runGate({ input, out, jobs, comparison, signal, onProgress });
 }
 
 function inputOf(options: CheckOptions | undefined): GateOptions["input"] {

@@ -1,19 +1,27 @@
 /** What the `gridgate` package exports. */
 export {
   type Analysis,
+  type BaselineResult,
+  type Change,
   type CheckResult,
+  type Comparison,
   type Diagnostic,
   type Driver,
+  type Edit,
   type GridResult,
+  type HotSpot,
   InputError,
   type Island,
+  type Loosening,
   type Metric,
   type NetSummary,
   type NodeCounts,
+  type NodeVerdict,
   type Outcome,
   type Progress,
   type Result,
   type Verdict,
+  type WaiverResult,
   type WorstNode,
 } from "@gridgate/signoff";
 export { type CheckOptions, check } from "./check.ts";

@@ -1,10 +1,16 @@
 import { type GateOptions, parseShard, runGate } from "@gridgate/api";
 import { terminalReport } from "@gridgate/report";
+import { type FailOn, gateOutcome } from "@gridgate/signoff";
 import { wantsColor } from "./color.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { progressBar } from "./progress.ts";
 
-export interface CheckFlags {
+export interface BaselineFlags {
+  readonly baseline?: string;
+  readonly failOn?: FailOn;
+}
+
+export interface CheckFlags extends BaselineFlags {
   readonly config: string;
   readonly limit?: string;
   readonly out: string;
@@ -18,13 +24,14 @@ const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 const ECHO_MS = 300;
 
 /** `gridgate check`. Resolves to the exit code. */
-export function check(netlists: readonly string[], { config, limit, out, jobs, shard }: CheckFlags): Promise<number> {
+export function check(netlists: readonly string[], flags: CheckFlags): Promise<number> {
+  const { config, limit, out, jobs, shard } = flags;
   const input = limit === undefined ? { config } : { netlists, limit };
-  return runAndPrint({ input, out, jobs, shard: shard === undefined ? undefined : parseShard(shard) });
+  return runAndPrint({ input, out, jobs, shard: shard === undefined ? undefined : parseShard(shard) }, flags);
 }
 
 /** Runs the gate with a progress bar until it ends or is interrupted, and prints its report. Resolves to the exit code. */
-export async function runAndPrint(options: GateOptions): Promise<number> {
+export async function runAndPrint(options: GateOptions, { baseline, failOn }: BaselineFlags): Promise<number> {
   const bar = progressBar(process.stderr);
   const interruption = new AbortController();
   // With no listener left, a second signal ends the process at once.
@@ -42,9 +49,10 @@ export async function runAndPrint(options: GateOptions): Promise<number> {
 
   const result = await runGate({
     ...options,
+    comparison: baseline === undefined ? undefined : { with: { name: baseline }, thorough: failOn === "regressions" },
     signal: interruption.signal,
     onProgress: bar?.update,
   }).finally(() => bar?.stop());
-  process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: options.out }));
-  return EXIT_CODES[result.verdict];
+  process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: options.out, failOn }));
+  return EXIT_CODES[gateOutcome(result, failOn)];
 }

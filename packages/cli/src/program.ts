@@ -1,12 +1,12 @@
 import { DECAPS, DEFAULTS, type GridOptions, MAX_NODES, MIN_NODES } from "@gridgate/generator";
 import { Command, Option } from "commander";
 import { integer, path } from "./arguments.ts";
-import type { CheckFlags } from "./check.ts";
+import type { BaselineFlags, CheckFlags } from "./check.ts";
 import type { MergeFlags } from "./merge.ts";
 
 const EXIT_HELP = `
 Exit codes:
-  0   every node in scope is proved within its limits
+  0   every node in scope is proved within its limits, or waived
   1   a violation
   2   bad input or usage
   3   undecided
@@ -29,9 +29,11 @@ export function program(version: string, exit: (code: number) => void): Command 
     .option("--out <folder>", "where to write the report's files", path, "gridgate-out")
     .option("--jobs <n>", "the most threads to use (default: one for each core)", integer(1, 1024))
     .option("--shard <i/n>", "run part i of n, such as 2/8, for gridgate merge; run it again to resume")
+    .addOption(baselineOption())
+    .addOption(failOnOption())
     .addHelpText("after", EXIT_HELP)
     .action(async (netlists: string[], flags: CheckFlags, command: Command) => {
-      const misuse = inputMisuse(netlists, command) ?? limitMisuse(netlists, flags);
+      const misuse = inputMisuse(netlists, command) ?? limitMisuse(netlists, flags) ?? baselineMisuse(flags);
       if (misuse) command.error(`error: ${misuse}`);
       const { check } = await import("./check.ts");
       exit(await check(netlists, flags));
@@ -43,8 +45,12 @@ export function program(version: string, exit: (code: number) => void): Command 
     .argument("<shard...>", "the shards' --out folders, a folder that holds them, or their shard files")
     .option("-c, --config <file>", "the config that the shards ran", path, "gridgate.yml")
     .option("--out <folder>", "where to write the report's files", path, "gridgate-out")
+    .addOption(baselineOption())
+    .addOption(failOnOption())
     .addHelpText("after", EXIT_HELP)
-    .action(async (shards: string[], flags: MergeFlags) => {
+    .action(async (shards: string[], flags: MergeFlags, command: Command) => {
+      const misuse = baselineMisuse(flags);
+      if (misuse) command.error(`error: ${misuse}`);
       const { merge } = await import("./merge.ts");
       exit(await merge(shards, flags));
     });
@@ -89,6 +95,19 @@ export function program(version: string, exit: (code: number) => void): Command 
     });
 
   return root;
+}
+
+function baselineOption(): Option {
+  return new Option("--baseline <ref|folder>", "compare with a git ref, or with an earlier report").argParser(path);
+}
+
+function failOnOption(): Option {
+  const description = "what the exit code follows (default: violations)";
+  return new Option("--fail-on <what>", description).choices(["violations", "regressions"]);
+}
+
+function baselineMisuse({ baseline, failOn }: BaselineFlags): string | undefined {
+  return failOn === "regressions" && baseline === undefined ? "--fail-on regressions needs a --baseline" : undefined;
 }
 
 function inputMisuse(netlists: readonly string[], command: Command): string | undefined {

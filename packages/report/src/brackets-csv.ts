@@ -1,5 +1,12 @@
 import { type Names, nameAt } from "@gridgate/netlist";
-import { type BracketTable, METRICS, type NetSummary, type Verdict, verdictOf } from "@gridgate/signoff";
+import {
+  type BracketTable,
+  METRICS,
+  type NetSummary,
+  type NodeVerdict,
+  rowVerdict,
+  verdictOf,
+} from "@gridgate/signoff";
 import { ByteBuffer } from "./byte-buffer.ts";
 import { csvField, isPlainField } from "./csv.ts";
 
@@ -7,8 +14,9 @@ const COMMA = 0x2c;
 const NANO = 1e9;
 const MAX_ROUNDED_VOLTS = 9;
 
-const ENDINGS: Record<Verdict, Uint8Array> = {
+const ENDINGS: Record<NodeVerdict, Uint8Array> = {
   pass: Buffer.from(",pass\n"),
+  waived: Buffer.from(",waived\n"),
   fail: Buffer.from(",fail\n"),
   undecided: Buffer.from(",undecided\n"),
 };
@@ -23,6 +31,7 @@ export function* bracketsCsv(table: BracketTable, nodes: Names, nets: readonly N
     writeName(out, nodes, table.node[row]);
     out.copy(labels[table.net[row] + 1][table.metric[row]]);
     writeBracket(out, table.lower[row], table.upper[row], table.limit[row]);
+    out.copy(ENDINGS[rowVerdict(table, row)]);
     if (out.full) yield out.take();
   }
   yield out.take();
@@ -59,7 +68,6 @@ function writeBracket(out: ByteBuffer, lower: number, upper: number, limit: numb
     out.byte(COMMA);
     out.billionths(cap);
   }
-  out.copy(ENDINGS[verdict]);
 }
 
 function nanovoltsBelow(volts: number): number {

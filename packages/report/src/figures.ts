@@ -7,9 +7,9 @@ export interface Figures {
   readonly margin: string;
 }
 
-/** How far under its limit a node is proved to stay, in volts. */
-export function marginOf({ upper, limit }: WorstNode): number {
-  return limit - (upper ?? Number.POSITIVE_INFINITY);
+/** How far under its limit, or its waiver's ceiling, a node is proved to stay, in volts. */
+export function marginOf({ upper, limit, ceiling }: WorstNode): number {
+  return (ceiling ?? limit) - (upper ?? Number.POSITIVE_INFINITY);
 }
 
 /** Millivolts to four digits of the limit, rounded so that the noise never looks smaller than was proved. */
@@ -19,7 +19,8 @@ export function figures(node: WorstNode): Figures {
   const millivolts = (volts: number, round: (value: number) => number): string =>
     (round(Number((volts / unit).toPrecision(12))) / 10 ** decimals).toFixed(decimals);
 
-  const limit = `${millivolts(node.limit, Math.round)} mV`;
+  const ceiling = node.ceiling === undefined ? "" : ` (ceiling ${millivolts(node.ceiling, Math.round)} mV)`;
+  const limit = `${millivolts(node.limit, Math.round)} mV${ceiling}`;
   const lower = millivolts(node.lower, Math.floor);
   const margin = marginOf(node);
   if (node.upper === null || !Number.isFinite(margin)) {

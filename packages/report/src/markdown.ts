@@ -1,46 +1,84 @@
-import type { CheckResult, Diagnostic, GridResult, Outcome, Result } from "@gridgate/signoff";
-import { markdownTable } from "markdown-table";
-import { diagnosticsText } from "./diagnostics.ts";
+import type { CheckResult, Diagnostic, FailOn, GridResult, NodeVerdict, Outcome, Result } from "@gridgate/signoff";
+import { changesText, editText, estimateText, regressions, spotStatus, subjectOf } from "./comparison.ts";
 import { figures } from "./figures.ts";
-import { coverage, drivers, gridProblems, headline, notableNodes } from "./summary.ts";
-import { counted, place, printable } from "./text.ts";
+import { code, fenced, paragraph, prose, table } from "./markdown-text.ts";
+import {
+  coverage,
+  drivers,
+  gridProblems,
+  headline,
+  moreHotSpots,
+  notableNodes,
+  shownOutcome,
+  waiverNotes,
+} from "./summary.ts";
+import { counted, grouped, place } from "./text.ts";
 
-const MARKS: Record<Outcome | "waived", string> = { pass: "✅", waived: "🔶", fail: "❌", undecided: "⚠️", error: "🛑" };
+const MARKS: Record<Outcome | NodeVerdict | "skipped", string> = {
+  pass: "✅",
+  waived: "🔶",
+  skipped: "⏭️",
+  fail: "❌",
+  undecided: "⚠️",
+  error: "🛑",
+};
 const GRAVITY: Record<Outcome, number> = { error: 0, fail: 1, undecided: 2, pass: 3 };
+const MAX_ROWS = 10;
 
 interface Section {
   readonly outcome: Outcome;
   readonly text: string;
 }
 
-/** The verdict, then a section for each check, gravest first, for as long as they fit in `maxBytes`. */
-export function markdownReport(result: Result, maxBytes = Number.POSITIVE_INFINITY): string {
+/**
+ * The verdict and what was loosened, then a section for each check, gravest first. Sections that do not fit in
+ * `maxBytes` are left out.
+ */
+export function markdownReport(result: Result, maxBytes = Number.POSITIVE_INFINITY, failOn?: FailOn): string {
   const sections = result.grids
     .flatMap((grid) => [...gridSection(grid), ...grid.checks.map((check) => checkSection(grid, check))])
     .sort((a, b) => GRAVITY[a.outcome] - GRAVITY[b.outcome]);
-  return fitted(`${title(result.verdict)}${headline(result, code)}\n`, sections, maxBytes);
+  const comparison = result.baseline ? regressions(result, code) : "";
+  const rule = failOn === "regressions" ? " on regressions" : "";
+  const head = `${title(shownOutcome(result, failOn), rule)}${headline(result, code)}\n${paragraph(comparison)}`;
+  const skipped = result.skipped ? `Skipped, as unchanged: ${listed(result.skipped.map(code)).join(", ")}` : "";
+  const leading = [loosenedAlert(result), fenced(result.baseline?.diagnostics ?? []), paragraph(skipped)];
+  return fitted(head, [...leading.filter(Boolean), ...sections.map(({ text }) => text)], maxBytes);
 }
 
 /** The report of a run that bad input kept from starting. */
 export function markdownRefusal(diagnostics: readonly Diagnostic[], maxBytes = Number.POSITIVE_INFINITY): string {
-  const sections = diagnostics.map((diagnostic): Section => ({ outcome: "error", text: fenced([diagnostic]) }));
+  const sections = diagnostics.map((diagnostic) => fenced([diagnostic]));
   return fitted(`${title("error")}Nothing was checked.\n`, sections, maxBytes);
 }
 
-function title(outcome: Outcome): string {
-  return `## ${MARKS[outcome]} gridgate: ${outcome}\n\n`;
+function title(outcome: Outcome | "skipped", rule = ""): string {
+  return `## ${MARKS[outcome]} gridgate: ${outcome}${outcome === "skipped" ? "" : rule}\n\n`;
 }
 
-function fitted(head: string, sections: readonly Section[], maxBytes: number): string {
+function fitted(head: string, sections: readonly string[], maxBytes: number): string {
   const omission = (count: number): string => `\n${counted(count, "more section")} did not fit; see the log.\n`;
-  let text = head;
   let room = maxBytes - Buffer.byteLength(head + omission(sections.length));
-  for (const [i, section] of sections.entries()) {
-    room -= Buffer.byteLength(section.text);
-    if (room < 0) return text + omission(sections.length - i);
-    text += section.text;
-  }
-  return text;
+  const kept = sections.filter((section) => {
+    const fits = Buffer.byteLength(section) <= room;
+    if (fits) room -= Buffer.byteLength(section);
+    return fits;
+  });
+  return head + kept.join("") + (kept.length < sections.length ? omission(sections.length - kept.length) : "");
+}
+
+function listed(items: readonly string[]): readonly string[] {
+  if (items.length <= MAX_ROWS) return items;
+  return [...items.slice(0, MAX_ROWS), `and ${grouped(items.length - MAX_ROWS)} more, in the log`];
+}
+
+function loosenedAlert({ baseline }: Result): string {
+  const items = (baseline?.loosened ?? []).map(
+    (item) => `${subjectOf(item, code)}: ${prose(item.message)}${item.file ? ` (${code(place(item))})` : ""}`,
+  );
+  if (items.length === 0) return "";
+  const lines = ["[!WARNING]", "**This change asks less of the grid than the baseline did.**"];
+  return paragraph([...lines, ...listed(items).map((item) => `- ${item}`)].map((line) => `> ${line}`).join("\n"));
 }
 
 function gridSection(grid: GridResult): Section[] {
@@ -50,9 +88,25 @@ function gridSection(grid: GridResult): Section[] {
 }
 
 function checkSection(grid: GridResult, check: CheckResult): Section {
-  const heading = `### ${MARKS[check.verdict]} ${code(grid.name)} / ${code(check.name)}: ${check.verdict}`;
-  const text = `\n${heading}\n\n${check.analysis}: ${coverage(check)}\n${nodeTable(check)}${fenced(check.diagnostics)}`;
-  return { outcome: check.verdict, text };
+  const waived = check.verdict === "pass" && check.nodes.waived;
+  const name = `${code(grid.name)} / ${code(check.name)}`;
+  const parts = [
+    paragraph(
+      `### ${MARKS[waived ? "waived" : check.verdict]} ${name}: ${check.verdict}${waived ? ", with waivers" : ""}`,
+    ),
+    paragraph(`${check.analysis}: ${coverage(check)}`),
+    paragraph(check.comparison ? `Against the baseline: ${changesText(check.comparison)}` : ""),
+    nodeTable(check),
+    hotSpotTable(check),
+    paragraph(
+      listed(waiverNotes(check, prose))
+        .map((note) => `- ${MARKS.waived} ${note}`)
+        .join("\n"),
+    ),
+    editTable(check),
+    fenced(check.diagnostics),
+  ];
+  return { outcome: check.verdict, text: parts.join("") };
 }
 
 function nodeTable(check: CheckResult): string {
@@ -61,22 +115,26 @@ function nodeTable(check: CheckResult): string {
     const name = `${MARKS[node.verdict]} ${code(node.node)}`;
     return [node.metric, name, noise, limit, margin, code(place(node)), drivers(node, code)];
   });
-  if (rows.length === 0) return "";
-  const header = ["Metric", "Node", "Worst noise", "Limit", "Margin", "Where", "Driven by"];
-  return `\n${markdownTable([header, ...rows], { align: ["l", "l", "r", "r", "r"], alignDelimiters: false })}\n`;
+  return table(["Metric", "Node", "Worst noise", "Limit", "Margin", "Where", "Driven by"], rows, "llrrr");
 }
 
-/** A user's text as code, where GitHub reads no markup, link or mention. */
-function code(text: string): string {
-  const line = printable(text);
-  if (/^[^`|\\]+$/.test(line)) return `\`${line}\``;
-  return `<code>${line.replace(/[^\p{L}\p{N} ]/gu, (char) => `&#${char.codePointAt(0)};`)}</code>`;
+function hotSpotTable(check: CheckResult): string {
+  const rows = (check.hotSpots ?? []).slice(0, MAX_ROWS).map((spot) => {
+    const { noise, limit } = figures(spot);
+    const status = `${MARKS[spot.verdict]} ${spotStatus(spot)}`;
+    return [status, grouped(spot.nodes), spot.metric, code(spot.node), noise, limit, code(place(spot))];
+  });
+  const header = ["Hot spot", "Nodes", "Metric", "Worst node", "Worst noise", "Limit", "Where"];
+  return table(header, rows, "lrllrr") + paragraph(moreHotSpots(check, MAX_ROWS));
 }
 
-function fenced(diagnostics: readonly Diagnostic[]): string {
-  if (diagnostics.length === 0) return "";
-  const text = diagnosticsText(diagnostics);
-  const longestRun = (text.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length), 2);
-  const fence = "`".repeat(longestRun + 1);
-  return `\n${fence}text\n${text}${fence}\n`;
+function editTable({ comparison }: CheckResult): string {
+  const edits = comparison?.edits ?? [];
+  if (edits.length === 0) return "";
+  const rows = edits.map((edit) => [
+    `${code(edit.element)} ${editText(edit)}`,
+    estimateText(edit),
+    `${code(place(edit))}${edit.action === "removed" ? " in the baseline" : ""}`,
+  ]);
+  return table(["Edit", `Estimated effect on ${edits[0].metric} at ${code(edits[0].node)}`, "Where"], rows, "lr");
 }

@@ -1,4 +1,15 @@
-import type { CheckResult, Diagnostic, GridResult, Island, Outcome, Result, WorstNode } from "@gridgate/signoff";
+import {
+  type CheckResult,
+  type Diagnostic,
+  type FailOn,
+  type GridResult,
+  gateOutcome,
+  type Island,
+  type Outcome,
+  type Result,
+  type WaiverResult,
+  type WorstNode,
+} from "@gridgate/signoff";
 import { figures, marginOf } from "./figures.ts";
 import { counted, grouped, printable } from "./text.ts";
 
@@ -11,6 +22,12 @@ const ENDINGS: Record<Outcome, string> = {
   error: "could not run",
   pass: "passed",
 };
+
+/** The outcome to show. A run whose every grid was skipped has proved nothing, so it is no pass. */
+export function shownOutcome(result: Result, failOn?: FailOn): Outcome | "skipped" {
+  const outcome = gateOutcome(result, failOn);
+  return outcome === "pass" && result.grids.length === 0 ? "skipped" : outcome;
+}
 
 /** The smallest proved margin in volts, or `undefined` if some part of the run has none. */
 export function worstMargin(result: Result): number | undefined {
@@ -36,6 +53,9 @@ export function headline(result: Result, quote: Quote = printable): string {
     .map(({ ending, count }, i) => `${i === 0 ? counted(count, "check") : count} ${ending}`);
   const unread = result.grids.filter((grid) => grid.checks.length === 0).length;
   if (unread > 0) tallies.unshift(`${counted(unread, "grid")} could not be checked`);
+  if (result.skipped) tallies.push(`${counted(result.skipped.length, "unchanged grid")} skipped`);
+  const waived = checks.reduce((sum, { nodes }) => sum + (nodes.waived ?? 0), 0);
+  if (waived > 0) tallies.push(`${counted(waived, "node")} waived`);
   const node = tightestNode(result);
   const margin = node ? `; worst margin ${figures(node).margin} (${node.metric} at ${quote(node.node)})` : "";
   return `${tallies.join(", ")}${margin}`;
@@ -48,14 +68,30 @@ export function coverage({ verdict, nodes, stopped }: CheckResult): string {
   const parts = [`${grouped(nodes.passed)} of ${counted(nodes.total, "node")} proved`];
   if (nodes.failed > 0) parts.push(`${grouped(nodes.failed)} failed`);
   if (nodes.undecided > 0) parts.push(`${grouped(nodes.undecided)} undecided`);
+  if (nodes.waived) parts.push(`${grouped(nodes.waived)} waived`);
   if (stopped) parts.push(stopped === "timeout" ? "timed out" : "interrupted");
   return `${parts.join(", ")}${nodes.solved > 0 ? ` (${grouped(nodes.solved)} solved)` : ""}`;
 }
 
-/** The worst node of each metric, and after it those that do not pass. A node of which nothing is known is left out. */
+/** The worst node of each metric, unless nothing is known of it. Hot spots speak for the others. */
 export function notableNodes({ worst }: CheckResult): WorstNode[] {
   const leads = (node: WorstNode): boolean => node === worst.find(({ metric }) => metric === node.metric);
-  return worst.filter((node) => (node.upper !== null || node.lower > 0) && (node.verdict !== "pass" || leads(node)));
+  return worst.filter((node) => (node.upper !== null || node.lower > 0) && leads(node));
+}
+
+/** Such as `and 12 more hot spots, with 340 nodes`, for those past the first `shown`. Empty if there are none. */
+export function moreHotSpots({ hotSpots = [], otherHotSpots }: CheckResult, shown: number): string {
+  const rest = hotSpots.slice(shown);
+  const count = rest.length + (otherHotSpots?.count ?? 0);
+  const nodes = rest.reduce((sum, spot) => sum + spot.nodes, otherHotSpots?.nodes ?? 0);
+  return count === 0 ? "" : `and ${counted(count, "more hot spot")}, with ${counted(nodes, "node")}`;
+}
+
+/** A sentence for each waiver that is in use. */
+export function waiverNotes({ waivers = [] }: CheckResult, quote: Quote = printable): string[] {
+  const note = ({ nodes, expires, reason }: WaiverResult): string =>
+    `${counted(nodes, "node")} waived${expires ? ` until ${expires}` : ""}: ${quote(reason.trim())}`;
+  return waivers.filter(({ nodes }) => nodes > 0).map(note);
 }
 
 /** The three largest causes of a node's noise, such as `alu 71%, load iX4 9%`. Empty if none is known. */

@@ -1,32 +1,69 @@
-import type { CheckResult, Diagnostic, GridResult, NetSummary, Outcome, Result } from "@gridgate/signoff";
+import type { CheckResult, Diagnostic, FailOn, GridResult, NetSummary, Outcome, Result } from "@gridgate/signoff";
 import picocolors from "picocolors";
+import { changesText, editText, estimateText, regressions, spotStatus, subjectOf } from "./comparison.ts";
 import { diagnosticLines } from "./diagnostics.ts";
 import { figures } from "./figures.ts";
-import { coverage, drivers, gridProblems, headline, notableNodes } from "./summary.ts";
-import { counted, duration, place, printable } from "./text.ts";
+import {
+  coverage,
+  drivers,
+  gridProblems,
+  headline,
+  moreHotSpots,
+  notableNodes,
+  shownOutcome,
+  waiverNotes,
+} from "./summary.ts";
+import { counted, duration, grouped, place, printable } from "./text.ts";
 
 export interface TerminalOptions {
   readonly color?: boolean;
   /** Where the report's files are, if they were written. */
   readonly folder?: string;
+  readonly failOn?: FailOn;
 }
 
 type Paint = ReturnType<typeof picocolors.createColors>;
 
-const COLORS = { pass: "green", waived: "magenta", fail: "red", undecided: "yellow", error: "red" } as const;
+const COLORS = {
+  pass: "green",
+  waived: "magenta",
+  skipped: "cyan",
+  fail: "red",
+  undecided: "yellow",
+  error: "red",
+} as const;
 const MAX_NETS = 6;
+const MAX_HOT_SPOTS = 8;
 
 /** Each grid and its checks, then the verdict, which comes last so that it stays on screen. */
-export function terminalReport(result: Result, { color = false, folder }: TerminalOptions = {}): string {
+export function terminalReport(result: Result, { color = false, folder, failOn }: TerminalOptions = {}): string {
   const paint = picocolors.createColors(color);
   const lines = result.grids.flatMap((grid) => [...gridLines(grid, paint), ""]);
-  lines.push(`${badge(result.verdict, paint)}  ${paint.bold(headline(result))}`);
+  if (result.skipped) lines.push(`Skipped, as unchanged: ${printable(result.skipped.join(", "))}`, "");
+  lines.push(...baselineLines(result, paint));
+  const summary = `${badge(shownOutcome(result), paint)}  ${paint.bold(headline(result))}`;
+  const gate = failOn === "regressions" && result.grids.length > 0;
+  if (gate) lines.push(summary, `${badge(shownOutcome(result, failOn), paint)}  ${paint.bold(regressions(result))}`);
+  else lines.push(...(result.baseline && result.grids.length > 0 ? [regressions(result)] : []), summary);
   const files = folder === undefined ? "" : `; files in ${printable(folder)}`;
   lines.push(paint.dim(`Took ${duration(result.seconds)}${files}`));
   return `${lines.join("\n")}\n`;
 }
 
-function badge(outcome: Outcome, paint: Paint): string {
+function baselineLines({ baseline }: Result, paint: Paint): string[] {
+  if (!baseline) return [];
+  const lines = problemLines(baseline.diagnostics, paint);
+  if (baseline.loosened.length > 0) {
+    const title = `${paint.yellow("LOOSENED")}  This change asks less of the grid than the baseline did`;
+    const items = baseline.loosened.map(
+      (item) => `${subjectOf(item)}: ${printable(item.message)}  ${paint.dim(place(item))}`,
+    );
+    lines.push(paint.bold(title), ...indented(items));
+  }
+  return lines.length > 0 ? [...lines, ""] : [];
+}
+
+function badge(outcome: Outcome | "skipped", paint: Paint): string {
   return paint.bold(paint[COLORS[outcome]](outcome.toUpperCase()));
 }
 
@@ -52,7 +89,13 @@ function checkLines(check: CheckResult, paint: Paint): string[] {
   const title = `${paint.bold(printable(check.name))} ${paint.dim(`(${check.analysis})`)}`;
   return [
     `${badge(check.verdict, paint)}  ${title}  ${coverage(check)}`,
-    ...indented([...nodeLines(check, paint), ...problemLines(check.diagnostics, paint)]),
+    ...indented([
+      ...nodeLines(check, paint),
+      ...hotSpotLines(check, paint),
+      ...waiverNotes(check).map((note) => paint.magenta(note)),
+      ...comparisonLines(check, paint),
+      ...problemLines(check.diagnostics, paint),
+    ]),
   ];
 }
 
@@ -71,6 +114,37 @@ function nodeLines(check: CheckResult, paint: Paint): string[] {
     return causes ? [row, `${" ".repeat(metric.length)}  ${paint.dim(`driven by ${causes}`)}`] : [row];
   });
   return [paint.dim(header.join("  ")), ...body];
+}
+
+function hotSpotLines(check: CheckResult, paint: Paint): string[] {
+  const spots = check.hotSpots?.slice(0, MAX_HOT_SPOTS);
+  if (!spots?.length) return [];
+  const cells = spots.map((spot) => [
+    spotStatus(spot),
+    grouped(spot.nodes),
+    spot.metric,
+    printable(spot.node),
+    figures(spot).noise,
+  ]);
+  const [header, ...rows] = aligned([["hot spot", "nodes", "metric", "worst node", "worst noise"], ...cells], [1, 4]);
+  const body = rows.map(([status, ...others], i) =>
+    [paint[COLORS[spots[i].verdict]](status), ...others, paint.dim(place(spots[i]))].join("  "),
+  );
+  return [paint.dim(header.join("  ")), ...body, moreHotSpots(check, MAX_HOT_SPOTS)].filter(Boolean);
+}
+
+function comparisonLines({ comparison }: CheckResult, paint: Paint): string[] {
+  if (!comparison) return [];
+  const lines = [`Against the baseline: ${changesText(comparison)}`];
+  const [first] = comparison.edits;
+  if (!first) return lines;
+  const cells = comparison.edits.map((edit) => [estimateText(edit), `${printable(edit.element)} ${editText(edit)}`]);
+  const rows = aligned(cells, [0]).map((row, i) => [...row, paint.dim(place(comparison.edits[i]))].join("  "));
+  return [
+    ...lines,
+    `Edits, by their estimated effect on ${first.metric} at ${printable(first.node)}:`,
+    ...indented(rows),
+  ];
 }
 
 function problemLines(diagnostics: readonly Diagnostic[], paint: Paint): string[] {

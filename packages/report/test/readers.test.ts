@@ -40,8 +40,11 @@ test("the terminal report", () => {
                 node              worst noise     limit      margin
         drop    n1_200_300  52.00 to 52.40 mV  50.00 mV    -2.40 mV  grid.sp:7
                 driven by alu 75%, load iPLL 25%
-        drop    n2          49.00 to 51.00 mV  50.00 mV    -1.00 mV  grid.sp:7
         bounce  g1          at least 20.00 mV  50.00 mV  not proved  grid.sp:7
+        hot spot   nodes  metric  worst node        worst noise
+        fail           1  drop    n1_200_300  52.00 to 52.40 mV  grid.sp:7
+        undecided      1  drop    n2          49.00 to 51.00 mV  grid.sp:7
+        undecided      1  bounce  g1          at least 20.00 mV  grid.sp:7
         a.sp:3: warning: Odd. [odd]
           3 | R1 a
           hint: Look.
@@ -65,8 +68,13 @@ test("the Markdown report", () => {
     | Metric | Node | Worst noise | Limit | Margin | Where | Driven by |
     | :- | :- | -: | -: | -: | - | - |
     | drop | ❌ \`n1_200_300\` | 52.00 to 52.40 mV | 50.00 mV | -2.40 mV | \`grid.sp:7\` | \`alu\` 75%, load \`iPLL\` 25% |
-    | drop | ⚠️ \`n2\` | 49.00 to 51.00 mV | 50.00 mV | -1.00 mV | \`grid.sp:7\` | |
     | bounce | ⚠️ \`g1\` | at least 20.00 mV | 50.00 mV | not proved | \`grid.sp:7\` | |
+
+    | Hot spot | Nodes | Metric | Worst node | Worst noise | Limit | Where |
+    | :- | -: | :- | :- | -: | -: | - |
+    | ❌ fail | 1 | drop | \`n1_200_300\` | 52.00 to 52.40 mV | 50.00 mV | \`grid.sp:7\` |
+    | ⚠️ undecided | 1 | drop | \`n2\` | 49.00 to 51.00 mV | 50.00 mV | \`grid.sp:7\` |
+    | ⚠️ undecided | 1 | bounce | \`g1\` | at least 20.00 mV | 50.00 mV | \`grid.sp:7\` |
 
     \`\`\`text
     a.sp:3: warning: Odd. [odd]

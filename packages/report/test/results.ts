@@ -15,6 +15,7 @@ export function checkOf(worst: WorstNode[], fields: Partial<CheckResult> = {}): 
     verdict: gravest(worst.map((node) => node.verdict)),
     nodes: { total: 1200, solved: 16, passed: 1200 - failed - undecided, failed, undecided },
     worst,
+    hotSpots: worst.filter((node) => node.verdict !== "pass").map((node) => ({ ...node, nodes: 1 })),
     inputs: { netlist: "", settings: "" },
     diagnostics: [],
     seconds: 1,

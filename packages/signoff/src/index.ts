@@ -1,8 +1,10 @@
 export { type Diagnostic, InputError } from "@gridgate/netlist";
-export type { Config } from "./config/config.ts";
+export * from "./baseline/index.ts";
+export type { Config, GridConfig } from "./config/config.ts";
 export { loadConfig } from "./config/load.ts";
 export { netlistConfig } from "./config/netlist-config.ts";
 export type { Coordinates } from "./coordinates.ts";
+export { readGridCircuit } from "./read-grid.ts";
 export * from "./result.ts";
 export * from "./run.ts";
 export { runChecks } from "./run-checks.ts";

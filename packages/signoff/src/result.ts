@@ -18,6 +18,8 @@ export interface Result {
   /** The gravest outcome of any grid: `error`, then `fail`, then `undecided`. */
   readonly verdict: Outcome;
   readonly config?: InputFile;
+  /** The config as it was read, from which a later run can tell what has been loosened. */
+  readonly configText?: string;
   /** Present if this is one shard of a run, counted from 1. Its verdicts then speak for its own nodes only. */
   readonly shard?: { readonly index: number; readonly count: number };
   readonly grids: readonly GridResult[];
@@ -138,12 +140,12 @@ export interface WaiverResult extends Partial<Location> {
 
 /**
  * What became of a node that is over its limit, or may be, here or in the baseline.
- * - `new`: it fails, and was not known to.
- * - `worse`, `better`: it fails in both, and is proved to have moved by more than the check's tolerance.
- * - `unchanged`: it is proved not to have risen by more than the tolerance.
+ * - `new`: it fails, and in the baseline it passed, was waived or was not checked.
+ * - `unchanged`: it is proved to be within the check's tolerance of what it was.
+ * - `worse`, `better`: it is not proved unchanged, and is proved to have risen, or to have fallen.
  * - `unsettled`: the brackets leave open whether it is a regression.
- * - `fixed`: it failed, and is proved within the baseline's limit.
- * - `excused`: it failed, and no longer does only by a waiver or looser settings, or is no longer checked.
+ * - `fixed`: it broke the baseline's limit, and is now proved within that limit.
+ * - `excused`: it broke or breaks the baseline's limit, and is now waived, held to less, or not checked.
  */
 export type Change = "new" | "worse" | "unsettled" | "excused" | "unchanged" | "better" | "fixed";
 
@@ -174,14 +176,14 @@ export interface Comparison {
   readonly changes: Readonly<Record<Change, number>>;
   /** The smallest proved margin in volts, in the baseline and now; `null` if some node has none. */
   readonly margin: { readonly before: number | null; readonly after: number | null };
-  /** The edits that moved the worst nodes most, most harmful first. */
+  /** The edits that matter most to the gravest regression, or else to the worst node. The most harmful is first. */
   readonly edits: readonly Edit[];
 }
 
 /** An element that differs from the baseline's. A removed one is located in the baseline's file. */
 export interface Edit extends Location {
   readonly element: string;
-  readonly kind: "resistor" | "capacitor" | "inductor" | "load" | "pad" | "short";
+  readonly kind: "resistor" | "capacitor" | "inductor" | "coupling" | "load" | "pad" | "short";
   readonly action: "changed" | "added" | "removed" | "moved";
   /** In ohms, farads, henries, amperes or volts. */
   readonly before?: number;

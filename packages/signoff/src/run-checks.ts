@@ -8,6 +8,7 @@ import type { CheckConfig, Config, GridConfig } from "./config/config.ts";
 import { checksOf } from "./config/netlist-config.ts";
 import { nodeCoordinates } from "./coordinates.ts";
 import { withExcerpts } from "./excerpts.ts";
+import { findHotSpots } from "./hot-spots.ts";
 import { buildModel, type Model } from "./model.ts";
 import { Pool } from "./proof/pool.ts";
 import { keepRiskiest } from "./ranking.ts";
@@ -18,6 +19,7 @@ import type { CheckDetail, Run, RunOptions } from "./run.ts";
 import { analyseAll, type Source } from "./source.ts";
 import { tabulate } from "./table.ts";
 import { gravest } from "./verdict.ts";
+import { waivingOf } from "./waivers.ts";
 
 interface Session extends RunOptions {
   readonly config: Config;
@@ -50,7 +52,7 @@ export async function runChecks(config: Config, options: RunOptions = {}, source
     result: {
       version: RESULT_VERSION,
       verdict,
-      ...(config.file && { config: config.file }),
+      ...(config.file && { config: config.file, configText: config.text }),
       grids,
       seconds: secondsSince(started),
     },
@@ -103,12 +105,17 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
   const empty = emptyCheck(config, check, grid.circuit);
   try {
     const scope = findScope(grid, check);
+    const waiving = waivingOf(grid, check);
+    const claims = waiving.relax(scope.claims);
     const input: AnalysisInput = {
       model,
       check,
-      claims: scope.claims,
+      claims,
       pool: session.pool,
-      select: (estimate) => keepRiskiest(scope.claims, check, estimate),
+      select: (estimate) => {
+        const kept = keepRiskiest(scope.claims, check, estimate);
+        return kept === scope.claims ? claims : waiving.relax(kept);
+      },
       stop: { interrupted: session.interrupted, deadline: Date.now() + 1000 * (check.timeout ?? Infinity) },
       progress: (stage, done, total) =>
         session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
@@ -119,8 +126,9 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       stranded: scope.stranded,
       input,
     });
-    const tabulated = tabulate(grid, check, findings, stranded);
-    const { table, nodes, worst } = tabulated;
+    const tabulated = waiving.apply(tabulate(grid, check, findings, stranded));
+    const { table, nodes, worst, waivers } = tabulated;
+    const spots = nodes.passed < nodes.total ? findHotSpots(grid, table) : undefined;
     const { waves, evidence, stopped } = findings;
     const witnesses = evidence.map(({ witness }) => witness);
     session.details.push({
@@ -131,14 +139,22 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       table,
       ...(waves && { waves }),
       witnesses,
+      ...(spots && { hotSpot: spots.hotSpot }),
     });
     return {
       ...empty,
       verdict: nodes.failed > 0 || grid.islands.length > 0 ? "fail" : nodes.undecided > 0 ? "undecided" : "pass",
       nodes,
       worst,
+      ...spots?.summary,
+      ...(waivers && { waivers }),
       ...(stopped && { stopped }),
-      diagnostics: [...scope.diagnostics, ...findings.diagnostics, ...remarksOn(grid, check, tabulated, stopped)],
+      diagnostics: [
+        ...scope.diagnostics,
+        ...findings.diagnostics,
+        ...tabulated.diagnostics,
+        ...remarksOn(grid, check, tabulated, stopped),
+      ],
       seconds: secondsSince(started),
     };
   } catch (error) {

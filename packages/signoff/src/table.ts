@@ -1,13 +1,13 @@
-import { nameAt, nodeLocation } from "@gridgate/netlist";
+import { type Circuit, nameAt, nodeLocation } from "@gridgate/netlist";
 import { FLOATING, type Grid } from "@gridgate/simulation";
 import type { Findings } from "./analyses/analysis.ts";
 import { supplyOf } from "./claims.ts";
 import type { CheckConfig } from "./config/config.ts";
 import { resolveAmount } from "./config/quantities.ts";
 import { LISTED_NODES, topByMetric, usage } from "./ranking.ts";
-import type { NodeCounts, WorstNode } from "./result.ts";
+import type { NodeCounts, NodeVerdict, WorstNode } from "./result.ts";
 import type { BracketTable } from "./run.ts";
-import { METRICS, verdictOf } from "./verdict.ts";
+import { GRAVITY, METRICS, nodeVerdict, rowVerdict } from "./verdict.ts";
 
 export interface Tabulated {
   readonly table: BracketTable;
@@ -55,26 +55,35 @@ export function tabulate(grid: Grid, check: CheckConfig, findings: Findings, str
     upper: upper.subarray(0, rows),
     limit: limit.subarray(0, rows),
   };
-  return { table, nodes: countNodes(table, findings), worst: listWorst(grid, powered, findings, rowOf) };
+  return { table, nodes: countNodes(table, countSolved(findings)), worst: listWorst(grid, powered, findings, rowOf) };
 }
 
-function countNodes({ count, node, lower, upper, limit }: BracketTable, { claims, solved }: Findings): NodeCounts {
-  const counts = { total: 0, solved: 0, passed: 0, failed: 0, undecided: 0 };
-  for (let row = 0; row < count; counts.total++) {
-    let [failed, undecided] = [false, false];
+/** Each node counts once, under the gravest verdict of its rows. */
+export function countNodes(table: BracketTable, solved: number): NodeCounts {
+  const { count, node } = table;
+  let [total, passed, failed, undecided, waived] = [0, 0, 0, 0, 0];
+  for (let row = 0; row < count; total++) {
+    let worst: NodeVerdict = "pass";
     for (const current = node[row]; row < count && node[row] === current; row++) {
-      const verdict = verdictOf(lower[row], upper[row], limit[row]);
-      failed ||= verdict === "fail";
-      undecided ||= verdict === "undecided";
+      const verdict = rowVerdict(table, row);
+      if (verdict !== "pass" && GRAVITY[verdict] > GRAVITY[worst]) worst = verdict;
     }
-    counts[failed ? "failed" : undecided ? "undecided" : "passed"]++;
+    if (worst === "pass") passed++;
+    else if (worst === "fail") failed++;
+    else if (worst === "waived") waived++;
+    else undecided++;
   }
+  return { total, solved, passed, failed, undecided, ...(waived > 0 && { waived }) };
+}
+
+function countSolved({ claims, solved }: Findings): number {
+  let count = 0;
   for (let claim = 0, last = -1; solved && claim < claims.count; claim++) {
     if (!solved[claim] || claims.node[claim] === last) continue;
     last = claims.node[claim];
-    counts.solved++;
+    count++;
   }
-  return counts;
+  return count;
 }
 
 function listWorst(grid: Grid, table: BracketTable, { claims, evidence }: Findings, rowOf: Int32Array): WorstNode[] {
@@ -92,8 +101,8 @@ function listWorst(grid: Grid, table: BracketTable, { claims, evidence }: Findin
     const others = top.filter((row) => row !== first).slice(0, LISTED_NODES - 1);
     return [
       [
-        { ...describe(grid, table, first, Math.max(table.upper[first], ceiling)), ...(drivers && { drivers }) },
-        ...others.map((row) => describe(grid, table, row, table.upper[row])),
+        { ...describeRow(grid, table, first, Math.max(table.upper[first], ceiling)), ...(drivers && { drivers }) },
+        ...others.map((row) => describeRow(grid, table, row)),
       ],
     ];
   });
@@ -102,8 +111,20 @@ function listWorst(grid: Grid, table: BracketTable, { claims, evidence }: Findin
   return lists.sort((a, b) => gravity(b) - gravity(a)).flat();
 }
 
-function describe({ circuit, nets }: Grid, table: BracketTable, row: number, upper: number): WorstNode {
-  const [lower, limit] = [table.lower[row], table.limit[row]];
+/** What it takes to name a table's rows. */
+export interface Naming {
+  readonly circuit: Circuit;
+  readonly nets: readonly { readonly name: string }[];
+}
+
+/** A row that is not on an island. */
+export function describeRow(
+  { circuit, nets }: Naming,
+  table: BracketTable,
+  row: number,
+  upper: number = table.upper[row],
+): WorstNode {
+  const [lower, limit, ceiling] = [table.lower[row], table.limit[row], table.ceiling?.[row] ?? Number.NaN];
   return {
     node: nameAt(circuit.nodes, table.node[row]),
     net: nets[table.net[row]].name,
@@ -111,7 +132,23 @@ function describe({ circuit, nets }: Grid, table: BracketTable, row: number, upp
     lower,
     upper: Number.isFinite(upper) ? upper : null,
     limit,
-    verdict: verdictOf(lower, upper, limit),
+    ...(!Number.isNaN(ceiling) && { ceiling }),
+    verdict: nodeVerdict(lower, upper, limit, ceiling),
     ...nodeLocation(circuit, table.node[row]),
+  };
+}
+
+/** Finds a node's row for a metric, or -1, in a table over `nodes` nodes. */
+export function rowFinder(
+  { count, node, metric }: Pick<BracketTable, "count" | "node" | "metric">,
+  nodes: number,
+): (node: number, metric: number) => number {
+  const first = new Int32Array(nodes).fill(count);
+  for (let row = count - 1; row >= 0; row--) first[node[row]] = row;
+  return (wanted, wantedMetric) => {
+    for (let row = first[wanted]; row < count && node[row] === wanted; row++) {
+      if (metric[row] === wantedMetric) return row;
+    }
+    return -1;
   };
 }

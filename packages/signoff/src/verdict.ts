@@ -1,4 +1,4 @@
-import type { Change, Metric, NodeVerdict, Outcome, Verdict } from "./result.ts";
+import type { Change, Metric, NodeVerdict, Outcome, Result, Verdict } from "./result.ts";
 import type { BracketTable } from "./run.ts";
 
 export const METRICS: readonly Metric[] = ["drop", "overshoot", "bounce", "undershoot", "collapse"];
@@ -24,6 +24,8 @@ export function rowVerdict({ lower, upper, limit, ceiling }: BracketTable, row: 
   return nodeVerdict(lower[row], upper[row], limit[row], ceiling?.[row]);
 }
 
+export const GRAVITY: Record<NodeVerdict, number> = { pass: 0, waived: 1, undecided: 2, fail: 3 };
+
 const GRAVEST_FIRST: readonly Outcome[] = ["error", "fail", "undecided"];
 
 export function gravest<T extends Outcome>(outcomes: readonly T[]): T | "pass" {
@@ -32,4 +34,11 @@ export function gravest<T extends Outcome>(outcomes: readonly T[]): T | "pass" {
     if (found) return found;
   }
   return "pass";
+}
+
+export type FailOn = "violations" | "regressions";
+
+/** The outcome that the exit code follows. Without a baseline, nothing is known of regressions. */
+export function gateOutcome(result: Result, failOn: FailOn = "violations"): Outcome {
+  return failOn === "violations" ? result.verdict : (result.baseline?.verdict ?? "error");
 }

@@ -1,5 +1,5 @@
 import type { InputFile, Location } from "@gridgate/netlist";
-import type { CheckSettings, GridSettings } from "./schema.ts";
+import type { CheckSettings, GridSettings, WaiverSettings } from "./schema.ts";
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -8,6 +8,7 @@ export type Locate = (...path: KeyPath) => Partial<Location>;
 
 export interface Config {
   readonly file?: InputFile;
+  readonly text?: string;
   /** Shown paths are relative to `base`, and no input may lie outside `root`. */
   readonly base?: string;
   readonly root?: string;
@@ -24,6 +25,12 @@ export interface GridConfig extends Omit<GridSettings, "checks"> {
   readonly locate: Locate;
 }
 
-export interface CheckConfig extends CheckSettings {
+export interface CheckConfig extends Omit<CheckSettings, "waivers"> {
+  readonly waivers?: readonly Waiver[];
   readonly locate: Locate;
+}
+
+export interface Waiver extends WaiverSettings {
+  /** Decided once, when the config is read, so that a run that passes midnight agrees with itself. */
+  readonly expired: boolean;
 }

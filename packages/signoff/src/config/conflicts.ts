@@ -46,13 +46,22 @@ export function findConflicts(grids: readonly GridSettings[], locate: Locate): P
   return problems;
 }
 
-function checkConflicts({ analysis, step, window, limits }: CheckSettings, locate: Locate): Problem[] {
+function checkConflicts({ analysis, step, window, limits, waivers = [] }: CheckSettings, locate: Locate): Problem[] {
   const problems: Problem[] = [];
   const add = (code: string, key: string, message: string, hint: string): void => {
     problems.push({ code, message, hint, ...locate(key) });
   };
   if (Object.keys(limits).length === 0) {
     add("missing-key", "limits", "The check has no limit, so it could not fail.", "Add one, such as { drop: 5% }.");
+  }
+  for (const [index, { metric }] of waivers.entries()) {
+    if (metric === undefined || limits[metric]) continue;
+    problems.push({
+      code: "bad-value",
+      message: `The waiver is for ${metric}, which the check does not limit.`,
+      hint: `The check limits ${Object.keys(limits).join(", ")}.`,
+      ...locate("waivers", index, "metric"),
+    });
   }
   if (analysis === "vectorless") {
     if (step === undefined)

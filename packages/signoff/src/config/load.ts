@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { collapsed, InputError, type Problem, readText } from "@gridgate/netlist";
+import { collapsed, InputError, type InputFile, type Problem, readText } from "@gridgate/netlist";
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
 import { aliasFault } from "./aliases.ts";
 import type { Config, KeyPath, Locate } from "./config.ts";
@@ -11,7 +11,12 @@ const MAX_BYTES = 1 << 20;
 
 /** Reads and validates a config file. Throws an `InputError` that lists its problems by line. */
 export function loadConfig(path: string, options: { base?: string; root?: string } = {}): Config {
-  const { text: written, file } = readText(path, options, MAX_BYTES);
+  const { text, file } = readText(path, options, MAX_BYTES);
+  return { ...parseConfig(text, file, dirname(resolve(path))), ...options };
+}
+
+/** The config in a text, whose paths are relative to `folder`. */
+export function parseConfig(written: string, file: InputFile, folder: string): Config {
   // Text pasted from a web page is often spaced with non-breaking spaces, which YAML takes for letters.
   const text = written.replaceAll("\u00a0", " ");
   const lines = new LineCounter();
@@ -55,19 +60,20 @@ export function loadConfig(path: string, options: { base?: string; root?: string
   const conflicts = findConflicts(parsed.data.grids, locate);
   if (conflicts.length > 0) throw refuse(conflicts);
 
-  const folder = dirname(resolve(path));
+  const today = new Date().toISOString().slice(0, 10);
   const absolute = (names: readonly string[] = []): string[] => names.map((name) => resolve(folder, name));
   const grids = parsed.data.grids.map((grid, g) => ({
     ...grid,
     paths: absolute(grid.netlist),
     tables: { loads: absolute(grid.loads), pads: absolute(grid.pads) },
     locate: (...keys: KeyPath) => locate("grids", g, ...keys),
-    checks: grid.checks.map((check, c) => ({
+    checks: grid.checks.map(({ waivers, ...check }, c) => ({
       ...check,
+      ...(waivers && { waivers: waivers.map((waiver) => ({ ...waiver, expired: (waiver.expires ?? today) < today })) }),
       locate: (...keys: KeyPath) => locate("grids", g, "checks", c, ...keys),
     })),
   }));
-  return { file, ...options, grids };
+  return { file, text, grids };
 }
 
 function offsetOf(document: Document, keys: KeyPath): number {

@@ -1,5 +1,6 @@
 import * as z from "zod/mini";
 import { isPositionPattern } from "../coordinates.ts";
+import { METRICS } from "../verdict.ts";
 import { type Amount, parseAmount, type Unit } from "./quantities.ts";
 
 /** A schema's `error` says what was expected, to follow "must be". */
@@ -121,6 +122,19 @@ const riskiest = z.strictObject(
   NODES,
 );
 
+const DATE = "a date such as 2027-03-31";
+const REASON = "a sentence that says why";
+const waiver = z.strictObject(
+  {
+    nodes: key("A glob, or a list of them, on the names of the nodes to waive.", patterns()),
+    metric: optional("The one metric to waive. Default: all that the check limits.", choice(METRICS)),
+    ceiling: key("The noise that the nodes must still be proved to stay within: 70mV, or 7%.", voltageLimit),
+    reason: key("Why the violation is accepted. Reports show it.", z.string(REASON).check(z.regex(/\S/, REASON))),
+    expires: optional("The last day on which the waiver applies, in UTC: 2027-03-31.", z.iso.date(DATE)),
+  },
+  MAPPING,
+);
+
 const check = z.strictObject(
   {
     name: key("The check's name in reports and file names.", fileName()),
@@ -151,6 +165,7 @@ const check = z.strictObject(
       z._default(choice(["verdict", "all"]), "verdict"),
     ),
     timeout: optional("Past this time, what is unsettled is undecided: 10min.", time("30s or 10min")),
+    waivers: optional("Known violations to accept, each up to a ceiling.", z.array(waiver, "a list of waivers")),
   },
   MAPPING,
 );
@@ -197,5 +212,6 @@ export const configSchema = z.strictObject(
 
 export type SourceRule = z.output<typeof sourceRule>;
 export type GroupSettings = z.output<typeof group>;
+export type WaiverSettings = z.output<typeof waiver>;
 export type CheckSettings = z.output<typeof check>;
 export type GridSettings = z.output<typeof grid>;

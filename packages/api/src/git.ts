@@ -1,0 +1,47 @@
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { InputError } from "@gridgate/signoff";
+
+export interface GitOptions {
+  /** A file descriptor to take the output. */
+  readonly output?: number;
+  readonly env?: NodeJS.ProcessEnv;
+  readonly timeoutSeconds?: number;
+}
+
+/**
+ * The top folder of the repository that holds a file. Git's own search would also accept a folder that was committed
+ * with a repository's files in it, and would then obey its config. No commit can hold a `.git`.
+ */
+export function repositoryOf(file: string): string | undefined {
+  for (let folder = dirname(resolve(file)); ; folder = dirname(folder)) {
+    if (existsSync(join(folder, ".git"))) return folder;
+    if (folder === dirname(folder)) return undefined;
+  }
+}
+
+/** Runs git in a repository's top folder, and gives what it prints. Rejects with an `InputError` if it fails. */
+export async function git(top: string, args: readonly string[], options: GitOptions = {}): Promise<string> {
+  const { spawnSync } = await import("node:child_process");
+  const { status, error, stdout, stderr } = spawnSync("git", args, {
+    cwd: top,
+    env: options.env,
+    stdio: ["ignore", options.output ?? "pipe", "pipe"],
+    encoding: "utf8",
+    maxBuffer: 1 << 29,
+    timeout: 1000 * (options.timeoutSeconds ?? 0),
+  });
+  if (status === 0) return stdout ?? "";
+  const cause = error?.message ?? stderr.trim().split("\n")[0];
+  throw new InputError({ code: "git-failed", message: `git ${args[0]} failed: ${cause}` });
+}
+
+/** The full name of the commit that a ref leads to, if the repository has it. */
+export async function commitOf(top: string, ref: string): Promise<string | undefined> {
+  if (ref.startsWith("-") || ref.includes("\0")) return undefined;
+  await git(top, ["rev-parse", "--git-dir"]);
+  return git(top, ["rev-parse", "--verify", "--quiet", `${ref}^{commit}`]).then(
+    (commit) => commit.trim(),
+    () => undefined,
+  );
+}

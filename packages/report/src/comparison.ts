@@ -1,0 +1,90 @@
+import {
+  CHANGES,
+  type Change,
+  type Comparison,
+  type Edit,
+  type HotSpot,
+  type Loosening,
+  type Result,
+} from "@gridgate/signoff";
+import type { Quote } from "./summary.ts";
+import { counted, grouped, printable } from "./text.ts";
+
+const UNITS: Record<Edit["kind"], string> = {
+  resistor: "Ω",
+  capacitor: "F",
+  inductor: "H",
+  coupling: "",
+  load: "A",
+  pad: "V",
+  short: "V",
+};
+const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M"];
+const UNPREFIXED = PREFIXES.indexOf("");
+
+/** Such as `Regressions against main: 12 new, 3 fixed; 1 setting loosened`. */
+export function regressions({ baseline, grids }: Result, quote: Quote = printable): string {
+  if (!baseline) return "There is no baseline to compare with";
+  const comparisons = grids.flatMap((grid) => grid.checks.flatMap((check) => check.comparison ?? []));
+  const counts = tally((change) => comparisons.reduce((sum, { changes }) => sum + changes[change], 0));
+  const lead = {
+    pass: "No regression against",
+    fail: "Regressions against",
+    undecided: "Regressions not ruled out against",
+    error: comparisons.length > 0 ? "Only partly compared with" : "Not compared with",
+  }[baseline.verdict];
+  const loosened = baseline.loosened.length > 0 ? `; ${counted(baseline.loosened.length, "setting")} loosened` : "";
+  return `${lead} ${quote(baseline.source)}${counts && `: ${counts}`}${loosened}`;
+}
+
+/** Such as `12 new, 3 fixed; margin +2.10 mV → -3.40 mV (-5.50 mV)`. */
+export function changesText({ matched, changes, margin: { before, after } }: Comparison): string {
+  const counts = tally((change) => changes[change]) || "no node changed its verdict";
+  if (!matched) return `${counts}; the baseline has no result for this check`;
+  const shown = (volts: number | null): string => (volts === null ? "not proved" : signedMillivolts(volts, Math.floor));
+  const step = before === null || after === null ? "" : ` (${signedMillivolts(after - before, Math.round)})`;
+  return `${counts}; margin ${shown(before)} → ${shown(after)}${step}`;
+}
+
+function tally(countOf: (change: Change) => number): string {
+  return CHANGES.filter((change) => countOf(change) > 0)
+    .map((change) => `${grouped(countOf(change))} ${change}`)
+    .join(", ");
+}
+
+function signedMillivolts(volts: number, round: (value: number) => number): string {
+  const millivolts = round(Number((1e5 * volts).toPrecision(12))) / 100;
+  return `${millivolts < 0 ? "" : "+"}${millivolts.toFixed(2)} mV`;
+}
+
+/** Such as `fail, new`. */
+export function spotStatus({ verdict, change }: HotSpot): string {
+  return change ? `${verdict}, ${change}` : verdict;
+}
+
+export function subjectOf({ grid, check }: Loosening, quote: Quote = printable): string {
+  return check === undefined ? quote(grid) : `${quote(grid)} / ${quote(check)}`;
+}
+
+/** What follows an element's name, such as `changed from 100 mΩ to 2 Ω`. */
+export function editText({ kind, action, before = 0, after = 0 }: Edit): string {
+  const [was, now] = [before, after].map((value) => quantity(value, UNITS[kind]));
+  if (action === "added" || action === "removed") {
+    return `${action} (${kind === "short" ? "a short" : action === "added" ? now : was})`;
+  }
+  if (before === after) return action === "moved" ? "moved" : "has another waveform";
+  return `${action === "moved" ? "moved, and changed" : "changed"} from ${was} to ${now}`;
+}
+
+/** Two digits and an `about`, so that it cannot be taken for a bound. */
+export function estimateText({ estimate }: Edit): string {
+  if (estimate === null) return "unknown";
+  return `about ${estimate < 0 ? "" : "+"}${Number((1e3 * estimate).toPrecision(2))} mV`;
+}
+
+function quantity(value: number, unit: string): string {
+  if (unit === "") return String(value);
+  const thousands = value === 0 ? 0 : Math.floor(Math.log10(Math.abs(value)) / 3);
+  const index = Math.max(0, Math.min(PREFIXES.length - 1, UNPREFIXED + thousands));
+  return `${Number((value / 1000 ** (index - UNPREFIXED)).toPrecision(6))} ${PREFIXES[index]}${unit}`;
+}

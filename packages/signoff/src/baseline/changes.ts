@@ -1,0 +1,98 @@
+import type { Names } from "@gridgate/netlist";
+import type { Change } from "../result.ts";
+import type { BaselineRows, BracketTable } from "../run.ts";
+import { rowFinder } from "../table.ts";
+import { CHANGES, GRAVITY, rowVerdict } from "../verdict.ts";
+import { nameMapper, type PastTable } from "./baseline.ts";
+
+/** A stored limit is rounded to nanovolts. */
+const LIMIT_ROUNDING = 1e-9;
+
+export interface Terms {
+  /** How far a violation may move and still be unchanged, in volts. */
+  readonly tolerance: number;
+  /** Whether both sides have the same files and settings, and so the same true values. */
+  readonly identical: boolean;
+  /** Whether the check now covers fewer currents than it did, so that a pass is no sign of a fix. */
+  readonly easier: boolean;
+}
+
+export interface RowChanges {
+  readonly rows: BaselineRows;
+  /** For each row, the baseline's row or -1. */
+  readonly pastRow: Int32Array;
+  readonly changes: Record<Change, number>;
+}
+
+/** One side's knowledge of a node and metric. */
+export interface Standing {
+  readonly lower: number;
+  readonly upper: number;
+  readonly limit: number;
+  readonly gravity: number;
+}
+
+/** What the two brackets prove of the change between them. Written so that a NaN proves nothing. */
+export function changeOf(now: Standing, past: Standing | undefined, terms: Terms): Change | undefined {
+  const wasAccepted = !past || past.gravity <= GRAVITY.waived;
+  if (now.gravity > GRAVITY.waived) {
+    if (wasAccepted) return now.gravity === GRAVITY.fail ? "new" : "unsettled";
+    if (now.lower === Infinity && past.lower === Infinity) return "unchanged";
+    if (now.upper - past.lower <= terms.tolerance && past.upper - now.lower <= terms.tolerance) return "unchanged";
+    if (now.lower > past.upper) return "worse";
+    if (now.upper < past.lower) return "better";
+    return terms.identical ? "unchanged" : "unsettled";
+  }
+  if (!past) return now.gravity === GRAVITY.waived ? "excused" : undefined;
+  const pastLimit = Math.abs(now.limit - past.limit) <= LIMIT_ROUNDING ? now.limit : past.limit;
+  const broke = past.gravity === GRAVITY.fail || (past.gravity !== GRAVITY.pass && past.lower > pastLimit);
+  if (broke && now.gravity === GRAVITY.pass && now.upper <= pastLimit && !terms.easier) return "fixed";
+  if (past.gravity === GRAVITY.waived) return undefined;
+  return broke || now.lower > pastLimit ? "excused" : undefined;
+}
+
+/** Matches a table's rows with the baseline's by name and metric. Without a baseline, no row has a past. */
+export function compareRows(table: BracketTable, names: Names, past: PastTable | undefined, terms: Terms): RowChanges {
+  const { count, node, metric } = table;
+  const pastRow = new Int32Array(count).fill(-1);
+  if (past) {
+    const [pastNode, rowOf] = [nameMapper(names, past.names), rowFinder(past, past.names.count)];
+    for (let row = 0; row < count; row++) {
+      if (pastNode(node[row]) >= 0) pastRow[row] = rowOf(pastNode(node[row]), metric[row]);
+    }
+  }
+  const column = (values: Float64Array | undefined): Float64Array =>
+    new Float64Array(count).map((_, row) => values?.[pastRow[row]] ?? Number.NaN);
+  const change = new Int8Array(count);
+  const rows = { lower: column(past?.lower), upper: column(past?.upper), limit: column(past?.limit), change };
+
+  const standing = ({ lower, upper, limit }: BaselineRows | BracketTable, row: number, gravity: number): Standing => ({
+    lower: lower[row],
+    upper: upper[row],
+    limit: limit[row],
+    gravity,
+  });
+  const gravest = new Uint8Array(names.count).fill(CHANGES.length);
+  for (let row = 0; row < count; row++) {
+    const before = past && pastRow[row] >= 0 ? standing(rows, row, past.gravity[pastRow[row]]) : undefined;
+    const found = changeOf(standing(table, row, GRAVITY[rowVerdict(table, row)]), before, terms);
+    change[row] = found ? CHANGES.indexOf(found) : -1;
+    if (found) gravest[node[row]] = Math.min(gravest[node[row]], change[row]);
+  }
+
+  const changes = Object.fromEntries(CHANGES.map((name) => [name, 0])) as Record<Change, number>;
+  for (const dropped of past ? droppedViolations(past, pastRow, names) : []) {
+    if (dropped < 0) changes.excused++;
+    else gravest[dropped] = Math.min(gravest[dropped], CHANGES.indexOf("excused"));
+  }
+  for (const index of gravest) if (index < CHANGES.length) changes[CHANGES[index]]++;
+  return { rows, pastRow, changes };
+}
+
+/** Each node with a violation that is no longer checked, as an index into `names`, or -1 if it is gone. */
+function droppedViolations(past: PastTable, pastRow: Int32Array, names: Names): number[] {
+  const kept = new Uint8Array(past.count);
+  for (const row of pastRow) if (row >= 0) kept[row] = 1;
+  const dropped = new Set(past.node.filter((_, row) => !kept[row] && past.gravity[row] === GRAVITY.fail));
+  return dropped.size === 0 ? [] : [...dropped].map(nameMapper(past.names, names));
+}

@@ -1,0 +1,156 @@
+import { InputError } from "@gridgate/netlist";
+import { FLOATING } from "@gridgate/simulation";
+import { findHotSpots } from "../hot-spots.ts";
+import { usage } from "../ranking.ts";
+import type { CheckResult, Comparison, Edit, GridResult } from "../result.ts";
+import type { CheckDetail, RunOptions, Witness } from "../run.ts";
+import { checkpoint, Stopped } from "../stop.ts";
+import { countNodes } from "../table.ts";
+import { CHANGES, GRAVITY, METRICS, nodeVerdict } from "../verdict.ts";
+import type { PastCheck, PastTable } from "./baseline.ts";
+import { compareRows, type RowChanges, type Terms } from "./changes.ts";
+import { rankEdits } from "./edits.ts";
+import { narrowed, revisit, type Subject } from "./revisit.ts";
+
+/** The most rows that get a second solve only to make the report more definite. */
+const COURTESY_ROWS = 256;
+/** Two brackets of half the tolerance always settle a change. Those in time come out wider than they are asked to. */
+const TOLERANCE_SHARE = 1 / 4;
+
+export interface CompareOptions extends RunOptions {
+  /** Whether the gate rests on the comparison, so that every unsettled node is worth a second solve. */
+  readonly thorough?: boolean;
+}
+
+export interface Compared {
+  readonly check: CheckResult;
+  readonly detail: CheckDetail;
+}
+
+export interface Present extends Compared {
+  readonly grid: GridResult;
+  readonly subject: Subject;
+}
+
+/** `subject` is there if the baseline's check can be run again. */
+export type Past = PastCheck & { readonly subject?: Subject };
+
+/** Gives a check its comparison, and narrows the brackets that the comparison needs narrowed. */
+export async function compareCheck(
+  present: Present,
+  past: Past | undefined,
+  terms: Terms,
+  options: CompareOptions,
+): Promise<Compared> {
+  const { grid, detail } = present;
+  const { circuit } = detail;
+  let { table } = detail;
+  let found = compareRows(table, circuit.nodes, past?.table, terms);
+  const open = past?.subject && present.check.verdict === "fail" ? unsettledRows(found) : [];
+  if (
+    past?.subject &&
+    open.length > 0 &&
+    !present.check.stopped &&
+    (options.thorough || open.length <= COURTESY_ROWS)
+  ) {
+    const tolerance = TOLERANCE_SHARE * terms.tolerance;
+    const now = { table, netlist: present.check.inputs.netlist };
+    table = narrowed(table, await revisit(present.subject, now, open, tolerance, options));
+    const pastRows = open.map((row) => found.pastRow[row]).filter((row) => past.table.gravity[row] > GRAVITY.waived);
+    const then = { table: past.table, netlist: past.check.inputs.netlist };
+    const closer = pastRows.length > 0 ? await revisit(past.subject, then, pastRows, tolerance, options) : undefined;
+    found = compareRows(table, circuit.nodes, rejudged(narrowed(past.table, closer)), terms);
+  }
+
+  const spots = findHotSpots({ circuit, nets: grid.nets }, table, found.rows.change);
+  const { hotSpots: _listed, otherHotSpots: _others, ...check } = present.check;
+  const { changes } = found;
+  const regressed = changes.new + changes.worse > 0 || hasNewIsland(grid, past?.grid);
+  const comparison: Comparison = {
+    verdict: regressed ? "fail" : changes.unsettled > 0 || check.stopped === "interrupt" ? "undecided" : "pass",
+    matched: past !== undefined,
+    changes,
+    margin: { before: past ? checkMargin(past.grid, past.check) : null, after: checkMargin(grid, check) },
+    edits: past ? await explain({ ...present, detail: { ...detail, table } }, past, found, options) : [],
+  };
+  const nodes = countNodes(table, check.nodes.solved);
+  const diagnostics = check.diagnostics.filter(
+    ({ code }) => code !== "violations-not-exhaustive" || nodes.undecided === check.nodes.undecided,
+  );
+  return {
+    check: { ...check, nodes, diagnostics, ...spots?.summary, comparison },
+    detail: { ...detail, table, ...(spots && { hotSpot: spots.hotSpot }), ...(past && { baseline: found.rows }) },
+  };
+}
+
+function unsettledRows({ rows: { change } }: RowChanges): number[] {
+  const unsettled = CHANGES.indexOf("unsettled");
+  return Array.from(Int32Array.from(change.keys()).filter((row) => change[row] === unsettled));
+}
+
+/** Only a table that was just run is narrowed, and that one still has its ceilings. */
+function rejudged(table: PastTable & { readonly ceiling?: Float64Array }): PastTable {
+  const { lower, upper, limit, ceiling } = table;
+  const gravity = table.gravity.map(
+    (_, row) => GRAVITY[nodeVerdict(lower[row], upper[row], limit[row], ceiling?.[row])],
+  );
+  return { ...table, gravity };
+}
+
+/** An island fails a check even where none of its nodes is in scope. */
+function hasNewIsland({ islands }: GridResult, past: GridResult | undefined): boolean {
+  const loads = new Map(past?.islands.map((island) => [island.node.toLowerCase(), island.loads]));
+  return islands.some((island) => island.loads > (loads.get(island.node.toLowerCase()) ?? 0));
+}
+
+function checkMargin({ islands }: GridResult, { worst }: CheckResult): number | null {
+  const margin = Math.min(...worst.map(({ upper, limit, ceiling }) => (ceiling ?? limit) - (upper ?? Infinity)));
+  return islands.length === 0 && Number.isFinite(margin) ? margin : null;
+}
+
+/** Estimates are an extra, so a check that has run out of time, or cannot have them, goes without. */
+async function explain(present: Present, past: Past, found: RowChanges, options: RunOptions): Promise<Edit[]> {
+  const { check, detail, subject } = present;
+  if (!past.circuit || past.check.inputs.netlist === check.inputs.netlist || check.stopped) return [];
+  const witness = await witnessToExplain(present, found, options);
+  if (!witness) return [];
+  const stop = { interrupted: new Int32Array(1), deadline: Date.now() + 1000 * (subject.check.timeout ?? Infinity) };
+  const pause = (): Promise<number> => {
+    stop.interrupted[0] = Number(options.signal?.aborted ?? false);
+    return checkpoint(stop);
+  };
+  options.onProgress?.({ grid: detail.grid, check: check.name, stage: "ranking edits", done: 0, total: 0 });
+  try {
+    const circuits = { before: past.circuit, after: detail.circuit };
+    return await rankEdits({ ...circuits, config: subject.grid, analysis: check.analysis, witness, pause });
+  } catch (error) {
+    if (error instanceof Stopped || error instanceof InputError) return [];
+    throw error;
+  }
+}
+
+/** That of the gravest regression, which may be far from an older and worse violation; or else of the worst node. */
+async function witnessToExplain(
+  { check, detail: { table, witnesses }, subject }: Present,
+  { rows: { change } }: RowChanges,
+  options: RunOptions,
+): Promise<Witness | undefined> {
+  const usageAt = (row: number): number => usage(table.lower[row], table.limit[row]);
+  let target = -1;
+  for (let row = 0; row < table.count; row++) {
+    if (table.net[row] === FLOATING || (CHANGES[change[row]] !== "new" && CHANGES[change[row]] !== "worse")) continue;
+    if (target < 0 || usageAt(row) > usageAt(target)) target = row;
+  }
+  if (target < 0) return witnesses.find(({ metric }) => metric === check.worst[0]?.metric);
+  const isFor = ({ node, metric }: Witness): boolean =>
+    node === table.node[target] && metric === METRICS[table.metric[target]];
+  if (witnesses.some(isFor)) return witnesses.find(isFor);
+  const own = await revisit(
+    subject,
+    { table, netlist: check.inputs.netlist },
+    [target],
+    subject.check.tolerance,
+    options,
+  );
+  return own?.witnesses.find(isFor);
+}

@@ -1,0 +1,147 @@
+import type { Circuit } from "@gridgate/netlist";
+import type { CheckConfig, Config, GridConfig, KeyPath, Waiver } from "../config/config.ts";
+import { type Amount, millivolts, resolveAmount } from "../config/quantities.ts";
+import type { Loosening } from "../result.ts";
+import { METRICS } from "../verdict.ts";
+import { named } from "./baseline.ts";
+import { tighterBudgets } from "./tighter-budgets.ts";
+
+/** What is known of a grid beyond its settings. */
+export interface GridFacts {
+  /** The voltages that a percentage may be of. */
+  readonly supplies: readonly number[];
+  readonly circuit?: Circuit;
+  readonly pastCircuit?: Circuit;
+}
+
+type Say = (kind: Loosening["kind"], key: KeyPath, message: string) => void;
+
+/** Every setting of `now` that asks less than `past` did. One that cannot be shown to ask as much is listed too. */
+export function findLoosened(past: Config, now: Config, factsOf: (grid: string) => GridFacts): Loosening[] {
+  const found: Loosening[] = [];
+  for (const pastGrid of past.grids) {
+    if (named(now.grids, pastGrid.name)) continue;
+    const message = "The grid is no longer checked.";
+    found.push({ kind: "removed", grid: pastGrid.name, message, ...(now.file && { file: now.file.path, line: 1 }) });
+  }
+  for (const grid of now.grids) {
+    const pastGrid = named(past.grids, grid.name);
+    const facts = factsOf(grid.name);
+    const say: Say = (kind, key, message) => found.push({ kind, grid: grid.name, message, ...grid.locate(...key) });
+    if (pastGrid) compareGrids(pastGrid, grid, facts, say);
+    for (const check of listedChecks(grid)) {
+      const pastCheck = pastGrid && named(listedChecks(pastGrid), check.name);
+      const sayOfCheck: Say = (kind, key, message) =>
+        found.push({ kind, grid: grid.name, check: check.name, message, ...check.locate(...key) });
+      if (pastCheck) compareChecks(pastCheck, check, facts, sayOfCheck);
+      compareWaivers(pastCheck?.waivers ?? [], check.waivers ?? [], facts, sayOfCheck);
+    }
+  }
+  return found;
+}
+
+export function listedChecks({ checks }: GridConfig): readonly CheckConfig[] {
+  return "limit" in checks ? [] : checks;
+}
+
+function compareGrids(past: GridConfig, now: GridConfig, facts: GridFacts, say: Say): void {
+  for (const { name } of listedChecks(past)) {
+    if (!named(listedChecks(now), name)) say("removed", ["checks"], `The check "${name}" was removed.`);
+  }
+  for (const key of ["netlist", "loads"] as const) {
+    const [before, after] = [past[key] ?? [], now[key] ?? []];
+    if (after.length >= before.length) continue;
+    say("scope", [key], `"${key}" no longer lists ${before.filter((path) => !after.includes(path)).join(", ")}.`);
+  }
+  for (const { key, message } of tighterBudgets(past, now, facts.circuit)) say("budget", key, message);
+}
+
+function compareChecks(past: CheckConfig, now: CheckConfig, facts: GridFacts, say: Say): void {
+  for (const metric of METRICS) {
+    const [before, after] = [past.limits[metric], now.limits[metric]];
+    if (before && !after) say("limit", ["limits"], `The ${metric} limit of ${shown(before)} was removed.`);
+    if (before && after && isHigher(after, before, facts)) {
+      say("limit", ["limits", metric], `The ${metric} limit rose from ${shown(before)} to ${shown(after)}.`);
+    }
+  }
+  if (now.tolerance > past.tolerance) {
+    const change = `from ${millivolts(past.tolerance)} to ${millivolts(now.tolerance)}`;
+    say("limit", ["tolerance"], `The tolerance, by which a violation may grow and count as unchanged, rose ${change}.`);
+  }
+  if (!coversScope(now.nodes, past.nodes)) {
+    say("scope", ["nodes"], `The scope changed from ${scopeText(past.nodes)} to ${scopeText(now.nodes)}.`);
+  }
+  if (now.analysis !== past.analysis) {
+    say("analysis", ["analysis"], `The analysis changed from ${past.analysis} to ${now.analysis}.`);
+  } else if (now.analysis === "transient" || now.analysis === "vectorless") {
+    compareTimes(past, now, facts, say);
+  }
+}
+
+function compareTimes(past: CheckConfig, now: CheckConfig, { circuit, pastCircuit }: GridFacts, say: Say): void {
+  if (past.measure === "peak" && now.measure === "mean") {
+    say("analysis", ["measure"], "The noise's mean is now limited in place of its peak.");
+  }
+  if (now.analysis === "vectorless" && (now.step ?? 0) > (past.step ?? 0)) {
+    say("window", ["step"], `The step rose from ${time(past.step ?? 0)} to ${time(now.step ?? 0)}.`);
+  }
+  const spanOf = ({ window }: CheckConfig, deck: Circuit | undefined): number | undefined =>
+    window === "steady" ? Infinity : (window ?? deck?.tran?.stop);
+  const [before, after] = [spanOf(past, pastCircuit), spanOf(now, circuit)];
+  if (before === undefined || after === undefined) {
+    if (past.window !== now.window) say("window", ["window"], "The window is no longer that of the .tran card.");
+  } else if (after < before || (after > before && now.measure === "mean")) {
+    say("window", ["window"], `The window changed from ${time(before)} to ${time(after)}.`);
+  }
+}
+
+function compareWaivers(past: readonly Waiver[], now: readonly Waiver[], facts: GridFacts, say: Say): void {
+  for (const [index, waiver] of now.entries()) {
+    const forPattern = (pattern: string): Waiver[] => past.filter(({ nodes }) => hasPattern(nodes, pattern));
+    const grants = (earlier: Waiver): boolean =>
+      (earlier.metric === undefined || earlier.metric === waiver.metric) &&
+      !isHigher(waiver.ceiling, earlier.ceiling, facts) &&
+      (earlier.expires === undefined || (waiver.expires !== undefined && waiver.expires <= earlier.expires));
+    if (waiver.expired || waiver.nodes.every((pattern) => forPattern(pattern).some(grants))) continue;
+    const isNew = waiver.nodes.every((pattern) => forPattern(pattern).length === 0);
+    const terms = `${waiver.metric ?? "noise"} up to ${shown(waiver.ceiling)} at ${waiver.nodes.join(", ")}`;
+    const until = waiver.expires ? `until ${waiver.expires}` : "with no expiry";
+    say(
+      "waiver",
+      ["waivers", index],
+      `A ${isNew ? "new" : "wider"} waiver allows ${terms}, ${until}: ${waiver.reason}`,
+    );
+  }
+}
+
+function isHigher(after: Amount, before: Amount, { supplies }: GridFacts): boolean {
+  if (after.relative === before.relative) return after.value > before.value;
+  const rises = (supply: number): boolean => resolveAmount(after, supply) > resolveAmount(before, supply) * (1 + 1e-12);
+  return supplies.length === 0 || supplies.some(rises);
+}
+
+function hasPattern(patterns: readonly string[], pattern: string): boolean {
+  return patterns.some((other) => other === "*" || other.toLowerCase() === pattern.toLowerCase());
+}
+
+function coversScope(now: CheckConfig["nodes"], past: CheckConfig["nodes"]): boolean {
+  if (now === "all" || now === past) return true;
+  if (Array.isArray(now)) return (Array.isArray(past) ? past : ["*"]).every((pattern) => hasPattern(now, pattern));
+  if (typeof past === "string" || Array.isArray(past)) return false;
+  return now === "loads" || now.riskiest >= past.riskiest;
+}
+
+function scopeText(nodes: CheckConfig["nodes"]): string {
+  if (typeof nodes === "string") return nodes === "all" ? "all nodes" : "all loads";
+  return Array.isArray(nodes) ? nodes.join(", ") : `the ${nodes.riskiest} riskiest nodes`;
+}
+
+function shown({ value, relative }: Amount): string {
+  return `${Number(((relative ? 100 : 1000) * value).toPrecision(9))}${relative ? "%" : " mV"}`;
+}
+
+function time(seconds: number): string {
+  if (seconds === Infinity) return "steady";
+  const [scale, unit] = seconds < 1e-9 ? [1e12, "ps"] : [1e9, "ns"];
+  return `${Number((scale * seconds).toPrecision(9))} ${unit}`;
+}

@@ -1,0 +1,52 @@
+import { selectClaims } from "../claims.ts";
+import type { CheckConfig, Config, GridConfig } from "../config/config.ts";
+import type { BracketTable, CheckDetail, RunOptions } from "../run.ts";
+import { runChecks } from "../run-checks.ts";
+import { analyse } from "../source.ts";
+import { rowFinder } from "../table.ts";
+import { METRICS } from "../verdict.ts";
+
+/** One check, and the config that it is part of. */
+export interface Subject {
+  readonly config: Config;
+  readonly grid: GridConfig;
+  readonly check: CheckConfig;
+}
+
+/** Runs a check again on some of its rows alone, each to the tolerance. Nothing comes of files that have changed. */
+export async function revisit(
+  { config, grid, check }: Subject,
+  { table, netlist }: { readonly table: Pick<BracketTable, "node" | "metric">; readonly netlist: string },
+  rows: readonly number[],
+  tolerance: number,
+  options: RunOptions,
+): Promise<CheckDetail | undefined> {
+  const slotOf = (node: number, metric: number): number => node * METRICS.length + metric;
+  const wanted = new Set(rows.map((row) => slotOf(table.node[row], table.metric[row])));
+  const checks = [{ ...check, refine: "all" as const, tolerance }];
+  const run = await runChecks({ ...config, grids: [{ ...grid, checks }] }, options, async ({ input }) => {
+    const { node, metric } = input.claims;
+    const claims = selectClaims(input.claims, (claim) => wanted.has(slotOf(node[claim], metric[claim])));
+    return { findings: await analyse({ ...input, claims, select: () => claims }), stranded: new Int32Array(0) };
+  });
+  return run.result.grids[0].checks[0]?.inputs.netlist === netlist ? run.details[0] : undefined;
+}
+
+/** Both tables bracket the same values, so each row keeps the better of both ends. */
+export function narrowed<Table extends Omit<BracketTable, "net">>(
+  table: Table,
+  closer: CheckDetail | undefined,
+): Table {
+  if (!closer) return table;
+  const [lower, upper] = [table.lower.slice(), table.upper.slice()];
+  const rowOf = rowFinder(table, closer.circuit.nodes.count);
+  for (let other = 0; other < closer.table.count; other++) {
+    const row = rowOf(closer.table.node[other], closer.table.metric[other]);
+    const [low, high] = [
+      Math.max(lower[row], closer.table.lower[other]),
+      Math.min(upper[row], closer.table.upper[other]),
+    ];
+    if (low <= high) [lower[row], upper[row]] = [low, high];
+  }
+  return { ...table, lower, upper };
+}

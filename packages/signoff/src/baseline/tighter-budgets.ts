@@ -1,0 +1,82 @@
+import { isDeepStrictEqual } from "node:util";
+import { DRAWS, RETURNS } from "@gridgate/bounds";
+import { type Circuit, InputError, nameAt } from "@gridgate/netlist";
+import { buildGrid } from "@gridgate/simulation";
+import { type NamedBudgets, resolveBudgets } from "../budgets.ts";
+import type { GridConfig, KeyPath } from "../config/config.ts";
+
+interface Finding {
+  readonly key: KeyPath;
+  readonly message: string;
+}
+
+type Group = NamedBudgets["groups"][number];
+
+const ROUNDING = 1 - 1e-12;
+
+/**
+ * Where the budgets now rule out currents that they allowed. A smaller budget is a looser check, as less has to be
+ * proved. Rules override each other and patterns overlap, so both versions are applied to the present loads.
+ */
+export function tighterBudgets(past: GridConfig, now: GridConfig, circuit: Circuit | undefined): Finding[] {
+  if (isDeepStrictEqual([past.currents, past.coordinates], [now.currents, now.coordinates]) || !now.currents) return [];
+  try {
+    if (circuit) {
+      const grid = buildGrid(circuit);
+      const [before, after] = [resolveBudgets(grid, past), resolveBudgets(grid, now)];
+      return [...smallerLoads(before, after, circuit), ...smallerGroups(before, after)];
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  return [{ key: ["currents"], message: "The budgets changed, and may now allow less current." }];
+}
+
+function smallerLoads(before: NamedBudgets, after: NamedBudgets, { currentSources }: Circuit): Finding[] {
+  return (["peak", "duty"] as const).flatMap((key) => {
+    const fell = Array.from(after[key].keys()).filter((load) => after[key][load] < ROUNDING * before[key][load]);
+    if (fell.length === 0) return [];
+    const [load] = fell;
+    const shown = (value: number): string =>
+      key === "peak" ? amperes(value) : `${Number((100 * value).toPrecision(4))}%`;
+    const others = fell.length > 1 ? `, one of ${fell.length} loads that are allowed less` : "";
+    const change = `from ${shown(before[key][load])} to ${shown(after[key][load])}`;
+    const message = `The ${key} of ${nameAt(currentSources.names, load)} fell ${change}${others}.`;
+    return [{ key: ["currents", "sources"], message }];
+  });
+}
+
+function smallerGroups(before: NamedBudgets, after: NamedBudgets): Finding[] {
+  return after.groups.flatMap((group, index) => {
+    const findings: Finding[] = [];
+    const say = (key: string, message: string): number =>
+      findings.push({ key: ["currents", "groups", index, key], message: `Group "${group.name}" ${message}.` });
+    const wider = before.groups.filter((earlier) => holds(earlier, group));
+    const total = { draw: 0, return: 0 };
+    for (const load of group.members) {
+      if (after.side[load] & DRAWS) total.draw += after.peak[load];
+      if (after.side[load] & RETURNS) total.return += after.peak[load];
+    }
+    for (const key of ["max", "average"] as const) {
+      const was = (side: "draw" | "return"): number =>
+        Math.min(total[side], ...wider.flatMap((earlier) => [earlier[key][side], earlier.max[side]]));
+      const side = (["draw", "return"] as const).find((which) => group[key][which] < ROUNDING * was(which));
+      if (side) say(key, `is held to ${amperes(group[key][side])} (${key}), down from ${amperes(was(side))}`);
+    }
+    if (group.balanced && !wider.some(({ balanced, members }) => balanced && members.length === group.members.length)) {
+      say("balanced", "is balanced, which its loads were not");
+    }
+    return findings;
+  });
+}
+
+/** Members are in ascending order. */
+function holds({ members: outer }: Group, { members: inner }: Group): boolean {
+  let found = 0;
+  for (const load of outer) if (load === inner[found]) found++;
+  return found === inner.length;
+}
+
+function amperes(value: number): string {
+  return `${Number((1e3 * value).toPrecision(4))} mA`;
+}

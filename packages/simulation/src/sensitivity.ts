@@ -1,0 +1,184 @@
+import { solveDc } from "./dc.ts";
+import type { Grid } from "./grid.ts";
+import { FIXED } from "./network.ts";
+import { LANES } from "./response.ts";
+import { simulate } from "./simulator.ts";
+import { buildRlcNetwork, buildTimeSystem, type System } from "./system.ts";
+import { addCurrents, noiseAt, readAcross, type Terminals, terminalsOf } from "./terminals.ts";
+import { Traces } from "./traces.ts";
+import { operatingPoint, Transient } from "./transient.ts";
+
+/** The noise `sign * (v(node) - v(reference))` under the grid's own currents. */
+export interface Observation {
+  readonly node: number;
+  readonly reference: number;
+  readonly sign: 1 | -1;
+  /** Absent at DC. The noise is taken at `stop`, at its peak, or as its mean over the multiples of `step`. */
+  readonly timing?: {
+    readonly step: number;
+    readonly stop: number;
+    /** The internal time step. */
+    readonly resolution: number;
+    readonly measure: "end" | "mean" | "peak";
+  };
+}
+
+/** For each pair of nodes, the derivatives of the noise with respect to an element across it, present or not. */
+export interface Sensitivities {
+  readonly perSiemens: Float64Array;
+  readonly perFarad: Float64Array;
+  /** With respect to 1/L, for an inductor that is there and has no coupling. */
+  readonly perInverseHenry: Float64Array;
+  /** With respect to a constant current from `from` to `to`. */
+  readonly perAmpere: Float64Array;
+  /** The noise that each of the given currents would cause, flowing from `from` to `to`. */
+  readonly ofCurrents: Float64Array;
+}
+
+export interface SensitivityOptions {
+  /** A current for each pair, at any time. */
+  readonly currentsAt?: (time: number) => Float64Array;
+  /** Awaited at each time step; it may throw to end the work. */
+  readonly pause?: () => Promise<unknown>;
+}
+
+/** A slope needs a finer step than the voltage does, so a short span is divided this finely at least. */
+const FINE_SUBSTEPS = 8;
+const FINE_TICKS = 2048;
+
+/**
+ * Adjoint sensitivities, from one simulation forwards and one backwards whatever the number of pairs.
+ *
+ * To first order, changing an element is the same as adding a current across it: `dg v`, `dC v'`, or `d(1/L)` times the
+ * integral of `v`. By reciprocity, a unit current at the observed node gives the weight of such a current at every
+ * pair and moment. A transient starts from its operating point, so the part of a current that flows at time 0 has
+ * always flowed, and takes the DC weight. These are derivatives: they estimate a finite change and bound nothing.
+ */
+export async function sensitivities(
+  grid: Grid,
+  dc: System,
+  observation: Observation,
+  pairs: Terminals,
+  options: SensitivityOptions = {},
+): Promise<Sensitivities> {
+  const count = pairs.from.length;
+  const across = (noise: Float64Array): Float64Array => {
+    const volts = new Float64Array(count);
+    readAcross(noise, 1, terminalsOf(dc, pairs), [volts]);
+    return volts;
+  };
+  const unit = Float64Array.of(observation.sign);
+  const perAmpere = across(solveDc(dc, (rhs) => addCurrents(rhs, probeOf(dc, observation), unit, 1)));
+  const initial = options.currentsAt?.(0) ?? new Float64Array(count);
+  const found: Sensitivities = {
+    // A voltage is that of `to` less that of `from`, so it drives a current against the pair's direction.
+    perSiemens: across(operatingPoint(grid, dc)).map((volts, pair) => -volts * perAmpere[pair]),
+    perFarad: new Float64Array(count),
+    perInverseHenry: new Float64Array(count),
+    perAmpere,
+    ofCurrents: initial.map((amperes, pair) => amperes * perAmpere[pair]),
+  };
+  const { timing } = observation;
+  if (!timing) return found;
+
+  const steps = Math.round(timing.stop / timing.step);
+  const substeps = Math.max(
+    Math.round(timing.step / timing.resolution),
+    Math.min(FINE_SUBSTEPS, Math.floor(FINE_TICKS / steps)),
+  );
+  const tick = timing.step / substeps;
+  const system = buildTimeSystem(buildRlcNetwork(grid), tick, 1);
+  const [rows, probe] = [terminalsOf(system, pairs), probeOf(system, observation)];
+  const ticks = substeps * steps;
+  const { traces, peakAt } = await forwards(grid, system, rows, probe, observation.sign, tick, ticks, options);
+
+  const last = timing.measure === "peak" ? peakAt : ticks;
+  const weightAt = (lag: number): number => {
+    if (timing.measure !== "mean") return Number(lag === 0);
+    return lag >= 0 && lag % substeps === 0 ? substeps / ticks : 0;
+  };
+  const adjoint = simulate(system, 1);
+  const [weight, weightSum] = [new Float64Array(count), new Float64Array(count)];
+  try {
+    for (let lag = 0; lag < last; lag++) {
+      await options.pause?.();
+      adjoint.advance((rhs, fraction) =>
+        addCurrents(rhs, probe, unit, (1 - fraction) * weightAt(lag - 1) + fraction * weightAt(lag)),
+      );
+      readAcross(adjoint.noise, 1, rows, [weight]);
+      const now = last - lag;
+      const currents = options.currentsAt?.(now * tick) ?? initial;
+      for (let pair = 0; pair < count; pair++) {
+        const volts = traces.at(pair, now);
+        found.perSiemens[pair] -= weight[pair] * volts;
+        found.perFarad[pair] -= (weight[pair] * traces.slope(pair, now, last)) / tick;
+        // The trapezoidal integral of the voltage, with the two sums exchanged.
+        found.perInverseHenry[pair] -= (weightSum[pair] + weight[pair] / 2) * volts * tick;
+        weightSum[pair] += weight[pair];
+        found.ofCurrents[pair] += weight[pair] * (currents[pair] - initial[pair]);
+      }
+    }
+  } finally {
+    adjoint.release();
+  }
+  return found;
+}
+
+function probeOf(system: System, { node, reference }: Observation): Terminals {
+  return terminalsOf(system, { from: Int32Array.of(reference), to: Int32Array.of(node) });
+}
+
+/** Each pair's departure from the operating point, and the tick at which the probe peaks. */
+async function forwards(
+  grid: Grid,
+  system: System,
+  rows: Terminals,
+  probe: Terminals,
+  sign: number,
+  tick: number,
+  ticks: number,
+  { pause }: SensitivityOptions,
+): Promise<{ traces: Traces; peakAt: number }> {
+  const traces = new Traces(rows.from.length, ticks);
+  const transient = new Transient(grid, system);
+  let [peak, peakAt] = [0, 0];
+  try {
+    for (let now = 1; now <= traces.end; now++) {
+      await pause?.();
+      transient.advance(now * tick);
+      const { noise } = transient.simulator;
+      const sample = traces.sampleAt(now);
+      if (sample) readAcross(noise, 1, rows, [sample]);
+      const volts = sign * (noiseAt(noise, probe.to[0]) - noiseAt(noise, probe.from[0]));
+      if (volts > peak && now <= ticks) [peak, peakAt] = [volts, now];
+    }
+  } finally {
+    transient.simulator.release();
+  }
+  return { traces, peakAt };
+}
+
+/**
+ * The DC resistance `z` between each pair of nodes. Adding `g` siemens there moves the noise by exactly
+ * `g * perSiemens / (1 + g * z)`, which holds for changes far too large for the derivative alone.
+ */
+export function effectiveResistances(dc: System, pairs: Terminals): Float64Array {
+  const { from, to } = terminalsOf(dc, pairs);
+  const ohms = new Float64Array(from.length);
+  const simulator = simulate(dc, LANES);
+  for (let first = 0; first < ohms.length; first += LANES) {
+    const lanes = Math.min(LANES, ohms.length - first);
+    simulator.advance((rhs) => {
+      for (let lane = 0; lane < lanes; lane++) {
+        if (from[first + lane] !== FIXED) rhs[from[first + lane] * LANES + lane] -= 1;
+        if (to[first + lane] !== FIXED) rhs[to[first + lane] * LANES + lane] += 1;
+      }
+    });
+    for (let lane = 0; lane < lanes; lane++) {
+      const at = (row: number): number => noiseAt(simulator.noise, row, LANES, lane);
+      ohms[first + lane] = at(to[first + lane]) - at(from[first + lane]);
+    }
+  }
+  simulator.release();
+  return ohms;
+}
