@@ -14,10 +14,32 @@ inputs:
   jobs:
     description: The most threads to use. By default, one for each core.
     required: false
+  baseline:
+    description: >-
+      What to compare with: a report's folder, a commit's full SHA, or none. By default, the commit that a pull request,
+      push or merge group builds on; grids that it has unchanged are then skipped.
+    required: false
+  fail-on:
+    description: What fails the step, either violations or regressions.
+    default: violations
+  token:
+    description: The token for the comment and the tracking issue. If it is empty, nothing is posted.
+    default: ${{ github.token }}
+  shard:
+    description: The part of the run to do, such as 2/8. The step then fails only on an error, and the merge is the gate.
+    required: false
+  merge:
+    description: The folders that hold the shards to merge, one a line.
+    required: false
+  issue:
+    description: The title of an issue to keep open, with the current report, for as long as the verdict is not pass.
+    required: false
 
 outputs:
   verdict:
-    description: One of pass, fail, undecided and error.
+    description: One of pass, fail, undecided and error; or skipped, if no grid changed.
+  regressions:
+    description: The verdict on regressions alone, as one of pass, fail, undecided and error. Empty without a baseline.
   worst-margin:
     description: The smallest proved distance to a limit, in volts. Empty if some node or check has no proved bound.
   report-path:

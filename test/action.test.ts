@@ -1,29 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { DIST, fixture, ROOT, readResult, runProcess, tempFolder } from "./support.ts";
+import { runStep } from "./runner.ts";
+import { fixture, ROOT, readResult, tempFolder } from "./support.ts";
 
-/** Runs the Action as the runner would, but from another folder, so that it has to go by the workspace. */
-async function action(workspace: string, inputs: Record<string, string> = {}, env = {}) {
-  const runner = tempFolder({ output: "", summary: "" });
-  const run = await runProcess(process.execPath, [join(DIST, "action.js")], {
-    env: {
-      GITHUB_WORKSPACE: workspace,
-      GITHUB_OUTPUT: join(runner, "output"),
-      GITHUB_STEP_SUMMARY: join(runner, "summary"),
-      ...Object.fromEntries(Object.entries(inputs).map(([name, value]) => [`INPUT_${name.toUpperCase()}`, value])),
-      ...env,
-    },
-  });
-  const outputs = readFileSync(join(runner, "output"), "utf8").matchAll(/^(.+)<<(.+)\n(.*)\n\2$/gm);
-  const obeyed = run.stdout.replace(/^::stop-commands::(.+)\n[\s\S]*?^::\1::\n/gm, "");
-  return {
-    code: run.code,
-    commands: obeyed.split(/[\r\n]/).filter(Boolean),
-    summary: readFileSync(join(runner, "summary"), "utf8"),
-    outputs: Object.fromEntries([...outputs].map(([, name, , value]) => [name, value])),
-  };
-}
+const action = (workspace: string, inputs = {}, env = {}) => runStep({ workspace, inputs, env });
 
 const config = (checks: string[], netlist = "grid.sp") =>
   `version: 1\ngrids: [{ name: core, netlist: "${netlist}", checks: [${checks.join(", ")}] }]\n`;
@@ -37,7 +18,12 @@ test("a pass succeeds, and sets the outputs that action.yml declares", async () 
   expect(summary).toMatch(/^## ✅ gridgate: pass/);
   const out = join(workspace, "reports/pdn");
   const margins = readResult(out).grids[0].checks[0].worst.map((node) => node.limit - Number(node.upper));
-  expect(outputs).toEqual({ verdict: "pass", "worst-margin": String(Math.min(...margins)), "report-path": out });
+  expect(outputs).toEqual({
+    verdict: "pass",
+    regressions: "",
+    "worst-margin": String(Math.min(...margins)),
+    "report-path": out,
+  });
   const declared = readFileSync(join(ROOT, "action.yml"), "utf8").split("outputs:")[1].split("runs:")[0];
   expect([...declared.matchAll(/^ {2}([\w-]+):/gm)].map(([, name]) => name)).toEqual(Object.keys(outputs));
 });
@@ -68,11 +54,16 @@ test("a bad config fails, with an annotation on its line", async () => {
   expect(summary).toContain("dorp");
 });
 
-test("a bad input fails before anything is written", async () => {
+test.each([
+  [{ jobs: "many" }, '"jobs" must be a whole number'],
+  [{ "fail-on": "never" }, '"fail-on" must be violations or regressions'],
+  [{ shard: "3/2" }, "A shard is written i/n"],
+  [{ shard: "1/2", baseline: "old" }, '"baseline" cannot go with a shard'],
+])("the inputs %j fail before anything is written", async (inputs, message) => {
   const workspace = fixture("transient");
-  const { code, commands } = await action(workspace, { jobs: "many" });
+  const { code, commands } = await action(workspace, inputs);
   expect(code).toBe(1);
-  expect(commands[0]).toContain('"jobs" must be a whole number');
+  expect(commands[0]).toContain(message);
   expect(existsSync(join(workspace, "gridgate-out"))).toBe(false);
 });
 

@@ -38,12 +38,16 @@ jobs:
         uses: ./
         with:
           config: fixtures/healthy/gridgate.yml
+          baseline: none
+          token: ""
       - name: A weak stripe is caught
         id: weak
         continue-on-error: true
         uses: ./
         with:
           config: fixtures/weak-stripe/gridgate.yml
+          baseline: none
+          token: ""
       - name: That step failed, on a violation
         env:
           OUTCOME: ${{ steps.weak.outcome }}

@@ -8,14 +8,21 @@ import {
   markdownRefusal,
   markdownReport,
   printable,
+  regressions,
+  shownOutcome,
   terminalReport,
   worstMargin,
 } from "@gridgate/report";
-import { InputError } from "@gridgate/signoff";
-import { readInputs } from "./inputs.ts";
+import { InputError, type Result } from "@gridgate/signoff";
+import { comparisonFor } from "./base-commit.ts";
+import { readEvent } from "./event.ts";
+import { type Inputs, readAudience, readInputs } from "./inputs.ts";
+import { publish, type Report } from "./publish.ts";
 import { annotate, log, MAX_SUMMARY_BYTES, summarize } from "./runner.ts";
 
-/** Runs the Action's step. Only a verdict of `pass` lets it succeed. */
+const TROUBLE = { isNews: true, isClear: false };
+
+/** Runs the Action's step. It succeeds only once its gate has been seen to pass. */
 export async function run(): Promise<void> {
   process.exitCode = ExitCode.Failure;
   try {
@@ -24,34 +31,57 @@ export async function run(): Promise<void> {
     setOutput("verdict", "error");
     if (error instanceof InputError) return refuse(error);
     if (error instanceof Error) debug(error.stack ?? "");
-    setFailed(`gridgate: internal error: ${printable(String(error))}`);
+    const message = `internal error: ${printable(String(error))}`;
+    await show({
+      markdown: (maxBytes) => markdownRefusal([{ severity: "error", code: "crash", message }], maxBytes),
+      ...TROUBLE,
+    });
+    setFailed(`gridgate: ${message}`);
   }
 }
 
 async function gate(): Promise<void> {
-  const { workspace, config, out, jobs } = readInputs();
+  const inputs = readInputs();
+  const { workspace, config, out, jobs, shard, merge, failOn } = inputs;
+  const comparison = await comparisonFor(inputs, readEvent(), readAudience().token);
   const cancellation = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancellation.abort());
-  const result = await runGate({
-    input: { config, base: workspace, root: workspace },
-    out,
-    jobs,
-    signal: cancellation.signal,
-  });
+  const input = { config, base: workspace, root: workspace };
+  const result = await runGate({ input, out, jobs, shard, merge, comparison, signal: cancellation.signal });
 
-  log(terminalReport(result, { color: true, folder: out }));
-  annotate(annotations(result));
-  await summarize(markdownReport(result, MAX_SUMMARY_BYTES));
-  setOutput("verdict", result.verdict);
+  const checked = result.grids.length > 0;
+  log(terminalReport(result, { color: true, folder: checked ? out : undefined, failOn }));
+  if (!shard || result.verdict === "error") annotate(annotations(result, failOn));
+  setOutput("verdict", shownOutcome(result));
+  setOutput("regressions", result.baseline?.verdict ?? "");
   setOutput("worst-margin", worstMargin(result) ?? "");
-  setOutput("report-path", out);
-  if (result.verdict === "pass") process.exitCode = ExitCode.Success;
-  else setFailed(`gridgate: ${headline(result)}`);
+  setOutput("report-path", checked ? out : "");
+  const report: Report = {
+    markdown: (maxBytes) => markdownReport(result, maxBytes, failOn),
+    isNews: checked || Boolean(result.baseline?.loosened.length),
+    isClear: result.verdict === "pass" && !result.skipped,
+  };
+  // A cancelled run has usually been overtaken by a newer one, whose comment it must not replace.
+  await (cancellation.signal.aborted ? summarize(report.markdown(MAX_SUMMARY_BYTES)) : show(report));
+  if (succeeds(result, inputs)) process.exitCode = ExitCode.Success;
+  else setFailed(`gridgate: ${failOn === "regressions" ? regressions(result) : headline(result)}`);
+}
+
+/** A shard's job is to hand its findings to the merge, which is the gate. */
+function succeeds(result: Result, { shard, failOn }: Inputs): boolean {
+  const outcome = shownOutcome(result, failOn);
+  return outcome === "pass" || outcome === "skipped" || (shard !== undefined && outcome !== "error");
 }
 
 async function refuse({ diagnostics }: InputError): Promise<void> {
   log(diagnosticsText(diagnostics, true));
   annotate(diagnostics.map(diagnosticAnnotation));
-  await summarize(markdownRefusal(diagnostics, MAX_SUMMARY_BYTES));
+  await show({ markdown: (maxBytes) => markdownRefusal(diagnostics, maxBytes), ...TROUBLE });
   setFailed("gridgate: bad input; nothing was checked");
+}
+
+async function show(report: Report): Promise<void> {
+  await summarize(report.markdown(MAX_SUMMARY_BYTES));
+  const audience = readAudience();
+  if (audience.token) await publish(report, audience, readEvent());
 }

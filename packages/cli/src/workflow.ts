@@ -8,6 +8,7 @@ export function workflowText(config: string): string {
 on: [pull_request, merge_group]
 permissions:
   contents: read
+  pull-requests: write # for the comment
 jobs:
   gridgate:
     runs-on: ubuntu-latest
