@@ -110,7 +110,7 @@ test("in a window every bracket holds the unreduced LP of an independent simulat
   }));
 
 test("an unlimited window's bracket holds the value of a very long one", () =>
-  forSeeds(8, async (roll) => {
+  forSeeds(12, async (roll) => {
     const { model, run, truth } = scenario(roll, anyShape(roll, 2), { crossing: roll.chance(0.25) });
     const { rows } = await run({
       analysis: "vectorless",

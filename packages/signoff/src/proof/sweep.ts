@@ -92,12 +92,15 @@ export async function sweep(
     for (const lane of open) {
       if (options.hold) held[lane].push(coefficients[lane]);
       greedy.aim(coefficients[lane], gap);
+      const rooms = sums[lane].map((sum) => Math.max(0, slack - (sum.upper - sum.lower)));
+      // Both sides are filled first, because the ladder aims the same greedy elsewhere.
+      const fills = SIGNS.map((sign, side) => probes[lane].sides[side] && greedy.maximise(sign, rooms[side]));
       for (const [side, sum] of sums[lane].entries()) {
-        if (!probes[lane].sides[side]) continue;
-        const room = Math.max(0, slack - (sum.upper - sum.lower));
-        let bracket = greedy.maximise(SIGNS[side], room);
-        if (steady && !greedy.exact)
-          bracket = await solveStep(task, coefficients[lane], SIGNS[side], bracket.upper, room / 8, stop);
+        let bracket = fills[side];
+        if (!bracket) continue;
+        if (steady && !greedy.exact) {
+          bracket = await solveStep(task, coefficients[lane], SIGNS[side], bracket.upper, rooms[side] / 8, stop);
+        }
         sum.lower += bracket.lower;
         sum.upper += bracket.upper;
         sum.worth.push(bracket.upper);
