@@ -4,7 +4,8 @@ import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { generateDtsBundle } from "dts-bundle-generator";
 import { build } from "esbuild";
-import { licenceNotices } from "./licences.ts";
+import { licenceNotices, usedFiles } from "./licences.ts";
+import { buildPage } from "./page.ts";
 import { ROOT } from "./workspace.ts";
 
 const API = "packages/api/src/public.ts";
@@ -61,7 +62,5 @@ const [types] = generateDtsBundle(
 );
 writeFileSync(join(outdir, "index.d.ts"), types);
 
-const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) =>
-  Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0),
-);
+const bundled = [...usedFiles(metafile), ...(await buildPage(outdir))];
 writeFileSync(join(outdir, "licenses.txt"), licenceNotices(bundled));

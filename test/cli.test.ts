@@ -98,7 +98,15 @@ describe("the report's folder", () => {
     const { cwd, out } = await gridgate(["check"], { cwd: fixture("package-resonance") });
     writeFileSync(join(out, "core.before.csv"), readFileSync(join(out, "core.dc.csv")));
     await gridgate(["check", "-c", "../weak-stripe/gridgate.yml"], { cwd });
-    expect(visible(out)).toEqual(["core.before.csv", "core.dc.csv", "core.dc.drop.witness.sp", "result.json"]);
+    expect(visible(out)).toEqual([
+      "core.before.csv",
+      "core.dc.csv",
+      "core.dc.drop.witness.sp",
+      "report.html",
+      "report.junit.xml",
+      "report.sarif",
+      "result.json",
+    ]);
   });
 
   test("keeps no earlier pass after a run that could not start", async () => {

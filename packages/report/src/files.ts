@@ -1,8 +1,11 @@
 import type { CheckDetail, Result, Run } from "@gridgate/signoff";
 import { bracketsCsv } from "./brackets-csv.ts";
-import { bracketsFile, RESULT_FILE, wavesFile, witnessFile } from "./file-names.ts";
+import { bracketsFile, HTML_FILE, JUNIT_FILE, RESULT_FILE, SARIF_FILE, wavesFile, witnessFile } from "./file-names.ts";
 import { type ReportFile, replaceFiles } from "./folder.ts";
+import { htmlReport } from "./html/document.ts";
 import { resultJson } from "./json.ts";
+import { junitReport } from "./junit.ts";
+import { sarifReport } from "./sarif.ts";
 import { wavesCsv } from "./waves-csv.ts";
 import { type WitnessWriter, witnessWriter } from "./witness.ts";
 
@@ -12,8 +15,14 @@ import { type WitnessWriter, witnessWriter } from "./witness.ts";
  */
 export function writeReport({ result, details }: Run, folder: string, inputs: readonly string[]): void {
   const witnessDeck = witnessWriter();
-  const files = details.flatMap((detail) => checkFiles(result, detail, witnessDeck));
-  replaceFiles(folder, [...files, { name: RESULT_FILE, content: () => resultJson(result) }], inputs);
+  const files: ReportFile[] = [
+    ...details.flatMap((detail) => checkFiles(result, detail, witnessDeck)),
+    { name: HTML_FILE, content: () => htmlReport({ result, details }) },
+    { name: SARIF_FILE, content: () => sarifReport(result) },
+    { name: JUNIT_FILE, content: () => junitReport(result) },
+    { name: RESULT_FILE, content: () => resultJson(result) },
+  ];
+  replaceFiles(folder, files, inputs);
 }
 
 function checkFiles(result: Result, detail: CheckDetail, witnessDeck: WitnessWriter): ReportFile[] {

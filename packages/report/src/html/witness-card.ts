@@ -1,0 +1,99 @@
+import { nameAt } from "@gridgate/netlist";
+import { type CheckDetail, type CheckResult, METRICS, type Witness, type WitnessTiming } from "@gridgate/signoff";
+import { witnessFile } from "../file-names.ts";
+import { type Content, type Markup, markup } from "../markup.ts";
+import type { ChartData } from "../page/data.ts";
+import { quantity } from "../page/units.ts";
+import { printable } from "../text.ts";
+import { currentsOf, isGroundSide, type LoadGroup } from "./currents.ts";
+import { card, jsonBlock } from "./parts.ts";
+
+const MAX_BUCKETS = 500;
+
+/** What drives the worst node of one metric. Without `groups`, only the sum of all loads is shown. */
+export function witnessCard(
+  check: CheckResult,
+  detail: CheckDetail & { readonly groups?: readonly LoadGroup[] },
+  witness: Witness,
+): Markup {
+  const { metric, volts, sign, unloaded, timing } = witness;
+  const node = nameAt(detail.circuit.nodes, witness.node);
+  const drivers = check.worst.find((worst) => worst.metric === metric && worst.node === node)?.drivers ?? [];
+  const { time, series, thinned } = currentsOf(witness, detail.groups ?? []);
+  const caption = `Current ${isGroundSide(witness) ? "returned" : "drawn"}${thinned ? `, sampled every ${quantity(time[1], "s")}` : ""}`;
+  const panels = [
+    timing &&
+      chart(
+        metric === "collapse" ? "Voltage across the load" : "Voltage at the node",
+        voltageChart(detail, witness, timing),
+      ),
+    timing
+      ? chart(caption, { unit: "A", time, series })
+      : bars(
+          caption,
+          "A",
+          series.map(({ name, values }) => [name, values[0]]),
+        ),
+    bars(
+      `Causes of the ${metric}`,
+      "V",
+      drivers.map(({ kind, name, volts }) => [kind === "load" ? `load ${name}` : name, volts]),
+    ),
+  ];
+  const mean = timing?.measure === "mean" ? "mean " : "";
+  const [before, after] = [unloaded, unloaded + sign * volts].map((level) => quantity(level, "V", 5));
+  const body = markup`<p>These currents cause ${quantity(volts, "V")} of ${mean}${metric} at <code>${printable(node, 200)}</code>,
+from ${before} to ${after}. To replay them: <code>ngspice -b ${witnessFile(detail, metric)}</code></p>
+<div class="panels">${panels}</div>`;
+  return card(markup`Witness <small>${metric}</small>`, body, "witness");
+}
+
+function voltageChart({ table }: CheckDetail, witness: Witness, { noise, step, measure }: WitnessTiming): ChartData {
+  const { node, metric, sign, unloaded } = witness;
+  const steps = extremes(noise);
+  const voltage = { name: "voltage", values: steps.map((at) => unloaded + sign * noise[at]) };
+  let row = table.node.indexOf(node);
+  while (row >= 0 && METRICS[table.metric[row]] !== metric) row = table.node.indexOf(node, row + 1);
+  const values = steps.map(() => unloaded + sign * table.limit[row]);
+  const limit = { name: measure === "mean" ? "limit on the mean" : "limit", values, isLimit: true };
+  return { unit: "V", time: steps.map((at) => at * step), series: row < 0 ? [voltage] : [voltage, limit] };
+}
+
+/** Both ends, and where each stretch is lowest and highest, so that thinning loses no peak. */
+function extremes(values: Float64Array): number[] {
+  const size = Math.ceil(values.length / MAX_BUCKETS);
+  const kept = new Set([0, values.length - 1]);
+  for (let start = 0; start < values.length; start += size) {
+    let [low, high] = [start, start];
+    for (let at = start; at < Math.min(values.length, start + size); at++) {
+      if (values[at] < values[low]) low = at;
+      if (values[at] > values[high]) high = at;
+    }
+    kept.add(low).add(high);
+  }
+  return [...kept].sort((a, b) => a - b);
+}
+
+function chart(caption: string, { unit, time, series }: ChartData): Markup {
+  const rounded = (values: readonly number[]): number[] => values.map((value) => Number(value.toPrecision(8)));
+  const data: ChartData = {
+    unit,
+    time: rounded(time),
+    series: series.map((one) => ({ ...one, name: printable(one.name, 80), values: rounded(one.values) })),
+  };
+  return markup`<figure class="chart"><figcaption>${caption}</figcaption>${jsonBlock(data)}</figure>`;
+}
+
+function bars(caption: string, unit: string, entries: readonly [name: string, value: number][]): Content {
+  const most = Math.max(...entries.map(([, value]) => value)) || 1;
+  const rows = entries.map(
+    ([
+      name,
+      value,
+    ]) => markup`<tr><th scope="row">${printable(name, 80)}</th><td class="number">${quantity(value, unit)}</td>
+<td><svg aria-hidden="true"><rect width="${Math.max(0, (100 * value) / most).toFixed(1)}%" height="100%"/></svg></td></tr>`,
+  );
+  return (
+    rows.length > 0 && markup`<figure><figcaption>${caption}</figcaption><table class="bars">${rows}</table></figure>`
+  );
+}
