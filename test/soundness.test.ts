@@ -194,3 +194,28 @@ test("screened brackets in time hold every node's own solve, for RC and RLC", as
   // No maximum principle holds across capacitors that join the nets.
   expect(Math.max(...spared.between)).toBeLessThan(0.03);
 });
+
+test.each([
+  [2.5, 5],
+  [4.5, 5],
+  [8.5, 0],
+])("a sharp resonance of %f cycles a step is not damped away, behind %f ohm", async (cycles, ohms) => {
+  const value = STEP / (2 * Math.PI * cycles);
+  const elements = [
+    { kind: "V", a: "p", b: "0", value: 1 },
+    { kind: "L", a: "p", b: "q", value },
+    { kind: "R", a: "q", b: "a", value: 1 / 30 },
+    { kind: "C", a: "a", b: "0", value },
+    { kind: "R", a: "a", b: "n", value: ohms + 1e-3 },
+  ];
+  const weights = nodalModel(elements, [{ from: "n", to: "0" }]).window(STEP, 50)("n", "0");
+  const truth = weights.reduce((sum, [weight]) => sum + 0.01 * Math.max(0, -weight), 0);
+  const cards = elements.map(({ kind, a, b, value }, index) => `${kind}${index} ${a} ${b} ${value}\n`);
+  const checks = [{ name: "c", analysis: "vectorless", step: STEP, window: 50 * STEP, limits: { drop: 0.5 } }];
+  const folder = tempFolder({
+    "g.sp": `* tank\n${cards.join("")}I1 n 0 0.01\n.end\n`,
+    "gridgate.yml": stringify({ version: 1, grids: [{ name: "g", netlist: "g.sp", checks }] }),
+  });
+  const { result } = await runChecks(loadConfig(join(folder, "gridgate.yml")));
+  expectContains(result.grids[0].checks[0].worst[0], truth, 1e-3 * truth);
+});

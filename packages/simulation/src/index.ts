@@ -8,6 +8,7 @@ export { FIXED } from "./network.ts";
 export { Partition } from "./partition.ts";
 export { type PinnedGrid, pinInductors } from "./pinned.ts";
 export { LANES, Response, widthFor } from "./response.ts";
+export { ringingSubsteps } from "./ringing.ts";
 export { effectiveResistances, type Observation, type Sensitivities, sensitivities } from "./sensitivity.ts";
 export { type Simulator, Stepper, simulate } from "./simulator.ts";
 export { buildDcSystem, buildRlcNetwork, buildTimeSystem, type RlcNetwork, STAGE, type System } from "./system.ts";

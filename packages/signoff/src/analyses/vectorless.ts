@@ -8,6 +8,7 @@ import {
   noiseAt,
   type PinnedGrid,
   pinInductors,
+  ringingSubsteps,
   type System,
   simulate,
   tailGain,
@@ -66,7 +67,13 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
     const isAffordable = workPerProbe(taskAt(1)) < CHEAP_PROBE || probes > LARGE_SCOPE;
     let sample = chooseSample(input, ledger, estimate, pinned, isAffordable ? LANES : 4);
     for (;;) {
-      calibration = await calibrate(input, ledger, taskAt, sample, calibration?.substeps ?? 1);
+      calibration = await calibrate(
+        input,
+        ledger,
+        taskAt,
+        sample,
+        calibration?.substeps ?? ringingSubsteps(model.rlc(), first),
+      );
       plan = { ...calibration, pinned, estimate };
       await prove(input, plan, ledger);
       const worst = new Set(worstClaims(claims, ledger.lower).map((claim) => ledger.probeOf[claim]));

@@ -1,0 +1,90 @@
+import type { Triplets } from "@gridgate/sparse";
+import { FIXED } from "./network.ts";
+import { LANES } from "./response.ts";
+import { simulate } from "./simulator.ts";
+import { type Dynamics, type RlcNetwork, STAGE, type System } from "./system.ts";
+import { addLanes, noiseAt } from "./terminals.ts";
+
+/** Below this quality factor, or past this many time constants a step, a mode leaves nothing to the next breakpoint. */
+const MIN_QUALITY = 1;
+const MAX_DECAY = 7;
+/** The phase that a mode may advance in an internal step and still show when the step is halved. */
+const MAX_RADIANS = 1;
+const MAX_SUBSTEPS = 128;
+const MAX_COILS = 512;
+
+/**
+ * The fewest internal steps, a power of two, at which the grid's lasting resonances show.
+ *
+ * Halving the step cannot find a mode that is damped away at both sizes, so the modes are estimated first. A current
+ * across an inductor splits its power among the grid's resistors, capacitors and inductors. Those three parts are
+ * fitted with a series and with a parallel RLC, and either one's ringing counts.
+ */
+export function ringingSubsteps(network: RlcNetwork, system: System): number {
+  const { step, substeps, storage, incidence, drive } = system.dynamics as Dynamics;
+  const { coils } = network.inductance;
+  const weight = (STAGE * step) / substeps;
+  const place = (row: number): number => (row === FIXED ? FIXED : system.factor.position[row]);
+  const chosen = chooseCoils(coils.value);
+  if (chosen.length === 0 || storage.count === 0) return 1;
+  const unit = Array.from({ length: LANES }, (_, lane) =>
+    Float64Array.from({ length: LANES }, (_, pair) => Number(pair === lane)),
+  );
+  const simulator = simulate({ ...system, dynamics: undefined }, LANES);
+  let fastest = 0;
+  const consider = (frequency: number, quality: number): void => {
+    const radians = (frequency / weight) * step;
+    if (quality > MIN_QUALITY && radians / (2 * quality) < MAX_DECAY) fastest = Math.max(fastest, radians);
+  };
+  for (let first = 0; first < chosen.length; first += LANES) {
+    const block = chosen.subarray(first, first + LANES);
+    const ends = { from: block.map((coil) => place(coils.b[coil])), to: block.map((coil) => place(coils.a[coil])) };
+    simulator.advance((rhs) => addLanes(rhs, LANES, ends, unit));
+    const { noise } = simulator;
+    const capacitive = bilinear(storage, noise, noise);
+    const inductive = bilinear(incidence, noise, product(drive, noise, coils.count));
+    for (const [lane, coil] of block.entries()) {
+      const volts = noiseAt(noise, ends.to[lane], LANES, lane) - noiseAt(noise, ends.from[lane], LANES, lane);
+      const resistive = Math.max(0, volts - capacitive[lane] - inductive[lane]);
+      const reactance = coils.value[coil] / weight;
+      // The inductive part if the current that enters the rest of the grid had come through this inductor instead.
+      const inSeries = inductive[lane] - volts ** 2 / reactance + reactance * (1 - volts / reactance) ** 2;
+      consider(Math.sqrt(capacitive[lane] / inSeries), Math.sqrt(capacitive[lane] * inSeries) / resistive);
+      consider(
+        Math.sqrt(inductive[lane] / capacitive[lane]),
+        Math.sqrt(capacitive[lane] * inductive[lane]) / resistive,
+      );
+    }
+  }
+  simulator.release();
+  return Math.min(MAX_SUBSTEPS, 2 ** Math.max(0, Math.ceil(Math.log2(fastest / MAX_RADIANS))));
+}
+
+/** All of them or, of very many, the smallest and an even sample of the rest. */
+function chooseCoils(henries: Float64Array): Int32Array {
+  const stride = Math.ceil((henries.length - MAX_COILS / 2) / (MAX_COILS / 2));
+  return Int32Array.from(henries.keys())
+    .sort((a, b) => henries[a] - henries[b])
+    .filter((_, rank) => rank < MAX_COILS / 2 || rank % stride === 0)
+    .sort();
+}
+
+function product({ count, row, column, value }: Triplets, block: Float64Array, rows: number): Float64Array {
+  const result = new Float64Array(rows * LANES);
+  for (let entry = 0; entry < count; entry++) {
+    for (let lane = 0; lane < LANES; lane++)
+      result[row[entry] * LANES + lane] += value[entry] * block[column[entry] * LANES + lane];
+  }
+  return result;
+}
+
+/** `left' matrix right`, for each lane. */
+function bilinear({ count, row, column, value }: Triplets, left: Float64Array, right: Float64Array): Float64Array {
+  const sums = new Float64Array(LANES);
+  for (let entry = 0; entry < count; entry++) {
+    const i = row[entry] * LANES;
+    const j = column[entry] * LANES;
+    for (let lane = 0; lane < LANES; lane++) sums[lane] += value[entry] * left[i + lane] * right[j + lane];
+  }
+  return sums;
+}
