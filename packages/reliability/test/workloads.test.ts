@@ -1,0 +1,82 @@
+import { describe, expect, test } from "vitest";
+import { blackWear } from "../src/black.ts";
+import { lifetime, worstLifetime } from "../src/index.ts";
+import { Workloads } from "../src/workloads.ts";
+import { BLACK, budgetsOf, build, dropLimits, KORHONEN, last, meshCards, nodeNoise, pause } from "./support.ts";
+
+const built = build(meshCards(4, [2, 5, 11]));
+const { grid, wiring, wires } = built;
+
+const BUDGETS = {
+  free: [],
+  nested: [[[0, 1, 2], 7.5e-3]],
+  crossing: [
+    [[0, 1], 5e-3],
+    [[1, 2], 7.5e-3],
+  ],
+};
+const allows = (caps, currents) =>
+  currents.every((amperes) => amperes >= 0 && amperes <= 5e-3) &&
+  caps.every(([members, cap]) => members.reduce((sum, load) => sum + currents[load], 0) <= cap * (1 + 1e-9));
+
+/** Every workload in steps of half a peak, which takes in each corner of the budgets. */
+const sweep = (caps) =>
+  Array.from({ length: 27 }, (_, code) =>
+    Float64Array.of(1, 3, 9).map((digit) => 2.5e-3 * (Math.floor(code / digit) % 3)),
+  ).filter((currents) => allows(caps, currents));
+
+describe.each(Object.entries(BUDGETS))("%s budgets", (name, caps) => {
+  const budgets = budgetsOf(grid, caps);
+
+  test("bound each wire's density by its worst corner", async () => {
+    const { a, b, value } = grid.circuit.resistors;
+    const noises = sweep(caps).map((currents) => nodeNoise(grid, currents));
+    const { most } = await new Workloads(wiring, blackWear(wiring, BLACK).probes, budgets).envelope(pause);
+    for (const [wire, index] of wiring.resistor.entries()) {
+      const volts = Math.max(...noises.map((noise) => Math.abs(noise[a[index]] - noise[b[index]])));
+      const ratio = most[wire] / (volts / value[index] / wires.area[index]);
+      expect(ratio).toBeGreaterThanOrEqual(1 - 1e-12);
+      if (name !== "crossing") expect(ratio).toBeLessThan(1.01);
+    }
+  });
+
+  test.each([
+    ["Black", { ...BLACK, blech: 2e5 }],
+    ["Korhonen", { ...KORHONEN, criticalStress: 1e8 }],
+  ])("bracket the shortest first failure under %s's law", async (_, metal) => {
+    const problem = { wiring, metal, share: 0.1, pause };
+    let shortest = Infinity;
+    const loaded = sweep(caps).filter((currents) => currents[0] + currents[1] + currents[2] > 7e-3);
+    for (const currents of loaded) shortest = Math.min(shortest, (await last(lifetime(problem, currents))).upper);
+    const { lower, upper, currents } = await last(worstLifetime(problem, budgets));
+    expect(allows(caps, currents)).toBe(true);
+    expect(upper).toBe((await last(lifetime(problem, currents))).upper);
+    expect(lower).toBeLessThanOrEqual(shortest);
+    expect(lower).toBeGreaterThan(shortest / 3);
+    expect(upper / shortest).toBeLessThan(name === "crossing" ? 1.3 : 1.05);
+  });
+});
+
+test("the mesh life of every workload lies above the bracket's lower end, and the worst is near its upper end", async () => {
+  const mesh = { limits: dropLimits(grid, 0.05), confidence: 0.99, error: 0.05, seed: 1 };
+  const problem = { wiring, metal: BLACK, share: 0.5, mesh, pause };
+  const { lower, upper, sampled } = await last(worstLifetime(problem, budgetsOf(grid, BUDGETS.nested)));
+  let shortest = Infinity;
+  for (const currents of sweep(BUDGETS.nested)) {
+    shortest = Math.min(shortest, (await last(lifetime(problem, currents))).upper);
+  }
+  expect(sampled.upper).toBe(upper);
+  expect(lower).toBeLessThan(shortest);
+  expect(upper / shortest).toBeLessThan(1.2);
+});
+
+test("one wire's bracket closes, at Blech's limit too", async () => {
+  const line = build(["V1 m1_0_0 0 1", "R1 m1_0_0 m1_200_0 8", "I1 m1_200_0 0 20m"]);
+  const bracket = async (blech) => {
+    const problem = { wiring: line.wiring, metal: { ...BLACK, blech }, share: 0.5, pause };
+    const { lower, upper } = await last(worstLifetime(problem, budgetsOf(line.grid, [[[0], 5e-3]])));
+    return [lower, upper];
+  };
+  expect(await bracket(1.98e6)).toEqual([expect.closeTo(1, 6), expect.closeTo(1, 6)]);
+  expect(await bracket(2.02e6)).toEqual([Infinity, Infinity]);
+});
