@@ -85,5 +85,6 @@ function importProblem(file: string, specifier: string, { home, upstream, declar
     if (!upstream.includes(second)) return "goes against the arrows";
   }
   const dependency = first.startsWith("@") ? `${first}/${second}` : first;
-  return declared.includes(dependency) ? undefined : "is not declared in package.json";
+  const isDeclared = declared.includes(dependency) || declared.includes(`@types/${dependency}`);
+  return isDeclared ? undefined : "is not declared in package.json";
 }
