@@ -18,7 +18,7 @@ const MAX_COILS = 512;
  *
  * Halving the step cannot find a mode that is damped away at both sizes, so the modes are estimated first. A current
  * across an inductor splits its power among the grid's resistors, capacitors and inductors. Those three parts are
- * fitted with a series and with a parallel RLC, and either one's ringing counts.
+ * fitted with a series RLC and, if a capacitor sits on the inductor's own terminal, with a parallel one.
  */
 export function ringingSubsteps(network: RlcNetwork, system: System): number {
   const { step, substeps, storage, incidence, drive } = system.dynamics as Dynamics;
@@ -31,6 +31,7 @@ export function ringingSubsteps(network: RlcNetwork, system: System): number {
     Float64Array.from({ length: LANES }, (_, pair) => Number(pair === lane)),
   );
   const simulator = simulate({ ...system, dynamics: undefined }, LANES);
+  const admittance = capacitorsAt(storage, new Set([...coils.a, ...coils.b].map(place)));
   let fastest = 0;
   const consider = (frequency: number, quality: number): void => {
     const radians = (frequency / weight) * step;
@@ -50,10 +51,12 @@ export function ringingSubsteps(network: RlcNetwork, system: System): number {
       // The inductive part if the current that enters the rest of the grid had come through this inductor instead.
       const inSeries = inductive[lane] - volts ** 2 / reactance + reactance * (1 - volts / reactance) ** 2;
       consider(Math.sqrt(capacitive[lane] / inSeries), Math.sqrt(capacitive[lane] * inSeries) / resistive);
-      consider(
-        Math.sqrt(inductive[lane] / capacitive[lane]),
-        Math.sqrt(capacitive[lane] * inductive[lane]) / resistive,
+      if (!admittance.has(ends.from[lane]) && !admittance.has(ends.to[lane])) continue;
+      const across = Math.max(
+        capacitive[lane],
+        Math.min(...[ends.from[lane], ends.to[lane]].map((row) => admittance.get(row) ?? Infinity)) * volts ** 2,
       );
+      consider(Math.sqrt(inductive[lane] / across), Math.sqrt(across * inductive[lane]) / resistive);
     }
   }
   simulator.release();
@@ -87,4 +90,13 @@ function bilinear({ count, row, column, value }: Triplets, left: Float64Array, r
     for (let lane = 0; lane < LANES; lane++) sums[lane] += value[entry] * left[i + lane] * right[j + lane];
   }
   return sums;
+}
+
+/** The diagonal of `storage` at those of the rows that have a capacitor. */
+function capacitorsAt({ count, row, column, value }: Triplets, rows: ReadonlySet<number>): Map<number, number> {
+  const found = new Map<number, number>();
+  for (let entry = 0; entry < count; entry++) {
+    if (row[entry] === column[entry] && rows.has(row[entry])) found.set(row[entry], value[entry]);
+  }
+  return found;
 }
