@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { standIn } from "./github-stand-in.ts";
+import { privateRemote, standIn } from "./github-stand-in.ts";
 import { branch, commit, configText, git, netlist, pullRequest, repository, shallowClone } from "./repository.ts";
 import { nodeBinary, runStep } from "./runner.ts";
 import { readResult, tempFolder } from "./support.ts";
@@ -108,6 +108,15 @@ test.each([
   const { code, outputs } = await runStep({ workspace: shallowClone(origin), event, api });
   expect([code, outputs.regressions, api.requests]).toEqual([1, "fail", []]);
   expect(readResult(outputs["report-path"]).skipped).toEqual(["io"]);
+});
+
+test("where the checkout kept no credentials, the base is fetched with the token", async () => {
+  const step = pullRequest(FILES, WEAKENED);
+  const [api, server] = [await standIn(), await privateRemote(step.origin)];
+  git(step.workspace, "remote", "set-url", "origin", `${server}/chip/pdn`);
+  const env = { GITHUB_SERVER_URL: server };
+  expect((await runStep({ ...step, env })).outputs.regressions).toBe("error");
+  expect((await runStep({ ...step, api, env })).outputs.regressions).toBe("fail");
 });
 
 describe("a grid is checked", () => {

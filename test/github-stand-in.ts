@@ -1,6 +1,7 @@
-import { createServer, type IncomingMessage } from "node:http";
+import { execFileSync } from "node:child_process";
+import { createServer, type IncomingMessage, type RequestListener } from "node:http";
 import type { AddressInfo } from "node:net";
-import { json } from "node:stream/consumers";
+import { buffer, json } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 
 const BOT = { login: "github-actions[bot]", type: "Bot" };
@@ -70,14 +71,10 @@ export async function standIn() {
     return post ? { status: 200, data: Object.assign(post, fields) } : { status: 404, data: { message: "Not Found" } };
   }
 
-  const server = createServer(async (request, response) => {
+  const { url, close } = await serve(async (request, response) => {
     const { status, data, headers } = await answer(request);
     response.writeHead(status, { "content-type": "application/json", ...headers }).end(JSON.stringify(data));
   });
-  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const close = () => void server.close();
-  onTestFinished(close);
-  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   return { url, comments, issues, requests, faults, add, close };
 }
 
@@ -87,4 +84,27 @@ function page(posts: Post[], url: URL): Reply {
   url.searchParams.set("page", String(number + 1));
   const headers = number * size < posts.length ? { link: `<${url}>; rel="next"` } : undefined;
   return { status: 200, data: posts.slice((number - 1) * size, number * size), headers };
+}
+
+/** A private repository over git's HTTP protocol, on loopback. Only the token `write` may fetch it. */
+export async function privateRemote(repository: string) {
+  const expected = `Basic ${Buffer.from("x-access-token:write").toString("base64")}`;
+  const { url } = await serve(async (request, response) => {
+    if (request.headers.authorization !== expected) return void response.writeHead(403).end();
+    const isListing = request.method === "GET";
+    const args = ["upload-pack", "--stateless-rpc", ...(isListing ? ["--advertise-refs"] : []), repository];
+    const env = { ...process.env, GIT_PROTOCOL: "version=2" };
+    const output = execFileSync("git", args, { env, input: await buffer(request) });
+    const type = `application/x-git-upload-pack-${isListing ? "advertisement" : "result"}`;
+    response.writeHead(200, { "content-type": type }).end(output);
+  });
+  return url;
+}
+
+async function serve(listener: RequestListener) {
+  const server = createServer(listener);
+  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const close = () => void server.close();
+  onTestFinished(close);
+  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, close };
 }

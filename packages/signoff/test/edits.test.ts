@@ -65,7 +65,7 @@ describe.each(["transient", "vectorless"])("in time (%s), a small edit's estimat
 });
 
 test("edits are ranked, harmful first, each on its line", async () => {
-  const edits = await editsOf("static", { R1: "a b 0.2", R3: "c d 4", R4: "b d 2.1", C1: "c 0 1p" });
+  const edits = await editsOf("static", { R1: "a b 0.2", R3: "c d 4", R4: "b d 2.1", R2: "b c 0.50001", C1: "c 0 1p" });
   expect(edits).toMatchObject([
     { element: "R3", kind: "resistor", action: "changed", before: 0.4, after: 4, line: 8, node: "d", metric: "drop" },
     { element: "R4" },

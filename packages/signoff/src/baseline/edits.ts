@@ -9,6 +9,8 @@ import { type Case, estimateEdits, NEGLIGIBLE } from "./estimates.ts";
 
 const LISTED_EDITS = 8;
 const LISTED_UNKNOWN = 3;
+/** An edit with less than this share of the largest one's effect would be blamed for nothing. */
+const LISTED_SHARE = 0.005;
 
 const KIND_NAMES = {
   resistors: "resistor",
@@ -41,7 +43,8 @@ export async function rankEdits({ config, analysis, witness, pause, ...circuits 
   const largest = all
     .filter((index) => Math.abs(estimates[index]) > NEGLIGIBLE)
     .sort((a, b) => Math.abs(estimates[b]) - Math.abs(estimates[a]))
-    .slice(0, LISTED_EDITS);
+    .slice(0, LISTED_EDITS)
+    .filter((index, _, [first]) => Math.abs(estimates[index]) >= LISTED_SHARE * Math.abs(estimates[first]));
   const unknown = all.filter((index) => Number.isNaN(estimates[index])).slice(0, LISTED_UNKNOWN);
   return [...largest, ...unknown]
     .sort((a, b) => (estimates[b] || 0) - (estimates[a] || 0))
