@@ -17,6 +17,19 @@ export interface Group {
   readonly balanced: boolean;
 }
 
+/** A mode keeps to a rule if the weights of the blocks that are on add up to no more than `most`. None is negative. */
+export interface ModeRule {
+  readonly weights: Float64Array;
+  readonly most: number;
+}
+
+/** Blocks that are on or off. The loads of one that is off carry nothing; all others keep to the budgets as usual. */
+export interface Modes {
+  /** Each block's index among the groups. No two share a load. */
+  readonly blocks: readonly number[];
+  readonly rules: readonly ModeRule[];
+}
+
 /** What the loads may do. Each load's current lies between 0 and its peak. */
 export interface Budgets {
   readonly peak: Float64Array;
@@ -24,6 +37,7 @@ export interface Budgets {
   readonly duty: Float64Array;
   readonly side: Uint8Array;
   readonly groups: readonly Group[];
+  readonly modes?: Modes;
 }
 
 export const UNLIMITED: SidedLimit = { draw: Infinity, return: Infinity };
@@ -43,10 +57,20 @@ export function instantBudgets(budgets: Budgets): Budgets {
   };
 }
 
-/** The budgets on the loads' long-run means. The set is convex, so a mean obeys the instant budgets too. */
+export function hasChargeLimits({ duty, groups }: Budgets): boolean {
+  return (
+    duty.some((share) => share < 1) || groups.some(({ average }) => Math.min(average.draw, average.return) < Infinity)
+  );
+}
+
+/**
+ * The budgets on the loads' long-run means. The set is convex, so a mean obeys the instant budgets too. Under charge
+ * limits, modes that take turns can do more than any one of them, so their rules are then left out.
+ */
 export function meanBudgets(budgets: Budgets): Budgets {
   return instantBudgets({
     ...budgets,
+    modes: budgets.modes && hasChargeLimits(budgets) ? undefined : budgets.modes,
     peak: budgets.peak.map((peak, load) => peak * budgets.duty[load]),
     groups: budgets.groups.map((group) => ({
       ...group,

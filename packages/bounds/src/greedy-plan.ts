@@ -19,6 +19,8 @@ export interface GreedyPlan {
   /** Children come before their parents. */
   readonly streams: readonly Stream[];
   readonly roots: readonly number[];
+  /** For each row, the stream that holds it, or -1. */
+  readonly holder: readonly number[];
   /** Whether the plan holds every budget of an instant. If not, its maximum is only an upper bound. */
   readonly exact: boolean;
 }
@@ -58,31 +60,32 @@ export function planGreedy(polytope: Polytope): GreedyPlan {
     return tops.every((top) => top.whole & side && top.bundles.every(counted)) ? tops : undefined;
   };
 
-  const holdCap = (row: Row): boolean => {
+  const holdCap = (row: Row): number => {
     const tops = carriers(row.plus, row.side);
-    if (!tops) return false;
-    const stream = streams[merge(tops).stream];
-    stream.cap = Math.min(stream.cap, row.limit);
-    return true;
+    if (!tops) return -1;
+    const { stream } = merge(tops);
+    streams[stream].cap = Math.min(streams[stream].cap, row.limit);
+    return stream;
   };
 
-  const holdBalance = (row: Row): boolean => {
+  const holdBalance = (row: Row): number => {
     const supply = carriers(row.plus, DRAWS);
     const ground = carriers(row.minus, RETURNS);
-    if (!supply?.length || !ground?.length) return false;
-    if (supply.some((top) => top.some !== DRAWS) || ground.some((top) => top.some !== RETURNS)) return false;
+    if (!supply?.length || !ground?.length) return -1;
+    if (supply.some((top) => top.some !== DRAWS) || ground.some((top) => top.some !== RETURNS)) return -1;
     const [a, b] = [merge(supply), merge(ground)];
     const both = DRAWS | RETURNS;
-    add("pair", a.stream, b.stream, { bundles: a.bundles.concat(b.bundles), whole: both, some: both });
-    return true;
+    return add("pair", a.stream, b.stream, { bundles: a.bundles.concat(b.bundles), whole: both, some: both }).stream;
   };
 
   for (const [index, { side }] of polytope.bundles.entries()) {
     add("bundle", index, -1, { bundles: [index], whole: side, some: side });
   }
-  const held = polytope.rows
-    .filter((row) => row.kind !== "average")
-    .map((row) => (row.kind === "balance" ? holdBalance(row) : holdCap(row)));
+  const { rows, modes } = polytope;
+  const holder = rows.map((row) =>
+    row.kind === "average" ? -1 : row.kind === "max" ? holdCap(row) : holdBalance(row),
+  );
+  const exact = !modes && rows.every((row, index) => row.kind === "average" || holder[index] >= 0);
 
   for (const parent of streams.toReversed()) {
     if (parent.kind === "bundle") continue;
@@ -91,5 +94,5 @@ export function planGreedy(polytope: Polytope): GreedyPlan {
       child.paired = parent.paired || parent.kind === "pair";
     }
   }
-  return { streams, roots: [...new Set(topOf.map((top) => top.stream))], exact: held.every(Boolean) };
+  return { streams, roots: [...new Set(topOf.map((top) => top.stream))], holder, exact };
 }

@@ -1,5 +1,6 @@
 import type { Bracket } from "./budgets.ts";
 import { type GreedyPlan, planGreedy, type Stream } from "./greedy-plan.ts";
+import { priceRows } from "./greedy-prices.ts";
 import type { Polytope } from "./polytope.ts";
 import { Ranking, type Steps } from "./ranking.ts";
 
@@ -63,6 +64,14 @@ export class Greedy {
     }
     if (currents) this.distribute(sign, currents);
     return { lower, upper };
+  }
+
+  /** Volts per ampere for each row, at which the rows that the plan holds could be dropped for little or no gain. */
+  prices(sign: 1 | -1): Float64Array {
+    const { start, value, amount, coefficients } = this;
+    this.climb("reached", sign);
+    const prohibitive = (): number => 4 * coefficients.reduce((most, ohms) => Math.max(most, Math.abs(ohms)), 0);
+    return priceRows(this.polytope.rows, this.plan, { start, value, amount }, prohibitive);
   }
 
   /** Builds every staircase, leaves first, and returns the area under the roots'. */

@@ -1,4 +1,4 @@
-import { type Budgets, DRAWS, type Group, RETURNS } from "./budgets.ts";
+import { type Budgets, DRAWS, type Group, type ModeRule, RETURNS } from "./budgets.ts";
 
 /**
  * A constraint on the summed currents of whole bundles. `max` and `balance` hold at each step, `average` on the mean
@@ -28,6 +28,15 @@ export interface Polytope {
   readonly rows: readonly Row[];
   /** Whether any limit ties the steps of a window together. */
   readonly limitsCharge: boolean;
+  /** Present if some rule can bind. The rest then describes the budgets with every block on. */
+  readonly modes?: Switches;
+}
+
+export interface Switches {
+  readonly blocks: number;
+  /** By bundle. It is `blocks` for one that is always on. */
+  readonly blockOf: Int32Array;
+  readonly rules: readonly ModeRule[];
 }
 
 export interface Bundle {
@@ -50,7 +59,18 @@ export function buildPolytope(budgets: Budgets): Polytope {
     duty[slot] = budgets.duty[load[slot]];
   }
   const limitsCharge = duty.some((share) => share < 1) || rows.some((row) => row.kind === "average");
-  return { load, peak, duty, bundles, rows: separateBalances(rows), limitsCharge };
+  const modes = switchesOf(budgets, bundleOf, bundles.length);
+  return { load, peak, duty, bundles, rows: separateBalances(rows), limitsCharge, ...(modes && { modes }) };
+}
+
+function switchesOf({ modes, groups }: Budgets, bundleOf: Int32Array, bundles: number): Switches | undefined {
+  const rules = modes?.rules.filter(({ weights, most }) => weights.reduce((sum, weight) => sum + weight, 0) > most);
+  if (!modes || !rules?.length) return undefined;
+  const blockOf = new Int32Array(bundles).fill(modes.blocks.length);
+  for (const [block, group] of modes.blocks.entries()) {
+    for (const bundle of bundlesIn(groups[group], bundleOf)) blockOf[bundle] = block;
+  }
+  return { blocks: modes.blocks.length, blockOf, rules };
 }
 
 /** Gives two loads the same label exactly when they have the same sides and groups. */

@@ -25,6 +25,8 @@ export interface Constraints {
   readonly sign: Int8Array;
   readonly limit: Float64Array;
   readonly equality: Uint8Array;
+  /** `row * steps + step`, for the polytope's row that each comes from. An average has the last step. */
+  readonly origin: Int32Array;
 }
 
 /** Volts per ampere, for each constraint and for each slot's duty. */
@@ -75,6 +77,7 @@ function buildConstraints(polytope: Polytope, steps: number, cellAt: Int32Array)
   const sign: number[] = [];
   const limit: number[] = [];
   const equality: number[] = [];
+  const origin: number[] = [];
   const include = (bundles: readonly number[], step: number, direction: number): void => {
     for (const bundle of bundles) {
       if (cellAt[bundle * steps + step] < 0) continue;
@@ -82,7 +85,9 @@ function buildConstraints(polytope: Polytope, steps: number, cellAt: Int32Array)
       sign.push(direction);
     }
   };
-  for (const row of polytope.rows.toSorted((a, b) => Number(a.kind === "balance") - Number(b.kind === "balance"))) {
+  const rows = [...polytope.rows.entries()];
+  rows.sort(([, a], [, b]) => Number(a.kind === "balance") - Number(b.kind === "balance"));
+  for (const [index, row] of rows) {
     for (let step = 0; step < steps; step++) {
       include(row.plus, step, 1);
       include(row.minus, step, -1);
@@ -90,6 +95,7 @@ function buildConstraints(polytope: Polytope, steps: number, cellAt: Int32Array)
       start.push(cell.length);
       limit.push(row.kind === "average" ? row.limit * steps : row.limit);
       equality.push(Number(row.kind === "balance"));
+      origin.push(index * steps + step);
     }
   }
   return {
@@ -99,6 +105,7 @@ function buildConstraints(polytope: Polytope, steps: number, cellAt: Int32Array)
     sign: Int8Array.from(sign),
     limit: Float64Array.from(limit),
     equality: Uint8Array.from(equality),
+    origin: Int32Array.from(origin),
   };
 }
 

@@ -1,1 +1,2 @@
-export { type Goal, type Maximum, maximiseWindow, type WindowProblem } from "./maximise.ts";
+export { maximiseWindow } from "./maximise.ts";
+export type { Goal, Maximum, WindowProblem } from "./problem.ts";
