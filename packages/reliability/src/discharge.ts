@@ -1,0 +1,106 @@
+import { GROUND } from "@gridgate/netlist";
+import {
+  buildDcSystem,
+  effectiveResistances,
+  FIXED,
+  type Grid,
+  noiseAt,
+  Partition,
+  type System,
+  solveDc,
+} from "@gridgate/simulation";
+
+/** A clamp that is on: it holds `volts` behind `ohms`, between its node and an ideal ground. `ohms` is above zero. */
+export interface Clamp {
+  readonly node: number;
+  readonly volts: number;
+  readonly ohms: number;
+}
+
+/** The wiring of a chip without power, from which the clamps are the only way out. */
+export interface Discharge {
+  /** A node that no clamp can be reached from has no row. */
+  readonly system: System;
+  /** By row: the voltage that the clamps hold with no discharge. */
+  readonly held: Float64Array;
+}
+
+/** As in a powered grid, a resistor this small is a short. */
+const SHORT_OHMS = 1e-9;
+
+/**
+ * Keeps what joins the nodes of a net: resistors, and inductors and 0 V sources as shorts. Supplies, loads, leaks between
+ * nets and all that leads to node 0 are left out, as none of it can be relied on to carry a discharge.
+ */
+export function buildDischarge(grid: Grid, clamps: readonly Clamp[]): Discharge {
+  const { pieceOf, circuit } = grid;
+  const { resistors, inductors, voltageSources } = circuit;
+  const isClamped = new Uint8Array(pieceOf.length);
+  for (const { node } of clamps) isClamped[pieceOf[node]] = 1;
+  isClamped[pieceOf[GROUND]] = 0;
+  const isWiring = (a: number, b: number): boolean => pieceOf[a] === pieceOf[b] && isClamped[pieceOf[a]] === 1;
+
+  const shorts = new Partition(pieceOf.length);
+  for (const elements of [resistors, inductors, voltageSources]) {
+    const { a, b, value, count } = elements;
+    for (let index = 0; index < count; index++) {
+      const isShort = elements !== resistors || value[index] <= SHORT_OHMS;
+      if (isShort && isWiring(a[index], b[index])) shorts.join(a[index], b[index]);
+    }
+  }
+  const rowOf = new Int32Array(pieceOf.length).fill(FIXED);
+  let size = 0;
+  for (let node = 1; node < rowOf.length; node++) {
+    const root = shorts.find(node);
+    if (isClamped[pieceOf[node]]) rowOf[node] = root === node ? size++ : rowOf[root];
+  }
+
+  const capacity = resistors.count + clamps.length;
+  const branches = {
+    count: 0,
+    a: new Int32Array(capacity),
+    b: new Int32Array(capacity),
+    value: new Float64Array(capacity),
+  };
+  const add = (a: number, b: number, ohms: number): void => {
+    if (a === b) return;
+    branches.a[branches.count] = a;
+    branches.b[branches.count] = b;
+    branches.value[branches.count++] = 1 / ohms;
+  };
+  for (let index = 0; index < resistors.count; index++) {
+    const [a, b] = [resistors.a[index], resistors.b[index]];
+    if (isWiring(a, b)) add(rowOf[a], rowOf[b], resistors.value[index]);
+  }
+  for (const { node, ohms } of clamps) add(rowOf[node], FIXED, ohms);
+
+  const system = buildDcSystem(grid, { size, rowOf, conductances: branches });
+  const held = solveDc(system, (rhs) => {
+    for (const { node, volts, ohms } of clamps) rhs[system.rowOf[node]] += volts / ohms;
+  });
+  return { system, held };
+}
+
+export function reachesClamp({ system }: Discharge, node: number): boolean {
+  return system.rowOf[node] !== FIXED;
+}
+
+/**
+ * The voltage at each pad when it alone takes the discharge. By superposition that is what the clamps hold there, plus
+ * the current times the pad's resistance to ground through them. It is infinite where no clamp can be reached.
+ */
+export function padVoltages(discharge: Discharge, pads: Int32Array, amperes: number): Float64Array {
+  const { system, held } = discharge;
+  const ohms = effectiveResistances(system, { from: pads.map(() => GROUND), to: pads });
+  return ohms.map((resistance, index) =>
+    reachesClamp(discharge, pads[index]) ? noiseAt(held, system.rowOf[pads[index]]) + amperes * resistance : Infinity,
+  );
+}
+
+/** The voltage of every row under a discharge at one node. */
+export function dischargeAt({ system, held }: Discharge, node: number, amperes: number): Float64Array {
+  const rise = solveDc(system, (rhs) => {
+    rhs[system.rowOf[node]] += amperes;
+  });
+  return rise.map((volts, row) => volts + held[row]);
+}
