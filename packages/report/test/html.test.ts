@@ -138,5 +138,6 @@ test("a witness's currents are summed by group and by side", () => {
     ["large", 16, 16, 16, 16],
     ["small", 1, 3, 5, 3],
   ]);
+  expect(currentsOf({ circuit, timing, metric: "drop" }, groups, ["small"]).series[1].name).toBe("small");
   expect(sums("bounce")[0]).toEqual(["all loads", 24, 24, 24, 24]);
 });

@@ -12,11 +12,11 @@ export interface Currents {
   readonly time: readonly number[];
   /** Whether some of the witness's steps are left out. */
   readonly thinned: boolean;
-  /** The sum of all loads, then the groups that reach the most. Groups may overlap. */
+  /** The sum of all loads, then the groups: those named as leading, and the largest. Groups may overlap. */
   readonly series: readonly { readonly name: string; readonly values: readonly number[] }[];
 }
 
-const MAX_GROUPS = 7;
+const MAX_GROUPS = 6;
 const [MIN_STEPS, MAX_STEPS] = [25, 400];
 /** Loads times steps. */
 const MAX_SAMPLES = 1e7;
@@ -26,7 +26,7 @@ export function isGroundSide({ metric }: Witness): boolean {
 }
 
 /** What the witness's loads draw from the grid or, for a metric of ground nets, return to it. */
-export function currentsOf(witness: Witness, groups: readonly LoadGroup[]): Currents {
+export function currentsOf(witness: Witness, groups: readonly LoadGroup[], leading: readonly string[] = []): Currents {
   const { timing, circuit } = witness;
   const { count, a, b, value, waveform } = circuit.currentSources;
   const steps = timing ? timing.noise.length - 1 : 0;
@@ -53,8 +53,8 @@ export function currentsOf(witness: Witness, groups: readonly LoadGroup[]): Curr
   }
   const largest = series
     .filter((_, index) => groups[index].members.length < count)
-    .map((one) => ({ one, peak: Math.max(...one.values) }))
-    .sort((left, right) => right.peak - left.peak)
+    .map((one) => ({ one, lead: leading.toReversed().indexOf(one.name), peak: Math.max(...one.values) }))
+    .sort((left, right) => right.lead - left.lead || right.peak - left.peak)
     .slice(0, MAX_GROUPS);
   return { time, thinned: stride > 1, series: [all, ...largest.map(({ one }) => one)] };
 }

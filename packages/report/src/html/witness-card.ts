@@ -19,7 +19,8 @@ export function witnessCard(
   const { metric, volts, sign, unloaded, timing } = witness;
   const node = nameAt(detail.circuit.nodes, witness.node);
   const drivers = check.worst.find((worst) => worst.metric === metric && worst.node === node)?.drivers ?? [];
-  const { time, series, thinned } = currentsOf(witness, detail.groups ?? []);
+  const leading = drivers.filter(({ kind }) => kind === "group").map(({ name }) => name);
+  const { time, series, thinned } = currentsOf(witness, detail.groups ?? [], leading);
   const caption = `Current ${isGroundSide(witness) ? "returned" : "drawn"}${thinned ? `, sampled every ${quantity(time[1], "s")}` : ""}`;
   const panels = [
     timing &&
@@ -28,7 +29,10 @@ export function witnessCard(
         voltageChart(detail, witness, timing),
       ),
     timing
-      ? chart(caption, { unit: "A", time, series })
+      ? [
+          chart(caption, { unit: "A", time, series: series.slice(0, 1) }),
+          series.length > 1 && chart(`${caption}, by group`, { unit: "A", time, series: series.slice(1) }),
+        ]
       : bars(
           caption,
           "A",
