@@ -30,6 +30,7 @@ export interface ModeAnswer {
 }
 
 const FREE = 2;
+const ROUNDING = 1e-12;
 const BRANCHES_PER_CHECKPOINT = 256;
 
 export function isPermitted(rules: readonly ModeRule[], mode: Uint8Array): boolean {
@@ -43,11 +44,12 @@ export function isPermitted(rules: readonly ModeRule[], mode: Uint8Array): boole
  * Each is evaluated from prices by weak duality, so a poorly solved relaxation costs time and nothing else.
  */
 export async function searchModes(question: ModeQuestion): Promise<ModeAnswer> {
-  const { rules, ceilings, slack, effort } = question;
+  const { rules, ceilings, effort } = question;
   const blocks = ceilings[0].gains.length;
   const allOn = new Uint8Array(blocks).fill(1);
   const unit = worthOf(ceilings, allOn);
   if (unit <= question.reached) return { upper: unit, unfinished: false };
+  const slack = Math.max(question.slack, ROUNDING * unit);
   const relaxation = relax(question, unit);
   const { low, high, x, profit } = relaxation;
   const waiting = [{ fixed: new Uint8Array(blocks).fill(FREE), bound: unit }];
@@ -131,7 +133,8 @@ function withHeadcount(rule: ModeRule): ModeRule[] {
   if (known) return known;
   const weighed = rule.weights.filter((weight) => weight > 0).sort();
   let count = 0;
-  for (let room = rule.most * (1 + 1e-12); count < weighed.length && weighed[count] <= room; ) room -= weighed[count++];
+  for (let room = rule.most * (1 + ROUNDING); count < weighed.length && weighed[count] <= room; )
+    room -= weighed[count++];
   const headcount = { weights: rule.weights.map((weight) => Number(weight > 0)), most: count };
   const rules = weighed.every((weight) => weight === 1) ? [headcount] : [rule, headcount];
   strengthened.set(rule, rules);

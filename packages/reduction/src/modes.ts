@@ -31,7 +31,7 @@ export async function maximiseOverModes(problem: WindowProblem, modes: Switches,
   let alone = await priceBlocks(problem, layout, undefined, width, goal);
   const ceilings = [alone.ceiling];
   const tried = new Set<string>();
-  for (let round = 0; round < MAX_ROUNDS && width > FINEST_SHARE * best.lower; round++) {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     await goal.checkpoint();
     const { rules } = modes;
     const question = { rules, ceilings, reached: best.lower, slack: width / 4, effort, checkpoint: goal.checkpoint };
@@ -50,7 +50,7 @@ export async function maximiseOverModes(problem: WindowProblem, modes: Switches,
       const touches = ceiling.gains.reduce((sum, gain, block) => sum + gain * mode[block], ceiling.base);
       if (touches > solved.upper + width) ceilings.push(ceilingOfSubsets(mode, solved.upper, best.upper));
       ceilings.push(ceiling);
-    } else if (goal.isMet(best) || best.upper === 0 || (unfinished && effort >= MAX_EFFORT)) {
+    } else if (goal.isMet(best) || (unfinished ? effort >= MAX_EFFORT : width <= FINEST_SHARE * best.upper)) {
       break;
     } else if (unfinished) {
       effort *= 10;

@@ -1,4 +1,4 @@
-import { maximiseWindow } from "@gridgate/reduction";
+import { type Goal, type Maximum, maximiseWindow, type WindowProblem } from "@gridgate/reduction";
 import { addCurrents, noiseAt, simulate } from "@gridgate/simulation";
 import { checkpoint, type Stop } from "../stop.ts";
 import { sweepProbes } from "./batch.ts";
@@ -34,13 +34,20 @@ export async function findWorstCase(given: Task, { probe, atLeast }: WitnessRequ
   const task = Number.isFinite(given.steps) ? given : { ...given, steps: await steadySteps(given, probe, side, stop) };
   const [{ held = [], sides }] = await sweepProbes(task, [probe], { slack: Infinity, hold: true }, stop);
   const goal = goalOf(task, probe.sides[side] ?? [], stop);
-  const maximum = await maximiseWindow(
-    { polytope: task.polytope, greedy: greedyOf(task), response: held, sign, stepWorth: sides[side].worth },
-    {
-      ...goal,
-      isMet: (bracket) => goal.isMet(bracket) && bracket.lower >= Math.min(atLeast, 0.999 * bracket.upper),
-    },
-  );
+  const problem = {
+    polytope: task.polytope,
+    greedy: greedyOf(task),
+    response: held,
+    sign,
+    stepWorth: sides[side].worth,
+  };
+  const maximum =
+    task.polytope.modes && task !== given
+      ? await maximiseEachStep(problem, goal)
+      : await maximiseWindow(problem, {
+          ...goal,
+          isMet: (bracket) => goal.isMet(bracket) && bracket.lower >= Math.min(atLeast, 0.999 * bracket.upper),
+        });
   const byLag = maximum.currents();
   const shares = new Float64Array(task.polytope.peak.length);
   for (const [lag, currents] of byLag.entries()) {
@@ -48,6 +55,22 @@ export async function findWorstCase(given: Task, { probe, atLeast }: WitnessRequ
   }
   const currents = byLag.toReversed();
   return { currents, volts: maximum.lower, shares, ...(await replay(task, probe, sign, currents, stop)) };
+}
+
+/** Over unlimited time the mode may change at every breakpoint, and nothing else ties the steps together. */
+async function maximiseEachStep(problem: WindowProblem, goal: Goal): Promise<Pick<Maximum, "lower" | "currents">> {
+  const tolerance = goal.tolerance / 16 / problem.response.length;
+  const currents: Float64Array[] = [];
+  let lower = 0;
+  for (const [lag, coefficients] of problem.response.entries()) {
+    const maximum = await maximiseWindow(
+      { ...problem, response: [coefficients], stepWorth: problem.stepWorth?.slice(lag, lag + 1) },
+      { ...goal, tolerance, isMet: (bracket) => bracket.upper - bracket.lower <= tolerance },
+    );
+    lower += maximum.lower;
+    currents.push(...maximum.currents());
+  }
+  return { lower, currents: () => currents };
 }
 
 async function steadySteps(task: Task, probe: Probe, side: number, stop: Stop): Promise<number> {
