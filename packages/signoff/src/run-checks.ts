@@ -139,6 +139,7 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       table,
       ...(waves && { waves }),
       witnesses,
+      groups: model.budgets.groups,
       ...(spots && { hotSpot: spots.hotSpot }),
     });
     return {

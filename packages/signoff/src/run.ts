@@ -18,10 +18,18 @@ export interface CheckDetail {
   readonly table: BracketTable;
   readonly waves?: Waves;
   readonly witnesses: readonly Witness[];
+  /** The budgets' groups, by which a report sums a witness's currents. */
+  readonly groups: readonly LoadGroup[];
   /** By row: an index into the check's `hotSpots`, past their end for an unlisted one, or -1. Absent with them. */
   readonly hotSpot?: Int32Array;
   /** Present if the baseline has this check. */
   readonly baseline?: BaselineRows;
+}
+
+export interface LoadGroup {
+  readonly name: string;
+  /** Indices into the circuit's current sources. */
+  readonly members: Int32Array;
 }
 
 /** The baseline's values for each row of a table, matched by name and metric. NaN where it has no such row. */

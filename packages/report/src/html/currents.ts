@@ -1,11 +1,5 @@
 import { GROUND, sampleWaveforms } from "@gridgate/netlist";
-import type { Witness } from "@gridgate/signoff";
-
-export interface LoadGroup {
-  readonly name: string;
-  /** Indices into the circuit's current sources. */
-  readonly members: Int32Array;
-}
+import type { LoadGroup, Witness } from "@gridgate/signoff";
 
 export interface Currents {
   /** A single time at DC. */

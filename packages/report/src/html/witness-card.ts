@@ -5,22 +5,18 @@ import { type Content, type Markup, markup } from "../markup.ts";
 import type { ChartData } from "../page/data.ts";
 import { quantity } from "../page/units.ts";
 import { printable } from "../text.ts";
-import { currentsOf, isGroundSide, type LoadGroup } from "./currents.ts";
+import { currentsOf, isGroundSide } from "./currents.ts";
 import { card, jsonBlock } from "./parts.ts";
 
 const MAX_BUCKETS = 500;
 
-/** What drives the worst node of one metric. Without `groups`, only the sum of all loads is shown. */
-export function witnessCard(
-  check: CheckResult,
-  detail: CheckDetail & { readonly groups?: readonly LoadGroup[] },
-  witness: Witness,
-): Markup {
+/** What drives the worst node of one metric. */
+export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Witness): Markup {
   const { metric, volts, sign, unloaded, timing } = witness;
   const node = nameAt(detail.circuit.nodes, witness.node);
   const drivers = check.worst.find((worst) => worst.metric === metric && worst.node === node)?.drivers ?? [];
   const leading = drivers.filter(({ kind }) => kind === "group").map(({ name }) => name);
-  const { time, series, thinned } = currentsOf(witness, detail.groups ?? [], leading);
+  const { time, series, thinned } = currentsOf(witness, detail.groups, leading);
   const caption = `Current ${isGroundSide(witness) ? "returned" : "drawn"}${thinned ? `, sampled every ${quantity(time[1], "s")}` : ""}`;
   const panels = [
     timing &&
