@@ -10,7 +10,7 @@ import { tempFolder } from "./support.ts";
 
 const SIGN = { drop: -1, overshoot: 1, bounce: 1, undershoot: -1, collapse: -1 };
 const STEP = 10e-12;
-const everyMetric = (volts) => Object.fromEntries(METRICS.map((metric) => [metric, volts]));
+const everyMetric = (volts) => Object.fromEntries(Object.keys(SIGN).map((metric) => [metric, volts]));
 
 function scenario(roll, shape, budgets) {
   const grid = randomGrid(roll, shape);

@@ -20,6 +20,7 @@ export {
   type Outcome,
   type Progress,
   type Result,
+  type ValueDriver,
   type Verdict,
   type WaiverResult,
   type WorstNode,

@@ -2,7 +2,8 @@ import type { CheckResult, Diagnostic, FailOn, GridResult, HotSpot, Loosening, R
 import { editText, estimateText, spotStatus, subjectOf } from "./comparison.ts";
 import { figures } from "./figures.ts";
 import { drivers, gridProblems } from "./summary.ts";
-import { counted, printable } from "./text.ts";
+import { printable } from "./text.ts";
+import { wordsFor } from "./words.ts";
 
 /** A finding to show beside a line of the user's files. */
 export interface Annotation {
@@ -81,7 +82,7 @@ function spotAnnotations(grid: GridResult, check: CheckResult, failOn: FailOn | 
     const causes = explained && drivers(explained);
     const lines = [
       `The worst ${spot.metric} at ${printable(spot.node)} is ${noise}; the limit is ${limit}.`,
-      spot.nodes > 1 && `It is the worst of a hot spot of ${counted(spot.nodes, "node")}.`,
+      spot.nodes > 1 && `It is the worst of a hot spot of ${wordsFor([spot]).counted(spot.nodes)}.`,
       causes && `Driven by ${causes}.`,
     ];
     const tolerated = failOn === "regressions" && (spot.change === "unchanged" || spot.change === "better");

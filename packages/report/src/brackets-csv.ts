@@ -1,9 +1,12 @@
 import { type Names, nameAt } from "@gridgate/netlist";
 import {
   type BracketTable,
+  inverted,
   METRICS,
+  type MetricRule,
   type NetSummary,
   type NodeVerdict,
+  RULES,
   rowVerdict,
   verdictOf,
 } from "@gridgate/signoff";
@@ -22,15 +25,17 @@ const ENDINGS: Record<NodeVerdict, Uint8Array> = {
 };
 
 /** `<grid>.<check>.csv`, in chunks that are each valid until the next. */
-export function* bracketsCsv(table: BracketTable, nodes: Names, nets: readonly NetSummary[]): Generator<Uint8Array> {
+export function* bracketsCsv(table: BracketTable, names: Names, nets: readonly NetSummary[]): Generator<Uint8Array> {
   const netNames = ["", ...nets.map((net) => csvField(net.name))];
   const labels = netNames.map((net) => METRICS.map((metric) => Buffer.from(`,${net},${metric},`)));
   const out = new ByteBuffer();
   out.text("node,net,metric,lower,upper,limit,verdict\n");
   for (let row = 0; row < table.count; row++) {
-    writeName(out, nodes, table.node[row]);
+    writeName(out, names, table.node[row]);
     out.copy(labels[table.net[row] + 1][table.metric[row]]);
-    writeBracket(out, table.lower[row], table.upper[row], table.limit[row]);
+    const rule = RULES[table.metric[row]];
+    if (rule.unit === "V") writeBracket(out, table.lower[row], table.upper[row], table.limit[row]);
+    else writeInFull(out, rule, table, row);
     out.copy(ENDINGS[rowVerdict(table, row)]);
     if (out.full) yield out.take();
   }
@@ -42,6 +47,12 @@ function writeName(out: ByteBuffer, names: Names, index: number): void {
   const end = names.offsets[index + 1];
   if (isPlainField(names.bytes, start, end)) out.copy(names.bytes, start, end);
   else out.text(csvField(nameAt(names, index)));
+}
+
+function writeInFull(out: ByteBuffer, rule: MetricRule, table: BracketTable, row: number): void {
+  const own = { lower: table.lower[row], upper: table.upper[row], limit: table.limit[row] };
+  const { lower, upper, limit } = inverted(rule, own);
+  out.text(`${lower},${upper},${limit}`);
 }
 
 /**

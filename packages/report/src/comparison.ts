@@ -5,7 +5,10 @@ import {
   type Edit,
   type HotSpot,
   type Loosening,
+  METRIC_RULES,
   type Result,
+  scaleOf,
+  type Unit,
 } from "@gridgate/signoff";
 import type { Quote } from "./summary.ts";
 import { counted, grouped, printable } from "./text.ts";
@@ -38,11 +41,12 @@ export function regressions({ baseline, grids }: Result, quote: Quote = printabl
 }
 
 /** Such as `12 new, 3 fixed; margin +2.10 mV → -3.40 mV (-5.50 mV)`. */
-export function changesText({ matched, changes, margin: { before, after } }: Comparison): string {
+export function changesText({ matched, changes, margin: { before, after, metric } }: Comparison): string {
   const counts = tally((change) => changes[change]) || "no node changed its verdict";
   if (!matched) return `${counts}; the baseline has no result for this check`;
-  const shown = (volts: number | null): string => (volts === null ? "not proved" : signedMillivolts(volts, Math.floor));
-  const step = before === null || after === null ? "" : ` (${signedMillivolts(after - before, Math.round)})`;
+  const unit = metric ? METRIC_RULES[metric].unit : "V";
+  const shown = (value: number | null): string => (value === null ? "not proved" : signed(value, unit, Math.floor));
+  const step = before === null || after === null ? "" : ` (${signed(after - before, unit, Math.round)})`;
   return `${counts}; margin ${shown(before)} → ${shown(after)}${step}`;
 }
 
@@ -52,9 +56,11 @@ function tally(countOf: (change: Change) => number): string {
     .join(", ");
 }
 
-function signedMillivolts(volts: number, round: (value: number) => number): string {
-  const millivolts = round(Number((1e5 * volts).toPrecision(12))) / 100;
-  return `${millivolts < 0 ? "" : "+"}${millivolts.toFixed(2)} mV`;
+function signed(value: number, unit: Unit, round: (value: number) => number): string {
+  if (value > 1e300) return "unlimited";
+  const { size, label } = scaleOf(unit, value);
+  const rounded = round(Number(((100 * value) / size).toPrecision(12))) / 100;
+  return `${rounded < 0 ? "" : "+"}${rounded.toFixed(2)} ${label}`;
 }
 
 /** Such as `fail, new`. */

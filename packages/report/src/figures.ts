@@ -1,4 +1,4 @@
-import type { WorstNode } from "@gridgate/signoff";
+import { isVoltage, METRIC_RULES, marginOf, scaleOf, type WorstNode } from "@gridgate/signoff";
 
 /** A worst node's numbers as people read them. */
 export interface Figures {
@@ -7,29 +7,40 @@ export interface Figures {
   readonly margin: string;
 }
 
-/** How far under its limit, or its waiver's ceiling, a node is proved to stay, in volts. */
-export function marginOf({ upper, limit, ceiling }: WorstNode): number {
-  return (ceiling ?? limit) - (upper ?? Number.POSITIVE_INFINITY);
-}
+type Round = (value: number) => number;
 
-/** Millivolts to four digits of the limit, rounded so that the noise never looks smaller than was proved. */
-export function figures(node: WorstNode): Figures {
-  const decimals = Math.min(9, Math.max(1, -Math.floor(Math.log10(node.limit))));
-  const unit = 1e-3 / 10 ** decimals;
-  const millivolts = (volts: number, round: (value: number) => number): string =>
-    (round(Number((volts / unit).toPrecision(12))) / 10 ** decimals).toFixed(decimals);
+/**
+ * Four digits, rounded so that a value never looks better than was shown. Voltages all take the limit's digits, and
+ * other values their own, as those span many decades.
+ */
+export function figures(node: Pick<WorstNode, "metric" | "lower" | "upper" | "limit" | "ceiling">): Figures {
+  const { unit, minimum } = METRIC_RULES[node.metric];
+  const digitsOf = (value: number): { step: number; number(of: number, round: Round): string; label: string } => {
+    const like = isVoltage(node.metric) || value === 0 ? node.limit : Math.abs(value);
+    const { size, label } = scaleOf(unit, like);
+    const decimals = Math.min(9, Math.max(1, 3 - Math.floor(Math.log10(like / size) + 1e-12)));
+    const step = size / 10 ** decimals;
+    const number = (of: number, round: Round): string =>
+      (round(Number((of / step).toPrecision(12))) / 10 ** decimals).toFixed(decimals);
+    return { step, number, label };
+  };
+  const shown = (value: number, round: Round): string =>
+    `${digitsOf(value).number(value, round)} ${digitsOf(value).label}`;
 
-  const ceiling = node.ceiling === undefined ? "" : ` (ceiling ${millivolts(node.ceiling, Math.round)} mV)`;
-  const limit = `${millivolts(node.limit, Math.round)} mV${ceiling}`;
-  const lower = millivolts(node.lower, Math.floor);
-  const margin = marginOf(node);
-  if (node.upper === null || !Number.isFinite(margin)) {
-    return { noise: node.lower > 0 ? `at least ${lower} mV` : "unknown", limit, margin: "not proved" };
+  const ceiling = node.ceiling === undefined ? "" : ` (ceiling ${shown(node.ceiling, Math.round)})`;
+  const limit = `${minimum ? "at least " : ""}${shown(node.limit, Math.round)}${ceiling}`;
+  if (minimum && node.lower >= Number.MAX_VALUE) return { noise: "unlimited", limit, margin: "unlimited" };
+  const room = marginOf(node);
+  const margin = Number.isFinite(room) ? `${room < 0 ? "" : "+"}${shown(room, Math.floor)}` : "not proved";
+  if (node.upper === null || !Number.isFinite(node.upper)) {
+    return { noise: node.lower > 0 ? `at least ${shown(node.lower, Math.floor)}` : "unknown", limit, margin };
   }
-  const upper = millivolts(node.upper, Math.ceil);
+  const { step, number } = digitsOf(node.upper);
+  const upper = shown(node.upper, Math.ceil);
+  const single = minimum ? shown(node.lower, Math.floor) : upper;
   return {
-    noise: node.upper - node.lower < unit ? `${upper} mV` : `${lower} to ${upper} mV`,
+    noise: node.upper - node.lower < step ? single : `${number(node.lower, Math.floor)} to ${upper}`,
     limit,
-    margin: `${margin < 0 ? "" : "+"}${millivolts(margin, Math.floor)} mV`,
+    margin,
   };
 }

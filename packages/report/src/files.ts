@@ -26,10 +26,10 @@ export function writeReport({ result, details }: Run, folder: string, inputs: re
 }
 
 function checkFiles(result: Result, detail: CheckDetail, witnessDeck: WitnessWriter): ReportFile[] {
-  const { table, circuit, waves, witnesses } = detail;
+  const { table, subjects, waves, witnesses } = detail;
   const nets = result.grids.find((grid) => grid.name === detail.grid)?.nets ?? [];
   return [
-    { name: bracketsFile(detail), content: () => bracketsCsv(table, circuit.nodes, nets) },
+    { name: bracketsFile(detail), content: () => bracketsCsv(table, subjects.names, nets) },
     ...(waves ? [{ name: wavesFile(detail), content: () => wavesCsv(waves) }] : []),
     ...witnesses.map((witness) => ({
       name: witnessFile(detail, witness.metric),

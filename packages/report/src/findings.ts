@@ -3,6 +3,7 @@ import { subjectOf } from "./comparison.ts";
 import { figures } from "./figures.ts";
 import { coverage, gridProblems } from "./summary.ts";
 import { counted, printable } from "./text.ts";
+import { wordsFor } from "./words.ts";
 
 /** Something that keeps a run from being a plain pass, or that is worth a remark. */
 export interface Finding extends Diagnostic {
@@ -86,7 +87,7 @@ function spotFinding(spot: HotSpot, subject: readonly string[]): Finding {
     code: verdict === "fail" ? `${metric}-violation` : verdict,
     message:
       `The worst ${metric} at ${printable(node, 200)} is ${noise}; the limit is ${limit}. ` +
-      `Its hot spot has ${counted(nodes, `${state} node`)}.${change ? ` Against the baseline: ${change}.` : ""}`,
+      `Its hot spot has ${wordsFor([spot]).counted(nodes, state)}.${change ? ` Against the baseline: ${change}.` : ""}`,
     subject: [...subject, metric, node.toLowerCase()],
     file,
     line,

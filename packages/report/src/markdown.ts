@@ -13,6 +13,7 @@ import {
   waiverNotes,
 } from "./summary.ts";
 import { counted, grouped, place } from "./text.ts";
+import { capital, wordsFor } from "./words.ts";
 
 const MARKS: Record<Outcome | NodeVerdict | "skipped", string> = {
   pass: "✅",
@@ -115,7 +116,8 @@ function nodeTable(check: CheckResult): string {
     const name = `${MARKS[node.verdict]} ${code(node.node)}`;
     return [node.metric, name, noise, limit, margin, code(place(node)), drivers(node, code)];
   });
-  return table(["Metric", "Node", "Worst noise", "Limit", "Margin", "Where", "Driven by"], rows, "llrrr");
+  const { one, value } = wordsFor(check.worst);
+  return table(["Metric", capital(one), `Worst ${value}`, "Limit", "Margin", "Where", "Driven by"], rows, "llrrr");
 }
 
 function hotSpotTable(check: CheckResult): string {
@@ -124,7 +126,8 @@ function hotSpotTable(check: CheckResult): string {
     const status = `${MARKS[spot.verdict]} ${spotStatus(spot)}`;
     return [status, grouped(spot.nodes), spot.metric, code(spot.node), noise, limit, code(place(spot))];
   });
-  const header = ["Hot spot", "Nodes", "Metric", "Worst node", "Worst noise", "Limit", "Where"];
+  const { one, many, value } = wordsFor(check.hotSpots ?? []);
+  const header = ["Hot spot", capital(many), "Metric", `Worst ${one}`, `Worst ${value}`, "Limit", "Where"];
   return table(header, rows, "lrllrr") + paragraph(moreHotSpots(check, MAX_ROWS));
 }
 

@@ -4,12 +4,14 @@ import { namesOf, readText } from "@gridgate/netlist";
 import {
   GRAVITY,
   InputError,
+  inverted,
   METRICS,
   type Metric,
   type NodeVerdict,
   type PastTable,
   RESULT_VERSION,
   type Result,
+  RULES,
   type StoredTable,
 } from "@gridgate/signoff";
 import * as z from "zod/mini";
@@ -57,7 +59,15 @@ function parseResult({ text, file }: { text: string; file: string }): Result {
     name: z.string(),
     verdict: z.string(),
     nodes: z.object({ total: z.number() }),
-    worst: z.array(z.object({ upper: z.nullable(z.number()), limit: z.number(), ceiling: z.optional(z.number()) })),
+    worst: z.array(
+      z.object({
+        metric: z.enum(METRICS),
+        lower: z.number(),
+        upper: z.nullable(z.number()),
+        limit: z.number(),
+        ceiling: z.optional(z.number()),
+      }),
+    ),
     inputs: z.object({ netlist: z.string(), settings: z.string() }),
     diagnostics,
   });
@@ -95,9 +105,13 @@ function parseTable({ text, file }: { text: string; file: string }, total: numbe
       throw damaged("The baseline's table has a row that is not a node's bracket.", file, row + 2);
     }
     const name = nameIn(field);
-    if (name !== names.at(-1)) names.push(name);
-    node[row] = names.length - 1;
     metric[row] = METRICS.indexOf(metricName as Metric);
+    const rule = RULES[metric[row]];
+    const continues = metric[row] > metric[row - 1] && rule.subject === RULES[metric[row - 1]].subject;
+    if (name !== names.at(-1) || (rule.subject !== "node" && !continues)) names.push(name);
+    node[row] = names.length - 1;
+    const own = inverted(rule, { lower: lower[row], upper: upper[row], limit: limit[row] });
+    [lower[row], upper[row], limit[row]] = [own.lower, own.upper, own.limit];
     gravity[row] = GRAVITY[verdict as NodeVerdict];
   }
   if (names.length !== total) {

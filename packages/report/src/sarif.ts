@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
-import { METRICS, type Result } from "@gridgate/signoff";
+import { METRIC_RULES, METRICS, type Result } from "@gridgate/signoff";
 import type * as Sarif from "sarif";
 import { checkFindings, type Finding, gridFindings, isError, runFindings } from "./findings.ts";
 import { counted, printable } from "./text.ts";
@@ -14,7 +14,12 @@ const MAX_MESSAGE = 1000;
 const SEVERITIES = ["error", "warning", "note"];
 
 const RULES: Readonly<Record<string, string>> = {
-  ...Object.fromEntries(METRICS.map((metric) => [`${metric}-violation`, `Worst-case ${metric} is over its limit`])),
+  ...Object.fromEntries(
+    METRICS.map((metric) => [
+      `${metric}-violation`,
+      `Worst-case ${metric} is ${METRIC_RULES[metric].minimum ? "under" : "over"} its limit`,
+    ]),
+  ),
   undecided: "Noise is not proved within its limit",
   waived: "Noise is accepted by a waiver",
   "not-proved": "A check has no proof",

@@ -1,17 +1,22 @@
 import {
   type CheckResult,
   type Diagnostic,
+  type Driver,
   type FailOn,
   type GridResult,
   gateOutcome,
   type Island,
+  isVoltage,
+  marginOf,
   type Outcome,
   type Result,
+  tightest,
   type WaiverResult,
   type WorstNode,
 } from "@gridgate/signoff";
-import { figures, marginOf } from "./figures.ts";
+import { figures } from "./figures.ts";
 import { counted, grouped, printable } from "./text.ts";
+import { passedAs, wordsFor } from "./words.ts";
 
 /** Sets a user's name into a sentence, in the way of one format. */
 export type Quote = (name: string) => string;
@@ -31,17 +36,18 @@ export function shownOutcome(result: Result, failOn?: FailOn): Outcome | "skippe
 
 /** The smallest proved margin in volts, or `undefined` if some part of the run has none. */
 export function worstMargin(result: Result): number | undefined {
-  const node = tightestNode(result);
+  const node = tightestNode(result, ({ metric }) => isVoltage(metric));
   return node && marginOf(node);
 }
 
-function tightestNode(result: Result): WorstNode | undefined {
+/** Statistical checks have no proved margin, and are left out. */
+function tightestNode(result: Result, counts: (node: WorstNode) => boolean = () => true): WorstNode | undefined {
   if (result.verdict === "error" || result.grids.some((grid) => grid.islands.length > 0)) return undefined;
-  const checks = result.grids.flatMap((grid) => grid.checks);
+  const checks = result.grids.flatMap((grid) => grid.checks).filter(({ confidence }) => confidence === undefined);
   if (checks.some((check) => check.worst.length === 0)) return undefined;
-  const nodes = checks.flatMap((check) => check.worst);
+  const nodes = checks.flatMap((check) => check.worst).filter(counts);
   if (!nodes.every((node) => Number.isFinite(marginOf(node)))) return undefined;
-  return nodes.sort((a, b) => marginOf(a) - marginOf(b)).at(0);
+  return tightest(nodes);
 }
 
 /** Such as `1 check failed, 2 passed; worst margin -3.10 mV (drop at n1_0_0)`. */
@@ -55,17 +61,21 @@ export function headline(result: Result, quote: Quote = printable): string {
   if (unread > 0) tallies.unshift(`${counted(unread, "grid")} could not be checked`);
   if (result.skipped) tallies.push(`${counted(result.skipped.length, "unchanged grid")} skipped`);
   const waived = checks.reduce((sum, { nodes }) => sum + (nodes.waived ?? 0), 0);
-  if (waived > 0) tallies.push(`${counted(waived, "node")} waived`);
+  const waiving = checks.flatMap(({ nodes, worst }) => (nodes.waived ? worst : []));
+  if (waived > 0) tallies.push(`${wordsFor(waiving).counted(waived)} waived`);
+  const statistical = checks.filter(({ confidence }) => confidence !== undefined).length;
+  if (statistical > 0) tallies.push(`${statistical} only statistical`);
   const node = tightestNode(result);
   const margin = node ? `; worst margin ${figures(node).margin} (${node.metric} at ${quote(node.node)})` : "";
   return `${tallies.join(", ")}${margin}`;
 }
 
 /** Such as `830 of 840 nodes proved, 10 failed (12 solved)`. */
-export function coverage({ verdict, nodes, stopped }: CheckResult): string {
+export function coverage(check: CheckResult): string {
+  const { verdict, nodes, worst, stopped } = check;
   if (verdict === "error") return "could not run";
   if (stopped && nodes.total === 0) return "stopped before any node was checked";
-  const parts = [`${grouped(nodes.passed)} of ${counted(nodes.total, "node")} proved`];
+  const parts = [`${grouped(nodes.passed)} of ${wordsFor(worst).counted(nodes.total)} ${passedAs(check)}`];
   if (nodes.failed > 0) parts.push(`${grouped(nodes.failed)} failed`);
   if (nodes.undecided > 0) parts.push(`${grouped(nodes.undecided)} undecided`);
   if (nodes.waived) parts.push(`${grouped(nodes.waived)} waived`);
@@ -80,23 +90,28 @@ export function notableNodes({ worst }: CheckResult): WorstNode[] {
 }
 
 /** Such as `and 12 more hot spots, with 340 nodes`, for those past the first `shown`. Empty if there are none. */
-export function moreHotSpots({ hotSpots = [], otherHotSpots }: CheckResult, shown: number): string {
+export function moreHotSpots({ worst, hotSpots = [], otherHotSpots }: CheckResult, shown: number): string {
   const rest = hotSpots.slice(shown);
   const count = rest.length + (otherHotSpots?.count ?? 0);
   const nodes = rest.reduce((sum, spot) => sum + spot.nodes, otherHotSpots?.nodes ?? 0);
-  return count === 0 ? "" : `and ${counted(count, "more hot spot")}, with ${counted(nodes, "node")}`;
+  return count === 0 ? "" : `and ${counted(count, "more hot spot")}, with ${wordsFor(worst).counted(nodes)}`;
 }
 
 /** A sentence for each waiver that is in use. */
-export function waiverNotes({ waivers = [] }: CheckResult, quote: Quote = printable): string[] {
+export function waiverNotes({ worst, waivers = [] }: CheckResult, quote: Quote = printable): string[] {
   const note = ({ nodes, expires, reason }: WaiverResult): string =>
-    `${counted(nodes, "node")} waived${expires ? ` until ${expires}` : ""}: ${quote(reason.trim())}`;
+    `${wordsFor(worst).counted(nodes)} waived${expires ? ` until ${expires}` : ""}: ${quote(reason.trim())}`;
   return waivers.filter(({ nodes }) => nodes > 0).map(note);
+}
+
+/** An entry's drivers, with `volts` in the metric's unit. */
+export function causesOf({ drivers = [] }: Pick<WorstNode, "drivers">): Driver[] {
+  return drivers.map((driver) => ("volts" in driver ? driver : { ...driver, volts: driver.value }));
 }
 
 /** The three largest causes of a node's noise, such as `alu 71%, load iX4 9%`. Empty if none is known. */
 export function drivers(node: WorstNode, quote: Quote = printable): string {
-  const causes = (node.drivers ?? []).filter(({ volts }) => volts > 0);
+  const causes = causesOf(node).filter(({ volts }) => volts > 0);
   // Where some loads offset others, the causes add up to more than the noise.
   const whole = Math.max(
     node.lower,

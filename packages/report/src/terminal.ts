@@ -14,6 +14,7 @@ import {
   waiverNotes,
 } from "./summary.ts";
 import { counted, duration, grouped, place, printable } from "./text.ts";
+import { wordsFor } from "./words.ts";
 
 export interface TerminalOptions {
   readonly color?: boolean;
@@ -106,7 +107,8 @@ function nodeLines(check: CheckResult, paint: Paint): string[] {
     const { noise, limit, margin } = figures(node);
     return [node.metric, printable(node.node), noise, limit, margin];
   });
-  const [header, ...rows] = aligned([["", "node", "worst noise", "limit", "margin"], ...cells], [2, 3, 4]);
+  const { one, value } = wordsFor(nodes);
+  const [header, ...rows] = aligned([["", one, `worst ${value}`, "limit", "margin"], ...cells], [2, 3, 4]);
   const body = nodes.flatMap((node, i) => {
     const [metric, name, noise, limit, margin] = rows[i];
     const row = [metric, name, noise, limit, paint[COLORS[node.verdict]](margin), paint.dim(place(node))].join("  ");
@@ -126,7 +128,8 @@ function hotSpotLines(check: CheckResult, paint: Paint): string[] {
     printable(spot.node),
     figures(spot).noise,
   ]);
-  const [header, ...rows] = aligned([["hot spot", "nodes", "metric", "worst node", "worst noise"], ...cells], [1, 4]);
+  const { one, many, value } = wordsFor(spots);
+  const [header, ...rows] = aligned([["hot spot", many, "metric", `worst ${one}`, `worst ${value}`], ...cells], [1, 4]);
   const body = rows.map(([status, ...others], i) =>
     [paint[COLORS[spots[i].verdict]](status), ...others, paint.dim(place(spots[i]))].join("  "),
   );

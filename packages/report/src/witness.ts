@@ -1,5 +1,5 @@
 import { type Circuit, GROUND, nameAt, spiceNode, writeElements } from "@gridgate/netlist";
-import type { CheckDetail, Witness, WitnessTiming } from "@gridgate/signoff";
+import { type CheckDetail, METRIC_RULES, type Witness, type WitnessTiming } from "@gridgate/signoff";
 import { printable } from "./text.ts";
 
 const GRID_KINDS = ["resistors", "capacitors", "inductors", "couplings", "voltageSources"] as const;
@@ -10,7 +10,8 @@ const MIN_SUBSTEPS = 8;
 export type WitnessWriter = (detail: CheckDetail, witness: Witness) => Iterable<Uint8Array>;
 
 /**
- * Writes `<grid>.<check>.<metric>.witness.sp`: a deck that `ngspice -b` runs, and that prints `noise` in volts.
+ * Writes `<grid>.<check>.<metric>.witness.sp`: a deck that `ngspice -b` runs, and that prints `noise` in volts, or a
+ * metric in another unit under its own name.
  * The cards of a grid are rendered once for all its witnesses in a row.
  */
 export function witnessWriter(): WitnessWriter {
@@ -30,15 +31,18 @@ function lines(texts: readonly string[]): Uint8Array {
   return Buffer.from(`${texts.join("\n")}\n`);
 }
 
-function header({ grid, check, circuit }: CheckDetail, { metric, node, volts }: Witness): string[] {
+function header({ grid, check, subjects }: CheckDetail, { metric, subject, volts }: Witness): string[] {
+  const name = printable(nameAt(subjects.names, subject), 200);
   return [
     `* gridgate witness for ${printable(`${grid} / ${check}`, 200)}`,
-    `* These currents cause ${volts.toPrecision(7)} V of ${metric} at ${printable(nameAt(circuit.nodes, node), 200)}`,
+    `* These currents cause ${volts.toPrecision(7)} ${METRIC_RULES[metric].unit} of ${metric} at ${name}`,
     "* To replay them: ngspice -b <this file>",
   ];
 }
 
-function measurement(circuit: Circuit, { node, reference, sign, unloaded, timing, floating }: Witness): string[] {
+function measurement(circuit: Circuit, witness: Witness): string[] {
+  const { metric, node, reference, gain, sign, unloaded, timing, floating } = witness;
+  const name = gain === undefined ? "noise" : metric;
   const voltages = (reference === GROUND ? [node] : [node, reference]).map((at) => `v(${spiceNode(circuit, at)})`);
   return [
     ...(floating.length > 0 ? ["* Parts with no DC path to node 0"] : []),
@@ -47,27 +51,36 @@ function measurement(circuit: Circuit, { node, reference, sign, unloaded, timing
     ".options noinit",
     ".control",
     `save ${voltages.join(" ")}`,
-    ...analysis(`${sign} * (${voltages.join(" - ")} - (${unloaded}))`, timing),
-    "print noise",
+    ...analysis(name, `${sign * (gain ?? 1)} * (${voltages.join(" - ")} - (${unloaded}))`, timing),
+    `print ${name}`,
     "quit",
     ".endc",
     ".end",
   ];
 }
 
-/** The commands that leave the measure of `expression` in `noise`. */
-function analysis(expression: string, timing: WitnessTiming | undefined): string[] {
-  if (!timing) return ["op", `let noise = ${expression}`];
+/** The commands that leave the measure of `expression` in `name`. */
+function analysis(name: string, expression: string, timing: WitnessTiming | undefined): string[] {
+  if (!timing) return ["op", `let ${name} = ${expression}`];
   const { step, stop, resolution, measure } = timing;
   const tran = `tran ${seconds(step)} ${seconds(stop)} 0 ${seconds(Math.min(resolution, step / MIN_SUBSTEPS))}`;
   const wave = `let wave = ${expression}`;
   switch (measure) {
     case "end":
-      return [tran, wave, "let noise = wave[length(wave) - 1]"];
+      return [tran, wave, `let ${name} = wave[length(wave) - 1]`];
     case "mean":
-      return [tran, "linearize", wave, `let noise = mean(wave[1,${Math.round(stop / step)}])`];
+      return [tran, "linearize", wave, `let ${name} = mean(wave[1,${Math.round(stop / step)}])`];
     case "peak":
-      return [tran, wave, "let noise = vecmax(wave)"];
+      return [tran, wave, `let ${name} = vecmax(wave)`];
+    case "average":
+      return [tran, wave, "let area = integ(wave)", `let ${name} = area[length(area) - 1] / ${seconds(stop)}`];
+    case "rms":
+      return [
+        tran,
+        wave,
+        "let area = integ(wave * wave)",
+        `let ${name} = sqrt(area[length(area) - 1] / ${seconds(stop)})`,
+      ];
   }
 }
 

@@ -39,10 +39,12 @@ export function squareRun(side: number, cell): Run {
     const verdict = rowVerdict(table, row);
     return verdict === "pass" ? [] : { ...worstNode({ node: name, lower, upper }), verdict, nodes: 1, change };
   });
+  const names = namesOf(["0", ...cells.map(({ name }) => name)]);
   const detail = {
     grid: "core",
     check: "dc",
-    circuit: { ...parseCircuit("* deck\nV1 a 0 1\nR1 a 0 1"), nodes: namesOf(["0", ...cells.map(({ name }) => name)]) },
+    circuit: { ...parseCircuit("* deck\nV1 a 0 1\nR1 a 0 1"), nodes: names },
+    subjects: { names },
     coordinates: () => coordinates,
     table,
     witnesses: [],

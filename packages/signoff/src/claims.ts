@@ -2,60 +2,85 @@ import { type Diagnostic, GROUND, InputError } from "@gridgate/netlist";
 import { FLOATING, type Grid, type Net } from "@gridgate/simulation";
 import type { CheckConfig } from "./config/config.ts";
 import { millivolts, resolveAmount } from "./config/quantities.ts";
+import { METRIC_RULES, METRICS, type Metric, RULES } from "./metrics.ts";
 import { indicesOf, matchPatterns } from "./patterns.ts";
-import type { Metric } from "./result.ts";
-import { METRICS } from "./verdict.ts";
+import type { Subjects } from "./subjects.ts";
 
 /**
  * What a check must prove: for each claim, that `sign * (noise at node - noise at reference)` stays within `limit`.
- * A node's claims are adjacent. It has one for each metric, except that `collapse` has one for each distinct load.
+ * A subject's claims are adjacent, in the order of `METRICS`. Where it has several of one metric, the worst counts:
+ * `collapse` has one for each distinct load, and a current one for each direction.
  */
 export interface Claims {
   readonly count: number;
+  /** An index into the check's `Subjects`. If all are nodes, this is `node`. */
+  readonly subject: Int32Array;
+  /** Also gives the subject its net, so it is never node 0. */
   readonly node: Int32Array;
   readonly reference: Int32Array;
   readonly sign: Int8Array;
   /** An index into `METRICS`. */
   readonly metric: Uint8Array;
   readonly limit: Float64Array;
+  /** Present if some claims are not on the voltage itself, but on `offset + gain * voltage`. */
+  readonly gain?: Float64Array;
+  readonly offset?: Float64Array;
 }
 
 export interface Scope {
+  readonly subjects: Subjects;
   readonly claims: Claims;
   /** The nodes in scope that lie on a loaded island. */
   readonly stranded: Int32Array;
   readonly diagnostics: readonly Diagnostic[];
+  /** Present if the check is statistical: the probability with which its brackets will hold. */
+  readonly confidence?: number;
 }
 
-/** The way a metric moves a node of a positive supply or of a ground net. */
-const METRIC_RULES: Record<Metric, { readonly kind: Net["kind"]; readonly sign: 1 | -1 }> = {
-  drop: { kind: "supply", sign: -1 },
-  overshoot: { kind: "supply", sign: 1 },
-  bounce: { kind: "ground", sign: 1 },
-  undershoot: { kind: "ground", sign: -1 },
-  collapse: { kind: "supply", sign: -1 },
-};
 const COLLAPSE = METRICS.indexOf("collapse");
 
-/** With `nodes: { riskiest }` this is every load's claims, of which the analysis picks. */
-export function findScope(grid: Grid, check: CheckConfig): Scope {
+/** A claim's value in its metric's unit, from its signed noise in volts. */
+export function claimValue({ gain, offset }: Claims, claim: number, volts: number): number {
+  return gain && offset ? offset[claim] + gain[claim] * volts : volts;
+}
+
+export function gainOf({ gain }: Claims, claim: number): number {
+  return gain ? gain[claim] : 1;
+}
+
+export function isBranch({ metric }: Pick<Claims, "metric">, claim: number): boolean {
+  return RULES[metric[claim]].subject === "resistor";
+}
+
+/** Claims on branches come last. */
+export function firstBranchOf(claims: Claims): number {
+  let first = claims.count;
+  while (first > 0 && isBranch(claims, first - 1)) first--;
+  return first;
+}
+
+/** The claims on voltages. With `nodes: { riskiest }` these are every load's, of which the analysis picks. */
+export function nodeScope(grid: Grid, check: CheckConfig): Scope {
   const { netOf, pieceOf, nets } = grid;
-  const nodes = nodesInScope(grid, check);
+  const isLimited = METRICS.some((metric) => METRIC_RULES[metric].net && check.limits[metric]);
+  const nodes = isLimited ? nodesInScope(grid, check) : new Int32Array(0);
   const limits = nets.map((net) => METRICS.map((metric) => limitOn(grid, net, metric, check)));
   const returnsOf = check.limits.collapse ? findReturns(grid) : new Map<number, Set<number>>();
   const forEachClaim = (visit: (node: number, metric: number, reference: number) => void): void => {
     for (const node of nodes) {
       if (netOf[node] === FLOATING) continue;
       const applied = limits[netOf[node]];
-      for (let metric = 0; metric < COLLAPSE; metric++) if (applied[metric] !== undefined) visit(node, metric, GROUND);
-      if (applied[COLLAPSE] !== undefined)
-        for (const reference of returnsOf.get(node) ?? []) visit(node, COLLAPSE, reference);
+      for (let metric = 0; metric < applied.length; metric++) {
+        if (applied[metric] === undefined) continue;
+        if (metric !== COLLAPSE) visit(node, metric, GROUND);
+        else for (const reference of returnsOf.get(node) ?? []) visit(node, COLLAPSE, reference);
+      }
     }
   };
   let count = 0;
   forEachClaim(() => count++);
   const claims = emptyClaims(count);
-  const signs = nets.map((net) => METRICS.map((metric) => METRIC_RULES[metric].sign * (net.volts < 0 ? -1 : 1)));
+  const signs = nets.map((net) => RULES.map(({ sign = 1 }) => sign * (net.volts < 0 ? -1 : 1)));
   let claim = 0;
   forEachClaim((node, metric, reference) => {
     claims.node[claim] = node;
@@ -66,7 +91,7 @@ export function findScope(grid: Grid, check: CheckConfig): Scope {
   });
 
   const stranded = nodes.filter((node) => netOf[node] === FLOATING && grid.stranded.has(pieceOf[node]));
-  if (count === 0 && grid.islands.length === 0) {
+  if (isLimited && count === 0 && grid.islands.length === 0) {
     throw new InputError({
       code: "nothing-to-check",
       message: "No limit applies to any node in scope.",
@@ -74,26 +99,38 @@ export function findScope(grid: Grid, check: CheckConfig): Scope {
       ...check.locate("limits"),
     });
   }
-  return { claims, stranded, diagnostics: scopeWarnings(grid, check, nodes, limits, returnsOf) };
+  const diagnostics = scopeWarnings(grid, check, nodes, limits, returnsOf);
+  return { subjects: { names: grid.circuit.nodes }, claims, stranded, diagnostics };
 }
 
 export function selectClaims(claims: Claims, keep: (claim: number) => boolean): Claims {
-  const kept = Int32Array.from(claims.node.keys()).filter(keep);
-  const selected = emptyClaims(kept.length);
-  for (const column of ["node", "reference", "sign", "metric", "limit"] as const) {
-    for (let index = 0; index < kept.length; index++) selected[column][index] = claims[column][kept[index]];
+  return claimsAt(claims, Int32Array.from(claims.node.keys()).filter(keep));
+}
+
+/** The claims at `places`, which must lie within `all`. */
+export function claimsAt(all: Claims, places: Int32Array): Claims {
+  const selected = emptyClaims(places.length, all.subject !== all.node);
+  for (const column of COLUMNS) {
+    const [from, to] = [all[column], selected[column]];
+    for (let index = 0; from && to && index < places.length; index++) to[index] = from[places[index]];
   }
   return selected;
 }
 
-function emptyClaims(count: number): Claims {
+export const COLUMNS = ["subject", "node", "reference", "sign", "metric", "limit", "gain", "offset"] as const;
+
+/** Claims to fill in. Those that may be on `parts` have subjects apart from their nodes, and gains, which start at 1. */
+export function emptyClaims(count: number, parts = false): Claims {
+  const node = new Int32Array(count);
   return {
     count,
-    node: new Int32Array(count),
+    subject: parts ? new Int32Array(count) : node,
+    node,
     reference: new Int32Array(count),
     sign: new Int8Array(count),
     metric: new Uint8Array(count),
     limit: new Float64Array(count),
+    ...(parts && { gain: new Float64Array(count).fill(1), offset: new Float64Array(count) }),
   };
 }
 
@@ -119,7 +156,7 @@ export function supplyOf({ nets }: Grid, net: Net | undefined): number {
 
 function limitOn(grid: Grid, net: Net, metric: Metric, check: CheckConfig): number | undefined {
   const amount = check.limits[metric];
-  if (!amount || METRIC_RULES[metric].kind !== net.kind) return undefined;
+  if (!amount || Array.isArray(amount) || METRIC_RULES[metric].net !== net.kind) return undefined;
   const limit = resolveAmount(amount, supplyOf(grid, net));
   if (Number.isFinite(limit)) return limit;
   throw new InputError({

@@ -1,6 +1,6 @@
 import { type Circuit, type CurrentSources, nameAt } from "@gridgate/netlist";
 import type { Grid } from "@gridgate/simulation";
-import type { Claims } from "./claims.ts";
+import { type Claims, gainOf, isBranch } from "./claims.ts";
 import type { Model } from "./model.ts";
 import type { Driver } from "./result.ts";
 import type { Witness, WitnessTiming } from "./run.ts";
@@ -17,12 +17,15 @@ export function witnessFor(
   timing?: WitnessTiming,
 ): Witness {
   const [node, reference] = [claims.node[claim], claims.reference[claim]];
+  const isCurrent = isBranch(claims, claim);
   return {
     metric: METRICS[claims.metric[claim]],
+    subject: claims.subject[claim],
+    ...(isCurrent && { gain: gainOf(claims, claim) }),
     node,
     reference,
     sign: claims.sign[claim] as 1 | -1,
-    unloaded: unloaded[node] - unloaded[reference],
+    unloaded: isCurrent ? 0 : unloaded[node] - unloaded[reference],
     volts,
     ...(timing && { timing }),
     circuit,

@@ -1,4 +1,4 @@
-import { type Circuit, GROUND } from "@gridgate/netlist";
+import { GROUND } from "@gridgate/netlist";
 import { FLOATING, Partition } from "@gridgate/simulation";
 import { usage } from "./ranking.ts";
 import type { CheckResult, HotSpot } from "./result.ts";
@@ -35,7 +35,9 @@ export function findHotSpots(naming: Naming, table: BracketTable, change?: Int8A
   }
   if (!gravity.some(Boolean)) return undefined;
 
-  const groups = connectRows(naming.circuit, table, gravity);
+  const groups = new Partition(table.count);
+  connectNodes(naming, table, gravity, groups);
+  connectParts(naming, table, gravity, groups);
   const byUsage = (a: number, b: number): number => {
     const over = (volts: Float64Array): number => usage(volts[b], table.limit[b]) - usage(volts[a], table.limit[a]);
     return over(table.lower) || over(table.upper) || a - b;
@@ -74,7 +76,12 @@ export function findHotSpots(naming: Naming, table: BracketTable, change?: Int8A
  * are joined where those territories touch, if they agree in net, metric and verdict. Pads and inductors join nothing,
  * as the package ties together parts of the die that are far apart.
  */
-function connectRows(circuit: Circuit, table: BracketTable, gravity: Uint8Array): Partition {
+function connectNodes(
+  { circuit, subjects }: Naming,
+  table: BracketTable,
+  gravity: Uint8Array,
+  groups: Partition,
+): void {
   const { resistors, voltageSources } = circuit;
   const isHeld = new Uint8Array(circuit.nodes.count);
   isHeld[GROUND] = 1;
@@ -102,10 +109,9 @@ function connectRows(circuit: Circuit, table: BracketTable, gravity: Uint8Array)
     owner = next;
   }
 
-  const rowOf = rowFinder(table, circuit.nodes.count);
-  const troubled = new Uint8Array(circuit.nodes.count);
+  const rowOf = rowFinder(table, subjects.names.count);
+  const troubled = new Uint8Array(subjects.names.count);
   for (let row = 0; row < table.count; row++) troubled[table.node[row]] ||= gravity[row];
-  const groups = new Partition(table.count);
   forEachWire((a, b) => {
     if (owner[a] === owner[b] || owner[a] < 0 || owner[b] < 0 || !troubled[owner[a]] || !troubled[owner[b]]) return;
     for (let metric = 0; metric < METRICS.length; metric++) {
@@ -114,5 +120,24 @@ function connectRows(circuit: Circuit, table: BracketTable, gravity: Uint8Array)
       if (gravity[one] === gravity[other] && table.net[one] === table.net[other]) groups.join(one, other);
     }
   });
-  return groups;
+}
+
+/** Joins parts that share a node other than node 0, if they agree in metric and verdict. */
+function connectParts(
+  { circuit, subjects }: Naming,
+  table: BracketTable,
+  gravity: Uint8Array,
+  groups: Partition,
+): void {
+  const { parts } = subjects;
+  const rowAt = new Map<number, number>();
+  for (let row = 0; parts && row < table.count; row++) {
+    const part = table.node[row] - circuit.nodes.count;
+    if (part < 0 || !gravity[row]) continue;
+    for (const node of [parts.a[part], parts.b[part]]) {
+      const key = (node * METRICS.length + table.metric[row]) * (GRAVITY.fail + 1) + gravity[row];
+      if (node !== GROUND) groups.join(row, rowAt.get(key) ?? row);
+      rowAt.set(key, row);
+    }
+  }
 }

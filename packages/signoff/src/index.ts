@@ -9,5 +9,6 @@ export * from "./result.ts";
 export * from "./run.ts";
 export { runChecks } from "./run-checks.ts";
 export * from "./shards/index.ts";
+export type { Subjects } from "./subjects.ts";
 export * from "./survey/index.ts";
 export * from "./verdict.ts";

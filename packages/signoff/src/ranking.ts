@@ -7,7 +7,7 @@ export const LISTED_NODES = 5;
 
 /** A value as a share of its limit, which is how claims with different limits compare. A limit may be zero. */
 export function usage(volts: number, limit: number): number {
-  return volts / Math.max(limit, 1e-12);
+  return volts / (limit > 0 ? limit : 1e-12);
 }
 
 /** For each metric, its `count` entries of greatest usage, greatest first. Ties go to the earlier entry. */
@@ -37,15 +37,15 @@ export function worstClaims(claims: Claims, lower: Float64Array): number[] {
   return topByMetric(claims, lower, 1).flat();
 }
 
-/** Narrows the claims to `nodes: { riskiest }`, by an estimate of each one's noise. Other scopes stay as they are. */
+/** Narrows the claims to `nodes: { riskiest }`, by an estimate of each one's value. Other scopes stay as they are. */
 export function keepRiskiest(claims: Claims, { nodes }: CheckConfig, estimate: (claim: number) => number): Claims {
   if (typeof nodes !== "object" || Array.isArray(nodes)) return claims;
   const risk = new Map<number, number>();
   for (let claim = 0; claim < claims.count; claim++) {
-    const node = claims.node[claim];
+    const node = claims.subject[claim];
     risk.set(node, Math.max(risk.get(node) ?? 0, usage(estimate(claim), claims.limit[claim])));
   }
   const ranked = [...risk].sort((a, b) => b[1] - a[1]);
   const kept = new Set(ranked.slice(0, nodes.riskiest).map(([node]) => node));
-  return selectClaims(claims, (claim) => kept.has(claims.node[claim]));
+  return selectClaims(claims, (claim) => kept.has(claims.subject[claim]));
 }

@@ -2,7 +2,10 @@ import type { Diagnostic } from "@gridgate/netlist";
 import type { Grid } from "@gridgate/simulation";
 import { supplyOf } from "./claims.ts";
 import type { CheckConfig } from "./config/config.ts";
+import { toleranceOf } from "./config/limits.ts";
 import { millivolts } from "./config/quantities.ts";
+import { isVoltage } from "./metrics.ts";
+import type { WorstNode } from "./result.ts";
 import type { StopReason } from "./stop.ts";
 import type { Tabulated } from "./table.ts";
 
@@ -21,7 +24,7 @@ export function remarksOn(
     remarks.push({ severity, code, message, ...(hint && { hint }), ...check.locate(key) });
   };
   const supply = Number.isFinite(supplyOf(grid, undefined)) ? supplyOf(grid, undefined) : 1;
-  const sags = worst.filter(({ metric }) => metric !== "overshoot" && metric !== "undershoot");
+  const sags = worst.filter(({ metric }) => isVoltage(metric) && metric !== "overshoot" && metric !== "undershoot");
   const loudest = Math.max(...sags.map(({ lower }) => lower));
   if (loudest > supply) {
     add(
@@ -64,7 +67,9 @@ export function remarksOn(
   if (stopped) return remarks;
 
   const leaders = worst.filter((entry, index) => entry.metric !== worst[index - 1]?.metric);
-  if (leaders.some(({ lower, upper }) => (upper ?? Infinity) - lower > check.tolerance * (1 + 1e-9))) {
+  const isWide = ({ metric, lower, upper, limit, ceiling }: WorstNode): boolean =>
+    lower < Number.MAX_VALUE && (upper ?? Infinity) - lower > toleranceOf(check, metric, ceiling ?? limit) * (1 + 1e-9);
+  if (leaders.some(isWide)) {
     add(
       "note",
       "name",
@@ -81,10 +86,7 @@ export function remarksOn(
       `The check fails, so ${nodes.undecided} nodes were left undecided.`,
       "refine: all settles them.",
     );
-  } else if (
-    nodes.undecided > 0 &&
-    leaders.every(({ lower, upper }) => (upper ?? Infinity) - lower <= check.tolerance)
-  ) {
+  } else if (nodes.undecided > 0 && !leaders.some(isWide)) {
     add(
       "note",
       "name",

@@ -1,8 +1,10 @@
 import type { Diagnostic, InputFile, Location } from "@gridgate/netlist";
+import type { Metric } from "./metrics.ts";
+
+export type { Metric };
 
 export const RESULT_VERSION = 1;
 
-export type Metric = "drop" | "overshoot" | "bounce" | "undershoot" | "collapse";
 export type Analysis = "static" | "transient" | "vectorless-dc" | "vectorless";
 export type Verdict = "pass" | "fail" | "undecided";
 
@@ -64,6 +66,8 @@ export interface CheckResult {
   readonly name: string;
   readonly analysis: Analysis;
   readonly verdict: Outcome;
+  /** Present if the check is statistical: its brackets hold with this probability, and nothing in it is a proof. */
+  readonly confidence?: number;
   readonly nodes: NodeCounts;
   /**
    * Up to five nodes for each limited metric, nearest to its limit first. A metric's first entry is the witness's
@@ -86,6 +90,7 @@ export interface CheckResult {
   readonly seconds: number;
 }
 
+/** Here and below, a resistor or an endpoint that a check judges counts as a node. */
 export interface NodeCounts {
   /** Nodes in scope: `passed + failed + undecided + waived`. */
   readonly total: number;
@@ -98,12 +103,12 @@ export interface NodeCounts {
   readonly waived?: number;
 }
 
-/** A node's bracket in volts, located where the node first appears. */
+/** A node's bracket in its metric's unit, located where the node first appears. */
 export interface WorstNode extends Location {
   readonly node: string;
   readonly net: string;
   readonly metric: Metric;
-  /** Reached by currents within the budgets. */
+  /** Reached by currents within the budgets. Where the limit is a minimum, the two ends swap roles. */
   readonly lower: number;
   /** Proved; `null` if nothing was. */
   readonly upper: number | null;
@@ -112,7 +117,7 @@ export interface WorstNode extends Location {
   readonly ceiling?: number;
   readonly verdict: NodeVerdict;
   /** On a metric's first entry: what causes the noise in the witness, largest share first. */
-  readonly drivers?: readonly Driver[];
+  readonly drivers?: readonly (Driver | ValueDriver)[];
 }
 
 /** The part of a node's noise that is due to a group's loads or, outside all groups, to one load. */
@@ -120,6 +125,11 @@ export interface Driver {
   readonly kind: "group" | "load";
   readonly name: string;
   readonly volts: number;
+}
+
+/** A driver of a metric that is not in volts. */
+export interface ValueDriver extends Omit<Driver, "volts"> {
+  readonly value: number;
 }
 
 /** Connected nodes with the same metric and verdict, none of which passes, described by the worst of them. */
@@ -174,8 +184,11 @@ export interface Comparison {
   readonly matched: boolean;
   /** Nodes, each counted once, under its gravest change. */
   readonly changes: Readonly<Record<Change, number>>;
-  /** The smallest proved margin in volts, in the baseline and now; `null` if some node has none. */
-  readonly margin: { readonly before: number | null; readonly after: number | null };
+  /**
+   * The smallest margin in the baseline and now; `null` if some node has none. It is in volts, unless the check limits
+   * no voltage: then it is that of `metric`.
+   */
+  readonly margin: { readonly before: number | null; readonly after: number | null; readonly metric?: Metric };
   /** The edits that matter most to the gravest regression, or else to the worst node. The most harmful is first. */
   readonly edits: readonly Edit[];
 }

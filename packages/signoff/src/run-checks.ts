@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { type Circuit, InputError } from "@gridgate/netlist";
 import { buildGrid } from "@gridgate/simulation";
 import type { AnalysisInput } from "./analyses/analysis.ts";
-import { findScope } from "./claims.ts";
+import { ANALYSES } from "./analyses/index.ts";
 import type { CheckConfig, Config, GridConfig } from "./config/config.ts";
 import { checksOf } from "./config/netlist-config.ts";
 import { nodeCoordinates } from "./coordinates.ts";
@@ -17,6 +17,7 @@ import { remarksOn } from "./remarks.ts";
 import { type CheckResult, type GridResult, RESULT_VERSION } from "./result.ts";
 import type { CheckDetail, Run, RunOptions } from "./run.ts";
 import { analyseAll, type Source } from "./source.ts";
+import { subjectCoordinates } from "./subjects.ts";
 import { tabulate } from "./table.ts";
 import { gravest } from "./verdict.ts";
 import { waivingOf } from "./waivers.ts";
@@ -30,6 +31,9 @@ interface Session extends RunOptions {
 }
 
 const NO_NODES = { total: 0, solved: 0, passed: 0, failed: 0, undecided: 0 };
+
+/** A grid's other keys all count as settings of its checks. */
+const HASHED_APART = "name netlist loads pads paths tables checks locate currents coordinates".split(" ");
 
 /** Runs every check of every grid. Bad input in one becomes its verdict, `error`, and the others still run. */
 export async function runChecks(config: Config, options: RunOptions = {}, source: Source = analyseAll): Promise<Run> {
@@ -102,10 +106,12 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
 async function runCheck(session: Session, config: GridConfig, model: Model, check: CheckConfig): Promise<CheckResult> {
   const started = performance.now();
   const { grid } = model;
-  const empty = emptyCheck(config, check, grid.circuit);
+  const { circuit } = grid;
+  const empty = emptyCheck(config, check, circuit);
   try {
-    const scope = findScope(grid, check);
-    const waiving = waivingOf(grid, check);
+    const scope = await ANALYSES[check.analysis].scope(model, check);
+    const { subjects, confidence } = scope;
+    const waiving = waivingOf(grid, check, scope);
     const claims = waiving.relax(scope.claims);
     const input: AnalysisInput = {
       model,
@@ -126,16 +132,17 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       stranded: scope.stranded,
       input,
     });
-    const tabulated = waiving.apply(tabulate(grid, check, findings, stranded));
+    const tabulated = waiving.apply(tabulate(grid, subjects, check, findings, stranded));
     const { table, nodes, worst, waivers } = tabulated;
-    const spots = nodes.passed < nodes.total ? findHotSpots(grid, table) : undefined;
+    const spots = nodes.passed < nodes.total ? findHotSpots({ ...grid, subjects }, table) : undefined;
     const { waves, evidence, stopped } = findings;
     const witnesses = evidence.map(({ witness }) => witness);
     session.details.push({
       grid: config.name,
       check: check.name,
-      circuit: grid.circuit,
-      coordinates: () => nodeCoordinates(grid.circuit, config.coordinates),
+      circuit,
+      subjects,
+      coordinates: () => subjectCoordinates(nodeCoordinates(circuit, config.coordinates), subjects),
       table,
       ...(waves && { waves }),
       witnesses,
@@ -145,6 +152,7 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
     return {
       ...empty,
       verdict: nodes.failed > 0 || grid.islands.length > 0 ? "fail" : nodes.undecided > 0 ? "undecided" : "pass",
+      ...(confidence !== undefined && { confidence }),
       nodes,
       worst,
       ...spots?.summary,
@@ -163,11 +171,9 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
   }
 }
 
-function emptyCheck(
-  { currents, coordinates }: GridConfig,
-  check: CheckConfig,
-  circuit: Circuit | undefined,
-): CheckResult {
+function emptyCheck(config: GridConfig, check: CheckConfig, circuit: Circuit | undefined): CheckResult {
+  const { currents, coordinates } = config;
+  const others = Object.entries(config).filter(([key]) => !HASHED_APART.includes(key));
   const hash = (content: unknown): string => createHash("sha256").update(JSON.stringify(content)).digest("hex");
   return {
     name: check.name,
@@ -177,7 +183,7 @@ function emptyCheck(
     worst: [],
     inputs: {
       netlist: hash(circuit?.files.map((file) => file.sha256) ?? []),
-      settings: hash([currents, coordinates, { ...check, name: undefined, timeout: undefined }]),
+      settings: hash([currents, coordinates, { ...check, name: undefined, timeout: undefined }, ...others]),
     },
     diagnostics: [],
     seconds: 0,

@@ -1,6 +1,7 @@
 import type { Circuit } from "@gridgate/netlist";
 import type { Coordinates } from "./coordinates.ts";
 import type { Metric, Result } from "./result.ts";
+import type { Subjects } from "./subjects.ts";
 
 /** A finished run: the result, and the bulk data behind it that `result.json` leaves out. */
 export interface Run {
@@ -13,7 +14,8 @@ export interface CheckDetail {
   readonly grid: string;
   readonly check: string;
   readonly circuit: Circuit;
-  /** Each node's position and layer, worked out on first use. */
+  readonly subjects: Subjects;
+  /** Each subject's position and layer, worked out on first use. */
   readonly coordinates: () => Coordinates;
   readonly table: BracketTable;
   readonly waves?: Waves;
@@ -41,10 +43,13 @@ export interface BaselineRows {
   readonly change: Int8Array;
 }
 
-/** A row for each node in scope and limited metric that applies to it. A node's rows are adjacent. */
+/**
+ * A row for each subject in scope and limited metric that applies to it. A subject's rows are adjacent. The rows of a
+ * metric whose limit is a minimum hold reciprocals.
+ */
 export interface BracketTable {
   readonly count: number;
-  /** An index into `Circuit.nodes`. */
+  /** An index into the check's `Subjects`. A node has its own number there. */
   readonly node: Int32Array;
   /** An index into the grid's `nets`, or -1 on an island, where both ends of the bracket are infinite. */
   readonly net: Int32Array;
@@ -67,12 +72,14 @@ export interface Waves {
 /** Currents that drive the worst node of one metric to its `lower`. */
 export interface Witness {
   readonly metric: Metric;
-  /** The noise is `sign * (v(node) - v(reference) - unloaded)`; `reference` is node 0 except for `collapse`. */
+  readonly subject: number;
+  /** The metric is `gain * sign * (v(node) - v(reference) - unloaded)`, where a voltage has no `gain`. */
+  readonly gain?: number;
   readonly node: number;
   readonly reference: number;
   readonly sign: 1 | -1;
   readonly unloaded: number;
-  /** The noise that the currents reach. */
+  /** The value that the currents reach, in the metric's unit. */
   readonly volts: number;
   /** Absent at DC. */
   readonly timing?: WitnessTiming;
@@ -87,9 +94,12 @@ export interface WitnessTiming {
   readonly stop: number;
   /** The internal time step that resolved the grid's response. */
   readonly resolution: number;
-  /** `end`: the noise at `stop`. `mean`: its mean over the multiples of `step`. `peak`: its largest value. */
-  readonly measure: "end" | "mean" | "peak";
-  /** The node's noise at each multiple of `step`, from time 0. */
+  /**
+   * `end`: the value at `stop`. `mean`: its mean over the multiples of `step`. `peak`: its largest value. `average` and
+   * `rms` are over all the time up to `stop`.
+   */
+  readonly measure: "end" | "mean" | "peak" | "average" | "rms";
+  /** The metric's value at each multiple of `step`, from time 0. */
   readonly noise: Float64Array;
 }
 

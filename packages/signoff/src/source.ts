@@ -28,7 +28,7 @@ export async function analyseAll({ input, stranded }: Question): Promise<Found> 
 export async function analyse(input: AnalysisInput): Promise<Findings> {
   const { claims, stop } = input;
   if (Atomics.load(stop.interrupted, 0)) return { ...nothingFound(claims), stopped: "interrupt" };
-  return claims.count === 0 ? nothingFound(claims) : ANALYSES[input.check.analysis](input);
+  return claims.count === 0 ? nothingFound(claims) : ANALYSES[input.check.analysis].analyse(input);
 }
 
 export function nothingFound(claims: Claims): Findings {

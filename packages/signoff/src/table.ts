@@ -1,22 +1,39 @@
-import { type Circuit, nameAt, nodeLocation } from "@gridgate/netlist";
+import { type Circuit, nameAt } from "@gridgate/netlist";
 import { FLOATING, type Grid } from "@gridgate/simulation";
 import type { Findings } from "./analyses/analysis.ts";
 import { supplyOf } from "./claims.ts";
 import type { CheckConfig } from "./config/config.ts";
 import { resolveAmount } from "./config/quantities.ts";
+import { inverted, isVoltage, RULES } from "./metrics.ts";
 import { LISTED_NODES, topByMetric, usage } from "./ranking.ts";
-import type { NodeCounts, NodeVerdict, WorstNode } from "./result.ts";
+import type { Driver, NodeCounts, NodeVerdict, WorstNode } from "./result.ts";
 import type { BracketTable } from "./run.ts";
+import { type Subjects, subjectLocation } from "./subjects.ts";
 import { GRAVITY, METRICS, nodeVerdict, rowVerdict } from "./verdict.ts";
 
 export interface Tabulated {
   readonly table: BracketTable;
   readonly nodes: NodeCounts;
   readonly worst: readonly WorstNode[];
+  /** What `worst` describes. */
+  readonly listed: readonly Listed[];
 }
 
-/** Turns the claims' brackets into rows, one for each node and metric, and adds a failing row for each stranded node. */
-export function tabulate(grid: Grid, check: CheckConfig, findings: Findings, stranded: Int32Array): Tabulated {
+/** A row of the result's `worst`. A metric's first has the `upper` of the whole scope. */
+export interface Listed {
+  readonly row: number;
+  readonly upper: number;
+  readonly drivers?: readonly Driver[];
+}
+
+/** Turns the claims' brackets into rows, one for each subject and metric, and adds a failing row for each stranded node. */
+export function tabulate(
+  grid: Grid,
+  subjects: Subjects,
+  check: CheckConfig,
+  findings: Findings,
+  stranded: Int32Array,
+): Tabulated {
   const { claims } = findings;
   const capacity = claims.count + stranded.length;
   const [node, net, metric] = [new Int32Array(capacity), new Int32Array(capacity), new Uint8Array(capacity)];
@@ -24,11 +41,11 @@ export function tabulate(grid: Grid, check: CheckConfig, findings: Findings, str
   const rowOf = new Int32Array(claims.count);
   let count = 0;
   for (let claim = 0; claim < claims.count; claim++) {
-    if (count === 0 || node[count - 1] !== claims.node[claim] || metric[count - 1] !== claims.metric[claim]) count++;
+    if (count === 0 || node[count - 1] !== claims.subject[claim] || metric[count - 1] !== claims.metric[claim]) count++;
     const row = count - 1;
     rowOf[claim] = row;
-    node[row] = claims.node[claim];
-    net[row] = grid.netOf[node[row]];
+    node[row] = claims.subject[claim];
+    net[row] = grid.netOf[claims.node[claim]];
     metric[row] = claims.metric[claim];
     limit[row] = claims.limit[claim];
     lower[row] = Math.max(lower[row], findings.lower[claim]);
@@ -36,7 +53,7 @@ export function tabulate(grid: Grid, check: CheckConfig, findings: Findings, str
   }
   const powered: BracketTable = { count, node, net, metric, lower, upper, limit };
 
-  const firstLimited = METRICS.findIndex((name) => check.limits[name]);
+  const firstLimited = METRICS.findIndex((name) => isVoltage(name) && check.limits[name]);
   const supply = supplyOf(grid, undefined);
   const amount = check.limits[METRICS[firstLimited]];
   node.set(stranded, count);
@@ -44,7 +61,7 @@ export function tabulate(grid: Grid, check: CheckConfig, findings: Findings, str
   metric.fill(firstLimited, count);
   lower.fill(Infinity, count);
   upper.fill(Infinity, count);
-  limit.fill(amount ? resolveAmount(amount, Number.isFinite(supply) ? supply : 0) : 0, count);
+  limit.fill(amount && !Array.isArray(amount) ? resolveAmount(amount, Number.isFinite(supply) ? supply : 0) : 0, count);
   const rows = count + stranded.length;
   const table: BracketTable = {
     count: rows,
@@ -55,7 +72,9 @@ export function tabulate(grid: Grid, check: CheckConfig, findings: Findings, str
     upper: upper.subarray(0, rows),
     limit: limit.subarray(0, rows),
   };
-  return { table, nodes: countNodes(table, countSolved(findings)), worst: listWorst(grid, powered, findings, rowOf) };
+  const listed = listWorst(powered, findings, rowOf);
+  const worst = describeListed({ ...grid, subjects }, table, listed);
+  return { table, nodes: countNodes(table, countSolved(findings)), worst, listed };
 }
 
 /** Each node counts once, under the gravest verdict of its rows. */
@@ -79,14 +98,14 @@ export function countNodes(table: BracketTable, solved: number): NodeCounts {
 function countSolved({ claims, solved }: Findings): number {
   let count = 0;
   for (let claim = 0, last = -1; solved && claim < claims.count; claim++) {
-    if (!solved[claim] || claims.node[claim] === last) continue;
-    last = claims.node[claim];
+    if (!solved[claim] || claims.subject[claim] === last) continue;
+    last = claims.subject[claim];
     count++;
   }
   return count;
 }
 
-function listWorst(grid: Grid, table: BracketTable, { claims, evidence }: Findings, rowOf: Int32Array): WorstNode[] {
+function listWorst(table: BracketTable, { claims, evidence }: Findings, rowOf: Int32Array): Listed[] {
   const highest = topByMetric(table, table.upper, 1);
   const lists = topByMetric(table, table.lower, LISTED_NODES).flatMap((top, metric) => {
     if (top.length === 0) return [];
@@ -101,40 +120,54 @@ function listWorst(grid: Grid, table: BracketTable, { claims, evidence }: Findin
     const others = top.filter((row) => row !== first).slice(0, LISTED_NODES - 1);
     return [
       [
-        { ...describeRow(grid, table, first, Math.max(table.upper[first], ceiling)), ...(drivers && { drivers }) },
-        ...others.map((row) => describeRow(grid, table, row)),
+        { row: first, upper: Math.max(table.upper[first], ceiling), drivers },
+        ...others.map((row) => ({ row, upper: table.upper[row] })),
       ],
     ];
   });
-  const gravity = ([{ lower, upper, limit, verdict }]: WorstNode[]): number =>
-    usage(verdict === "fail" ? 1e6 * lower : Math.min(upper ?? Infinity, 1e3 * limit), limit);
+  const gravity = ([{ row, upper }]: Listed[]): number => {
+    const [lower, limit] = [table.lower[row], table.limit[row]];
+    return usage(lower > limit ? 1e6 * lower : Math.min(upper, 1e3 * limit), limit);
+  };
   return lists.sort((a, b) => gravity(b) - gravity(a)).flat();
 }
 
 /** What it takes to name a table's rows. */
 export interface Naming {
   readonly circuit: Circuit;
+  readonly subjects: Subjects;
   readonly nets: readonly { readonly name: string }[];
+}
+
+export function describeListed(naming: Naming, table: BracketTable, listed: readonly Listed[]): WorstNode[] {
+  return listed.map(({ row, upper, drivers }) => {
+    const entry = describeRow(naming, table, row, upper);
+    if (!drivers) return entry;
+    const valued = drivers.map(({ kind, name, volts }) => ({ kind, name, value: volts }));
+    return { ...entry, drivers: isVoltage(entry.metric) ? drivers : valued };
+  });
 }
 
 /** A row that is not on an island. */
 export function describeRow(
-  { circuit, nets }: Naming,
+  { circuit, subjects, nets }: Naming,
   table: BracketTable,
   row: number,
   upper: number = table.upper[row],
 ): WorstNode {
   const [lower, limit, ceiling] = [table.lower[row], table.limit[row], table.ceiling?.[row] ?? Number.NaN];
+  const shown = inverted(RULES[table.metric[row]], { lower, upper, limit, ceiling });
   return {
-    node: nameAt(circuit.nodes, table.node[row]),
+    node: nameAt(subjects.names, table.node[row]),
     net: nets[table.net[row]].name,
     metric: METRICS[table.metric[row]],
-    lower,
-    upper: Number.isFinite(upper) ? upper : null,
-    limit,
-    ...(!Number.isNaN(ceiling) && { ceiling }),
+    // JSON has no infinity.
+    lower: Math.min(shown.lower, Number.MAX_VALUE),
+    upper: Number.isFinite(shown.upper) ? shown.upper : null,
+    limit: shown.limit,
+    ...(!Number.isNaN(ceiling) && { ceiling: shown.ceiling }),
     verdict: nodeVerdict(lower, upper, limit, ceiling),
-    ...nodeLocation(circuit, table.node[row]),
+    ...subjectLocation(circuit, subjects, table.node[row]),
   };
 }
 

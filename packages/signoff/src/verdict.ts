@@ -1,7 +1,7 @@
-import type { Change, Metric, NodeVerdict, Outcome, Result, Verdict } from "./result.ts";
+import type { Change, NodeVerdict, Outcome, Result, Verdict } from "./result.ts";
 import type { BracketTable } from "./run.ts";
 
-export const METRICS: readonly Metric[] = ["drop", "overshoot", "bounce", "undershoot", "collapse"];
+export * from "./metrics.ts";
 
 /** Gravest first. */
 export const CHANGES: readonly Change[] = ["new", "worse", "unsettled", "excused", "unchanged", "better", "fixed"];

@@ -1,13 +1,15 @@
-import { type Diagnostic, findName, InputError } from "@gridgate/netlist";
-import { FLOATING, type Grid } from "@gridgate/simulation";
-import { type Claims, supplyOf } from "./claims.ts";
+import { type Diagnostic, InputError } from "@gridgate/netlist";
+import type { Grid } from "@gridgate/simulation";
+import { type Claims, type Scope, supplyOf } from "./claims.ts";
 import type { CheckConfig } from "./config/config.ts";
+import { waivedMetrics } from "./config/limits.ts";
 import { type Amount, resolveAmount } from "./config/quantities.ts";
+import { METRICS, type MetricRule, RULES } from "./metrics.ts";
 import { matchPatterns } from "./patterns.ts";
-import type { WaiverResult, WorstNode } from "./result.ts";
+import type { WaiverResult } from "./result.ts";
 import type { BracketTable } from "./run.ts";
-import { countNodes, rowFinder, type Tabulated } from "./table.ts";
-import { METRICS, nodeVerdict, rowVerdict } from "./verdict.ts";
+import { countNodes, describeListed, type Naming, type Tabulated } from "./table.ts";
+import { rowVerdict } from "./verdict.ts";
 
 /** A check's waivers, laid over its grid. */
 export interface Waiving {
@@ -24,80 +26,78 @@ export interface Waived extends Tabulated {
 
 const NO_WAIVERS: Waiving = { relax: (claims) => claims, apply: (tabulated) => ({ ...tabulated, diagnostics: [] }) };
 
-/** By `node * METRICS.length + metric`: the highest ceiling above the limit, or NaN, and the waiver that gives it. */
+/** The highest ceiling above a subject's limit for a metric, and the waiver that gives it. */
 interface Cover {
-  readonly ceiling: Float64Array;
-  readonly waiver: Int32Array;
+  readonly limit: number;
+  readonly ceiling: number;
+  readonly waiver: number;
 }
 
-const slotOf = (node: number, metric: number): number => node * METRICS.length + metric;
+/** By `slotOf`. */
+type Covers = ReadonlyMap<number, Cover>;
 
-export function waivingOf(grid: Grid, check: CheckConfig): Waiving {
+const slotOf = (subject: number, metric: number): number => subject * METRICS.length + metric;
+
+export function waivingOf(grid: Grid, check: CheckConfig, scope: Scope): Waiving {
   if (!check.waivers?.length) return NO_WAIVERS;
-  const cover = findCover(grid, check);
+  const covers = findCovers(grid, check, scope);
   return {
     relax: (claims) => ({
       ...claims,
       limit: claims.limit.map(
-        (limit, claim) => cover.ceiling[slotOf(claims.node[claim], claims.metric[claim])] || limit,
+        (limit, claim) => covers.get(slotOf(claims.subject[claim], claims.metric[claim]))?.ceiling ?? limit,
       ),
     }),
-    apply: (tabulated) => waive(grid, check, cover, tabulated),
+    apply: (tabulated) => waive({ ...grid, subjects: scope.subjects }, check, covers, tabulated),
   };
 }
 
-function voltsByNet(grid: Grid, amount: Amount | undefined): number[] {
-  return grid.nets.map((net) => (amount ? resolveAmount(amount, supplyOf(grid, net)) : Number.NaN));
+/** As a claim holds it. A percentage is of the supply for a voltage, and otherwise of the claim's own limit. */
+function ceilingOf({ unit, minimum }: MetricRule, amount: Amount, supply: number, limit: number): number {
+  if (minimum) return 1 / resolveAmount(amount, 1 / limit);
+  return resolveAmount(amount, unit === "V" ? supply : limit);
 }
 
-function limitsOf(grid: Grid, check: CheckConfig): number[][] {
-  return METRICS.map((metric) => voltsByNet(grid, check.limits[metric]));
-}
-
-/** A node with no path to a pad is never covered. */
-function findCover(grid: Grid, check: CheckConfig): Cover {
-  const { circuit, netOf } = grid;
-  const slots = slotOf(circuit.nodes.count, 0);
-  const cover = { ceiling: new Float64Array(slots).fill(Number.NaN), waiver: new Int32Array(slots) };
-  const limits = limitsOf(grid, check);
+/** A node with no path to a pad has no claim, so it is never covered. */
+function findCovers(grid: Grid, check: CheckConfig, { claims, subjects }: Scope): Covers {
+  const covers = new Map<number, Cover>();
+  const supplies = grid.nets.map((net) => supplyOf(grid, net));
   for (const [index, waiver] of (check.waivers ?? []).entries()) {
     if (waiver.expired) continue;
-    const ceilings = voltsByNet(grid, waiver.ceiling);
-    if (!ceilings.every(Number.isFinite)) {
-      throw new InputError({
-        code: "percentage-without-supply",
-        message: "The ceiling is a percentage, but the grid has no supply net to take it of.",
-        hint: "Give the ceiling in volts, such as 70mV.",
-        ...check.locate("waivers", index, "ceiling"),
-      });
-    }
-    const metrics = waiver.metric ? [METRICS.indexOf(waiver.metric)] : [...METRICS.keys()];
-    for (const node of matchPatterns(waiver.nodes, [circuit.nodes], "node", check.locate("waivers", index, "nodes"))) {
-      const net = netOf[node];
-      if (net === FLOATING) continue;
-      for (const metric of metrics) {
-        const slot = slotOf(node, metric);
-        if (!(ceilings[net] > (cover.ceiling[slot] || limits[metric][net]))) continue;
-        cover.ceiling[slot] = ceilings[net];
-        cover.waiver[slot] = index;
+    const isNamed = new Uint8Array(subjects.names.count);
+    const place = check.locate("waivers", index, "nodes");
+    const noun = subjects.parts ? "name in the check" : "node";
+    for (const subject of matchPatterns(waiver.nodes, [subjects.names], noun, place)) isNamed[subject] = 1;
+    const metrics = waivedMetrics(waiver, check.limits);
+    for (let claim = 0; claim < claims.count; claim++) {
+      const [subject, metric, limit] = [claims.subject[claim], claims.metric[claim], claims.limit[claim]];
+      if (!isNamed[subject] || !metrics.includes(METRICS[metric])) continue;
+      const ceiling = ceilingOf(RULES[metric], waiver.ceiling, supplies[grid.netOf[claims.node[claim]]], limit);
+      if (RULES[metric].unit === "V" && !Number.isFinite(ceiling)) {
+        throw new InputError({
+          code: "percentage-without-supply",
+          message: "The ceiling is a percentage, but the grid has no supply net to take it of.",
+          hint: "Give the ceiling in volts, such as 70mV.",
+          ...check.locate("waivers", index, "ceiling"),
+        });
       }
+      const slot = slotOf(subject, metric);
+      if (ceiling > (covers.get(slot)?.ceiling ?? limit)) covers.set(slot, { limit, ceiling, waiver: index });
     }
   }
-  return cover;
+  return covers;
 }
 
-function waive(grid: Grid, check: CheckConfig, cover: Cover, { table: relaxed, nodes, worst }: Tabulated): Waived {
-  const limits = limitsOf(grid, check);
-  const slotAt = (row: number): number => slotOf(relaxed.node[row], relaxed.metric[row]);
-  const ceiling = relaxed.limit.map((_, row) => cover.ceiling[slotAt(row)]);
-  const limit = relaxed.limit.map((volts, row) =>
-    ceiling[row] ? limits[relaxed.metric[row]][relaxed.net[row]] : volts,
-  );
+function waive(naming: Naming, check: CheckConfig, covers: Covers, tabulated: Tabulated): Waived {
+  const { table: relaxed, nodes, listed } = tabulated;
+  const coverAt = (row: number): Cover | undefined => covers.get(slotOf(relaxed.node[row], relaxed.metric[row]));
+  const ceiling = relaxed.limit.map((_, row) => coverAt(row)?.ceiling ?? Number.NaN);
+  const limit = relaxed.limit.map((own, row) => coverAt(row)?.limit ?? own);
   const table: BracketTable = { ...relaxed, limit, ceiling };
 
   const waived = (check.waivers ?? []).map(() => ({ nodes: 0, last: -1 }));
   for (let row = 0; row < table.count; row++) {
-    const tally = rowVerdict(table, row) === "waived" && waived[cover.waiver[slotAt(row)]];
+    const tally = rowVerdict(table, row) === "waived" && waived[(coverAt(row) as Cover).waiver];
     if (!tally || tally.last === table.node[row]) continue;
     tally.last = table.node[row];
     tally.nodes++;
@@ -112,16 +112,10 @@ function waive(grid: Grid, check: CheckConfig, cover: Cover, { table: relaxed, n
     }),
   );
 
-  const rowOf = rowFinder(table, grid.circuit.nodes.count);
-  const rejudge = (entry: WorstNode): WorstNode => {
-    const row = rowOf(findName(grid.circuit.nodes, entry.node), METRICS.indexOf(entry.metric));
-    if (!ceiling[row]) return entry;
-    const verdict = nodeVerdict(entry.lower, entry.upper ?? Infinity, limit[row], ceiling[row]);
-    return { ...entry, limit: limit[row], ceiling: ceiling[row], verdict };
-  };
+  const worst = describeListed(naming, table, listed);
   const counts = countNodes(table, nodes.solved);
   const settled = counts.failed + counts.undecided === 0;
-  return { table, nodes: counts, worst: worst.map(rejudge), waivers, diagnostics: remarksOnWaivers(waivers, settled) };
+  return { table, nodes: counts, worst, listed, waivers, diagnostics: remarksOnWaivers(waivers, settled) };
 }
 
 function remarksOnWaivers(waivers: readonly WaiverResult[], settled: boolean): Diagnostic[] {

@@ -9,7 +9,7 @@ import { varyingSupplies } from "./sources.ts";
 export const FIXED = -1;
 
 /** Up to here a resistor is merged as a short: it drops nothing measurable, and would ruin the matrix's condition. */
-const SHORT_OHMS = 1e-9;
+export const SHORT_OHMS = 1e-9;
 
 /** Two-terminal elements between rows, without those whose ends share a row. */
 export interface Branches {

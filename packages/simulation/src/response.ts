@@ -22,13 +22,15 @@ export class Response {
   readonly simulator: Simulator;
   private readonly probes: Terminals;
   private readonly meanOf: number | undefined;
+  private readonly gains: Float64Array | undefined;
   private step = 0;
 
-  /** With `meanOf`, the weights are those of the probe's mean over that many breakpoints. */
-  constructor(system: System, probes: Terminals, meanOf?: number) {
+  /** With `meanOf`, the weights are those of the probe's mean over that many breakpoints. `gains` scale each. */
+  constructor(system: System, probes: Terminals, meanOf?: number, gains?: Float64Array) {
     this.simulator = simulate(system, widthFor(probes.to.length));
     this.probes = probes;
     this.meanOf = meanOf;
+    this.gains = gains;
   }
 
   advance(between?: (substep: number) => void): void {
@@ -44,8 +46,9 @@ export class Response {
   private readonly inject: Injection = (rhs, fraction) => {
     const { from, to } = this.probes;
     const { width } = this.simulator;
-    const amperes = this.pulse(this.step + fraction);
+    const pulse = this.pulse(this.step + fraction);
     for (let lane = 0; lane < to.length; lane++) {
+      const amperes = this.gains ? this.gains[lane] * pulse : pulse;
       if (from[lane] !== FIXED) rhs[from[lane] * width + lane] -= amperes;
       if (to[lane] !== FIXED) rhs[to[lane] * width + lane] += amperes;
     }

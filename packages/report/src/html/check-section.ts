@@ -43,7 +43,10 @@ function nodeCards({ grid, check, detail }: CheckEntry, budget: number): Content
   if (!detail || detail.table.count === 0) return spotTable(check, spots, []);
   const verdicts = verdictsOf(detail.table);
   const map = mapCard({ detail, nets: grid.nets, spots, verdicts, budget });
-  const cards = [spotTable(check, spots, map?.pins ?? []), histogramCard(histogramsOf(detail.table, verdicts))];
+  const cards = [
+    spotTable(check, spots, map?.pins ?? []),
+    histogramCard(histogramsOf(detail.table, verdicts), check.confidence === undefined),
+  ];
   if (!map) return markup`${NO_MAP}<div class="columns unmapped">${cards}</div>`;
   return markup`<div class="columns">${map.card}<div>${cards}</div></div>`;
 }

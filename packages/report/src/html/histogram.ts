@@ -1,11 +1,11 @@
-import { type BracketTable, METRICS, type Metric } from "@gridgate/signoff";
+import { type BracketTable, METRICS, type Metric, RULES } from "@gridgate/signoff";
 import { tickStep } from "d3-array";
 import { VERDICTS } from "../page/data.ts";
 
-/** How many rows of one metric have each proved margin, `limit - upper`. */
+/** How many rows of one metric have each margin, `limit - upper`: in volts, or else as a share of the limit. */
 export interface Histogram {
   readonly metric: Metric;
-  /** Bin `i` starts at `(first + i) * step` volts, so zero is always an edge. */
+  /** Bin `i` starts at `(first + i) * step`, so zero is always an edge. */
   readonly first: number;
   readonly step: number;
   /** `[bin * VERDICTS.length + verdict]`. */
@@ -21,15 +21,16 @@ const BINS = 40;
 export function histogramsOf(table: BracketTable, verdicts: Uint8Array): Histogram[] {
   const { count, metric, lower, upper, limit } = table;
   const ranges = METRICS.map(() => ({ rows: 0, unbounded: 0, least: Infinity, most: -Infinity, reached: Infinity }));
+  const whole = (row: number): number => (RULES[metric[row]].unit === "V" ? 1 : limit[row]);
   for (let row = 0; row < count; row++) {
     const range = ranges[metric[row]];
-    const margin = limit[row] - upper[row];
+    const margin = (limit[row] - upper[row]) / whole(row);
     range.rows++;
     if (!Number.isFinite(margin)) range.unbounded++;
     else {
       if (margin < range.least) range.least = margin;
       if (margin > range.most) range.most = margin;
-      range.reached = Math.min(range.reached, -limit[row], limit[row] - lower[row]);
+      range.reached = Math.min(range.reached, -limit[row] / whole(row), (limit[row] - lower[row]) / whole(row));
     }
   }
   const histograms = ranges.map(({ rows, unbounded, least, most, reached }, index): Histogram => {
@@ -43,7 +44,7 @@ export function histogramsOf(table: BracketTable, verdicts: Uint8Array): Histogr
   });
   for (let row = 0; row < count; row++) {
     const { first, step, counts } = histograms[metric[row]];
-    const bin = Math.floor((limit[row] - upper[row]) / step) - first;
+    const bin = Math.floor((limit[row] - upper[row]) / whole(row) / step) - first;
     if (Number.isFinite(bin)) counts[Math.max(0, bin) * VERDICTS.length + verdicts[row]]++;
   }
   return histograms.filter((_, index) => ranges[index].rows > 0);

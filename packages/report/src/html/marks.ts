@@ -8,13 +8,13 @@ const DOT = 0x2e;
 
 /** The sampled rows, laid out as `marksIn` reads them. */
 export function packMarks(
-  { table, baseline, circuit }: CheckDetail,
+  { table, baseline, subjects }: CheckDetail,
   sample: Sample,
   sheetOf: Int16Array,
   verdicts: Uint8Array,
 ): Buffer {
   const { count } = sample;
-  const { offsets, bytes } = circuit.nodes;
+  const { offsets, bytes } = subjects.names;
   const fixedBytes = count * markBytes(baseline !== undefined);
   const buffer = new ArrayBuffer(fixedBytes + count * MAX_NAME_BYTES);
   const marks = marksIn(buffer, count, baseline !== undefined);

@@ -1,6 +1,6 @@
-import type { GridResult, Result } from "@gridgate/signoff";
+import { type GridResult, type Result, tightest } from "@gridgate/signoff";
 import { regressions } from "../comparison.ts";
-import { figures, marginOf } from "../figures.ts";
+import { figures } from "../figures.ts";
 import { runFindings } from "../findings.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { quantity } from "../page/units.ts";
@@ -20,6 +20,7 @@ export function runStatus({ verdict, shard, grids, skipped, baseline }: Result):
   const waived = grids.some(({ checks }) => checks.some(({ nodes }) => nodes.waived));
   const provisos = [
     waived && "waivers",
+    grids.some(({ checks }) => checks.some(({ confidence }) => confidence !== undefined)) && "statistical checks",
     baseline?.loosened.length && "looser settings",
     skipped?.length && counted(skipped.length, "skipped grid"),
   ].filter(Boolean);
@@ -49,8 +50,8 @@ export function overview(result: Result, entries: readonly CheckEntry[]): Markup
 }
 
 function checkCells({ id, status, grid, check }: CheckEntry): Content[] {
-  const tightest = check.worst.toSorted((a, b) => marginOf(a) - marginOf(b)).at(0);
-  const margin = tightest && grid.islands.length === 0 ? figures(tightest).margin : "not proved";
+  const entry = tightest(check.worst);
+  const margin = entry && grid.islands.length === 0 ? figures(entry).margin : "not proved";
   return [
     badge(status),
     markup`<a href="#${id}">${grid.name} / ${check.name}</a>`,

@@ -6,7 +6,7 @@ import { extend } from "./sheets.ts";
 /** Finds the table's `spots` on the map. One with no position gets no pin. */
 export function pinsOf(
   spots: readonly HotSpot[],
-  { table, circuit, hotSpot }: CheckDetail,
+  { table, subjects, hotSpot }: CheckDetail,
   { x, y }: Coordinates,
   sheetOf: Int16Array,
 ): Pin[] {
@@ -19,7 +19,7 @@ export function pinsOf(
   // Searching by value first spares a string for each node.
   for (const [index, { node, metric, lower }] of spots.entries()) {
     let row = table.lower.indexOf(lower);
-    while (row >= 0 && (METRICS[table.metric[row]] !== metric || nameAt(circuit.nodes, table.node[row]) !== node)) {
+    while (row >= 0 && (METRICS[table.metric[row]] !== metric || nameAt(subjects.names, table.node[row]) !== node)) {
       row = table.lower.indexOf(lower, row + 1);
     }
     if (row >= 0 && sheetOf[row] >= 0) pins[index] = pinAt(index, row);

@@ -1,9 +1,10 @@
-import { CHANGES, type CheckResult, type HotSpot } from "@gridgate/signoff";
-import { figures, marginOf } from "../figures.ts";
+import { CHANGES, type CheckResult, type HotSpot, isVoltage, marginOf } from "@gridgate/signoff";
+import { figures } from "../figures.ts";
 import { unlistedSpots } from "../findings.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { type Pin, VERDICTS } from "../page/data.ts";
 import { grouped, place, printable } from "../text.ts";
+import { capital, wordsFor } from "../words.ts";
 import { badge, card, scrollingTable } from "./parts.ts";
 
 interface Column {
@@ -46,6 +47,9 @@ export function spotTable(check: CheckResult, spots: readonly HotSpot[], pins: r
 
 function columnsFor(spots: readonly HotSpot[], pinned: ReadonlySet<number>): Column[] {
   const shown = spots.map(figures);
+  const { one, many, value } = wordsFor(spots);
+  // Values in different units sort by their share of the limit.
+  const whole = ({ limit }: HotSpot): number => (spots.every(({ metric }) => isVoltage(metric)) ? 1 : limit);
   const nodeCell = (spot: HotSpot, row: number): Markup => {
     const name = printable(spot.node, 200);
     const label = pinned.has(row)
@@ -61,16 +65,21 @@ function columnsFor(spots: readonly HotSpot[], pinned: ReadonlySet<number>): Col
   return [
     { title: "#", cell: (_, row) => row + 1, key: (_, row) => row, numeric: true },
     { title: "Verdict", cell: ({ verdict }) => badge(verdict), key: ({ verdict }) => -VERDICTS.indexOf(verdict) },
-    { title: "Worst node", cell: nodeCell },
+    { title: `Worst ${one}`, cell: nodeCell },
     { title: "Metric", cell: ({ metric, net }) => markup`${metric} <small>${printable(net, 80)}</small>` },
-    { title: "Nodes", cell: ({ nodes }) => grouped(nodes), key: ({ nodes }) => nodes, numeric: true },
+    { title: capital(many), cell: ({ nodes }) => grouped(nodes), key: ({ nodes }) => nodes, numeric: true },
     {
-      title: "Worst noise",
+      title: `Worst ${value}`,
       cell: (_, row) => markup`${shown[row].noise}<small>limit ${shown[row].limit}</small>`,
-      key: ({ upper }) => upper ?? Infinity,
+      key: (spot) => (spot.upper ?? Infinity) / whole(spot),
       numeric: true,
     },
-    { title: "Margin", cell: (_, row) => shown[row].margin, key: marginOf, numeric: true },
+    {
+      title: "Margin",
+      cell: (_, row) => shown[row].margin,
+      key: (spot) => marginOf(spot) / whole(spot),
+      numeric: true,
+    },
     ...(spots.some((spot) => spot.change) ? [change] : []),
   ];
 }

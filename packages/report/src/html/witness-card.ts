@@ -1,9 +1,19 @@
 import { nameAt } from "@gridgate/netlist";
-import { type CheckDetail, type CheckResult, METRICS, type Witness, type WitnessTiming } from "@gridgate/signoff";
+import {
+  type CheckDetail,
+  type CheckResult,
+  isVoltage,
+  METRIC_RULES,
+  METRICS,
+  measured,
+  type Witness,
+  type WitnessTiming,
+} from "@gridgate/signoff";
 import { witnessFile } from "../file-names.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
 import type { ChartData } from "../page/data.ts";
 import { quantity } from "../page/units.ts";
+import { causesOf } from "../summary.ts";
 import { printable } from "../text.ts";
 import { currentsOf, isGroundSide } from "./currents.ts";
 import { card, jsonBlock } from "./parts.ts";
@@ -13,16 +23,19 @@ const MAX_BUCKETS = 500;
 /** What drives the worst node of one metric. */
 export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Witness): Markup {
   const { metric, volts, sign, unloaded, timing } = witness;
-  const node = nameAt(detail.circuit.nodes, witness.node);
-  const drivers = check.worst.find((worst) => worst.metric === metric && worst.node === node)?.drivers ?? [];
+  const node = nameAt(detail.subjects.names, witness.subject);
+  const drivers = causesOf(check.worst.find((worst) => worst.metric === metric && worst.node === node) ?? {});
+  const { unit } = METRIC_RULES[metric];
+  const shown = (value: number): string => (unit === "V" ? quantity(value, unit) : measured(value, unit, 4));
+  const voltage = metric === "collapse" ? "Voltage across the load" : "Voltage at the node";
   const leading = drivers.filter(({ kind }) => kind === "group").map(({ name }) => name);
   const { time, series, thinned } = currentsOf(witness, detail.groups, leading);
   const caption = `Current ${isGroundSide(witness) ? "returned" : "drawn"}${thinned ? `, sampled every ${quantity(time[1], "s")}` : ""}`;
   const panels = [
     timing &&
       chart(
-        metric === "collapse" ? "Voltage across the load" : "Voltage at the node",
-        voltageChart(detail, witness, timing),
+        isVoltage(metric) ? voltage : `The ${metric} at ${printable(node, 80)}`,
+        valueChart(detail, witness, timing),
       ),
     timing
       ? [
@@ -31,32 +44,43 @@ export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Wi
         ]
       : bars(
           caption,
-          "A",
+          (amperes) => quantity(amperes, "A"),
           series.map(({ name, values }) => [name, values[0]]),
         ),
     bars(
       `Causes of the ${metric}`,
-      "V",
+      shown,
       drivers.map(({ kind, name, volts }) => [kind === "load" ? `load ${name}` : name, volts]),
     ),
   ];
-  const mean = timing?.measure === "mean" ? "mean " : "";
+  const mean = timing && timing.measure !== "end" && timing.measure !== "peak" ? `${timing.measure} ` : "";
   const [before, after] = [unloaded, unloaded + sign * volts].map((level) => quantity(level, "V", 5));
-  const body = markup`<p>These currents cause ${quantity(volts, "V")} of ${mean}${metric} at <code>${printable(node, 200)}</code>,
-from ${before} to ${after}. To replay them: <code>ngspice -b ${witnessFile(detail, metric)}</code></p>
+  const body = markup`<p>These currents cause ${shown(volts)} of ${mean}${metric} at <code>${printable(node, 200)}</code>${isVoltage(metric) && `, from ${before} to ${after}`}. To replay them: <code>ngspice -b ${witnessFile(detail, metric)}</code></p>
 <div class="panels">${panels}</div>`;
   return card(markup`Witness <small>${metric}</small>`, body, "witness");
 }
 
-function voltageChart({ table }: CheckDetail, witness: Witness, { noise, step, measure }: WitnessTiming): ChartData {
-  const { node, metric, sign, unloaded } = witness;
+function valueChart({ table }: CheckDetail, witness: Witness, { noise, step, measure }: WitnessTiming): ChartData {
+  const { subject: node, metric, unloaded } = witness;
+  const sign = isVoltage(metric) ? witness.sign : 1;
   const steps = extremes(noise);
-  const voltage = { name: "voltage", values: steps.map((at) => unloaded + sign * noise[at]) };
+  const voltage = {
+    name: isVoltage(metric) ? "voltage" : metric,
+    values: steps.map((at) => unloaded + sign * noise[at]),
+  };
   let row = table.node.indexOf(node);
   while (row >= 0 && METRICS[table.metric[row]] !== metric) row = table.node.indexOf(node, row + 1);
   const values = steps.map(() => unloaded + sign * table.limit[row]);
-  const limit = { name: measure === "mean" ? "limit on the mean" : "limit", values, isLimit: true };
-  return { unit: "V", time: steps.map((at) => at * step), series: row < 0 ? [voltage] : [voltage, limit] };
+  const limit = {
+    name: measure === "end" || measure === "peak" ? "limit" : `limit on the ${measure}`,
+    values,
+    isLimit: true,
+  };
+  return {
+    unit: METRIC_RULES[metric].unit,
+    time: steps.map((at) => at * step),
+    series: row < 0 ? [voltage] : [voltage, limit],
+  };
 }
 
 /** Both ends, and where each stretch is lowest and highest, so that thinning loses no peak. */
@@ -84,13 +108,14 @@ function chart(caption: string, { unit, time, series }: ChartData): Markup {
   return markup`<figure class="chart"><figcaption>${caption}</figcaption>${jsonBlock(data)}</figure>`;
 }
 
-function bars(caption: string, unit: string, entries: readonly [name: string, value: number][]): Content {
+function bars(
+  caption: string,
+  shown: (value: number) => string,
+  entries: readonly [name: string, value: number][],
+): Content {
   const most = Math.max(...entries.map(([, value]) => value)) || 1;
   const rows = entries.map(
-    ([
-      name,
-      value,
-    ]) => markup`<tr><th scope="row">${printable(name, 80)}</th><td class="number">${quantity(value, unit)}</td>
+    ([name, value]) => markup`<tr><th scope="row">${printable(name, 80)}</th><td class="number">${shown(value)}</td>
 <td><svg aria-hidden="true"><rect width="${Math.max(0, (100 * value) / most).toFixed(1)}%" height="100%"/></svg></td></tr>`,
   );
   return (

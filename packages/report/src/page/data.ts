@@ -1,5 +1,5 @@
 /** What the writer of the HTML report hands to its script. Both sides load this file. */
-import { GRAVITY, type NodeVerdict } from "@gridgate/signoff";
+import { GRAVITY, type Metric, type NodeVerdict } from "@gridgate/signoff";
 
 /** By `GRAVITY`. */
 export const VERDICTS: readonly NodeVerdict[] = ["pass", "waived", "undecided", "fail"];
@@ -12,7 +12,7 @@ export type Box = [x0: number, y0: number, x1: number, y1: number];
 
 /** The rows of one metric on one net and layer. */
 export interface Sheet {
-  readonly metric: string;
+  readonly metric: Metric;
   readonly net: string;
   readonly layer: string;
   /** Present if the sheet is binned: a mark then lies at its bin's centre. */
@@ -94,7 +94,7 @@ export function marksIn(buffer: ArrayBuffer, count: number, compared: boolean): 
 
 /** A limit may be zero. */
 export function shareOf(volts: number, limit: number): number {
-  return volts / Math.max(limit, 1e-12);
+  return volts / (limit || 1e-12);
 }
 
 /** Orders rows by verdict, then by their share of the limit. */
@@ -118,7 +118,7 @@ function squashed(value: number): number {
 }
 
 export interface ChartData {
-  /** `V` or `A`. */
+  /** Such as `V` or `A`. */
   readonly unit: string;
   readonly time: readonly number[];
   readonly series: readonly { readonly name: string; readonly values: readonly number[]; readonly isLimit?: boolean }[];

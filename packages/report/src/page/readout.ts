@@ -1,4 +1,4 @@
-import type { WorstNode } from "@gridgate/signoff";
+import { inverted, METRIC_RULES, type Metric } from "@gridgate/signoff";
 import { figures } from "../figures.ts";
 import { grouped, printable } from "../text.ts";
 import { type MapData, type Marks, TIGHT_SHARE, VERDICTS } from "./data.ts";
@@ -12,10 +12,10 @@ export function readout({ sheets, changes }: MapData, marks: Marks, mark: number
   const [lower, upper, limit] = [marks.lower[mark], marks.upper[mark], marks.limit[mark]];
   const name = new TextDecoder().decode(marks.names.subarray(marks.nameEnd[mark - 1] ?? 0, marks.nameEnd[mark]));
   const verdict = VERDICTS[marks.verdict[mark]];
-  const now = figuresOf(lower, upper, limit);
+  const now = figuresOf(metric, lower, upper, limit);
   const kind = isTight(lower, upper, limit) ? "tight bracket" : Number.isFinite(upper) ? "only bounded" : "no bound";
   const lines = [
-    `${net} · ${layer}${marks.nodes[mark] > 1 ? ` · worst of ${grouped(marks.nodes[mark])} nodes here` : ""}`,
+    `${net} · ${layer}${marks.nodes[mark] > 1 ? ` · worst of ${grouped(marks.nodes[mark])} ${METRIC_RULES[metric].subject}s here` : ""}`,
     lower === Infinity ? "no path to a pad" : `${metric} ${now.noise} (${kind})`,
     `limit ${now.limit}, margin ${now.margin}`,
   ];
@@ -25,7 +25,7 @@ export function readout({ sheets, changes }: MapData, marks: Marks, mark: number
       ? "not checked"
       : low === Infinity
         ? "no path to a pad"
-        : figuresOf(low, high, limit).noise;
+        : figuresOf(metric, low, high, limit).noise;
     lines.push(`baseline ${before}${change ? `: ${change}` : ""}`);
   }
   return [
@@ -34,8 +34,8 @@ export function readout({ sheets, changes }: MapData, marks: Marks, mark: number
   ];
 }
 
-function figuresOf(lower: number, upper: number, limit: number): ReturnType<typeof figures> {
-  return figures({ lower, upper, limit } as WorstNode);
+function figuresOf(metric: Metric, lower: number, upper: number, limit: number): ReturnType<typeof figures> {
+  return figures({ metric, ...inverted(METRIC_RULES[metric], { lower, upper, limit }) });
 }
 
 export function legend({ shading, hatched }: Scene): HTMLElement[] {

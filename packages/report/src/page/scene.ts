@@ -1,3 +1,4 @@
+import { isVoltage, type Metric } from "@gridgate/signoff";
 import { type Box, type MapData, type Marks, PASS, type Sheet, VERDICTS } from "./data.ts";
 import { type Shading, shadingOf, type View } from "./shading.ts";
 
@@ -37,7 +38,7 @@ export function includes({ metric, net, layer }: Choice, sheet: Sheet): boolean 
 export function sceneOf({ count, sheets }: MapData, marks: Marks, choice: Choice): Scene {
   const chosen = sheets.map((sheet) => includes(choice, sheet));
   const order = Uint32Array.from({ length: count }, (_, mark) => mark).filter((mark) => chosen[marks.sheet[mark]]);
-  const shading = shadingOf(choice.view, marks, order);
+  const shading = shadingOf(choice.view, marks, order, isVoltage(choice.metric as Metric));
   const gravity = new Float64Array(count);
   for (const mark of order) gravity[mark] = shading.gravity(mark);
   order.sort((a, b) => gravity[a] - gravity[b]);

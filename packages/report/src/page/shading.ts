@@ -56,8 +56,9 @@ const DIVERGING: Rgb[] = [
 ];
 const SYMBOLS = ["", "w", "?", "×"];
 
-export function shadingOf(view: View, marks: Marks, shown: Uint32Array): Shading {
-  return view === "change" ? changeShading(marks, shown) : noiseShading(marks, marks[view], shown);
+/** Values that are not `inVolts` are labelled as shares of their limits. */
+export function shadingOf(view: View, marks: Marks, shown: Uint32Array, inVolts: boolean): Shading {
+  return view === "change" ? changeShading(marks, shown, inVolts) : noiseShading(marks, marks[view], shown, inVolts);
 }
 
 export function isTight(lower: number, upper: number, limit: number): boolean {
@@ -65,11 +66,16 @@ export function isTight(lower: number, upper: number, limit: number): boolean {
 }
 
 /** The verdict picks the ramp, so a node that is not proved never has a passing colour, whatever its value. */
-function noiseShading({ lower, upper, limit, verdict }: Marks, volts: Float64Array, shown: Uint32Array): Shading {
+function noiseShading(
+  { lower, upper, limit, verdict }: Marks,
+  volts: Float64Array,
+  shown: Uint32Array,
+  inVolts: boolean,
+): Shading {
   const share = (mark: number): number => shareOf(volts[mark], limit[mark]);
   const groups = SYMBOLS.map((_, code) => shown.filter((mark) => verdict[mark] === code));
   const [passing, failing] = [rangeOf(groups[PASS], share), rangeOf(groups[FAIL], share)];
-  const oneLimit = shown.every((mark) => limit[mark] === limit[shown[0]]);
+  const oneLimit = inVolts && shown.every((mark) => limit[mark] === limit[shown[0]]);
   const label = (value: number): string =>
     oneLimit
       ? quantity(value * Math.max(limit[shown[0]], 1e-12), "V")
@@ -94,13 +100,13 @@ function noiseShading({ lower, upper, limit, verdict }: Marks, volts: Float64Arr
   };
 }
 
-function changeShading(marks: Marks, shown: Uint32Array): Shading {
+function changeShading(marks: Marks, shown: Uint32Array, inVolts: boolean): Shading {
   const { lower, upper, limit, lowerBefore, upperBefore, change, verdict } = marks;
-  const rise = (mark: number): number => upper[mark] - upperBefore[mark];
+  const rise = (mark: number): number => (upper[mark] - upperBefore[mark]) / (inVolts ? 1 : limit[mark]);
+  const label = (value: number): string =>
+    inVolts ? signed(value, "V", 3) : `${value > 0 ? "+" : ""}${Number((100 * value).toPrecision(3))}% of limit`;
   const reach = Math.max(1e-6, rangeOf(shown, (mark) => Math.abs(rise(mark)))[1]);
-  const keys: Key[] = [
-    { label: "change in upper bound", colors: DIVERGING, ends: [signed(-reach, "V", 3), signed(reach, "V", 3)] },
-  ];
+  const keys: Key[] = [{ label: "change in upper bound", colors: DIVERGING, ends: [label(-reach), label(reach)] }];
   if (shown.some((mark) => !Number.isFinite(rise(mark))))
     keys.push({ label: "no bound to compare", colors: [NEUTRAL] });
   return {

@@ -1,8 +1,8 @@
-const PREFIXES = ["f", "p", "n", "µ", "m", "", "k"];
+const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
 
 /** The power of 1000 that suits `value`, and its prefix. */
 export function scaleFor(value: number): { readonly factor: number; readonly prefix: string } {
-  const power = value ? Math.min(1, Math.max(-5, Math.floor(Math.log10(Math.abs(value)) / 3))) : 0;
+  const power = value ? Math.min(4, Math.max(-5, Math.floor(Math.log10(Math.abs(value)) / 3))) : 0;
   return { factor: 1000 ** power, prefix: PREFIXES[power + 5] };
 }
 

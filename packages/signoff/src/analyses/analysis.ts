@@ -1,5 +1,5 @@
 import type { Diagnostic } from "@gridgate/netlist";
-import type { Claims } from "../claims.ts";
+import type { Claims, Scope } from "../claims.ts";
 import type { CheckConfig } from "../config/config.ts";
 import type { Model } from "../model.ts";
 import type { Jobs } from "../proof/pool.ts";
@@ -13,7 +13,7 @@ export interface AnalysisInput {
   readonly claims: Claims;
   readonly stop: Stop;
   readonly pool: Jobs;
-  /** The claims that the analysis is to bracket, given a guess at the noise of each of `claims`. */
+  /** The claims that the analysis is to bracket, given a guess at the value of each of `claims`. */
   select(estimate: (claim: number) => number): Claims;
   progress(stage: string, done: number, total: number): void;
 }
@@ -43,6 +43,13 @@ export interface Evidence {
 }
 
 export type Analyse = (input: AnalysisInput) => Promise<Findings>;
+
+/** One kind of check. */
+export interface Method {
+  /** What there is to prove. A merge of shards runs it too, so it should be quick. */
+  scope(model: Model, check: CheckConfig): Scope | Promise<Scope>;
+  readonly analyse: Analyse;
+}
 
 /** Brackets that say nothing. */
 export function openBrackets(count: number): Brackets {

@@ -1,13 +1,14 @@
+import { gridScope } from "../branches/scope.ts";
 import type { Analysis } from "../result.ts";
-import type { Analyse } from "./analysis.ts";
+import type { Method } from "./analysis.ts";
 import { analyseStatic } from "./static.ts";
 import { analyseTransient } from "./transient.ts";
 import { analyseVectorless } from "./vectorless.ts";
 import { analyseVectorlessDc } from "./vectorless-dc.ts";
 
-export const ANALYSES: Record<Analysis, Analyse> = {
-  static: analyseStatic,
-  transient: analyseTransient,
-  "vectorless-dc": analyseVectorlessDc,
-  vectorless: analyseVectorless,
+export const ANALYSES: Record<Analysis, Method> = {
+  static: { scope: gridScope, analyse: analyseStatic },
+  transient: { scope: gridScope, analyse: analyseTransient },
+  "vectorless-dc": { scope: gridScope, analyse: analyseVectorlessDc },
+  vectorless: { scope: gridScope, analyse: analyseVectorless },
 };

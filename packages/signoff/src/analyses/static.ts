@@ -1,6 +1,6 @@
 import type { Diagnostic } from "@gridgate/netlist";
 import { dcCurrents, dcNoise, noiseAt, Response, readAcross, type System, terminalsOf } from "@gridgate/simulation";
-import type { Claims } from "../claims.ts";
+import { type Claims, claimValue, gainOf } from "../claims.ts";
 import { drivenCircuit, driversOf, witnessFor } from "../evidence.ts";
 import type { Model } from "../model.ts";
 import { worstClaims } from "../ranking.ts";
@@ -26,7 +26,8 @@ export async function analyseStatic({
   progress("solving", 0, 0);
   const system = model.dc();
   const noise = dcNoise(grid, system, currents);
-  const voltsOf = (claims: Claims, claim: number): number => Math.max(0, claimNoise(claims, claim, system, noise));
+  const voltsOf = (claims: Claims, claim: number): number =>
+    Math.max(0, claimValue(claims, claim, claimNoise(claims, claim, system, noise)));
   const claims = select((claim) => voltsOf(offered, claim));
   const volts = claims.limit.map((_, claim) => voltsOf(claims, claim));
 
@@ -56,7 +57,7 @@ export function claimNoise(claims: Claims, claim: number, { rowOf }: System, noi
   );
 }
 
-/** Each load's part of a claim's noise under constant currents. */
+/** Each load's part of a claim's value under constant currents. */
 export function dcShares(model: Model, claims: Claims, claim: number, currents: Float64Array): Float64Array {
   const system = model.dc();
   const response = new Response(
@@ -67,5 +68,5 @@ export function dcShares(model: Model, claims: Claims, claim: number, currents: 
   response.advance();
   readAcross(response.simulator.noise, 1, terminalsOf(system, model.grid.loads), [shares]);
   response.simulator.release();
-  return shares.map((ohms, load) => claims.sign[claim] * ohms * currents[load]);
+  return shares.map((ohms, load) => gainOf(claims, claim) * claims.sign[claim] * ohms * currents[load]);
 }

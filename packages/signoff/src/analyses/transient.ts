@@ -12,10 +12,10 @@ import {
   Transient,
   terminalsOf,
 } from "@gridgate/simulation";
-import type { Claims } from "../claims.ts";
-import { millivolts } from "../config/quantities.ts";
+import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../claims.ts";
 import { analysedCircuit, driversOf, witnessFor } from "../evidence.ts";
-import { topByMetric, worstClaims } from "../ranking.ts";
+import { measured, RULES } from "../metrics.ts";
+import { topByMetric, usage, worstClaims } from "../ranking.ts";
 import type { Waves } from "../run.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import { type AnalysisInput, type Evidence, type Findings, openBrackets } from "./analysis.ts";
@@ -38,7 +38,7 @@ interface Span {
 interface Pass {
   readonly system: System;
   readonly substeps: number;
-  /** For each claim: its noise, and the internal step at which it peaks. */
+  /** For each claim: its value, and the internal step at which it peaks. */
   readonly volts: Float64Array;
   readonly peakAt: Int32Array;
   /** For the nodes that were asked for: the noise at each multiple of the step. */
@@ -111,11 +111,21 @@ function firstDivision({ model, check }: AnalysisInput, { step, steps }: Span): 
 
 /** Early on, a claim that is closer to its limit than it has just moved also calls for another halving. */
 function isSettled(claims: Claims, coarse: Pass, fine: Pass, halvings: number): boolean {
-  const allowed = Math.max(1e-7, SETTLED_SHARE * fine.volts.reduce((most, volts) => Math.max(most, volts), 0));
-  const fails = fine.volts.some((volts, claim) => volts > claims.limit[claim] + allowed);
+  const firstBranch = firstBranchOf(claims);
+  const { limit, metric } = claims;
+  const worstVolts = fine.volts.subarray(0, firstBranch).reduce((most, volts) => Math.max(most, volts), 0);
+  const shares = worstClaims(claims, fine.volts).map(
+    (claim) => [metric[claim], usage(fine.volts[claim], limit[claim])] as const,
+  );
+  const worstShare = new Map(shares);
+  const allowed = (claim: number): number =>
+    claim < firstBranch
+      ? Math.max(1e-7, SETTLED_SHARE * worstVolts)
+      : Math.max(1e-9, SETTLED_SHARE * (worstShare.get(metric[claim]) ?? 0)) * limit[claim];
+  const fails = fine.volts.some((volts, claim) => volts > limit[claim] + allowed(claim));
   return fine.volts.every((volts, claim) => {
     const moved = Math.abs(volts - coarse.volts[claim]);
-    return moved <= allowed && (fails || halvings > 4 || moved <= Math.abs(claims.limit[claim] - volts));
+    return moved <= allowed(claim) && (fails || halvings > 4 || moved <= Math.abs(limit[claim] - volts));
   });
 }
 
@@ -139,19 +149,28 @@ async function simulatePass(
   const { from, to } = terminalsOf(system, { from: claims.reference, to: claims.node });
   const initial = claims.limit.map((_, claim) => claimNoise(claims, claim, dc, start));
   const isMean = check.measure === "mean";
+  const ticks = steps * substeps;
+  const firstIntegral = check.measure === "peak" ? claims.count : firstBranchOf(claims);
   const change = new Float64Array(claims.count);
-  const peakAt = new Int32Array(claims.count).fill(isMean ? steps * substeps : 0);
+  const peakAt = new Int32Array(claims.count).fill(isMean ? ticks : 0);
   const nodes = [GROUND, ...model.grid.circuit.printed, ...suspects];
   const traces = new Map(nodes.map((node) => [node, new Float64Array(steps + 1).fill(noiseAt(start, dc.rowOf[node]))]));
 
   const transient = new Transient(model.grid, system);
   const observe = (tick: number): void => {
     const { noise } = transient.simulator;
-    const { sign, count } = claims;
+    const { sign } = claims;
     const onStep = tick % substeps === 0;
     if (onStep) for (const [node, trace] of traces) trace[tick / substeps] += noiseAt(noise, system.rowOf[node]);
+    // A current's mean, or mean square, is taken over all time by the trapezoidal rule, so that no pulse is missed.
+    const weight = (tick === 0 || tick === ticks ? 0.5 : 1) / ticks;
+    for (let claim = firstIntegral; claim < claims.count; claim++) {
+      const volts = sign[claim] * (noiseAt(noise, to[claim]) - noiseAt(noise, from[claim]));
+      const value = claimValue(claims, claim, initial[claim] + volts);
+      change[claim] += weight * (isMean ? value : value * value);
+    }
     if (isMean && !onStep) return;
-    for (let claim = 0; claim < count; claim++) {
+    for (let claim = 0; claim < firstIntegral; claim++) {
       const volts = sign[claim] * (noiseAt(noise, to[claim]) - noiseAt(noise, from[claim]));
       if (isMean) {
         change[claim] += volts / steps;
@@ -162,16 +181,21 @@ async function simulatePass(
     }
   };
   try {
-    for (let tick = 1; tick <= steps * substeps; tick++) {
+    observe(0);
+    for (let tick = 1; tick <= ticks; tick++) {
       await checkpoint(stop);
       transient.advance((tick * step) / substeps);
       observe(tick);
-      progress(`simulating at ${Number(((1e12 * step) / substeps).toPrecision(3))} ps`, tick, steps * substeps);
+      progress(`simulating at ${Number(((1e12 * step) / substeps).toPrecision(3))} ps`, tick, ticks);
     }
   } finally {
     transient.simulator.release();
   }
-  return { system, substeps, volts: change.map((volts, claim) => Math.max(0, initial[claim] + volts)), peakAt, traces };
+  const volts = change.map((total, claim) => {
+    if (claim < firstIntegral) return Math.max(0, claimValue(claims, claim, initial[claim] + total));
+    return isMean ? Math.max(0, total) : Math.sqrt(total);
+  });
+  return { system, substeps, volts, peakAt, traces };
 }
 
 function wavesOf({ model }: AnalysisInput, { step, steps }: Span, { traces }: Pass): Waves {
@@ -198,10 +222,12 @@ async function explain(input: AnalysisInput, span: Span, pass: Pass): Promise<Ev
       step: span.step,
       stop: span.step * span.steps,
       resolution: span.step / pass.substeps,
-      measure: check.measure,
-      noise: high.map((noise, index) => claims.sign[claim] * (noise - low[index])),
+      measure: check.measure === "mean" && isBranch(claims, claim) ? "average" : check.measure,
+      noise: high.map((noise, index) => claimValue(claims, claim, claims.sign[claim] * (noise - low[index]))),
     });
-    const wanted = model.budgets.groups.length > 0 || pass.volts[claim] > claims.limit[claim];
+    const isOfUse = model.budgets.groups.length > 0 || pass.volts[claim] > claims.limit[claim];
+    // A root mean square is no sum of parts.
+    const wanted = isOfUse && check.measure !== "rms";
     evidence.push({
       claim,
       witness,
@@ -225,6 +251,7 @@ async function sharesOf(
   const response = new Response(system, probe, check.measure === "mean" ? peakAt[claim] : undefined);
   const loads = terminalsOf(system, model.grid.loads);
   const ohms = new Float64Array(shares.length);
+  const gain = claims.sign[claim] * gainOf(claims, claim);
   try {
     for (let tick = peakAt[claim]; tick > 0; tick--) {
       await checkpoint(stop);
@@ -232,7 +259,7 @@ async function sharesOf(
       readAcross(response.simulator.noise, 1, loads, [ohms]);
       const currents = loadCurrentsAt(model.grid, (tick * span.step) / substeps);
       for (let load = 0; load < shares.length; load++)
-        shares[load] += claims.sign[claim] * ohms[load] * (currents[load] - initial[load]);
+        shares[load] += gain * ohms[load] * (currents[load] - initial[load]);
     }
   } finally {
     response.simulator.release();
@@ -240,8 +267,16 @@ async function sharesOf(
   return shares;
 }
 
-function unsettledWarning({ check }: AnalysisInput, coarse: Pass, fine: Pass): Diagnostic {
-  const largest = ({ volts }: Pass): string => millivolts(volts.reduce((most, value) => Math.max(most, value), 0));
+function unsettledWarning({ check, claims }: AnalysisInput, coarse: Pass, fine: Pass): Diagnostic {
+  const { unit } = RULES[claims.metric[0]];
+  const largest = ({ volts }: Pass): string =>
+    measured(
+      volts.reduce(
+        (most, value, claim) => (RULES[claims.metric[claim]].unit === unit ? Math.max(most, value) : most),
+        0,
+      ),
+      unit,
+    );
   return {
     severity: "warning",
     code: "step-not-converged",

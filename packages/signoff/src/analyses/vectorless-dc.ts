@@ -1,8 +1,9 @@
 import { type Budgets, buildPolytope, instantBudgets } from "@gridgate/bounds";
 import type { Diagnostic } from "@gridgate/netlist";
 import { dcNoise, terminalsOf } from "@gridgate/simulation";
+import { scaledLedger } from "../branches/scaling.ts";
+import { type Claims, claimValue } from "../claims.ts";
 import { conclude } from "../proof/conclude.ts";
-import { Ledger } from "../proof/ledger.ts";
 import { type Plan, prove } from "../proof/prover.ts";
 import { unpinned } from "../proof/screening.ts";
 import { NO_ALLOWANCE } from "../proof/task.ts";
@@ -27,11 +28,12 @@ export async function proveAtDc(
   input.progress("factoring", 0, 0);
   const system = model.dc();
   let atPeak: Float64Array | undefined;
-  const claims = input.select((claim) => {
+  const peakNoise = (claims: Claims, claim: number): number => {
     atPeak ??= dcNoise(model.grid, system, budgets.peak);
-    return claimNoise(input.claims, claim, system, atPeak);
-  });
-  const ledger = new Ledger(claims, system.rowOf);
+    return claimNoise(claims, claim, system, atPeak);
+  };
+  const claims = input.select((claim) => claimValue(input.claims, claim, peakNoise(input.claims, claim)));
+  const { ledger, restore } = scaledLedger(input, claims, system.rowOf, (claim) => peakNoise(claims, claim));
   const polytope = buildPolytope(budgets);
   const plan: Plan = {
     task: {
@@ -50,5 +52,6 @@ export async function proveAtDc(
     pinned: unpinned(model.grid, system),
     estimate: (claim) => ledger.upper[claim],
   };
-  return conclude(input, plan, ledger, await untilStopped(() => prove(input, plan, ledger)), diagnostics);
+  const stopped = await untilStopped(() => prove(input, plan, ledger));
+  return restore(await conclude(input, plan, ledger, stopped, diagnostics));
 }

@@ -14,11 +14,12 @@ import {
   tailGain,
   terminalsOf,
 } from "@gridgate/simulation";
-import type { Claims } from "../claims.ts";
+import { scaledLedger } from "../branches/scaling.ts";
+import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../claims.ts";
 import { spreadOut, wantedProbes } from "../proof/agenda.ts";
 import { type Calibration, calibrate, covers, type Sample } from "../proof/calibrate.ts";
 import { conclude } from "../proof/conclude.ts";
-import { Ledger } from "../proof/ledger.ts";
+import type { Ledger } from "../proof/ledger.ts";
 import { type Plan, prove } from "../proof/prover.ts";
 import { type Task, workPerProbe } from "../proof/task.ts";
 import { MAX_WINDOW_NUMBERS } from "../proof/witness.ts";
@@ -26,6 +27,7 @@ import { topByMetric, usage, worstClaims } from "../ranking.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import type { AnalysisInput, Findings } from "./analysis.ts";
 import { budgetCaveats, requireBudgetedLoad } from "./loading.ts";
+import { claimNoise } from "./static.ts";
 import { proveAtDc } from "./vectorless-dc.ts";
 
 /** Past this share from the window's oldest quarter, a longer window would find noticeably more. */
@@ -49,16 +51,17 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
 
   input.progress("factoring", 0, 0);
   const first = buildTimeSystem(model.rlc(), step, 1);
-  let ledger = new Ledger(input.claims, first.rowOf);
+  let { ledger, restore } = scaledLedger(input, input.claims, first.rowOf, () => Infinity);
   let plan: Plan | undefined;
   let calibration: Calibration | undefined;
   const stopped = await untilStopped(async () => {
     const noise = await estimateNoise(input, first, steps);
-    const estimateOf = (claims: Claims, claim: number): number =>
-      noise(claims.node[claim]) + noise(claims.reference[claim]);
-    const claims = input.select((claim) => estimateOf(input.claims, claim));
-    const estimate = (claim: number): number => estimateOf(claims, claim);
-    ledger = new Ledger(claims, first.rowOf);
+    const claims = input.select((claim) => claimValue(input.claims, claim, noise(input.claims, claim)));
+    const startOver = (): void => {
+      ({ ledger, restore } = scaledLedger(input, claims, first.rowOf, (claim) => noise(claims, claim)));
+    };
+    const estimate = (claim: number): number => gainOf(ledger.claims, claim) * noise(claims, claim);
+    startOver();
     const probes = ledger.solved.length;
     const pinned =
       check.refine === "verdict" && probes > 2 * LANES ? pinInductors(model.rlc(), model.dc(), probes / 4) : undefined;
@@ -76,19 +79,17 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
       );
       plan = { ...calibration, pinned, estimate };
       await prove(input, plan, ledger);
-      const worst = new Set(worstClaims(claims, ledger.lower).map((claim) => ledger.probeOf[claim]));
+      const worst = new Set(worstClaims(ledger.claims, ledger.lower).map((claim) => ledger.probeOf[claim]));
       const unseen = [...worst].filter((probe) => !sample.probes.includes(probe));
       if (unseen.length === 0 || (await covers(input, ledger, taskAt, calibration, unseen))) return;
       sample = { ...sample, probes: [...sample.probes, ...unseen] };
-      ledger = new Ledger(claims, first.rowOf);
+      startOver();
       plan = undefined;
     }
   });
   const caveats = budgetCaveats(input, steady ? "Over unlimited time any burst averages out" : undefined);
-  return conclude(input, plan, ledger, stopped, [
-    ...caveats,
-    ...(calibration ? windowWarnings(input, calibration) : []),
-  ]);
+  const diagnostics = [...caveats, ...(calibration ? windowWarnings(input, calibration) : [])];
+  return restore(await conclude(input, plan, ledger, stopped, diagnostics));
 }
 
 function requireRoom({ check }: AnalysisInput, { peak }: Polytope, steps: number): void {
@@ -101,15 +102,17 @@ function requireRoom({ check }: AnalysisInput, { peak }: Polytope, steps: number
   });
 }
 
-/** Each node's largest noise when every load switches on at once. It ranks nodes and proves nothing. */
+/** A claim's largest noise when every load switches on at once. It ranks claims and proves nothing. */
 async function estimateNoise(
-  { model, stop }: AnalysisInput,
+  { model, claims: all, stop }: AnalysisInput,
   system: System,
   steps: number,
-): Promise<(node: number) => number> {
+): Promise<(claims: Claims, claim: number) => number> {
   const { grid, budgets } = model;
   const loads = terminalsOf(system, grid.loads);
   const largest = new Float64Array(system.factor.size);
+  const firstBranch = firstBranchOf(all);
+  const across = new Float64Array(firstBranch < all.count ? all.subject[all.count - 1] + 1 : 0);
   const simulator = simulate(system, 1);
   try {
     for (let step = 0; step < Math.min(steps, ESTIMATE_STEPS); step++) {
@@ -117,14 +120,20 @@ async function estimateNoise(
       simulator.advance((rhs, fraction) => addCurrents(rhs, loads, budgets.peak, Math.min(1, step + fraction)));
       const { noise } = simulator;
       for (let row = 0; row < largest.length; row++) largest[row] = Math.max(largest[row], Math.abs(noise[row]));
+      for (let claim = firstBranch; claim < all.count; claim++) {
+        across[all.subject[claim]] = Math.max(across[all.subject[claim]], claimNoise(all, claim, system, noise));
+      }
     }
   } finally {
     simulator.release();
   }
-  if (steps <= ESTIMATE_STEPS) return (node) => noiseAt(largest, system.rowOf[node]);
-  const dc = model.dc();
-  const settled = dcNoise(grid, dc, budgets.peak);
-  return (node) => Math.max(noiseAt(largest, system.rowOf[node]), Math.abs(noiseAt(settled, dc.rowOf[node])));
+  const settled = steps > ESTIMATE_STEPS ? dcNoise(grid, model.dc(), budgets.peak) : undefined;
+  const atNode = (node: number): number =>
+    Math.max(noiseAt(largest, system.rowOf[node]), settled ? Math.abs(noiseAt(settled, model.dc().rowOf[node])) : 0);
+  return (claims, claim) => {
+    if (!isBranch(claims, claim)) return atNode(claims.node[claim]) + atNode(claims.reference[claim]);
+    return Math.max(across[claims.subject[claim]], settled ? claimNoise(claims, claim, model.dc(), settled) : 0);
+  };
 }
 
 /** The task at each division of the step. Only the last few are kept, as each holds a factor. */

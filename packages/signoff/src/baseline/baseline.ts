@@ -46,11 +46,11 @@ export function pastTable(table: BracketTable, names: Names): PastTable {
 }
 
 export function tablesOf({ details }: Run): (StoredTable & { readonly circuit: Circuit })[] {
-  return details.map(({ grid, check, table, circuit }) => ({
+  return details.map(({ grid, check, table, circuit, subjects }) => ({
     grid,
     check,
     circuit,
-    table: pastTable(table, circuit.nodes),
+    table: pastTable(table, subjects.names),
   }));
 }
 

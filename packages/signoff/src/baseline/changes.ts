@@ -1,16 +1,17 @@
-import type { Names } from "@gridgate/netlist";
+import { type Names, nameAt } from "@gridgate/netlist";
+import { shareOf, type Tolerances } from "../config/limits.ts";
+import { RULES } from "../metrics.ts";
 import type { Change } from "../result.ts";
 import type { BaselineRows, BracketTable } from "../run.ts";
 import { rowFinder } from "../table.ts";
 import { CHANGES, GRAVITY, rowVerdict } from "../verdict.ts";
 import { nameMapper, type PastTable } from "./baseline.ts";
 
-/** A stored limit is rounded to nanovolts. */
+/** A stored limit is rounded to nanovolts. In other units it is nearer than this share of itself. */
 const LIMIT_ROUNDING = 1e-9;
 
-export interface Terms {
-  /** How far a violation may move and still be unchanged, in volts. */
-  readonly tolerance: number;
+/** The tolerances say how far a violation may move and still be unchanged. */
+export interface Terms extends Tolerances {
   /** Whether both sides have the same files and settings, and so the same true values. */
   readonly identical: boolean;
   /** Whether the check now covers fewer currents than it did, so that a pass is no sign of a fix. */
@@ -30,21 +31,25 @@ export interface Standing {
   readonly upper: number;
   readonly limit: number;
   readonly gravity: number;
+  /** Whether the metric is in a unit other than volts. */
+  readonly relative?: boolean;
 }
 
 /** What the two brackets prove of the change between them. Written so that a NaN proves nothing. */
 export function changeOf(now: Standing, past: Standing | undefined, terms: Terms): Change | undefined {
   const wasAccepted = !past || past.gravity <= GRAVITY.waived;
+  const tolerance = now.relative ? shareOf(terms) * now.limit : terms.tolerance;
   if (now.gravity > GRAVITY.waived) {
     if (wasAccepted) return now.gravity === GRAVITY.fail ? "new" : "unsettled";
     if (now.lower === Infinity && past.lower === Infinity) return "unchanged";
-    if (now.upper - past.lower <= terms.tolerance && past.upper - now.lower <= terms.tolerance) return "unchanged";
+    if (now.upper - past.lower <= tolerance && past.upper - now.lower <= tolerance) return "unchanged";
     if (now.lower > past.upper) return "worse";
     if (now.upper < past.lower) return "better";
     return terms.identical ? "unchanged" : "unsettled";
   }
   if (!past) return now.gravity === GRAVITY.waived ? "excused" : undefined;
-  const pastLimit = Math.abs(now.limit - past.limit) <= LIMIT_ROUNDING ? now.limit : past.limit;
+  const rounding = LIMIT_ROUNDING * (now.relative ? now.limit : 1);
+  const pastLimit = Math.abs(now.limit - past.limit) <= rounding ? now.limit : past.limit;
   const broke = past.gravity === GRAVITY.fail || (past.gravity !== GRAVITY.pass && past.lower > pastLimit);
   if (broke && now.gravity === GRAVITY.pass && now.upper <= pastLimit && !terms.easier) return "fixed";
   if (past.gravity === GRAVITY.waived) return undefined;
@@ -58,8 +63,11 @@ export function compareRows(table: BracketTable, names: Names, past: PastTable |
   if (past) {
     const [pastNode, rowOf] = [nameMapper(names, past.names), rowFinder(past, past.names.count)];
     for (let row = 0; row < count; row++) {
+      if (RULES[metric[row]].subject !== "node") continue;
       if (pastNode(node[row]) >= 0) pastRow[row] = rowOf(pastNode(node[row]), metric[row]);
     }
+    const pastParts = partRows(past, past.names);
+    for (const [key, row] of partRows(table, names)) pastRow[row] = pastParts.get(key) ?? -1;
   }
   const column = (values: Float64Array | undefined): Float64Array =>
     new Float64Array(count).map((_, row) => values?.[pastRow[row]] ?? Number.NaN);
@@ -71,6 +79,7 @@ export function compareRows(table: BracketTable, names: Names, past: PastTable |
     upper: upper[row],
     limit: limit[row],
     gravity,
+    relative: RULES[metric[row]].unit !== "V",
   });
   const gravest = new Uint8Array(names.count).fill(CHANGES.length);
   for (let row = 0; row < count; row++) {
@@ -87,6 +96,20 @@ export function compareRows(table: BracketTable, names: Names, past: PastTable |
   }
   for (const index of gravest) if (index < CHANGES.length) changes[CHANGES[index]]++;
   return { rows, pastRow, changes };
+}
+
+/** The rows that are not about nodes, by metric and name. A part may be named as a node is, or as another part. */
+function partRows(table: Pick<BracketTable, "count" | "node" | "metric">, names: Names): Map<string, number> {
+  const rows = new Map<string, number>();
+  const seen = new Map<string, number>();
+  for (let row = 0; row < table.count; row++) {
+    if (RULES[table.metric[row]].subject === "node") continue;
+    const key = `${table.metric[row]} ${nameAt(names, table.node[row]).toLowerCase()}`;
+    const repeat = rows.has(key) ? (seen.get(key) ?? 0) + 1 : 0;
+    if (repeat > 0) seen.set(key, repeat);
+    rows.set(repeat > 0 ? `${repeat}:${key}` : key, row);
+  }
+  return rows;
 }
 
 /** Each node with a violation that is no longer checked, as an index into `names`, or -1 if it is gone. */

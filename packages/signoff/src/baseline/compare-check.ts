@@ -1,6 +1,8 @@
 import { InputError } from "@gridgate/netlist";
 import { FLOATING } from "@gridgate/simulation";
+import { shareOf } from "../config/limits.ts";
 import { findHotSpots } from "../hot-spots.ts";
+import { isVoltage, type Metric, marginOf } from "../metrics.ts";
 import { usage } from "../ranking.ts";
 import type { CheckResult, Comparison, Edit, GridResult } from "../result.ts";
 import type { CheckDetail, RunOptions, Witness } from "../run.ts";
@@ -43,9 +45,9 @@ export async function compareCheck(
   options: CompareOptions,
 ): Promise<Compared> {
   const { grid, detail } = present;
-  const { circuit } = detail;
+  const { circuit, subjects } = detail;
   let { table } = detail;
-  let found = compareRows(table, circuit.nodes, past?.table, terms);
+  let found = compareRows(table, subjects.names, past?.table, terms);
   const open = past?.subject && present.check.verdict === "fail" ? unsettledRows(found) : [];
   if (
     past?.subject &&
@@ -53,16 +55,19 @@ export async function compareCheck(
     !present.check.stopped &&
     (options.thorough || open.length <= COURTESY_ROWS)
   ) {
-    const tolerance = TOLERANCE_SHARE * terms.tolerance;
+    const tolerance = {
+      tolerance: TOLERANCE_SHARE * terms.tolerance,
+      toleranceShare: TOLERANCE_SHARE * shareOf(terms),
+    };
     const now = { table, netlist: present.check.inputs.netlist };
     table = narrowed(table, await revisit(present.subject, now, open, tolerance, options));
     const pastRows = open.map((row) => found.pastRow[row]).filter((row) => past.table.gravity[row] > GRAVITY.waived);
     const then = { table: past.table, netlist: past.check.inputs.netlist };
     const closer = pastRows.length > 0 ? await revisit(past.subject, then, pastRows, tolerance, options) : undefined;
-    found = compareRows(table, circuit.nodes, rejudged(narrowed(past.table, closer)), terms);
+    found = compareRows(table, subjects.names, rejudged(narrowed(past.table, closer)), terms);
   }
 
-  const spots = findHotSpots({ circuit, nets: grid.nets }, table, found.rows.change);
+  const spots = findHotSpots({ circuit, subjects, nets: grid.nets }, table, found.rows.change);
   const { hotSpots: _listed, otherHotSpots: _others, ...check } = present.check;
   const { changes } = found;
   const regressed = changes.new + changes.worse > 0 || hasNewIsland(grid, past?.grid);
@@ -70,7 +75,7 @@ export async function compareCheck(
     verdict: regressed ? "fail" : changes.unsettled > 0 || check.stopped === "interrupt" ? "undecided" : "pass",
     matched: past !== undefined,
     changes,
-    margin: { before: past ? checkMargin(past.grid, past.check) : null, after: checkMargin(grid, check) },
+    margin: margins(grid, check, past),
     edits: past ? await explain({ ...present, detail: { ...detail, table } }, past, found, options) : [],
   };
   const nodes = countNodes(table, check.nodes.solved);
@@ -103,8 +108,16 @@ function hasNewIsland({ islands }: GridResult, past: GridResult | undefined): bo
   return islands.some((island) => island.loads > (loads.get(island.node.toLowerCase()) ?? 0));
 }
 
-function checkMargin({ islands }: GridResult, { worst }: CheckResult): number | null {
-  const margin = Math.min(...worst.map(({ upper, limit, ceiling }) => (ceiling ?? limit) - (upper ?? Infinity)));
+function margins(grid: GridResult, check: CheckResult, past: Past | undefined): Comparison["margin"] {
+  const metric = check.worst.some((entry) => isVoltage(entry.metric)) ? undefined : check.worst.at(0)?.metric;
+  const before = past ? checkMargin(past.grid, past.check, metric) : null;
+  return { before, after: checkMargin(grid, check, metric), ...(metric && { metric }) };
+}
+
+/** That of `metric`, or else of the voltages. */
+function checkMargin({ islands }: GridResult, { worst }: CheckResult, metric: Metric | undefined): number | null {
+  const entries = worst.filter((entry) => (metric ? entry.metric === metric : isVoltage(entry.metric)));
+  const margin = Math.min(...entries.map(marginOf));
   return islands.length === 0 && Number.isFinite(margin) ? margin : null;
 }
 
@@ -113,7 +126,7 @@ async function explain(present: Present, past: Past, found: RowChanges, options:
   const { check, detail, subject } = present;
   if (!past.circuit || past.check.inputs.netlist === check.inputs.netlist || check.stopped) return [];
   const witness = await witnessToExplain(present, found, options);
-  if (!witness) return [];
+  if (!witness || !isVoltage(witness.metric)) return [];
   const stop = { interrupted: new Int32Array(1), deadline: Date.now() + 1000 * (subject.check.timeout ?? Infinity) };
   const pause = (): Promise<number> => {
     stop.interrupted[0] = Number(options.signal?.aborted ?? false);
@@ -139,18 +152,13 @@ async function witnessToExplain(
   let target = -1;
   for (let row = 0; row < table.count; row++) {
     if (table.net[row] === FLOATING || (CHANGES[change[row]] !== "new" && CHANGES[change[row]] !== "worse")) continue;
+    if (!isVoltage(METRICS[table.metric[row]])) continue;
     if (target < 0 || usageAt(row) > usageAt(target)) target = row;
   }
   if (target < 0) return witnesses.find(({ metric }) => metric === check.worst[0]?.metric);
   const isFor = ({ node, metric }: Witness): boolean =>
     node === table.node[target] && metric === METRICS[table.metric[target]];
   if (witnesses.some(isFor)) return witnesses.find(isFor);
-  const own = await revisit(
-    subject,
-    { table, netlist: check.inputs.netlist },
-    [target],
-    subject.check.tolerance,
-    options,
-  );
+  const own = await revisit(subject, { table, netlist: check.inputs.netlist }, [target], subject.check, options);
   return own?.witnesses.find(isFor);
 }

@@ -1,5 +1,6 @@
 import { type Circuit, type Diagnostic, InputError } from "@gridgate/netlist";
 import type { Config } from "../config/config.ts";
+import { shareOf } from "../config/limits.ts";
 import { parseConfig } from "../config/load.ts";
 import { checksOf } from "../config/netlist-config.ts";
 import type { CheckResult, GridResult, Loosening, Outcome, Result } from "../result.ts";
@@ -43,6 +44,7 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
       const pastSubject = history.config && subjectOf(history.config, grid.name, check.name, past?.circuit);
       const terms = {
         tolerance: Math.min(subject.check.tolerance, pastSubject?.check.tolerance ?? Infinity),
+        toleranceShare: Math.min(shareOf(subject.check), shareOf((pastSubject ?? subject).check)),
         identical:
           past?.check.inputs.netlist === check.inputs.netlist && past.check.inputs.settings === check.inputs.settings,
         easier: loosened.some((loosening) => makesEasier(loosening, grid.name, check)),

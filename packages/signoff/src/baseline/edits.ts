@@ -1,5 +1,5 @@
 import { type Circuit, elementLocation, GROUND, nameAt } from "@gridgate/netlist";
-import { buildGrid, type Grid } from "@gridgate/simulation";
+import { buildGrid, type Grid, type Observation } from "@gridgate/simulation";
 import { resolveBudgets } from "../budgets.ts";
 import type { GridConfig } from "../config/config.ts";
 import type { Analysis, Edit } from "../result.ts";
@@ -36,7 +36,9 @@ export async function rankEdits({ config, analysis, witness, pause, ...circuits 
   if (differences.length === 0) return [];
   const [before, after] = [buildGrid(circuits.before), buildGrid(circuits.after)];
   const follows = analysis.startsWith("vectorless") ? followsNetlist(after, config) : undefined;
-  const given: Case = { before, after, driven: witness.circuit, observation: witness, follows, pause };
+  // Only a current is measured in ways that an observation lacks, and this witness is of a voltage.
+  const observation = witness as Observation;
+  const given: Case = { before, after, driven: witness.circuit, observation, follows, pause };
   const estimates = await estimateEdits(given, differences);
 
   const all = Array.from(estimates.keys());

@@ -1,5 +1,6 @@
 import { selectClaims } from "../claims.ts";
 import type { CheckConfig, Config, GridConfig } from "../config/config.ts";
+import type { Tolerances } from "../config/limits.ts";
 import type { BracketTable, CheckDetail, RunOptions } from "../run.ts";
 import { runChecks } from "../run-checks.ts";
 import { analyse } from "../source.ts";
@@ -18,15 +19,15 @@ export async function revisit(
   { config, grid, check }: Subject,
   { table, netlist }: { readonly table: Pick<BracketTable, "node" | "metric">; readonly netlist: string },
   rows: readonly number[],
-  tolerance: number,
+  { tolerance, toleranceShare }: Tolerances,
   options: RunOptions,
 ): Promise<CheckDetail | undefined> {
   const slotOf = (node: number, metric: number): number => node * METRICS.length + metric;
   const wanted = new Set(rows.map((row) => slotOf(table.node[row], table.metric[row])));
-  const checks = [{ ...check, refine: "all" as const, tolerance }];
+  const checks = [{ ...check, refine: "all" as const, tolerance, toleranceShare }];
   const run = await runChecks({ ...config, grids: [{ ...grid, checks }] }, options, async ({ input }) => {
-    const { node, metric } = input.claims;
-    const claims = selectClaims(input.claims, (claim) => wanted.has(slotOf(node[claim], metric[claim])));
+    const { subject, metric } = input.claims;
+    const claims = selectClaims(input.claims, (claim) => wanted.has(slotOf(subject[claim], metric[claim])));
     return { findings: await analyse({ ...input, claims, select: () => claims }), stranded: new Int32Array(0) };
   });
   return run.result.grids[0].checks[0]?.inputs.netlist === netlist ? run.details[0] : undefined;
@@ -39,7 +40,7 @@ export function narrowed<Table extends Omit<BracketTable, "net">>(
 ): Table {
   if (!closer) return table;
   const [lower, upper] = [table.lower.slice(), table.upper.slice()];
-  const rowOf = rowFinder(table, closer.circuit.nodes.count);
+  const rowOf = rowFinder(table, closer.subjects.names.count);
   for (let other = 0; other < closer.table.count; other++) {
     const row = rowOf(closer.table.node[other], closer.table.metric[other]);
     const [low, high] = [

@@ -1,4 +1,5 @@
 import type { InputFile, Location } from "@gridgate/netlist";
+import type { Tolerances } from "./limits.ts";
 import type { CheckSettings, GridSettings, WaiverSettings } from "./schema.ts";
 
 export type KeyPath = readonly PropertyKey[];
@@ -25,7 +26,7 @@ export interface GridConfig extends Omit<GridSettings, "checks"> {
   readonly locate: Locate;
 }
 
-export interface CheckConfig extends Omit<CheckSettings, "waivers"> {
+export interface CheckConfig extends Omit<CheckSettings, "waivers" | "tolerance">, Tolerances {
   readonly waivers?: readonly Waiver[];
   readonly locate: Locate;
 }

@@ -1,5 +1,7 @@
 import type { Problem } from "@gridgate/netlist";
+import { isVoltage, METRIC_RULES } from "../metrics.ts";
 import type { KeyPath, Locate } from "./config.ts";
+import { limitedMetrics, waivedMetrics } from "./limits.ts";
 import type { CheckSettings, GridSettings } from "./schema.ts";
 
 const MAX_STEPS = 1e6;
@@ -36,32 +38,59 @@ export function findConflicts(grids: readonly GridSettings[], locate: Locate): P
         ...locate(...path),
       });
     }
+    for (const [index, { name }] of (grid.layers ?? []).entries()) {
+      claim("layer name", `${grid.name}.${name}`, ["grids", g, "layers", index]);
+    }
     for (const [c, check] of grid.checks.entries()) {
       const path = ["grids", g, "checks", c];
       claim("report name", `${grid.name}.${check.name}`, path);
       if (check.analysis === "transient") claim("report name", `${grid.name}.${check.name}.waves`, path);
-      problems.push(...checkConflicts(check, (...keys) => locate(...path, ...keys)));
+      const within: Locate = (...keys) => locate(...path, ...keys);
+      problems.push(...metricConflicts(check, within), ...checkConflicts(check, within));
     }
   }
   return problems;
 }
 
-function checkConflicts({ analysis, step, window, limits, waivers = [] }: CheckSettings, locate: Locate): Problem[] {
+/** The keys that do not go with the metrics that the check limits. */
+function metricConflicts(check: CheckSettings, locate: Locate): Problem[] {
+  const { analysis, limits, measure, tolerance, waivers = [] } = check;
+  const metrics = limitedMetrics(limits);
+  const problems: Problem[] = [];
+  const add = (path: KeyPath, message: string, hint: string): void => {
+    problems.push({ code: "bad-value", message, hint, ...locate(...path) });
+  };
+  for (const metric of metrics) {
+    const { analyses } = METRIC_RULES[metric];
+    if (analyses.includes(analysis)) continue;
+    add(["limits", metric], `A ${analysis} check cannot limit ${metric}.`, `Use analysis: ${analyses.join(" or ")}.`);
+  }
+  for (const [index, waiver] of waivers.entries()) {
+    const hint = `The check limits ${metrics.join(", ")}.`;
+    if (waiver.metric && !limits[waiver.metric]) {
+      add(["waivers", index, "metric"], `The waiver is for ${waiver.metric}, which the check does not limit.`, hint);
+    } else if (metrics.length > 0 && waivedMetrics(waiver, limits).length === 0) {
+      add(["waivers", index, "ceiling"], "The ceiling is not in the unit of what it would waive.", hint);
+    }
+  }
+  if (tolerance && metrics.length > 0 && metrics.every((metric) => isVoltage(metric) === tolerance.relative)) {
+    const hint = tolerance.relative ? "Give a voltage, such as 1mV." : "Give a share of the limit, such as 1%.";
+    add(["tolerance"], `This tolerance does not apply to ${metrics.join(" or ")}.`, hint);
+  }
+  if (measure === "rms" && (analysis !== "transient" || metrics.some(isVoltage))) {
+    const hint = "Use measure: peak, which is never less, or give the currents a transient check of their own.";
+    add(["measure"], "Only a transient check that limits no voltage can measure rms.", hint);
+  }
+  return problems;
+}
+
+function checkConflicts({ analysis, step, window, limits }: CheckSettings, locate: Locate): Problem[] {
   const problems: Problem[] = [];
   const add = (code: string, key: string, message: string, hint: string): void => {
     problems.push({ code, message, hint, ...locate(key) });
   };
   if (Object.keys(limits).length === 0) {
     add("missing-key", "limits", "The check has no limit, so it could not fail.", "Add one, such as { drop: 5% }.");
-  }
-  for (const [index, { metric }] of waivers.entries()) {
-    if (metric === undefined || limits[metric]) continue;
-    problems.push({
-      code: "bad-value",
-      message: `The waiver is for ${metric}, which the check does not limit.`,
-      hint: `The check limits ${Object.keys(limits).join(", ")}.`,
-      ...locate("waivers", index, "metric"),
-    });
   }
   if (analysis === "vectorless") {
     if (step === undefined)

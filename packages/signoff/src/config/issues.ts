@@ -8,6 +8,12 @@ const NUMERIC_KEYS = ["version", "box", "dbu", "riskiest"];
 /** Turns one of the schema's complaints into words about the user's file. */
 export function explainIssue(issue: z.core.$ZodIssue, locate: Locate): Problem[] {
   const { path } = issue;
+  // In a list of rules, the rules' own problems say more than that the list fits no alternative.
+  const inner = issue.code === "invalid_union" && path.includes("limits") ? issue.errors.flat() : [];
+  const ofRules = inner.filter((other) => other.path.length > 0);
+  if (ofRules.length > 0) {
+    return ofRules.flatMap((other) => explainIssue({ ...other, path: [...path, ...other.path] }, locate));
+  }
   if (issue.code === "unrecognized_keys") {
     const known = keysAt(configSchema, path);
     return issue.keys.map((key) => {

@@ -5,6 +5,7 @@ import { aliasFault } from "./aliases.ts";
 import type { Config, KeyPath, Locate } from "./config.ts";
 import { findConflicts } from "./conflicts.ts";
 import { explainIssue } from "./issues.ts";
+import { DEFAULT_TOLERANCE } from "./limits.ts";
 import { configSchema } from "./schema.ts";
 
 const MAX_BYTES = 1 << 20;
@@ -67,8 +68,10 @@ export function parseConfig(written: string, file: InputFile, folder: string): C
     paths: absolute(grid.netlist),
     tables: { loads: absolute(grid.loads), pads: absolute(grid.pads) },
     locate: (...keys: KeyPath) => locate("grids", g, ...keys),
-    checks: grid.checks.map(({ waivers, ...check }, c) => ({
+    checks: grid.checks.map(({ waivers, tolerance, ...check }, c) => ({
       ...check,
+      tolerance: tolerance && !tolerance.relative ? tolerance.value : DEFAULT_TOLERANCE,
+      ...(tolerance?.relative && { toleranceShare: tolerance.value }),
       ...(waivers && { waivers: waivers.map((waiver) => ({ ...waiver, expired: (waiver.expires ?? today) < today })) }),
       locate: (...keys: KeyPath) => locate("grids", g, "checks", c, ...keys),
     })),

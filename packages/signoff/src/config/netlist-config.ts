@@ -1,6 +1,7 @@
 import { basename, resolve } from "node:path";
 import { type Circuit, InputError } from "@gridgate/netlist";
 import type { CheckConfig, Config, GridConfig } from "./config.ts";
+import { DEFAULT_TOLERANCE } from "./limits.ts";
 import { parseAmount } from "./quantities.ts";
 
 /** The config for netlists that come with nothing but a limit. */
@@ -43,7 +44,7 @@ export function checksOf({ checks }: GridConfig, circuit: Circuit): readonly Che
       limits,
       measure: "peak",
       nodes: "loads",
-      tolerance: 1e-3,
+      tolerance: DEFAULT_TOLERANCE,
       refine: "verdict",
       locate: () => ({}),
     },

@@ -1,19 +1,29 @@
 import * as z from "zod/mini";
 import { isPositionPattern } from "../coordinates.ts";
-import { METRICS } from "../verdict.ts";
-import { type Amount, parseAmount, type Unit } from "./quantities.ts";
+import { METRIC_RULES, METRICS, type MetricRule, RULES, type Unit } from "../metrics.ts";
+import type { Ceiling, Limits } from "./limits.ts";
+import { type Amount, type InputUnit, parseAmount } from "./quantities.ts";
 
 /** A schema's `error` says what was expected, to follow "must be". */
 function quantity<Value>(
-  unit: Unit | undefined,
+  unit: InputUnit | undefined,
   expected: string,
   accept: (amount: Amount) => Value | undefined,
+): z.ZodMiniType<Value, string | number> {
+  return scalar(expected, (input) => {
+    const amount = parseAmount(input, unit);
+    return amount && accept(amount);
+  });
+}
+
+function scalar<Value>(
+  expected: string,
+  read: (input: string | number) => Value | undefined,
 ): z.ZodMiniType<Value, string | number> {
   return z.pipe(
     z.union([z.string(), z.number()], expected),
     z.transform((input, context) => {
-      const amount = parseAmount(input, unit);
-      const value = amount && accept(amount);
+      const value = read(input);
       if (value === undefined) context.issues.push({ code: "custom", message: expected, input });
       return value as Value;
     }),
@@ -22,11 +32,16 @@ function quantity<Value>(
 
 const positive = ({ value, relative }: Amount): number | undefined => (value > 0 && !relative ? value : undefined);
 
-export const voltageLimit = quantity("V", "a voltage such as 40mV, or a percentage such as 5%", (amount) => amount);
 const current = quantity("A", "a current such as 2mA, or a percentage such as 50%", (amount) => amount);
 const duty = quantity(undefined, "a percentage above 0% and up to 100%", ({ value }) =>
   value > 0 && value <= 1 ? value : undefined,
 );
+/** For a quantity that nobody writes in SI units, so that a bare number is surely a slip. */
+const withUnit = (unit: InputUnit, expected: string): z.ZodMiniType<number, string | number> =>
+  scalar(expected, (input) => {
+    const amount = parseAmount(input, undefined) ? undefined : parseAmount(input, unit);
+    return amount && positive(amount);
+  });
 const time = (example: string): z.ZodMiniType<number, string | number> =>
   quantity("s", `a time such as ${example}`, positive);
 
@@ -105,16 +120,36 @@ const currents = z.strictObject(
   MAPPING,
 );
 
+const EXAMPLES: Record<Unit, string> = {
+  V: "a voltage such as 40mV",
+  A: "a current such as 2mA",
+  "A/m2": "a current density such as 10mA/um2 or 1MA/cm2",
+  s: "a time such as 2ns or 10y",
+};
+
+function limitOn({ unit, subject, percentOf }: MetricRule): z.ZodMiniType {
+  const percentage = unit === "V" ? "such as 5%" : `of ${percentOf}`;
+  const expected = `${EXAMPLES[unit]}${percentOf ? `, or a percentage ${percentage}` : ""}`;
+  const amount = quantity(unit, expected, (given) =>
+    unit === "V" || (given.value > 0 && (percentOf || !given.relative)) ? given : undefined,
+  );
+  if (subject !== "resistor") return amount;
+  const rule = z.strictObject(
+    {
+      match: optional("A glob, or a list of them, on the names of resistors.", patterns()),
+      layer: optional("A glob, or a list of them, on layers. A via's is named as in metal1-metal2.", patterns()),
+      max: key("The limit of these resistors.", amount),
+    },
+    MAPPING,
+  );
+  const either = `${expected}, or a list of rules such as { layer: metal1, max: ... }`;
+  return z.union([amount, z.array(rule, either).check(z.minLength(1, either))], either);
+}
+
 const limits = z.strictObject(
-  {
-    drop: optional("How far a supply node may fall below its unloaded voltage.", voltageLimit),
-    overshoot: optional("How far a supply node may rise above its unloaded voltage.", voltageLimit),
-    bounce: optional("How far a ground node may rise.", voltageLimit),
-    undershoot: optional("How far a ground node may fall.", voltageLimit),
-    collapse: optional("How much supply-to-ground voltage a load may lose.", voltageLimit),
-  },
+  Object.fromEntries(METRICS.map((name) => [name, optional(METRIC_RULES[name].help, limitOn(METRIC_RULES[name]))])),
   "a mapping such as { drop: 5% }",
-);
+) as z.ZodMiniType as z.ZodMiniType<Limits>;
 
 const NODES = "loads, all, a list of patterns, or { riskiest: 200 }";
 const riskiest = z.strictObject(
@@ -122,13 +157,25 @@ const riskiest = z.strictObject(
   NODES,
 );
 
+const ceiling = scalar("a value such as 70mV, or a percentage such as 7%", (input): Ceiling | undefined => {
+  const plain = parseAmount(input, undefined);
+  if (plain) return plain;
+  return RULES.flatMap(({ unit }) => {
+    const amount = parseAmount(input, unit);
+    return amount ? [{ ...amount, unit }] : [];
+  }).at(0);
+});
+
 const DATE = "a date such as 2027-03-31";
 const REASON = "a sentence that says why";
 const waiver = z.strictObject(
   {
-    nodes: key("A glob, or a list of them, on the names of the nodes to waive.", patterns()),
-    metric: optional("The one metric to waive. Default: all that the check limits.", choice(METRICS)),
-    ceiling: key("The noise that the nodes must still be proved to stay within: 70mV, or 7%.", voltageLimit),
+    nodes: key("A glob, or a list of them, on the names of the nodes or resistors to waive.", patterns()),
+    metric: optional(
+      "The one metric to waive. Default: all that the check limits in the ceiling's unit.",
+      choice(METRICS),
+    ),
+    ceiling: key("The value that the nodes must still be proved to stay within: 70mV, or 7%.", ceiling),
     reason: key("Why the violation is accepted. Reports show it.", z.string(REASON).check(z.regex(/\S/, REASON))),
     expires: optional("The last day on which the waiver applies, in UTC: 2027-03-31.", z.iso.date(DATE)),
   },
@@ -140,7 +187,7 @@ const check = z.strictObject(
     name: key("The check's name in reports and file names.", fileName()),
     analysis: key(
       "static and transient use the netlist's currents; vectorless-dc and vectorless cover all that the budgets allow.",
-      choice(["static", "transient", "vectorless-dc", "vectorless"]),
+      choice([...new Set(RULES.flatMap(({ analyses }) => analyses))]),
     ),
     step: optional("The time between breakpoints of the currents: 10ps.", time("10ps")),
     window: optional(
@@ -148,17 +195,19 @@ const check = z.strictObject(
       z.union([z.literal("steady"), time("1ns, or steady")], "a time such as 1ns, or steady"),
     ),
     measure: key(
-      "Whether to limit the noise's peak, or its mean over the window.",
-      z._default(choice(["peak", "mean"]), "peak"),
+      "Whether to limit the peak, or the mean over the window. A transient check of currents may also take rms.",
+      z._default(choice(["peak", "mean", "rms"]), "peak"),
     ),
-    limits: key("The most noise allowed, in volts (40mV) or as a share of the supply (5%).", limits),
+    limits: key("What is allowed. Noise is in volts (40mV) or a share of the supply (5%).", limits),
     nodes: key(
       `The nodes to check: ${NODES}.`,
       z._default(z.union([z.enum(["loads", "all"]), patterns(), riskiest], NODES), "loads"),
     ),
-    tolerance: key(
-      "The bracket width to reach. Default: 1mV.",
-      z._default(quantity("V", "a voltage above zero, such as 1mV", positive), 1e-3),
+    tolerance: optional(
+      "The bracket width to reach: a voltage (default 1mV), or for other metrics a share of the limit (default 1%).",
+      quantity("V", "a voltage above zero, such as 1mV, or a percentage", (amount) =>
+        amount.value > 0 ? amount : undefined,
+      ),
     ),
     refine: key(
       "verdict settles the verdict and brackets the worst value; all narrows every node to the tolerance.",
@@ -186,6 +235,22 @@ const coordinates = z.strictObject(
   "a mapping such as { dbu: 2000 }",
 );
 
+const layer = z.strictObject(
+  {
+    name: key(
+      "The layer as node names spell it, or * for all others.",
+      text('a name such as metal1, or "1" in quotes'),
+    ),
+    sheet: key(
+      "Its sheet resistance, in ohms per square.",
+      quantity("ohm", "a resistance such as 0.38 or 30mohm", positive),
+    ),
+    thickness: key("Its thickness: 130nm.", withUnit("m", "a length with its unit, such as 130nm")),
+    limit: optional("Its most current density: 10mA/um2.", withUnit("A/m2", EXAMPLES["A/m2"])),
+  },
+  MAPPING,
+);
+
 const listOf = <Item extends z.ZodMiniType>(item: Item, what: string): z.ZodMiniArray<Item> =>
   z.array(item, `a list of ${what}s`).check(z.minLength(1, `a list of at least one ${what}`));
 
@@ -196,6 +261,7 @@ const grid = z.strictObject(
     loads: optional("A CSV file, or a list of them, of instance or node with current or power.", paths()),
     pads: optional("An OpenROAD pad file (x_um, y_um, size_um, volts), or a list of them.", paths()),
     coordinates: optional("How to read positions from node names.", coordinates),
+    layers: optional("The metal layers, from which each wire gets its width.", listOf(layer, "layer")),
     currents: optional("The budgets. Without them, every load may sit at its peak.", currents),
     checks: key("What to prove of the grid.", listOf(check, "check")),
   },

@@ -102,6 +102,7 @@ async function survey(
       return {
         from: rows.from[probe],
         to: rows.to[probe],
+        gain: ledger.gainAt(probe),
         sides: [0, 1].map((side) => (used.includes(side) ? [] : undefined)),
       };
     }),
@@ -145,7 +146,8 @@ function compare(
       // Under charge limits only some of the steps count, so their errors cannot be relied on to cancel.
       const move = limitsCharge ? sum(changes.map(Math.abs)) : Math.abs(sum(changes));
       const bulge = Math.abs(tally.envelope - tally.upper - (before.envelope - before.upper));
-      record(envelope, move + (bulge || 0), tally);
+      const isAmplified = lane < sample.probes.length && ledger.gainAt(sample.probes[lane]) !== undefined;
+      if (!isAmplified) record(envelope, move + (bulge || 0), tally);
       for (const claim of lane < sample.probes.length ? ledger.claimsOf(sample.probes[lane]) : []) {
         if (sideOf(ledger.claims.sign[claim]) === side) record(metrics[ledger.claims.metric[claim]], move, tally);
       }

@@ -2,10 +2,13 @@ import type { Bracket } from "@gridgate/bounds";
 import { GROUND } from "@gridgate/netlist";
 import { FIXED, type Terminals } from "@gridgate/simulation";
 import { type Brackets, openBrackets } from "../analyses/analysis.ts";
-import type { Claims } from "../claims.ts";
+import { type Claims, gainOf, isBranch } from "../claims.ts";
 import { sideOf } from "./task.ts";
 
-/** What is known of each claim so far. Claims on the same two rows share a probe, and so a solve. */
+/**
+ * What is known of each claim so far. Claims on the same two rows share a probe, and so a solve, unless
+ * only one is on a branch. Such claims must have the same gain, and no offset.
+ */
 export class Ledger implements Brackets {
   readonly claims: Claims;
   readonly lower: Float64Array;
@@ -28,13 +31,22 @@ export class Ledger implements Brackets {
     const probeOfRow = new Int32Array(rowOf.length + 1).fill(-1);
     const probeOfPair = new Map<number, number>();
     let count = 0;
-    for (let claim = 0; claim < claims.count; claim++) {
+    for (let claim = 0, lastPair = 0; claim < claims.count; claim++) {
       const [to, from] = [rowOf[claims.node[claim]] - FIXED, rowOf[claims.reference[claim]] - FIXED];
-      const pair = from * probeOfRow.length + to;
-      let probe = from === 0 ? probeOfRow[to] : (probeOfPair.get(pair) ?? -1);
-      if (probe < 0) probe = count++;
-      if (from === 0) probeOfRow[to] = probe;
-      else probeOfPair.set(pair, probe);
+      const branch = isBranch(claims, claim);
+      const pair = (branch ? -1 : 1) * (1 + from * probeOfRow.length + to);
+      const isPair = branch || from !== 0;
+      let probe = !isPair
+        ? probeOfRow[to]
+        : pair === lastPair
+          ? this.probeOf[claim - 1]
+          : (probeOfPair.get(pair) ?? -1);
+      if (probe < 0) {
+        probe = count++;
+        if (isPair) probeOfPair.set(pair, probe);
+        else probeOfRow[to] = probe;
+      }
+      lastPair = pair;
       if (from === to) this.upper[claim] = 0;
       this.probeOf[claim] = probe;
       this.earlierClaim[claim] = lastClaim[probe];
@@ -56,16 +68,22 @@ export class Ledger implements Brackets {
     return claims;
   }
 
+  /** A branch's gain. A probe of a plain voltage has none. */
+  gainAt(probe: number): number | undefined {
+    const claim = this.lastClaim[probe];
+    return isBranch(this.claims, claim) ? gainOf(this.claims, claim) : undefined;
+  }
+
   /** A lower bound is a fact about real currents, so where rounding makes the two cross, the upper one gives way. */
   narrow(claim: number, { lower, upper }: Bracket): void {
     if (lower > this.lower[claim]) this.lower[claim] = lower;
     this.upper[claim] = Math.max(this.lower[claim], upper < this.upper[claim] ? upper : this.upper[claim]);
   }
 
-  /** Takes in what some currents reach at each probe and side, less each claim's `discount`. */
+  /** Takes in the volts that some currents reach at each probe and side, less each claim's `discount`. */
   reach(reached: Float64Array, discount: (claim: number, volts: number) => number): void {
     for (let claim = 0; claim < this.claims.count; claim++) {
-      const volts = reached[2 * this.probeOf[claim] + sideOf(this.claims.sign[claim])];
+      const volts = gainOf(this.claims, claim) * reached[2 * this.probeOf[claim] + sideOf(this.claims.sign[claim])];
       if (volts > this.lower[claim]) this.narrow(claim, { lower: discount(claim, volts), upper: Infinity });
     }
   }

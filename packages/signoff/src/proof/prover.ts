@@ -1,6 +1,7 @@
 import { GROUND } from "@gridgate/netlist";
 import { FIXED, LANES, type PinnedGrid } from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
+import { BranchScreening } from "../branches/screening.ts";
 import { usage } from "../ranking.ts";
 import { checkpoint } from "../stop.ts";
 import { type Errand, errands, hasFailed, spreadOut, standings, wantedProbes } from "./agenda.ts";
@@ -33,6 +34,8 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
   const { claims, upper } = ledger;
   const provable = Number.isFinite(plan.task.tailGain);
   const screening = plan.pinned && provable ? await startScreening(input, plan, plan.pinned, ledger) : undefined;
+  const screensBranches = claims.gain && !plan.task.system.dynamics && check.refine === "verdict";
+  const branches = screensBranches ? new BranchScreening(input, plan.task, ledger) : undefined;
   // An unbounded claim outranks every bounded one.
   const risk = (claim: number): number => {
     const share = usage(upper[claim] < Infinity ? upper[claim] : plan.estimate(claim), claims.limit[claim]);
@@ -41,6 +44,7 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
   const spent = new Map<Errand["name"], number>();
   for (let solved = 0; ; ) {
     screening?.tighten(ledger);
+    await branches?.tighten();
     await checkpoint(stop);
     let chosen: number[] = [];
     let wanted = 0;
@@ -157,12 +161,8 @@ async function solveRound(
 }
 
 /** The probe that serves the given claims, which share their rows. `enough` is a usage for each metric. */
-export function probeFor(
-  plan: Plan,
-  { claims, probeOf }: Ledger,
-  served: readonly number[],
-  enough?: readonly number[],
-): Probe {
+export function probeFor(plan: Plan, ledger: Ledger, served: readonly number[], enough?: readonly number[]): Probe {
+  const { claims, probeOf } = ledger;
   const sides: (Target[] | undefined)[] = [undefined, undefined];
   for (const claim of served) {
     const [side, metric, limit] = [sideOf(claims.sign[claim]), claims.metric[claim], claims.limit[claim]];
@@ -176,7 +176,7 @@ export function probeFor(
     }
   }
   const probe = probeOf[served[0]];
-  return { from: plan.task.probes.from[probe], to: plan.task.probes.to[probe], sides };
+  return { from: plan.task.probes.from[probe], to: plan.task.probes.to[probe], gain: ledger.gainAt(probe), sides };
 }
 
 export function takeReached({ allowances, task }: Plan, ledger: Ledger, reached: Float64Array): void {

@@ -1,6 +1,7 @@
 import { Screen } from "@gridgate/bounds";
 import { GROUND } from "@gridgate/netlist";
 import { FIXED, type Grid, type PinnedGrid, type System, solveDc } from "@gridgate/simulation";
+import { gainOf } from "../claims.ts";
 import type { Batch } from "./batch.ts";
 import type { Ledger } from "./ledger.ts";
 import { roundingOf, SIGNS, sideOf } from "./task.ts";
@@ -60,8 +61,8 @@ export class Screening {
     const rows = Int32Array.from(probes, (probe) => {
       const node = ledger.probes.to[probe];
       const row = system.rowOf[node];
-      if (ledger.probes.from[probe] !== GROUND || !covered[node] || row === FIXED || this.watched.size >= MAX_PINS)
-        return FIXED;
+      const isNode = ledger.probes.from[probe] === GROUND && ledger.gainAt(probe) === undefined;
+      if (!isNode || !covered[node] || row === FIXED || this.watched.size >= MAX_PINS) return FIXED;
       if (!this.watched.has(row)) this.watched.set(row, this.watched.size);
       return row;
     });
@@ -77,7 +78,8 @@ export class Screening {
     for (const screen of this.screens) screen.tighten();
     for (let claim = 0; claim < claims.count; claim++) {
       const side = sideOf(claims.sign[claim]);
-      const bound = this.boundAt(claims.node[claim], side) + this.boundAt(claims.reference[claim], 1 - side);
+      const volts = this.boundAt(claims.node[claim], side) + this.boundAt(claims.reference[claim], 1 - side);
+      const bound = gainOf(claims, claim) * volts;
       if (bound < upper[claim]) upper[claim] = Math.max(bound, lower[claim]);
     }
   }

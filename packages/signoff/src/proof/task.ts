@@ -24,6 +24,8 @@ export interface Task {
 export interface Probe {
   readonly from: number;
   readonly to: number;
+  /** What a branch's voltage is multiplied by, in its responses and so in its brackets. */
+  readonly gain?: number;
   readonly sides: readonly (readonly Target[] | undefined)[];
 }
 
@@ -78,9 +80,10 @@ export function goalOf(task: Task, targets: readonly Target[], stop: Stop): Goal
 }
 
 /** The caller releases the response's simulator. */
-export function respond(task: Task, probes: readonly Pick<Probe, "from" | "to">[]): Response {
+export function respond(task: Task, probes: readonly Pick<Probe, "from" | "to" | "gain">[]): Response {
   const rows = { from: Int32Array.from(probes, ({ from }) => from), to: Int32Array.from(probes, ({ to }) => to) };
-  return new Response(task.system, rows, task.mean ? task.steps : undefined);
+  const gains = Float64Array.from(probes, ({ gain = 1 }) => gain);
+  return new Response(task.system, rows, task.mean ? task.steps : undefined, gains);
 }
 
 const greedies = new WeakMap<Polytope, Greedy>();

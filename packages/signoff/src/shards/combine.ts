@@ -1,10 +1,10 @@
 import { type Diagnostic, InputError } from "@gridgate/netlist";
 import { type AnalysisInput, type Evidence, type Findings, openBrackets } from "../analyses/analysis.ts";
-import type { Claims } from "../claims.ts";
+import { type Claims, claimsAt } from "../claims.ts";
 import { topByMetric } from "../ranking.ts";
 import type { Load, Loaded, ShardCheck, Share, StoredWitness } from "./format.ts";
 import { corruptShard, type Shard, shardLabel, staleShard } from "./shard.ts";
-import { claimsAt, evidenceOf } from "./share.ts";
+import { evidenceOf } from "./share.ts";
 
 /** What one shard file says of one check. */
 export interface Contribution extends ShardCheck {
@@ -69,8 +69,8 @@ function agreedScope({ check, claims }: AnalysisInput, holders: readonly Holder[
   const [first, ...others] = holders;
   const scope = first.load(first.share.scope) ?? all;
   const ascends = scope.every((place, rank) => place > (scope[rank - 1] ?? -1) && place < claims.count);
-  const nodes = new Set(scope.map((place) => claims.node[place]));
-  const isWhole = scope.length === claims.node.filter((node) => nodes.has(node)).length;
+  const nodes = new Set(scope.map((place) => claims.subject[place]));
+  const isWhole = scope.length === claims.subject.filter((node) => nodes.has(node)).length;
   if (!ascends || !isWhole || (scope.length < claims.count && nodes.size !== check.nodes.riskiest)) {
     throw corruptShard(first.path, "does not list the riskiest nodes");
   }

@@ -52,7 +52,7 @@ const witness = z.object({
       step: z.number(),
       stop: z.number(),
       resolution: z.number(),
-      measure: z.enum(["end", "mean", "peak"]),
+      measure: z.enum(["end", "mean", "peak", "average", "rms"]),
       noise: column("f64"),
     }),
   ),

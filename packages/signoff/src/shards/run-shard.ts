@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Diagnostic } from "@gridgate/netlist";
 import type { AnalysisInput, Findings } from "../analyses/analysis.ts";
-import type { Claims } from "../claims.ts";
+import { type Claims, claimsAt } from "../claims.ts";
 import type { Config } from "../config/config.ts";
 import type { CheckResult, GridResult } from "../result.ts";
 import type { Run, RunOptions } from "../run.ts";
@@ -15,7 +15,7 @@ import type { Loaded, ShardCheck, Share } from "./format.ts";
 import { Journal } from "./journal.ts";
 import { journalled } from "./journalled-jobs.ts";
 import { checkpointFileName, RELEASE, type Shard, shardFileName, shardLabel } from "./shard.ts";
-import { claimsAt, findingsOf, shareOf } from "./share.ts";
+import { findingsOf, shareOf } from "./share.ts";
 
 /** An existing folder. `writing` runs work on it, and explains what the file system refuses. */
 export interface ShardFolder {

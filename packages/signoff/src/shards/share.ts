@@ -1,7 +1,7 @@
 // Findings as plain data that names claims by their place in the check's scope, and the way back.
 import type { Circuit } from "@gridgate/netlist";
 import type { Evidence, Findings } from "../analyses/analysis.ts";
-import type { Claims } from "../claims.ts";
+import { type Claims, claimsAt } from "../claims.ts";
 import { witnessFor } from "../evidence.ts";
 import type { Model } from "../model.ts";
 import type { Loaded, Share, StoredWitness } from "./format.ts";
@@ -24,10 +24,10 @@ export function shareOf(circuit: Circuit, offered: Claims, scope: Claims, findin
 /** `part` keeps the order of `all`. */
 function placesIn(all: Claims, part: Claims): Int32Array {
   let place = 0;
-  return part.node.map((node, claim) => {
+  return part.subject.map((subject, claim) => {
     for (; place < all.count; place++) {
       const isSame = all.metric[place] === part.metric[claim] && all.reference[place] === part.reference[claim];
-      if (all.node[place] === node && isSame) return place++;
+      if (all.subject[place] === subject && all.sign[place] === part.sign[claim] && isSame) return place++;
     }
     throw new RangeError("An analysis returned a claim that it was not given");
   });
@@ -59,19 +59,6 @@ export function evidenceOf(model: Model, claims: Claims, claim: number, stored: 
     waveforms: waveforms ? { ...waveforms, count: waveforms.kinds.length } : circuit.waveforms,
   };
   return { claim, witness: witnessFor(model, claims, claim, volts, driven, timing), ...(drivers && { drivers }) };
-}
-
-/** The claims at `places`, which must lie within `all`. */
-export function claimsAt(all: Claims, places: Int32Array): Claims {
-  const pick = (column: ArrayLike<number>) => (place: number) => column[place];
-  return {
-    count: places.length,
-    node: places.map(pick(all.node)),
-    reference: places.map(pick(all.reference)),
-    sign: Int8Array.from(places, pick(all.sign)),
-    metric: Uint8Array.from(places, pick(all.metric)),
-    limit: Float64Array.from(places, pick(all.limit)),
-  };
 }
 
 /** The inverse of `shareOf`. */
