@@ -7,6 +7,7 @@ import { parseArgs } from "node:util";
 import { markdownTable } from "markdown-table";
 import { ROOT } from "../scripts/workspace.ts";
 import type { Row, Section } from "./context.ts";
+import { currents } from "./currents.ts";
 import { fullChip } from "./full-chip.ts";
 import { ngspice } from "./ngspice.ts";
 import { oneNode } from "./one-node.ts";
@@ -22,6 +23,7 @@ const SECTIONS: Record<string, Section> = {
   "one-node": oneNode,
   "full-chip": fullChip,
   windows,
+  currents,
 };
 
 const PAGE = join(ROOT, "docs", "performance.md");
