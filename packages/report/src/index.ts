@@ -10,4 +10,4 @@ export { readReport } from "./read-report.ts";
 export { headline, shownOutcome, worstMargin } from "./summary.ts";
 export { terminalReport } from "./terminal.ts";
 export { counted, printable } from "./text.ts";
-export { writing } from "./write-errors.ts";
+export { inTheWay, writing } from "./write-errors.ts";

@@ -11,7 +11,7 @@ export interface AliasFault {
 }
 
 /** The first alias that has no anchor or that repeats too much, found without expanding any. */
-export function aliasFault(document: Document): AliasFault | undefined {
+export function aliasFault(document: Document, noun: string): AliasFault | undefined {
   const sizes = new Map<string, number>();
   let aliases = 0;
   let repeated = 0;
@@ -22,11 +22,11 @@ export function aliasFault(document: Document): AliasFault | undefined {
     const offset = range?.[0] ?? 0;
     repeated += size ?? 0;
     if (size === undefined) {
-      const message = `The config is not valid YAML: *${source.slice(0, 80)} reads as an alias, and has no anchor.`;
+      const message = `The ${noun} is not valid YAML: *${source.slice(0, 80)} reads as an alias, and has no anchor.`;
       fault = { problem: { code: "config-syntax", message, hint: 'Put a pattern in quotes: match: "*_v".' }, offset };
     } else if (++aliases > MAX_ALIASES || repeated > MAX_REPEATED) {
-      const message = `The config has over ${MAX_ALIASES} aliases, or they repeat over ${MAX_REPEATED} values.`;
-      const hint = "Split the config, and keep aliases out of the anchors that they name.";
+      const message = `The ${noun} has over ${MAX_ALIASES} aliases, or they repeat over ${MAX_REPEATED} values.`;
+      const hint = `Split the ${noun}, and keep aliases out of the anchors that they name.`;
       fault = { problem: { code: "alias-limit", message, hint }, offset };
     }
     return size ?? 0;

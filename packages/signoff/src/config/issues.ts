@@ -1,21 +1,20 @@
 import { nearestNames, type Problem } from "@gridgate/netlist";
 import * as z from "zod/mini";
 import type { KeyPath, Locate } from "./config.ts";
-import { configSchema } from "./schema.ts";
 
-const NUMERIC_KEYS = ["version", "box", "dbu", "riskiest"];
+const NUMERIC_KEYS = ["version", "box", "dbu", "riskiest", "tiles"];
 
 /** Turns one of the schema's complaints into words about the user's file. */
-export function explainIssue(issue: z.core.$ZodIssue, locate: Locate): Problem[] {
+export function explainIssue(issue: z.core.$ZodIssue, locate: Locate, root: z.core.$ZodType, noun: string): Problem[] {
   const { path } = issue;
   // In a list of rules, the rules' own problems say more than that the list fits no alternative.
   const inner = issue.code === "invalid_union" && path.includes("limits") ? issue.errors.flat() : [];
   const ofRules = inner.filter((other) => other.path.length > 0);
   if (ofRules.length > 0) {
-    return ofRules.flatMap((other) => explainIssue({ ...other, path: [...path, ...other.path] }, locate));
+    return ofRules.flatMap((other) => explainIssue({ ...other, path: [...path, ...other.path] }, locate, root, noun));
   }
   if (issue.code === "unrecognized_keys") {
-    const known = keysAt(configSchema, path);
+    const known = keysAt(root, path);
     return issue.keys.map((key) => {
       const [nearest] = nearestNames(known, key, 1);
       return {
@@ -28,7 +27,7 @@ export function explainIssue(issue: z.core.$ZodIssue, locate: Locate): Problem[]
   }
   const key = path.findLast((part) => typeof part === "string");
   const subject =
-    key === undefined ? "The config" : typeof path.at(-1) === "number" ? `An entry of "${key}"` : `"${key}"`;
+    key === undefined ? `The ${noun}` : typeof path.at(-1) === "number" ? `An entry of "${key}"` : `"${key}"`;
   if (issue.input === undefined) {
     return [
       {

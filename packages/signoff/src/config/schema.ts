@@ -5,7 +5,7 @@ import type { Ceiling, Limits } from "./limits.ts";
 import { type Amount, type InputUnit, parseAmount } from "./quantities.ts";
 
 /** A schema's `error` says what was expected, to follow "must be". */
-function quantity<Value>(
+export function quantity<Value>(
   unit: InputUnit | undefined,
   expected: string,
   accept: (amount: Amount) => Value | undefined,
@@ -16,7 +16,7 @@ function quantity<Value>(
   });
 }
 
-function scalar<Value>(
+export function scalar<Value>(
   expected: string,
   read: (input: string | number) => Value | undefined,
 ): z.ZodMiniType<Value, string | number> {
@@ -45,7 +45,7 @@ const withUnit = (unit: InputUnit, expected: string): z.ZodMiniType<number, stri
 const time = (example: string): z.ZodMiniType<number, string | number> =>
   quantity("s", `a time such as ${example}`, positive);
 
-const text = (expected: string): z.ZodMiniString<string> => z.string(expected).check(z.minLength(1, expected));
+export const text = (expected: string): z.ZodMiniString<string> => z.string(expected).check(z.minLength(1, expected));
 
 function oneOrMore(expected: string): z.ZodMiniType<string[], string | string[]> {
   return z.pipe(
@@ -71,9 +71,9 @@ const NAME = "a name of letters, digits, spaces and . _ + -, up to 80 long, as i
 const fileName = (): z.ZodMiniString<string> =>
   z.string(NAME).check(z.refine((name) => /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.+ -]{0,79}$/u.test(name), NAME));
 
-const MAPPING = "a mapping of keys to values";
+export const MAPPING = "a mapping of keys to values";
 
-function choice<const Values extends readonly string[]>(
+export function choice<const Values extends readonly string[]>(
   values: Values,
 ): z.ZodMiniEnum<{ [Key in Values[number]]: Key }> {
   return z.enum(values, `one of ${values.join(", ")}`);
@@ -251,7 +251,7 @@ const layer = z.strictObject(
   MAPPING,
 );
 
-const listOf = <Item extends z.ZodMiniType>(item: Item, what: string): z.ZodMiniArray<Item> =>
+export const listOf = <Item extends z.ZodMiniType>(item: Item, what: string): z.ZodMiniArray<Item> =>
   z.array(item, `a list of ${what}s`).check(z.minLength(1, `a list of at least one ${what}`));
 
 const grid = z.strictObject(
