@@ -15,7 +15,8 @@ const ARROWS: Record<string, readonly string[]> = {
   signoff: ["simulation", "reduction", "reliability"],
   report: ["signoff"],
   api: ["report"],
-  cli: ["api", "generator"],
+  design: ["report"],
+  cli: ["api", "generator", "design"],
   action: ["api"],
 };
 
