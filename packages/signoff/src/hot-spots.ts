@@ -1,4 +1,4 @@
-import { GROUND } from "@gridgate/netlist";
+import { type Circuit, GROUND } from "@gridgate/netlist";
 import { FLOATING, Partition } from "@gridgate/simulation";
 import { usage } from "./ranking.ts";
 import type { CheckResult, HotSpot } from "./result.ts";
@@ -10,6 +10,8 @@ export const LISTED_HOT_SPOTS = 20;
 
 /** How many elements away a node in scope speaks for those that are not. */
 const REACH = 8;
+/** Specks grow by at most this share of the root of the node count, in hops: a few percent of the die's side. */
+const GATHERING_SHARE = 0.02;
 
 export interface HotSpots {
   readonly summary: Pick<CheckResult, "hotSpots" | "otherHotSpots">;
@@ -38,6 +40,7 @@ export function findHotSpots(naming: Naming, table: BracketTable, change?: Int8A
   const groups = new Partition(table.count);
   connectNodes(naming, table, gravity, groups);
   connectParts(naming, table, gravity, groups);
+  gatherSpecks(naming, table, gravity, groups);
   const byUsage = (a: number, b: number): number => {
     const over = (volts: Float64Array): number => usage(volts[b], table.limit[b]) - usage(volts[a], table.limit[a]);
     return over(table.lower) || over(table.upper) || a - b;
@@ -73,8 +76,7 @@ export function findHotSpots(naming: Naming, table: BracketTable, change?: Int8A
 
 /**
  * Nodes in scope are rarely wired straight to each other, so each first takes over the nodes nearest to it. Two rows
- * are joined where those territories touch, if they agree in net, metric and verdict. Pads and inductors join nothing,
- * as the package ties together parts of the die that are far apart.
+ * are joined where those territories touch, if they agree in net, metric and verdict.
  */
 function connectNodes(
   { circuit, subjects }: Naming,
@@ -82,20 +84,7 @@ function connectNodes(
   gravity: Uint8Array,
   groups: Partition,
 ): void {
-  const { resistors, voltageSources } = circuit;
-  const isHeld = new Uint8Array(circuit.nodes.count);
-  isHeld[GROUND] = 1;
-  for (let index = 0; index < voltageSources.count; index++) {
-    const [a, b] = [voltageSources.a[index], voltageSources.b[index]];
-    if (a === GROUND || b === GROUND) isHeld[a] = isHeld[b] = 1;
-  }
-  const forEachWire = (visit: (a: number, b: number) => void): void => {
-    for (const { a, b, count } of [resistors, voltageSources]) {
-      for (let index = 0; index < count; index++) {
-        if (!isHeld[a[index]] && !isHeld[b[index]]) visit(a[index], b[index]);
-      }
-    }
-  };
+  const forEachWire = wiresOf(circuit);
   let owner = new Int32Array(circuit.nodes.count).fill(-1);
   for (const node of table.node) owner[node] = node;
   for (let hop = 0, grew = true; hop < REACH && grew; hop++) {
@@ -138,6 +127,64 @@ function connectParts(
       const key = (node * METRICS.length + table.metric[row]) * (GRAVITY.fail + 1) + gravity[row];
       if (node !== GROUND) groups.join(row, rowAt.get(key) ?? row);
       rowAt.set(key, row);
+    }
+  }
+}
+
+/** Pads and inductors join nothing, as the package ties together parts of the die that are far apart. */
+function wiresOf(circuit: Circuit): (visit: (a: number, b: number) => void) => void {
+  const { resistors, voltageSources } = circuit;
+  const isHeld = new Uint8Array(circuit.nodes.count);
+  isHeld[GROUND] = 1;
+  for (let index = 0; index < voltageSources.count; index++) {
+    const [a, b] = [voltageSources.a[index], voltageSources.b[index]];
+    if (a === GROUND || b === GROUND) isHeld[a] = isHeld[b] = 1;
+  }
+  return (visit) => {
+    for (const { a, b, count } of [resistors, voltageSources]) {
+      for (let index = 0; index < count; index++) {
+        if (!isHeld[a[index]] && !isHeld[b[index]]) visit(a[index], b[index]);
+      }
+    }
+  };
+}
+
+/**
+ * Where a region hovers about its limit, its violations are specks among passing nodes. While one metric and verdict
+ * has too many to list, they all grow by a hop at a time, and those that meet become one.
+ */
+function gatherSpecks(
+  { circuit, subjects }: Naming,
+  table: BracketTable,
+  gravity: Uint8Array,
+  groups: Partition,
+): void {
+  const nodes = circuit.nodes.count;
+  const kinds = new Map<number, number[]>();
+  for (let row = 0; row < table.count; row++) {
+    if (!gravity[row]) continue;
+    const kind = gravity[row] * METRICS.length + table.metric[row];
+    if (!kinds.get(kind)?.push(row)) kinds.set(kind, [row]);
+  }
+  const forEachWire = wiresOf(circuit);
+  for (const rows of kinds.values()) {
+    let spots = rows.filter((row) => groups.find(row) === row).length;
+    let owner = new Int32Array(nodes).fill(-1);
+    for (const row of rows)
+      owner[table.node[row] < nodes ? table.node[row] : (subjects.parts?.a[table.node[row] - nodes] ?? GROUND)] = row;
+    for (let hop = 1; hop <= GATHERING_SHARE * Math.sqrt(nodes) && spots > LISTED_HOT_SPOTS / kinds.size; hop++) {
+      const [reached, next] = [owner, owner.slice()];
+      forEachWire((a, b) => {
+        const [one, other] = [reached[a], reached[b]];
+        if (one === other) return;
+        if (one < 0 || other < 0) {
+          next[one < 0 ? a : b] = Math.max(one, other);
+        } else if (table.net[one] === table.net[other] && groups.find(one) !== groups.find(other)) {
+          groups.join(one, other);
+          spots--;
+        }
+      });
+      owner = next;
     }
   }
 }

@@ -40,3 +40,14 @@ test("a passing check has none", async () => {
   );
   expect([result.verdict, result.hotSpots, result.detail.hotSpot]).toEqual(["pass", undefined, undefined]);
 });
+
+test("specks that lie close together on a large grid are gathered", async () => {
+  const wires = Array.from({ length: 30_000 }, (_, i) => `R${i} n${i} n${i + 1} 1u`);
+  const isSpeck = (i) => i % 3 === 0 && i % 10_000 < 300;
+  const stubs = wires.map((_, i) => `Rs${i} n${i} s${i} ${isSpeck(i) ? 1e5 : 1}; I${i} s${i} 0 1u`);
+  const result = await checkDeck(["V1 n0 0 1", ...wires, ...stubs].join("; "), {
+    analysis: "static",
+    limits: { drop: "5%" },
+  });
+  expect(result.hotSpots.map(({ nodes }) => nodes)).toEqual([100, 100, 100]);
+});
