@@ -1,10 +1,9 @@
 import { type Black, isMortal, serviceLife } from "./black.ts";
 import { DamagedGrid } from "./damaged-grid.ts";
-import { cathodeDepth, type Pause, paddedRow, type Wiring } from "./wiring.ts";
+import { cathodeDepth, type Pause, paddedNoise, paddedRow, type Wiring } from "./wiring.ts";
 
 /** The grid works while each `sign * (noise at node - noise at reference)` is within its `limit`. */
 export interface NoiseLimits {
-  readonly count: number;
   readonly node: Int32Array;
   readonly reference: Int32Array;
   readonly sign: Int8Array;
@@ -39,15 +38,16 @@ export class Ageing {
   private readonly left: Float64Array;
   private readonly rate: Float64Array;
   private readonly mortal: Uint8Array;
-  /** By limit: the rows whose difference it caps. */
+  /** By limit: the rows whose difference it caps, and the cap. */
   private readonly plus: Int32Array;
   private readonly minus: Int32Array;
+  private readonly cap: Float64Array;
   private readonly floor: number;
 
   constructor(
     private readonly wiring: Wiring,
     private readonly black: Black,
-    private readonly limits: NoiseLimits,
+    limits: NoiseLimits,
     currents: Float64Array,
   ) {
     const { system, row, count, resistivity } = wiring;
@@ -61,6 +61,8 @@ export class Ageing {
     const { node, reference, sign } = limits;
     this.plus = node.map((at, limit) => paddedRow(system, sign[limit] > 0 ? at : reference[limit]));
     this.minus = node.map((at, limit) => paddedRow(system, sign[limit] > 0 ? reference[limit] : at));
+    const idle = paddedNoise(wiring, new Float64Array(0));
+    this.cap = limits.limit.map((volts, limit) => volts + idle[this.plus[limit]] - idle[this.minus[limit]]);
     this.floor = ROUNDING * this.grid.noise.reduce((most, volts) => Math.max(most, Math.abs(volts)), 0);
   }
 
@@ -117,13 +119,12 @@ export class Ageing {
 
   /** Written so that a NaN breaks its limit. */
   private brokenLimit(): number {
-    const { plus, minus } = this;
+    const { plus, minus, cap } = this;
     const { noise } = this.grid;
-    const { count, limit } = this.limits;
     let broken = -1;
     let most = 0;
-    for (let index = 0; index < count; index++) {
-      const excess = noise[plus[index]] - noise[minus[index]] - limit[index];
+    for (let index = 0; index < cap.length; index++) {
+      const excess = noise[plus[index]] - noise[minus[index]] - cap[index];
       if (excess <= most) continue;
       most = excess;
       broken = index;

@@ -72,5 +72,5 @@ function densityProbes({ count, from, to, row, resistivity, length }: Wiring): P
     weight[2 * wire] = 1 / (resistivity[wire] * length[wire]);
     weight[2 * wire + 1] = -weight[2 * wire];
   }
-  return { count, start: new Int32Array(count + 1).map((_, wire) => 2 * wire), row: rows, weight, twoSided: true };
+  return { count, start: new Int32Array(count + 1).map((_, wire) => 2 * wire), row: rows, weight, paired: true };
 }

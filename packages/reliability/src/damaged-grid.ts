@@ -1,20 +1,13 @@
 import { GROUND } from "@gridgate/netlist";
-import { buildDcSystem, dcNoise, type Grid, Partition, type System } from "@gridgate/simulation";
+import { buildDcSystem, type Grid, Partition, type System } from "@gridgate/simulation";
 import { type Block, Solver } from "@gridgate/sparse";
-import { paddedRow } from "./wiring.ts";
+import { paddedNoise, paddedRow } from "./wiring.ts";
 
 /** Past this rank the dense part of an update costs more than a new factor saves. */
 const MOST_RANK = 768;
 /** A pivot, as a share of the wire's resistance, that may be a rounded zero; and one too small to divide by. */
 const SUSPECT_PIVOT = 1e-4;
 const UNUSABLE_PIVOT = 1e-7;
-
-/** The noise under constant load currents, with the extra zero of a `Wiring`'s vectors. */
-export function paddedNoise(grid: Grid, system: System, currents: Float64Array): Float64Array {
-  const noise = new Float64Array(system.factor.size + 1);
-  noise.set(dcNoise(grid, system, currents));
-  return noise;
-}
 
 /** The grid with the given resistors open. Its matrix keeps its pattern, and so its rows. */
 export function withOpens(grid: Grid, opened: readonly number[]): Grid {
@@ -47,7 +40,7 @@ export class DamagedGrid {
     private readonly currents: Float64Array,
     private readonly mostRank: number = MOST_RANK,
   ) {
-    this.fresh = paddedNoise(grid, system, currents);
+    this.fresh = paddedNoise({ grid, system }, currents);
     this.noise = this.fresh.slice();
     this.whole = solverOf(system);
     this.base = this.whole;
@@ -142,7 +135,7 @@ export class DamagedGrid {
   private refactor(): void {
     const grid = withOpens(this.grid, this.opened);
     const system = buildDcSystem(grid);
-    this.noise.set(dcNoise(grid, system, this.currents));
+    this.noise.set(paddedNoise({ grid, system }, this.currents));
     this.base = solverOf(system);
     this.columns = [];
   }

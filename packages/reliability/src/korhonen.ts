@@ -159,5 +159,5 @@ function inflowProbes({ count, from, to, row, area, length }: Wiring): { probes:
       weight[entry + 1] = -weight[entry];
     }
   }
-  return { probes: { count: row.length, start, row: rows, weight, twoSided: false }, section };
+  return { probes: { count: row.length, start, row: rows, weight, paired: false }, section };
 }

@@ -1,12 +1,12 @@
-import type { Budgets } from "@gridgate/bounds";
+import { type Budgets, buildPolytope } from "@gridgate/bounds";
 import { Ageing, type Fate } from "./ageing.ts";
 import { type Black, blackWear } from "./black.ts";
-import { paddedNoise } from "./damaged-grid.ts";
+import { envelopes } from "./envelope.ts";
 import { firstFailure } from "./first-failure.ts";
 import { type Korhonen, korhonenWear } from "./korhonen.ts";
 import { type MeshLife, type MeshProblem, meshLife, strengths } from "./mesh-life.ts";
-import type { Wear } from "./wear.ts";
-import type { Pause, Wiring } from "./wiring.ts";
+import type { Envelope, Wear } from "./wear.ts";
+import { type Pause, paddedNoise, type Wiring } from "./wiring.ts";
 import { Workloads } from "./workloads.ts";
 
 export interface LifeProblem {
@@ -14,8 +14,10 @@ export interface LifeProblem {
   readonly metal: Black | Korhonen;
   /** The life is the time by which this share of chips have failed. */
   readonly share: number;
+  /** The relative error to work to. */
+  readonly error: number;
   /** Under Black's law, lets a chip live on with open wires. Otherwise it fails with its first wire. */
-  readonly mesh?: Pick<MeshProblem, "limits" | "confidence" | "error" | "seed">;
+  readonly mesh?: Pick<MeshProblem, "limits" | "confidence" | "seed">;
   readonly pause: Pause;
   readonly progress?: (stage: string, done: number, total: number) => void;
 }
@@ -66,10 +68,11 @@ export async function* worstLifetime(
   budgets: Budgets,
   starts: readonly Float64Array[] = [],
 ): AsyncGenerator<Life> {
-  const { wiring, metal, share, pause, progress } = problem;
+  const { wiring, metal, share, error, pause, progress } = problem;
   const wear = wearOf(problem);
   const mesh = meshOf(problem);
-  const workloads = new Workloads(wiring, wear.probes, budgets);
+  const polytope = buildPolytope(budgets);
+  const workloads = new Workloads(wiring, wear.probes, polytope);
   const tried: Life[] = [];
   const attempt = async (currents: Float64Array): Promise<void> => {
     progress?.("searching workloads", 0, 0);
@@ -86,12 +89,20 @@ export async function* worstLifetime(
   for (const start of [workloads.even(), ...starts]) await attempt(start);
   yield bracket(0);
 
-  const envelope = await workloads.envelope(pause, (done, total) => progress?.("bounding wires", done, total));
-  const lower = firstFailure(await wear.shortestLives(envelope, pause), metal.sigma, share);
-  yield bracket(lower);
-  if (lower === Infinity) return;
-  const { most } = envelope;
-  const ranked = Int32Array.from(most.keys()).sort((a, b) => most[b] - most[a]);
+  const isNarrow = (bound: number, best: number): boolean => best <= bound * (1 + error / 2);
+  let [lower, ranked] = [0, new Int32Array(0)];
+  const boundUnder = async (envelope: Envelope): Promise<number> =>
+    firstFailure(await wear.shortestLives(envelope, pause), metal.sigma, share);
+  progress?.("bounding wires", 0, 0);
+  for await (const envelope of envelopes(wiring, wear.probes, polytope, pause)) {
+    const { solved, done } = envelope;
+    progress?.("bounding wires", done, solved.length);
+    lower = await boundUnder(envelope);
+    ranked = Int32Array.from(solved.keys()).sort((a, b) => solved[b] - solved[a]);
+    yield bracket(lower);
+    if (lower === Infinity) return;
+    if (done === solved.length || isNarrow(lower, await boundUnder({ ...envelope, most: solved }))) break;
+  }
   for (const probe of ranked.subarray(0, PROBES_TRIED)) await attempt(workloads.against(probe));
   yield bracket(lower);
   if (!mesh) return;
@@ -106,13 +117,13 @@ function wearOf({ wiring, metal }: LifeProblem): Wear {
   return metal.law === "black" ? blackWear(wiring, metal) : korhonenWear(wiring, metal);
 }
 
-function meshOf({ wiring, metal, share, mesh }: LifeProblem): MeshProblem | undefined {
-  return mesh && metal.law === "black" ? { ...mesh, wiring, black: metal, share } : undefined;
+function meshOf({ wiring, metal, share, error, mesh }: LifeProblem): MeshProblem | undefined {
+  return mesh && metal.law === "black" ? { ...mesh, wiring, black: metal, share, error } : undefined;
 }
 
 async function firstFailureUnder(problem: LifeProblem, wear: Wear, currents: Float64Array): Promise<Life> {
   const { wiring, metal, share, pause } = problem;
-  const medians = await wear.lives(paddedNoise(wiring.grid, wiring.system, currents), pause);
+  const medians = await wear.lives(paddedNoise(wiring, currents), pause);
   const life = firstFailure(medians, metal.sigma, share);
   return { lower: life, upper: life, currents, medians, firstFailure: life };
 }

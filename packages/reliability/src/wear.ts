@@ -6,8 +6,11 @@ export interface Probes {
   readonly start: Int32Array;
   readonly row: Int32Array;
   readonly weight: Float64Array;
-  /** Whether a probe wears the metal whatever its sign, or only when positive. */
-  readonly twoSided: boolean;
+  /**
+   * Whether each probe is a positive weight on one row and its opposite on another, and wears the metal whatever its
+   * sign. Otherwise it does so only when positive.
+   */
+  readonly paired: boolean;
 }
 
 /** What holds under every workload. */
@@ -15,7 +18,7 @@ export interface Envelope {
   /** By row: bounds on the noise. */
   readonly low: Float64Array;
   readonly high: Float64Array;
-  /** By probe: a bound on its value, or on its magnitude if it is two-sided. */
+  /** By probe: a bound on its value, or on its magnitude if the probes are paired. */
   readonly most: Float64Array;
 }
 

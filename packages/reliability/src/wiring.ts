@@ -1,11 +1,21 @@
-import { FIXED, FLOATING, type Grid, Partition, type System } from "@gridgate/simulation";
+import {
+  addCurrents,
+  FIXED,
+  FLOATING,
+  type Grid,
+  Partition,
+  type System,
+  solveDc,
+  terminalsOf,
+} from "@gridgate/simulation";
 import { SHORT, WIRE, type Wires } from "./geometry.ts";
 
 /**
  * The wires that can wear, grouped into trees. A tree is connected metal on one layer, and may have loops: atoms move
  * freely within it, and the barriers at its vias keep them in. A tree's wires are adjacent, and so are its junctions.
  *
- * Noise vectors are by row of `system`, with one more entry, always zero, for the nodes that a supply holds.
+ * Noise vectors are by row of `system`, with one more entry, always zero, for the nodes that a supply holds. They
+ * are measured from the supplies' voltages, as the current of a resistor between two nets wears the metal too.
  */
 export interface Wiring {
   readonly grid: Grid;
@@ -103,6 +113,21 @@ function metalAreas(
 /** A node's place in a noise vector. */
 export function paddedRow({ rowOf, factor }: System, node: number): number {
   return rowOf[node] === FIXED ? factor.size : rowOf[node];
+}
+
+/** The noise under constant load currents. With none, it is what the resistors between nets cause. */
+export function paddedNoise({ grid, system }: Pick<Wiring, "grid" | "system">, currents: Float64Array): Float64Array {
+  const { a, b, value } = grid.circuit.resistors;
+  const leaks = Int32Array.from(grid.leaks);
+  const leaked = Float64Array.from(leaks, (leak) => (grid.nominal[a[leak]] - grid.nominal[b[leak]]) / value[leak]);
+  const noise = new Float64Array(system.factor.size + 1);
+  noise.set(
+    solveDc(system, (rhs) => {
+      addCurrents(rhs, terminalsOf(system, grid.loads), currents, 1);
+      addCurrents(rhs, terminalsOf(system, { from: a, to: b }, leaks), leaked, 1);
+    }),
+  );
+  return noise;
 }
 
 /** The sum of `term` over a tree's wires. */

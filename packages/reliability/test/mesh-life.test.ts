@@ -11,8 +11,8 @@ import { BLACK, build, dropLimits, last, meshCards, nodeNoise, pause } from "./s
 const PAIR = ["V1 m1_0_0 0 1", "R1 m1_0_0 m1_100_0 4", "R2 m1_0_0 m1_100_0 4", "I1 m1_100_0 0 10m"];
 
 function meshProblem({ grid, wiring }, volts, changes = {}) {
-  const mesh = { limits: dropLimits(grid, volts), confidence: 0.99, error: 0.02, seed: 1 };
-  return { wiring, metal: BLACK, share: 0.5, mesh, pause, ...changes };
+  const mesh = { limits: dropLimits(grid, volts), confidence: 0.99, seed: 1 };
+  return { wiring, metal: BLACK, share: 0.5, error: 0.02, mesh, pause, ...changes };
 }
 
 /** Ages a chip with a new grid and factor for each open. */
@@ -77,6 +77,13 @@ describe("one chip", () => {
     expect(await run(0.03)).toEqual({ life: expect.closeTo(1, 9), opened: [1], broken: 0 });
     expect(await run(0.05)).toEqual({ life: expect.closeTo(1.5, 9), opened: [1, 0] });
     expect(await run(0.05, 1.2)).toEqual({ life: Infinity, opened: [1] });
+  });
+
+  test("a resistor between nets wears the metal, and is no part of the drop", async () => {
+    const { grid, wiring, currents } = build([...PAIR, "Rleak m1_100_0 0 198"]);
+    const ageing = new Ageing(wiring, BLACK, dropLimits(grid, 0.02), currents);
+    const amperes = (0.01 * 198 + 1) / 200;
+    expect((await ageing.run(Float64Array.of(3, 1), Infinity, pause)).life).toBeCloseTo(0.01 / amperes, 9);
   });
 
   test("diverted current makes an immortal tree mortal", async () => {

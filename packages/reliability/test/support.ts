@@ -27,9 +27,8 @@ export function build(cards) {
   return { grid, system, wires, wiring, currents: dcCurrents(grid), node };
 }
 
-/** The noise by node, from a factor of the grid's own. */
-export function nodeNoise(grid, currents) {
-  const system = buildDcSystem(grid);
+/** The noise by node. */
+export function nodeNoise(grid, currents, system = buildDcSystem(grid)) {
   const noise = dcNoise(grid, system, currents);
   return Float64Array.from(system.rowOf, (row) => noiseAt(noise, row));
 }
@@ -38,7 +37,7 @@ export function nodeNoise(grid, currents) {
 export function dropLimits({ loads }, volts) {
   const { count, from } = loads;
   const limit = new Float64Array(count).fill(volts);
-  return { count, node: from, reference: new Int32Array(count), sign: new Int8Array(count).fill(-1), limit };
+  return { node: from, reference: new Int32Array(count), sign: new Int8Array(count).fill(-1), limit };
 }
 
 /** Rails on layer 1 under stripes on layer 2, with uneven wires and a pad at two corners. */

@@ -1,0 +1,156 @@
+import { Greedy, type Polytope } from "@gridgate/bounds";
+import {
+  addCurrents,
+  FIXED,
+  LANES,
+  type Patch,
+  Patches,
+  readAcross,
+  solveDc,
+  type Terminals,
+  terminalsOf,
+} from "@gridgate/simulation";
+import { Solver } from "@gridgate/sparse";
+import { type Envelope, type Probes, probeValue } from "./wear.ts";
+import { type Pause, paddedNoise, type Wiring } from "./wiring.ts";
+
+/** Greedy fill may overstate a probe by about this share of what the loads could do without their groups. */
+const GAP = 2e-3;
+/** A patch reaches this many wires beyond the pairs of a run of this many rows, which lie close together. */
+const [HOPS, SPAN] = [10, 512];
+/** Patches are factored together up to this many rows. */
+const BUNDLE_ROWS = 8000;
+const FIRST_ROUND = 256;
+
+export interface Tightened extends Envelope {
+  /** `most` for the probes that have had their own solve, and 0 for the rest. No further solve can go below it. */
+  readonly solved: Float64Array;
+  readonly done: number;
+}
+
+/**
+ * Tighter and tighter envelopes of all the constant currents in a polytope. Its modes' rules are left out, as modes
+ * may take turns. Probes across pairs of rows are screened by patches, and then solved in rounds, the largest first.
+ * Other probes are all solved. The arrays are reused.
+ */
+export async function* envelopes(
+  wiring: Wiring,
+  probes: Probes,
+  polytope: Polytope,
+  pause: Pause,
+): AsyncGenerator<Tightened> {
+  const loads = terminalsOf(wiring.system, wiring.grid.loads, polytope.load);
+  const idle = paddedNoise(wiring, new Float64Array(0));
+  // The inverse matrix has no negative entry, so one end of every load at its peak bounds the noise on that side.
+  const [low, high] = [loads.from, loads.to].map((rows, side) => {
+    const volts = solveDc(wiring.system, (rhs) => addPeaks(rhs, rows, polytope, 1 + 4 * wiring.system.rounding));
+    return idle.map((shift, row) => shift + (side === 0 ? -1 : 1) * (volts[row] ?? 0));
+  });
+  const offset = new Float64Array(probes.count).map((_, probe) => probeValue(probes, probe, idle));
+  const most = probes.paired ? await screen(wiring, probes, polytope, loads, pause) : offset.map(() => Infinity);
+  for (const probe of most.keys()) most[probe] += Math.abs(offset[probe]);
+  const order = Int32Array.from(most.keys());
+  if (probes.paired) order.sort((a, b) => most[b] - most[a]);
+  const solved = new Float64Array(probes.count);
+  const greedy = new Greedy(polytope);
+
+  let done = 0;
+  do {
+    const end = probes.paired ? Math.min(probes.count, Math.max(FIRST_ROUND, Math.ceil(1.5 * done))) : probes.count;
+    for await (const [probe, response] of responses(wiring, probes, order.subarray(done, end), loads, pause)) {
+      let [net, gross] = [0, 0];
+      for (let slot = 0; slot < response.length; slot++) {
+        net += response[slot] * polytope.peak[slot];
+        gross += Math.abs(response[slot]) * polytope.peak[slot];
+      }
+      const isCapped = polytope.rows.length > 0 && gross > 0;
+      if (isCapped) greedy.aim(response, GAP * gross);
+      let reach = 0;
+      for (const sign of probes.paired ? ([1, -1] as const) : ([1] as const)) {
+        const free = (gross + sign * net) / 2 + sign * offset[probe];
+        if (free <= reach) continue;
+        reach = Math.max(reach, isCapped ? greedy.maximise(sign, Infinity).upper + sign * offset[probe] : free);
+      }
+      most[probe] = Math.min(most[probe], reach + 4 * wiring.system.rounding * gross);
+      solved[probe] = most[probe];
+    }
+    done = end;
+    yield { low, high, most, solved, done };
+  } while (done < probes.count);
+}
+
+function addPeaks(rhs: Float64Array, rows: Int32Array, { peak }: Polytope, scale: number): void {
+  for (const [slot, row] of rows.entries()) if (row !== FIXED) rhs[row] += scale * peak[slot];
+}
+
+/** By reciprocity, a probe's weights taken as currents give its response to each load. */
+async function* responses(
+  { system: { factor } }: Wiring,
+  { start, row, weight }: Probes,
+  chosen: Int32Array,
+  loads: Terminals,
+  pause: Pause,
+): AsyncGenerator<[number, Float64Array]> {
+  const solver = new Solver(factor);
+  const block = solver.block(LANES, factor.size + 1);
+  const lanes = Array.from({ length: LANES }, () => new Float64Array(loads.from.length));
+  // Probes are numbered tree by tree, so in that order a block seldom spans two nets.
+  const sorted = chosen.toSorted();
+  try {
+    for (let first = 0; first < sorted.length; first += LANES) {
+      await pause();
+      const batch = sorted.subarray(first, first + LANES);
+      block.data.fill(0);
+      for (const [lane, probe] of batch.entries()) {
+        for (let entry = start[probe]; entry < start[probe + 1]; entry++) {
+          block.data[row[entry] * LANES + lane] += weight[entry];
+        }
+      }
+      solver.solve(block);
+      readAcross(block.data, LANES, loads, lanes);
+      for (const [lane, probe] of batch.entries()) yield [probe, lanes[lane]];
+    }
+  } finally {
+    solver.release(block);
+  }
+}
+
+/** A bound on each pair's magnitude: its value with every load at half its peak, and how far `Patches` lets it stray. */
+async function screen(
+  { grid, system }: Wiring,
+  probes: Probes,
+  polytope: Polytope,
+  loads: Terminals,
+  pause: Pause,
+): Promise<Float64Array> {
+  const { size } = system.factor;
+  const amperes = new Float64Array(size);
+  for (const rows of [loads.from, loads.to]) addPeaks(amperes, rows, polytope, 0.5);
+  const volts = solveDc(system, (rhs) => rhs.set(amperes));
+  const halfway = solveDc(system, (rhs) => addCurrents(rhs, loads, polytope.peak, 0.5));
+  const [to, from] = [0, 1].map((end) =>
+    new Int32Array(probes.count).map((_, pair) => probes.row[2 * pair + end]).map((row) => (row < size ? row : FIXED)),
+  );
+  const at = (vector: Float64Array, row: number): number => (row === FIXED ? 0 : vector[row]);
+  const stray = Float64Array.from(to, (row, pair) => at(volts, row) + at(volts, from[pair]));
+  const rounding = stray.map((swing) => 8 * system.rounding * swing);
+
+  const patches = new Patches(grid, system);
+  const runs = Array.from({ length: Math.floor(size / SPAN) + 1 }, (): number[] => []);
+  for (const pair of to.keys()) {
+    runs[Math.floor(Math.min(probes.row[2 * pair], probes.row[2 * pair + 1]) / SPAN)].push(pair);
+  }
+  let bundle: Patch[] = [];
+  for (const [index, run] of runs.entries()) {
+    if (run.length > 0) bundle.push(patches.around({ from, to }, Int32Array.from(run), HOPS));
+    const rows = bundle.reduce((sum, patch) => sum + patch.rows.length, 0);
+    if (rows === 0 || (rows < BUNDLE_ROWS && index < runs.length - 1)) continue;
+    await pause();
+    patches.bound({ from, to }, bundle, { amperes, volts }, stray);
+    bundle = [];
+  }
+  return stray.map((swing, pair) => {
+    const middle = Math.abs(at(halfway, to[pair]) - at(halfway, from[pair]));
+    return probes.weight[2 * pair] * (middle + swing + rounding[pair]);
+  });
+}
