@@ -81,7 +81,7 @@ export function buildDischarge(grid: Grid, clamps: readonly Clamp[]): Discharge 
   return { system, held };
 }
 
-export function reachesClamp({ system }: Discharge, node: number): boolean {
+function reachesClamp({ system }: Discharge, node: number): boolean {
   return system.rowOf[node] !== FIXED;
 }
 
@@ -95,12 +95,4 @@ export function padVoltages(discharge: Discharge, pads: Int32Array, amperes: num
   return ohms.map((resistance, index) =>
     reachesClamp(discharge, pads[index]) ? noiseAt(held, system.rowOf[pads[index]]) + amperes * resistance : Infinity,
   );
-}
-
-/** The voltage of every row under a discharge at one node. */
-export function dischargeAt({ system, held }: Discharge, node: number, amperes: number): Float64Array {
-  const rise = solveDc(system, (rhs) => {
-    rhs[system.rowOf[node]] += amperes;
-  });
-  return rise.map((volts, row) => volts + held[row]);
 }

@@ -1,7 +1,7 @@
 export { Ageing, type Fate, type NoiseLimits } from "./ageing.ts";
 export type { Black } from "./black.ts";
 export { withOpens } from "./damaged-grid.ts";
-export { buildDischarge, type Clamp, type Discharge, dischargeAt, padVoltages, reachesClamp } from "./discharge.ts";
+export { buildDischarge, type Clamp, padVoltages } from "./discharge.ts";
 export { type Layer, PACKAGE, type Placement, SHORT, VIA, WIRE, type Wires, wireGeometry } from "./geometry.ts";
 export type { Korhonen } from "./korhonen.ts";
 export { type Leakage, LeakageNoise } from "./leakage.ts";

@@ -109,7 +109,7 @@ export function causesOf({ drivers = [] }: Pick<WorstNode, "drivers">): Driver[]
   return drivers.map((driver) => ("volts" in driver ? driver : { ...driver, volts: driver.value }));
 }
 
-/** The three largest causes of a node's noise, such as `alu 71%, load iX4 9%`. Empty if none is known. */
+/** The three largest causes of a node's noise, such as `alu 71%, load iX4 9%`, and its mode. Empty if none is known. */
 export function drivers(node: WorstNode, quote: Quote = printable): string {
   const causes = causesOf(node).filter(({ volts }) => volts > 0);
   // Where some loads offset others, the causes add up to more than the noise.
@@ -117,12 +117,22 @@ export function drivers(node: WorstNode, quote: Quote = printable): string {
     node.lower,
     causes.reduce((sum, { volts }) => sum + volts, 0),
   );
-  return causes
+  const largest = causes
     .map(({ kind, name, volts }) => ({ kind, name, percent: Math.round((100 * volts) / whole) }))
     .filter(({ percent }) => percent >= 1)
     .slice(0, 3)
     .map(({ kind, name, percent }) => `${kind === "load" ? "load " : ""}${quote(name)} ${percent}%`)
     .join(", ");
+  return [largest, modeOf(node, quote)].filter(Boolean).join("; ");
+}
+
+const NAMED_BLOCKS = 8;
+
+/** Such as `blocks on: alu, cache`. Empty if the check has no modes. */
+export function modeOf({ mode }: Pick<WorstNode, "mode">, quote: Quote = printable, most = NAMED_BLOCKS): string {
+  if (!mode) return "";
+  const names = mode.slice(0, most).map((name) => quote(name));
+  return `blocks on: ${names.join(", ") || "none"}${mode.length > most ? ` and ${mode.length - most} more` : ""}`;
 }
 
 /** What is wrong with a grid as a whole. */

@@ -5,10 +5,12 @@ import type { GridConfig } from "./config/config.ts";
 import { type Amount, resolveAmount } from "./config/quantities.ts";
 import type { GroupSettings } from "./config/schema.ts";
 import { type Coordinates, nodeCoordinates } from "./coordinates.ts";
+import { type KeyedModes, resolveModes } from "./modes.ts";
 import { matchPatterns } from "./patterns.ts";
 
 export interface NamedBudgets extends Budgets {
   readonly groups: readonly (Group & { readonly name: string })[];
+  readonly modes?: KeyedModes;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -56,7 +58,8 @@ export function resolveBudgets(grid: Grid, config: GridConfig): NamedBudgets {
       balanced: group.balanced === true && total.draw * total.return > 0,
     };
   });
-  return { peak, duty, side, groups, diagnostics };
+  const modes = config.currents?.modes && resolveModes(grid, config, config.currents.modes, { peak, side, groups });
+  return { peak, duty, side, groups, ...(modes && { modes }), diagnostics };
 }
 
 function sidedLimit(amount: Amount | undefined, total: SidedLimit): SidedLimit {

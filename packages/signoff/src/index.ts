@@ -1,10 +1,10 @@
 export { type Diagnostic, InputError } from "@gridgate/netlist";
 export * from "./baseline/index.ts";
 export type { Config, GridConfig, KeyPath, Locate } from "./config/config.ts";
+export { choice, listOf, MAPPING, quantity, scalar, text } from "./config/keys.ts";
 export { loadConfig } from "./config/load.ts";
 export { netlistConfig } from "./config/netlist-config.ts";
 export { type Amount, millivolts, parseAmount, resolveAmount } from "./config/quantities.ts";
-export { choice, listOf, MAPPING, quantity, scalar, text } from "./config/schema.ts";
 export { parseYaml } from "./config/yaml.ts";
 export type { Coordinates } from "./coordinates.ts";
 export { readGridCircuit } from "./read-grid.ts";

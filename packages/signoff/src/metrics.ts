@@ -27,7 +27,7 @@ export interface MetricRule {
 }
 
 const LOADED: readonly Analysis[] = ["static", "transient", "vectorless-dc", "vectorless"];
-const NOISE = { unit: "V", subject: "node", analyses: LOADED, percentOf: "the supply" } as const;
+const NOISE = { unit: "V", subject: "node", analyses: [...LOADED, "leakage"], percentOf: "the supply" } as const;
 
 /** A new metric is a line here. Add it at the end, as rows and reports keep this order. */
 const TABLE = {
@@ -44,6 +44,7 @@ const TABLE = {
     percentOf: "the layer's limit",
     help: "The most current density in a wire. 100% is the limit of its layer, under layers.",
   },
+  stress: { unit: "V", subject: "node", analyses: ["esd"], help: "The most voltage at a pad that takes a discharge." },
 } as const satisfies Record<string, MetricRule>;
 
 export type Metric = keyof typeof TABLE;
@@ -70,7 +71,7 @@ export interface Scale {
 export const YEAR = 365.25 * 86400;
 
 const SCALES: Record<Unit, Readonly<Record<string, number>>> = {
-  V: { mV: 1e-3 },
+  V: { mV: 1e-3, V: 1 },
   A: { nA: 1e-9, µA: 1e-6, mA: 1e-3, A: 1 },
   "A/m2": { "µA/µm²": 1e6, "mA/µm²": 1e9 },
   s: { ps: 1e-12, ns: 1e-9, µs: 1e-6, ms: 1e-3, s: 1, h: 3600, years: YEAR },

@@ -4,7 +4,6 @@ import { supplyOf } from "./claims.ts";
 import type { CheckConfig } from "./config/config.ts";
 import { toleranceOf } from "./config/limits.ts";
 import { millivolts } from "./config/quantities.ts";
-import { isVoltage } from "./metrics.ts";
 import type { WorstNode } from "./result.ts";
 import type { StopReason } from "./stop.ts";
 import type { Tabulated } from "./table.ts";
@@ -24,7 +23,7 @@ export function remarksOn(
     remarks.push({ severity, code, message, ...(hint && { hint }), ...check.locate(key) });
   };
   const supply = Number.isFinite(supplyOf(grid, undefined)) ? supplyOf(grid, undefined) : 1;
-  const sags = worst.filter(({ metric }) => isVoltage(metric) && metric !== "overshoot" && metric !== "undershoot");
+  const sags = worst.filter(({ metric }) => ["drop", "bounce", "collapse"].includes(metric));
   const loudest = Math.max(...sags.map(({ lower }) => lower));
   if (loudest > supply) {
     add(
@@ -52,14 +51,14 @@ export function remarksOn(
       `Only the ${nodes.total} nodes estimated to be riskiest are in scope. Nothing is proved of the others.`,
     );
   }
-  if (check.analysis === "static" || check.analysis === "vectorless-dc") {
+  if (["static", "vectorless-dc", "leakage", "esd"].includes(check.analysis)) {
     for (const key of ["step", "window"] as const) {
       if (check[key] !== undefined)
         add(
           "warning",
           key,
           "unused-key",
-          `"${key}" has no effect on a ${check.analysis} check.`,
+          `"${key}" has no effect on ${check.analysis === "esd" ? "an" : "a"} ${check.analysis} check.`,
           "Remove it, or use analysis: vectorless.",
         );
     }

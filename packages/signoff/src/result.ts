@@ -5,7 +5,7 @@ export type { Metric };
 
 export const RESULT_VERSION = 1;
 
-export type Analysis = "static" | "transient" | "vectorless-dc" | "vectorless";
+export type Analysis = "static" | "transient" | "vectorless-dc" | "vectorless" | "leakage" | "esd";
 export type Verdict = "pass" | "fail" | "undecided";
 
 /** `waived`: not proved within its limit, but proved within the ceiling of a waiver. */
@@ -118,6 +118,8 @@ export interface WorstNode extends Location {
   readonly verdict: NodeVerdict;
   /** On a metric's first entry: what causes the noise in the witness, largest share first. */
   readonly drivers?: readonly (Driver | ValueDriver)[];
+  /** Beside `drivers`, if the budgets have modes: the blocks that are on in the witness. */
+  readonly mode?: readonly string[];
 }
 
 /** The part of a node's noise that is due to a group's loads or, outside all groups, to one load. */
@@ -133,7 +135,7 @@ export interface ValueDriver extends Omit<Driver, "volts"> {
 }
 
 /** Connected nodes with the same metric and verdict, none of which passes, described by the worst of them. */
-export interface HotSpot extends Omit<WorstNode, "drivers"> {
+export interface HotSpot extends Omit<WorstNode, "drivers" | "mode"> {
   readonly nodes: number;
   /** The gravest change of any of its nodes. */
   readonly change?: Change;

@@ -10,6 +10,7 @@ import { nodeCoordinates } from "./coordinates.ts";
 import { withExcerpts } from "./excerpts.ts";
 import { findHotSpots } from "./hot-spots.ts";
 import { buildModel, type Model } from "./model.ts";
+import { modeCaveats, withModes } from "./modes.ts";
 import { Pool } from "./proof/pool.ts";
 import { keepRiskiest } from "./ranking.ts";
 import { problemsOf, readGridCircuit, summariseNets } from "./read-grid.ts";
@@ -154,13 +155,14 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       verdict: nodes.failed > 0 || grid.islands.length > 0 ? "fail" : nodes.undecided > 0 ? "undecided" : "pass",
       ...(confidence !== undefined && { confidence }),
       nodes,
-      worst,
+      worst: withModes(model.budgets, check, worst, witnesses),
       ...spots?.summary,
       ...(waivers && { waivers }),
       ...(stopped && { stopped }),
       diagnostics: [
         ...scope.diagnostics,
         ...findings.diagnostics,
+        ...modeCaveats(model.budgets, check),
         ...tabulated.diagnostics,
         ...remarksOn(grid, check, tabulated, stopped),
       ],

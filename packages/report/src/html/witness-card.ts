@@ -13,7 +13,7 @@ import { witnessFile } from "../file-names.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
 import type { ChartData } from "../page/data.ts";
 import { quantity } from "../page/units.ts";
-import { causesOf } from "../summary.ts";
+import { causesOf, modeOf } from "../summary.ts";
 import { printable } from "../text.ts";
 import { currentsOf, isGroundSide } from "./currents.ts";
 import { card, jsonBlock } from "./parts.ts";
@@ -24,7 +24,8 @@ const MAX_BUCKETS = 500;
 export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Witness): Markup {
   const { metric, volts, sign, unloaded, timing } = witness;
   const node = nameAt(detail.subjects.names, witness.subject);
-  const drivers = causesOf(check.worst.find((worst) => worst.metric === metric && worst.node === node) ?? {});
+  const entry = check.worst.find((worst) => worst.metric === metric && worst.node === node) ?? {};
+  const [drivers, mode] = [causesOf(entry), modeOf(entry, printable, Infinity)];
   const { unit } = METRIC_RULES[metric];
   const shown = (value: number): string => (unit === "V" ? quantity(value, unit) : measured(value, unit, 4));
   const voltage = metric === "collapse" ? "Voltage across the load" : "Voltage at the node";
@@ -55,7 +56,7 @@ export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Wi
   ];
   const mean = timing && timing.measure !== "end" && timing.measure !== "peak" ? `${timing.measure} ` : "";
   const [before, after] = [unloaded, unloaded + sign * volts].map((level) => quantity(level, "V", 5));
-  const body = markup`<p>These currents cause ${shown(volts)} of ${mean}${metric} at <code>${printable(node, 200)}</code>${isVoltage(metric) && `, from ${before} to ${after}`}. To replay them: <code>ngspice -b ${witnessFile(detail, metric)}</code></p>
+  const body = markup`<p>These currents cause ${shown(volts)} of ${mean}${metric} at <code>${printable(node, 200)}</code>${isVoltage(metric) && `, from ${before} to ${after}`}${mode && ` (${mode})`}. To replay them: <code>ngspice -b ${witnessFile(detail, metric)}</code></p>
 <div class="panels">${panels}</div>`;
   return card(markup`Witness <small>${metric}</small>`, body, "witness");
 }

@@ -1,6 +1,8 @@
 import { gridScope } from "../branches/scope.ts";
 import type { Analysis } from "../result.ts";
 import type { Method } from "./analysis.ts";
+import { analyseEsd, esdScope } from "./esd.ts";
+import { analyseLeakage, leakageScope } from "./leakage.ts";
 import { analyseStatic } from "./static.ts";
 import { analyseTransient } from "./transient.ts";
 import { analyseVectorless } from "./vectorless.ts";
@@ -11,4 +13,6 @@ export const ANALYSES: Record<Analysis, Method> = {
   transient: { scope: gridScope, analyse: analyseTransient },
   "vectorless-dc": { scope: gridScope, analyse: analyseVectorlessDc },
   vectorless: { scope: gridScope, analyse: analyseVectorless },
+  leakage: { scope: leakageScope, analyse: analyseLeakage },
+  esd: { scope: esdScope, analyse: analyseEsd },
 };

@@ -135,7 +135,7 @@ function pastOf({ grids, tables }: History, gridName: string, name: string): Pas
 
 function makesEasier({ kind, grid, check }: Loosening, gridName: string, { name, analysis }: CheckResult): boolean {
   if (grid !== gridName) return false;
-  if (check !== undefined) return check === name && (kind === "window" || kind === "analysis");
+  if (check !== undefined) return check === name && (kind === "window" || kind === "analysis" || kind === "budget");
   return kind === "scope" || (kind === "budget" && analysis.startsWith("vectorless"));
 }
 

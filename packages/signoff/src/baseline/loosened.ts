@@ -6,6 +6,7 @@ import { type Amount, millivolts, resolveAmount } from "../config/quantities.ts"
 import { isVoltage, METRIC_RULES, METRICS, type Metric, measured } from "../metrics.ts";
 import type { Loosening } from "../result.ts";
 import { named } from "./baseline.ts";
+import { milderStress } from "./milder-stress.ts";
 import { tighterBudgets } from "./tighter-budgets.ts";
 
 /** What is known of a grid beyond its settings. */
@@ -117,6 +118,7 @@ function compareChecks(past: CheckConfig, now: CheckConfig, facts: GridFacts, sa
   if (!coversScope(now.nodes, past.nodes)) {
     say("scope", ["nodes"], `The scope changed from ${scopeText(past.nodes)} to ${scopeText(now.nodes)}.`);
   }
+  for (const { key, message } of milderStress(past, now, facts.circuit)) say("budget", key, message);
   if (now.analysis !== past.analysis) {
     say("analysis", ["analysis"], `The analysis changed from ${past.analysis} to ${now.analysis}.`);
   } else if (now.analysis === "transient" || now.analysis === "vectorless") {

@@ -4,6 +4,7 @@ import { type Circuit, InputError, nameAt } from "@gridgate/netlist";
 import { buildGrid } from "@gridgate/simulation";
 import { type NamedBudgets, resolveBudgets } from "../budgets.ts";
 import type { GridConfig, KeyPath } from "../config/config.ts";
+import { fewerModes } from "./fewer-modes.ts";
 
 interface Finding {
   readonly key: KeyPath;
@@ -24,7 +25,7 @@ export function tighterBudgets(past: GridConfig, now: GridConfig, circuit: Circu
     if (circuit) {
       const grid = buildGrid(circuit);
       const [before, after] = [resolveBudgets(grid, past), resolveBudgets(grid, now)];
-      return [...smallerLoads(before, after, circuit), ...smallerGroups(before, after)];
+      return [...smallerLoads(before, after, circuit), ...smallerGroups(before, after), ...fewerModes(before, after)];
     }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

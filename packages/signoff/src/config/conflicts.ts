@@ -3,6 +3,7 @@ import { isVoltage, METRIC_RULES } from "../metrics.ts";
 import type { KeyPath, Locate } from "./config.ts";
 import { limitedMetrics, waivedMetrics } from "./limits.ts";
 import type { CheckSettings, GridSettings } from "./schema.ts";
+import { sectionConflicts } from "./section-conflicts.ts";
 
 const MAX_STEPS = 1e6;
 
@@ -46,7 +47,11 @@ export function findConflicts(grids: readonly GridSettings[], locate: Locate): P
       claim("report name", `${grid.name}.${check.name}`, path);
       if (check.analysis === "transient") claim("report name", `${grid.name}.${check.name}.waves`, path);
       const within: Locate = (...keys) => locate(...path, ...keys);
-      problems.push(...metricConflicts(check, within), ...checkConflicts(check, within));
+      problems.push(
+        ...metricConflicts(check, within),
+        ...checkConflicts(check, within),
+        ...sectionConflicts(check, within),
+      );
     }
   }
   return problems;
@@ -63,7 +68,11 @@ function metricConflicts(check: CheckSettings, locate: Locate): Problem[] {
   for (const metric of metrics) {
     const { analyses } = METRIC_RULES[metric];
     if (analyses.includes(analysis)) continue;
-    add(["limits", metric], `A ${analysis} check cannot limit ${metric}.`, `Use analysis: ${analyses.join(" or ")}.`);
+    add(
+      ["limits", metric],
+      `${/^[aeiou]/.test(analysis) ? "An" : "A"} ${analysis} check cannot limit ${metric}.`,
+      `Use analysis: ${analyses.join(" or ")}.`,
+    );
   }
   for (const [index, waiver] of waivers.entries()) {
     const hint = `The check limits ${metrics.join(", ")}.`;

@@ -2,7 +2,7 @@ import { nearestNames, type Problem } from "@gridgate/netlist";
 import * as z from "zod/mini";
 import type { KeyPath, Locate } from "./config.ts";
 
-const NUMERIC_KEYS = ["version", "box", "dbu", "riskiest", "tiles"];
+const NUMERIC_KEYS = ["version", "box", "dbu", "riskiest", "most", "tiles"];
 
 /** Turns one of the schema's complaints into words about the user's file. */
 export function explainIssue(issue: z.core.$ZodIssue, locate: Locate, root: z.core.$ZodType, noun: string): Problem[] {

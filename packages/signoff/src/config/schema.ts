@@ -1,85 +1,30 @@
 import * as z from "zod/mini";
 import { isPositionPattern } from "../coordinates.ts";
 import { METRIC_RULES, METRICS, type MetricRule, RULES, type Unit } from "../metrics.ts";
+import { esd } from "./esd-schema.ts";
+import {
+  choice,
+  current,
+  duty,
+  fileName,
+  key,
+  listOf,
+  MAPPING,
+  MATCH,
+  optional,
+  paths,
+  patterns,
+  positive,
+  quantity,
+  scalar,
+  text,
+  time,
+  withUnit,
+} from "./keys.ts";
+import { leakage } from "./leakage-schema.ts";
 import type { Ceiling, Limits } from "./limits.ts";
-import { type Amount, type InputUnit, parseAmount } from "./quantities.ts";
-
-/** A schema's `error` says what was expected, to follow "must be". */
-export function quantity<Value>(
-  unit: InputUnit | undefined,
-  expected: string,
-  accept: (amount: Amount) => Value | undefined,
-): z.ZodMiniType<Value, string | number> {
-  return scalar(expected, (input) => {
-    const amount = parseAmount(input, unit);
-    return amount && accept(amount);
-  });
-}
-
-export function scalar<Value>(
-  expected: string,
-  read: (input: string | number) => Value | undefined,
-): z.ZodMiniType<Value, string | number> {
-  return z.pipe(
-    z.union([z.string(), z.number()], expected),
-    z.transform((input, context) => {
-      const value = read(input);
-      if (value === undefined) context.issues.push({ code: "custom", message: expected, input });
-      return value as Value;
-    }),
-  );
-}
-
-const positive = ({ value, relative }: Amount): number | undefined => (value > 0 && !relative ? value : undefined);
-
-const current = quantity("A", "a current such as 2mA, or a percentage such as 50%", (amount) => amount);
-const duty = quantity(undefined, "a percentage above 0% and up to 100%", ({ value }) =>
-  value > 0 && value <= 1 ? value : undefined,
-);
-/** For a quantity that nobody writes in SI units, so that a bare number is surely a slip. */
-const withUnit = (unit: InputUnit, expected: string): z.ZodMiniType<number, string | number> =>
-  scalar(expected, (input) => {
-    const amount = parseAmount(input, undefined) ? undefined : parseAmount(input, unit);
-    return amount && positive(amount);
-  });
-const time = (example: string): z.ZodMiniType<number, string | number> =>
-  quantity("s", `a time such as ${example}`, positive);
-
-export const text = (expected: string): z.ZodMiniString<string> => z.string(expected).check(z.minLength(1, expected));
-
-function oneOrMore(expected: string): z.ZodMiniType<string[], string | string[]> {
-  return z.pipe(
-    z.union([text(expected), z.array(text(expected)).check(z.minLength(1, expected))], expected),
-    z.transform((input) => (typeof input === "string" ? [input] : input)),
-  );
-}
-
-/** Describes a key for editors. After changing any key, run `npm run schema`. */
-function key<Schema extends z.ZodMiniType>(description: string, schema: Schema): Schema {
-  z.globalRegistry.add(schema, { description });
-  return schema;
-}
-
-function optional<Schema extends z.ZodMiniType>(description: string, schema: Schema): z.ZodMiniOptional<Schema> {
-  return key(description, z.optional(schema));
-}
-
-const patterns = (): ReturnType<typeof oneOrMore> => oneOrMore('a pattern such as "iALU*", or a list of them');
-const paths = (): ReturnType<typeof oneOrMore> => oneOrMore("a path, or a list of them");
-
-const NAME = "a name of letters, digits, spaces and . _ + -, up to 80 long, as it becomes part of file names";
-const fileName = (): z.ZodMiniString<string> =>
-  z.string(NAME).check(z.refine((name) => /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.+ -]{0,79}$/u.test(name), NAME));
-
-export const MAPPING = "a mapping of keys to values";
-
-export function choice<const Values extends readonly string[]>(
-  values: Values,
-): z.ZodMiniEnum<{ [Key in Values[number]]: Key }> {
-  return z.enum(values, `one of ${values.join(", ")}`);
-}
-
-const MATCH = "A glob, or a list of them, on the names of loads and their instances. Case does not matter.";
+import { modes } from "./modes-schema.ts";
+import { parseAmount } from "./quantities.ts";
 
 const sourceRule = z.strictObject(
   {
@@ -116,6 +61,7 @@ const currents = z.strictObject(
       z.array(sourceRule, "a list of rules"),
     ),
     groups: optional("Budgets for sets of loads, which may nest or cross.", z.array(group, "a list of groups")),
+    modes: optional("Which groups are either on or off, and which of them may be on together.", modes),
   },
   MAPPING,
 );
@@ -131,7 +77,7 @@ function limitOn({ unit, subject, percentOf }: MetricRule): z.ZodMiniType {
   const percentage = unit === "V" ? "such as 5%" : `of ${percentOf}`;
   const expected = `${EXAMPLES[unit]}${percentOf ? `, or a percentage ${percentage}` : ""}`;
   const amount = quantity(unit, expected, (given) =>
-    unit === "V" || (given.value > 0 && (percentOf || !given.relative)) ? given : undefined,
+    (unit === "V" || given.value > 0) && (percentOf || !given.relative) ? given : undefined,
   );
   if (subject !== "resistor") return amount;
   const rule = z.strictObject(
@@ -186,7 +132,7 @@ const check = z.strictObject(
   {
     name: key("The check's name in reports and file names.", fileName()),
     analysis: key(
-      "static and transient use the netlist's currents; vectorless-dc and vectorless cover all that the budgets allow.",
+      "static and transient use the netlist's currents; vectorless-dc and vectorless cover all that the budgets allow. The others take a section of their own name.",
       choice([...new Set(RULES.flatMap(({ analyses }) => analyses))]),
     ),
     step: optional("The time between breakpoints of the currents: 10ps.", time("10ps")),
@@ -213,6 +159,8 @@ const check = z.strictObject(
       "verdict settles the verdict and brackets the worst value; all narrows every node to the tolerance.",
       z._default(choice(["verdict", "all"]), "verdict"),
     ),
+    leakage: optional("For analysis: leakage. How the loads' leakage varies from die to die.", leakage),
+    esd: optional("For analysis: esd. The discharge, and the clamps that carry it.", esd),
     timeout: optional("Past this time, what is unsettled is undecided: 10min.", time("30s or 10min")),
     waivers: optional("Known violations to accept, each up to a ceiling.", z.array(waiver, "a list of waivers")),
   },
@@ -251,10 +199,7 @@ const layer = z.strictObject(
   MAPPING,
 );
 
-export const listOf = <Item extends z.ZodMiniType>(item: Item, what: string): z.ZodMiniArray<Item> =>
-  z.array(item, `a list of ${what}s`).check(z.minLength(1, `a list of at least one ${what}`));
-
-const grid = z.strictObject(
+export const grid = z.strictObject(
   {
     name: key("The grid's name in reports and file names.", fileName()),
     netlist: key("The grid's SPICE or DSPF file, or a list of them, relative to this file.", paths()),

@@ -45,7 +45,7 @@ export async function calibrate(
 ): Promise<Calibration> {
   let [coarse, fine] = await survey(input, ledger, [taskAt(first), taskAt(2 * first)], sample);
   for (let substeps = first; ; substeps *= 2) {
-    const moves = compare(ledger, sample, coarse, fine, taskAt(substeps).polytope.limitsCharge);
+    const moves = compare(ledger, sample, coarse, fine, taskAt(substeps).polytope);
     const allows = (factor: number): boolean =>
       moves.metrics.every(
         ({ volts, scale }) =>
@@ -83,7 +83,7 @@ export async function covers(
 ): Promise<boolean> {
   const sample = { probes, boundary: [] };
   const [coarse, fine] = await survey(input, ledger, [task, taskAt(2 * substeps)], sample);
-  return compare(ledger, sample, coarse, fine, task.polytope.limitsCharge).metrics.every(
+  return compare(ledger, sample, coarse, fine, task.polytope).metrics.every(
     ({ volts, scale }, metric) =>
       volts === 0 || (4 / 3) * volts <= allowances[metric].volts * Math.max(1, scale / allowances[metric].scale),
   );
@@ -131,7 +131,7 @@ function compare(
   sample: Sample,
   coarse: readonly Swept[],
   fine: readonly Swept[],
-  limitsCharge: boolean,
+  { limitsCharge, modes }: Task["polytope"],
 ): { metrics: Allowance[]; envelope: Allowance } {
   const metrics = METRICS.map(() => ({ volts: 0, scale: 0 }));
   const envelope = { volts: 0, scale: 0 };
@@ -143,8 +143,8 @@ function compare(
     for (const [side, tally] of sides.entries()) {
       const before = coarse[lane].sides[side];
       const changes = tally.worth.map((volts, step) => volts - (before.worth[step] ?? volts));
-      // Under charge limits only some of the steps count, so their errors cannot be relied on to cancel.
-      const move = limitsCharge ? sum(changes.map(Math.abs)) : Math.abs(sum(changes));
+      // Under charge limits or modes only some of the currents count, so errors cannot be relied on to cancel.
+      const move = limitsCharge || modes ? sum(changes.map(Math.abs)) : Math.abs(sum(changes));
       const bulge = Math.abs(tally.envelope - tally.upper - (before.envelope - before.upper));
       const isAmplified = lane < sample.probes.length && ledger.gainAt(sample.probes[lane]) !== undefined;
       if (!isAmplified) record(envelope, move + (bulge || 0), tally);

@@ -1,0 +1,166 @@
+import { type Diagnostic, InputError, nameAt } from "@gridgate/netlist";
+import { type Leakage, LeakageNoise } from "@gridgate/reliability";
+import { dcNoise, type Grid, LANES, type System, type Terminals, terminalsOf } from "@gridgate/simulation";
+import { type Claims, nodeScope, type Scope } from "../claims.ts";
+import type { CheckConfig } from "../config/config.ts";
+import type { LeakageSettings } from "../config/leakage-schema.ts";
+import { resolveAmount } from "../config/quantities.ts";
+import { drivenCircuit, driversOf, witnessFor } from "../evidence.ts";
+import type { Model } from "../model.ts";
+import { matchPatterns } from "../patterns.ts";
+import { type Errand, errands, wantedProbes } from "../proof/agenda.ts";
+import { inParts } from "../proof/batch.ts";
+import { Ledger } from "../proof/ledger.ts";
+import { NO_ALLOWANCE, sideOf, widen } from "../proof/task.ts";
+import { usage, worstClaims } from "../ranking.ts";
+import { checkpoint, untilStopped } from "../stop.ts";
+import type { AnalysisInput, Evidence, Findings } from "./analysis.ts";
+import { requireLoad } from "./loading.ts";
+import { claimNoise } from "./static.ts";
+
+const FIRST_SETS = 4 * LANES;
+const LARGEST_ROUND = 32 * LANES;
+
+export function leakageScope({ grid }: Model, check: CheckConfig): Scope {
+  const scope = nodeScope(grid, check);
+  const settings = check.leakage as LeakageSettings;
+  const diagnostics = [...scope.diagnostics, assumptions(check, settings)];
+  return { ...scope, diagnostics, confidence: settings.percentile };
+}
+
+/** Each node's percentile of DC noise under random leakage. */
+export async function analyseLeakage(input: AnalysisInput): Promise<Findings> {
+  const { model, check } = input;
+  const leakage = leakageOf(model.grid, check);
+  requireLoad(model.grid, leakage.mean, "mean leakage", 'Give the loads a "mean" under leakage.sources.');
+  input.progress("factoring", 0, 0);
+  const system = model.dc();
+  const atMean = dcNoise(model.grid, system, leakage.mean);
+  const claims = input.select((claim) => claimNoise(input.claims, claim, system, atMean));
+  const noise = new LeakageNoise(system, terminalsOf(system, model.grid.loads), leakage);
+  const ledger = new Ledger(claims, system.rowOf);
+  const pairs = pairsOf(claims, system);
+  const stopped = await untilStopped(() => narrow(input, noise, pairs, ledger));
+
+  const { lower, upper } = ledger;
+  const evidence = (stopped ? [] : worstClaims(claims, lower)).map((claim): Evidence => {
+    const { currents, shares } = noise.typicalDie(pairs.from[claim], pairs.to[claim]);
+    const volts = shares.reduce((sum, share) => sum + share, 0);
+    const witness = witnessFor(model, claims, claim, volts, drivenCircuit(model.grid, { value: currents }));
+    return { claim, witness, drivers: driversOf(model, shares) };
+  });
+  const solved = Uint8Array.from(ledger.probeOf, (probe) => ledger.solved[probe]);
+  return { claims, lower, upper, solved, evidence, diagnostics: [], ...(stopped && { stopped }) };
+}
+
+/** Applies the check's rules to the loads. There are no defaults: a load that leaks nothing has `mean: 0`. */
+export function leakageOf({ circuit, loads }: Grid, check: CheckConfig): Leakage {
+  const { percentile, distribution, shared = 0, sources } = check.leakage as LeakageSettings;
+  const { names, instances } = circuit.currentSources;
+  const [mean, spread] = [0, 1].map(() => new Float64Array(loads.count).fill(Number.NaN));
+  for (const [index, rule] of sources.entries()) {
+    const place = check.locate("leakage", "sources", index, "match");
+    for (const load of matchPatterns(rule.match, [names, instances], "load", place)) {
+      if (rule.mean) mean[load] = resolveAmount(rule.mean, loads.peak[load]);
+      if (rule.sigma !== undefined) spread[load] = rule.sigma;
+    }
+  }
+  for (let load = 0; load < loads.count; load++) {
+    if (mean[load] === 0 || loads.from[load] === loads.to[load]) mean[load] = spread[load] = 0;
+    if (!Number.isNaN(mean[load] + spread[load])) continue;
+    throw new InputError({
+      code: "missing-key",
+      message: `No rule gives the load ${nameAt(names, load)} a "${Number.isNaN(mean[load]) ? "mean" : "sigma"}".`,
+      hint: 'Start leakage.sources with a rule for all loads, such as { match: "*", mean: 10%, sigma: 40% }.',
+      ...check.locate("leakage", "sources"),
+    });
+  }
+  return { share: percentile, distribution, shared, mean, spread };
+}
+
+/** For each claim, the rows across which its noise is a rise. */
+function pairsOf({ node, reference, sign }: Claims, { rowOf }: System): Terminals {
+  const end = (way: number): Int32Array =>
+    node.map((own, claim) => rowOf[sign[claim] === way ? own : reference[claim]]);
+  return { from: end(-1), to: end(1) };
+}
+
+/** Solves the riskiest open probes in rounds, and screens with more sets whenever that is the cheaper way on. */
+async function narrow(input: AnalysisInput, noise: LeakageNoise, pairs: Terminals, ledger: Ledger): Promise<void> {
+  const { model, check, stop, progress } = input;
+  const { claims, upper } = ledger;
+  const system = model.dc();
+  const screen = (sets: number): Promise<void> =>
+    noise.screen(
+      pairs,
+      sets,
+      () => checkpoint(stop),
+      (claim, bracket) => ledger.narrow(claim, widen(bracket, NO_ALLOWANCE, system)),
+    );
+  progress("screening", 0, 0);
+  await screen(1);
+
+  const workPerSolve = system.factor.entries + 8 * system.factor.size + 15 * model.grid.loads.count;
+  const spent = new Map<Errand["name"], number>();
+  for (let solved = 0, sets = FIRST_SETS; ; ) {
+    const open = errands(ledger, check, true).filter(({ name, work }) => (spent.get(name) ?? 0) * workPerSolve < work);
+    let ranked: Int32Array = new Int32Array(0);
+    const errand = open.find(({ wants }) => {
+      ranked = wantedProbes(ledger, wants, (claim) => usage(upper[claim], claims.limit[claim]));
+      return ranked.length > 0;
+    });
+    if (!errand) return;
+    progress("solving nodes", solved, solved + ranked.length);
+    let solves = sets;
+    // The first round comes before any finer screen, as it shows how high the worst nodes stand.
+    if (solved > 0 && check.refine !== "all" && ranked.length > 4 * sets && sets < model.grid.loads.count) {
+      await screen(sets);
+      sets *= 4;
+    } else {
+      const round = [...ranked.subarray(0, Math.min(LARGEST_ROUND, 2 * LANES + solved))];
+      await settle(input, noise, ledger, round);
+      solves = round.length;
+      solved += solves;
+    }
+    spent.set(errand.name, (spent.get(errand.name) ?? 0) + solves);
+  }
+}
+
+async function settle(
+  { model, stop }: AnalysisInput,
+  noise: LeakageNoise,
+  ledger: Ledger,
+  probes: number[],
+): Promise<void> {
+  const system = model.dc();
+  const netOf = (probe: number): number => model.grid.netOf[ledger.probes.to[probe]];
+  // The solver skips a net that no lane of a block touches.
+  probes.sort((a, b) => netOf(a) - netOf(b) || a - b);
+  for (const block of inParts(probes, LANES)) {
+    await checkpoint(stop);
+    const percentiles = noise.settle(terminalsOf(system, ledger.probes, Int32Array.from(block)));
+    for (const [lane, probe] of block.entries()) {
+      ledger.solved[probe] = 1;
+      for (const claim of ledger.claimsOf(probe)) {
+        const volts = percentiles[lane][sideOf(ledger.claims.sign[claim])];
+        ledger.narrow(claim, widen({ lower: volts, upper: volts }, NO_ALLOWANCE, system));
+      }
+    }
+  }
+}
+
+function assumptions(check: CheckConfig, { percentile, distribution, shared }: LeakageSettings): Diagnostic {
+  const share = `${Number((100 * percentile).toPrecision(9))}%`;
+  const loads = `loads that vary independently${shared ? ", but for the shared factor" : ""}`;
+  const basis =
+    distribution === "any"
+      ? `Each value is a ceiling on the noise that a node stays within on ${share} of dies, for ${loads}.`
+      : `Each value is an estimate of the noise that a node stays within on ${share} of dies, from a lognormal fit for ${loads}.`;
+  return {
+    severity: "note",
+    code: "leakage-assumptions",
+    message: `${basis} The share is per node, not the yield of the chip.`,
+    ...(distribution === "lognormal" && { hint: "distribution: any gives a ceiling that rests on no fit." }),
+    ...check.locate("leakage", "distribution"),
+  };
+}

@@ -1,0 +1,27 @@
+import * as z from "zod/mini";
+import { key, listOf, MAPPING, patterns, positive, quantity } from "./keys.ts";
+
+const clamp = z.strictObject(
+  {
+    nodes: key("A glob, or a list of them, on node names. Each of the nodes has one such clamp.", patterns()),
+    voltage: key(
+      "The voltage that the clamp holds when it is on: 1.2V.",
+      quantity("V", "a voltage such as 1.2V", ({ value, relative }) => (relative ? undefined : value)),
+    ),
+    resistance: key(
+      "Its resistance when it is on, in ohms.",
+      quantity("ohm", "a resistance above zero, such as 0.5 or 500mohm", positive),
+    ),
+  },
+  MAPPING,
+);
+
+export const esd = z.strictObject(
+  {
+    current: key("The discharge's peak current: 5A.", quantity("A", "a current above zero, such as 5A", positive)),
+    clamps: key("The clamps, all of them on. Later rules override earlier ones.", listOf(clamp, "clamp")),
+  },
+  MAPPING,
+);
+
+export type EsdSettings = z.output<typeof esd>;
