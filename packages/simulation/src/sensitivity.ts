@@ -13,13 +13,13 @@ export interface Observation {
   readonly node: number;
   readonly reference: number;
   readonly sign: 1 | -1;
-  /** Absent at DC. The noise is taken at `stop`, at its peak, or as its mean over the multiples of `step`. */
+  /** Absent at DC. The noise is taken at `stop`, at its peak, as its mean at multiples of `step`, or as its RMS. */
   readonly timing?: {
     readonly step: number;
     readonly stop: number;
     /** The internal time step. */
     readonly resolution: number;
-    readonly measure: "end" | "mean" | "peak";
+    readonly measure: "end" | "mean" | "peak" | "rms";
   };
 }
 
@@ -40,6 +40,8 @@ export interface SensitivityOptions {
   readonly currentsAt?: (time: number) => Float64Array;
   /** Awaited at each time step; it may throw to end the work. */
   readonly pause?: () => Promise<unknown>;
+  /** The grid's system with one step of `resolution`. It is much quicker than the finer default, and its slopes rougher. */
+  readonly system?: System;
 }
 
 /** A slope needs a finer step than the voltage does, so a short span is divided this finely at least. */
@@ -70,9 +72,10 @@ export async function sensitivities(
   const unit = Float64Array.of(observation.sign);
   const perAmpere = across(solveDc(dc, (rhs) => addCurrents(rhs, probeOf(dc, observation), unit, 1)));
   const initial = options.currentsAt?.(0) ?? new Float64Array(count);
+  const start = operatingPoint(grid, dc);
   const found: Sensitivities = {
     // A voltage is that of `to` less that of `from`, so it drives a current against the pair's direction.
-    perSiemens: across(operatingPoint(grid, dc)).map((volts, pair) => -volts * perAmpere[pair]),
+    perSiemens: across(start).map((volts, pair) => -volts * perAmpere[pair]),
     perFarad: new Float64Array(count),
     perInverseHenry: new Float64Array(count),
     perAmpere,
@@ -84,16 +87,26 @@ export async function sensitivities(
   const steps = Math.round(timing.stop / timing.step);
   const substeps = Math.max(
     Math.round(timing.step / timing.resolution),
-    Math.min(FINE_SUBSTEPS, Math.floor(FINE_TICKS / steps)),
+    options.system ? 1 : Math.min(FINE_SUBSTEPS, Math.floor(FINE_TICKS / steps)),
   );
   const tick = timing.step / substeps;
-  const system = buildTimeSystem(buildRlcNetwork(grid), tick, 1);
+  const system = options.system ?? buildTimeSystem(buildRlcNetwork(grid), tick, 1);
   const [rows, probe] = [terminalsOf(system, pairs), probeOf(system, observation)];
   const ticks = substeps * steps;
-  const { traces, peakAt } = await forwards(grid, system, rows, probe, observation.sign, tick, ticks, options);
+  const { traces, changes } = await forwards(grid, system, rows, probe, observation.sign, tick, ticks, options);
 
+  const peakAt = changes.reduce((best, volts, now) => (volts > changes[best] ? now : best), 0);
   const last = timing.measure === "peak" ? peakAt : ticks;
+  const rest =
+    observation.sign * (noiseAt(start, dc.rowOf[observation.node]) - noiseAt(start, dc.rowOf[observation.reference]));
+  const shares = timing.measure === "rms" ? rmsSlopes(changes.map((volts) => rest + volts)) : undefined;
+  if (shares) {
+    const lasting = shares.reduce((sum, share) => sum + share, 0);
+    for (const slopes of [found.perSiemens, perAmpere, found.ofCurrents])
+      slopes.set(slopes.map((slope) => slope * lasting));
+  }
   const weightAt = (lag: number): number => {
+    if (shares) return shares[last - lag] ?? 0;
     if (timing.measure !== "mean") return Number(lag === 0);
     return lag >= 0 && lag % substeps === 0 ? substeps / ticks : 0;
   };
@@ -124,11 +137,19 @@ export async function sensitivities(
   return found;
 }
 
+/** The derivatives of a waveform's root mean square, by the trapezoidal rule, with respect to its samples. */
+function rmsSlopes(samples: Float64Array): Float64Array {
+  const last = samples.length - 1;
+  const weighted = samples.map((volts, now) => (now % last === 0 ? volts / 2 : volts) / last);
+  const rms = Math.sqrt(weighted.reduce((sum, part, now) => sum + part * samples[now], 0));
+  return weighted.map((part) => part / rms || 0);
+}
+
 function probeOf(system: System, { node, reference }: Observation): Terminals {
   return terminalsOf(system, { from: Int32Array.of(reference), to: Int32Array.of(node) });
 }
 
-/** Each pair's departure from the operating point, and the tick at which the probe peaks. */
+/** Each pair's departure from the operating point, and the probe's at every tick. */
 async function forwards(
   grid: Grid,
   system: System,
@@ -138,10 +159,10 @@ async function forwards(
   tick: number,
   ticks: number,
   { pause }: SensitivityOptions,
-): Promise<{ traces: Traces; peakAt: number }> {
+): Promise<{ traces: Traces; changes: Float64Array }> {
   const traces = new Traces(rows.from.length, ticks);
   const transient = new Transient(grid, system);
-  let [peak, peakAt] = [0, 0];
+  const changes = new Float64Array(ticks + 1);
   try {
     for (let now = 1; now <= traces.end; now++) {
       await pause?.();
@@ -149,13 +170,12 @@ async function forwards(
       const { noise } = transient.simulator;
       const sample = traces.sampleAt(now);
       if (sample) readAcross(noise, 1, rows, [sample]);
-      const volts = sign * (noiseAt(noise, probe.to[0]) - noiseAt(noise, probe.from[0]));
-      if (volts > peak && now <= ticks) [peak, peakAt] = [volts, now];
+      if (now <= ticks) changes[now] = sign * (noiseAt(noise, probe.to[0]) - noiseAt(noise, probe.from[0]));
     }
   } finally {
     transient.simulator.release();
   }
-  return { traces, peakAt };
+  return { traces, changes };
 }
 
 /**
