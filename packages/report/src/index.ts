@@ -1,11 +1,13 @@
 export { type Annotation, annotations, diagnosticAnnotation } from "./annotations.ts";
 export { regressions } from "./comparison.ts";
+export { csvField } from "./csv.ts";
 export { diagnosticsText } from "./diagnostics.ts";
 export { type CheckName, HTML_FILE, JUNIT_FILE, SARIF_FILE } from "./file-names.ts";
 export { writeReport } from "./files.ts";
 export { prepareFolder, withdrawReport } from "./folder.ts";
 export { makeFolder } from "./make-folder.ts";
 export { markdownRefusal, markdownReport } from "./markdown.ts";
+export { type Proposal, proposalLines, type Remedy } from "./proposal.ts";
 export { readReport } from "./read-report.ts";
 export { headline, shownOutcome, worstMargin } from "./summary.ts";
 export { terminalReport } from "./terminal.ts";

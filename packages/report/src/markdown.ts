@@ -2,6 +2,7 @@ import type { CheckResult, Diagnostic, FailOn, GridResult, NodeVerdict, Outcome,
 import { changesText, editText, estimateText, regressions, spotStatus, subjectOf } from "./comparison.ts";
 import { figures } from "./figures.ts";
 import { code, fenced, paragraph, prose, table } from "./markdown-text.ts";
+import { type Proposal, proposalMarkdown } from "./proposal.ts";
 import {
   coverage,
   drivers,
@@ -32,12 +33,18 @@ interface Section {
 }
 
 /**
- * The verdict and what was loosened, then a section for each check, gravest first. Sections that do not fit in
- * `maxBytes` are left out.
+ * The verdict and what was loosened, then a section for each check, gravest first, with any proposals after the
+ * failures. Sections that do not fit in `maxBytes` are left out.
  */
-export function markdownReport(result: Result, maxBytes = Number.POSITIVE_INFINITY, failOn?: FailOn): string {
+export function markdownReport(
+  result: Result,
+  maxBytes = Number.POSITIVE_INFINITY,
+  failOn?: FailOn,
+  proposals: readonly Proposal[] = [],
+): string {
   const sections = result.grids
     .flatMap((grid) => [...gridSection(grid), ...grid.checks.map((check) => checkSection(grid, check))])
+    .concat(proposals.map((proposal) => ({ outcome: "fail", text: proposalMarkdown(proposal) })))
     .sort((a, b) => GRAVITY[a.outcome] - GRAVITY[b.outcome]);
   const comparison = result.baseline ? regressions(result, code) : "";
   const rule = failOn === "regressions" ? " on regressions" : "";

@@ -5,6 +5,7 @@ import type { NetSummary } from "./result.ts";
 
 /** A grid's netlists, with the pads and loads of its tables. */
 export async function readGridCircuit(config: GridConfig, options: ReadOptions): Promise<Circuit> {
+  if (config.circuit) return config.circuit;
   const circuit = await readCircuit(config.paths, options);
   const { loads = [], pads = [] } = config.tables ?? {};
   if (loads.length + pads.length === 0) return circuit;

@@ -1,4 +1,4 @@
-import type { InputFile, Location } from "@gridgate/netlist";
+import type { Circuit, InputFile, Location } from "@gridgate/netlist";
 import type { Tolerances } from "./limits.ts";
 import type { CheckSettings, GridSettings, WaiverSettings } from "./schema.ts";
 
@@ -21,6 +21,8 @@ export interface GridConfig extends Omit<GridSettings, "checks"> {
   readonly paths: readonly string[];
   /** `loads` and `pads` as absolute paths. */
   readonly tables?: { readonly loads: readonly string[]; readonly pads: readonly string[] };
+  /** Checked in place of the files, by a search for a fix. */
+  readonly circuit?: Circuit;
   /** Without a config file, the checks depend on what the netlist holds. */
   readonly checks: readonly CheckConfig[] | { readonly limit: NonNullable<CheckSettings["limits"]["drop"]> };
   readonly locate: Locate;

@@ -82,3 +82,8 @@ export const MATCH = "A glob, or a list of them, on the names of loads and their
 
 export const listOf = <Item extends z.ZodMiniType>(item: Item, what: string): z.ZodMiniArray<Item> =>
   z.array(item, `a list of ${what}s`).check(z.minLength(1, `a list of at least one ${what}`));
+
+const BOX = "four numbers, [x0, y0, x1, y1]";
+type Box = [number, number, number, number];
+export const box = (): z.ZodMiniType<Box, Box> =>
+  z.tuple([z.number(BOX), z.number(BOX), z.number(BOX), z.number(BOX)], BOX);

@@ -7,7 +7,7 @@ export interface Amount {
 }
 
 /** The units that a config may hold. */
-export type InputUnit = Unit | "m" | "ohm" | "W";
+export type InputUnit = Unit | "m" | "ohm" | "W" | "F";
 
 /** A capital M is left out: SPICE reads it as milli and SI as mega. */
 const PREFIX_EXPONENT: Record<string, number> = { "": 0, k: 3, m: -3, u: -6, µ: -6, μ: -6, n: -9, p: -12, f: -15 };

@@ -2,7 +2,9 @@ import * as z from "zod/mini";
 import { isPositionPattern } from "../coordinates.ts";
 import { METRIC_RULES, METRICS, type MetricRule, RULES, type Unit } from "../metrics.ts";
 import { esd } from "./esd-schema.ts";
+import { fixSchema } from "./fix-schema.ts";
 import {
+  box,
   choice,
   current,
   duty,
@@ -35,15 +37,11 @@ const sourceRule = z.strictObject(
   MAPPING,
 );
 
-const BOX = "four numbers, [x0, y0, x1, y1]";
 const group = z.strictObject(
   {
     name: key("The group's name in reports.", text("a name")),
     match: optional(MATCH, patterns()),
-    box: optional(
-      "Only the loads inside [x0, y0, x1, y1], in the netlist's own units.",
-      z.tuple([z.number(BOX), z.number(BOX), z.number(BOX), z.number(BOX)], BOX),
-    ),
+    box: optional("Only the loads inside [x0, y0, x1, y1], in the netlist's own units.", box()),
     max: optional("The most that the loads carry at any instant: 120mA, or 40% of their summed peaks.", current),
     average: optional("The most that the loads carry on average over the window.", current),
     balanced: optional(
@@ -208,6 +206,7 @@ export const grid = z.strictObject(
     coordinates: optional("How to read positions from node names.", coordinates),
     layers: optional("The metal layers, from which each wire gets its width.", listOf(layer, "layer")),
     currents: optional("The budgets. Without them, every load may sit at its peak.", currents),
+    fix: optional("What gridgate fix may change. Default: any on-die resistor, up to 4x.", fixSchema),
     checks: key("What to prove of the grid.", listOf(check, "check")),
   },
   MAPPING,
