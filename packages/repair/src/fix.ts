@@ -1,0 +1,49 @@
+import { join, resolve } from "node:path";
+import type { Diagnostic } from "@gridgate/netlist";
+import type { Proposal } from "@gridgate/report";
+import { type Config, loadConfig, type Result, type RunOptions, runChecks } from "@gridgate/signoff";
+import { editsOf } from "./edit/edits.ts";
+import { openSources } from "./edit/sources.ts";
+import { FIX_FILES, type Output, requireRoom, writeFix } from "./output.ts";
+import { firstSurvey, type Plan, planFix } from "./plan.ts";
+import { proposalOf } from "./suggest.ts";
+
+export interface Fix {
+  /** The ordinary check of the written files. Only its `pass` says that the fix works. */
+  readonly result: Result;
+  /** For each grid that did not pass. `proved` follows `result`. */
+  readonly grids: readonly (Proposal & { readonly diagnostics: readonly Diagnostic[] })[];
+  /** The folder in which the patch applies. Absent if nothing was changed. */
+  readonly patchRoot?: string;
+}
+
+/** Finds changes that make a config's checks pass, writes them to `out`, and checks what it wrote. */
+export async function fix(configPath: string, out: string, options: RunOptions = {}): Promise<Fix> {
+  const config = loadConfig(configPath) as Output["config"];
+  requireRoom(out);
+  const surveys = [];
+  for (const grid of config.grids) surveys.push(await firstSurvey(config, grid, options));
+  const plans: Plan[] = [];
+  const decapNames = new Map<string, string>();
+  for (const [index, { grid, ...survey }] of surveys.entries()) {
+    if (!grid || survey.result.verdict === "pass") continue;
+    plans.push(await planFix(config, config.grids[index], { ...survey, grid }, options, decapNames));
+  }
+
+  const edits = editsOf(plans);
+  const copied = surveys.flatMap(({ grid }, index) => {
+    const gridConfig = config.grids[index];
+    if (!grid?.circuit.files.some(({ path }) => edits.has(resolve(path)))) return [];
+    return plans.find((plan) => plan.config === gridConfig)?.sources ?? openSources(grid.circuit, gridConfig.paths);
+  });
+  const patchRoot = writeFix(out, { config, plans, edits, copied });
+  const written: Config = loadConfig(join(out, FIX_FILES.config));
+  const { result } = await runChecks(written, options);
+  const grids = plans.map((plan) => {
+    const checked = result.grids[config.grids.indexOf(plan.config)];
+    const proved = checked.verdict === "pass";
+    const reasons = proved || options.signal?.aborted ? [] : plan.explain(checked);
+    return { ...proposalOf(plan), proved, diagnostics: [...reasons, ...plan.notes] };
+  });
+  return { result, grids, ...(patchRoot && { patchRoot }) };
+}
