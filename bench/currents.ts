@@ -48,7 +48,7 @@ function verdicts(grid: string, run: Run, cases: readonly (readonly [string, rea
   const still = Math.min(run("static", LOOSE).seconds, run("static", LOOSE).seconds);
   return cases.map(([name, rules]) => {
     const current = rules.map((rule) => {
-      const [worst] = run("vectorless-dc", { current: [{ ...rule, max: "1kA" }] }).check.worst;
+      const [worst] = run("vectorless-dc", { current: [{ ...rule, max: "10A" }] }).check.worst;
       return { ...rule, max: 1.1 * worst.lower };
     });
     const { seconds, check } = run("vectorless-dc", { current });

@@ -8,7 +8,7 @@ import { topByMetric, usage } from "../ranking.ts";
 /** Two voltages near a volt are known to no better than this, which counts across a tiny resistor. */
 const ROUNDING_VOLTS = 1e-15;
 /** A limit may be this many times the largest value before the brackets stop narrowing with that. */
-const LOOSEST = 1e9;
+const LOOSEST = 1e4;
 
 /** A ledger for some claims, and the way back from its findings to theirs. */
 export interface Scaled {
@@ -36,11 +36,11 @@ export function scaledLedger(
   const reach = topByMetric(given, values, 1).map(([top]) =>
     Math.min(1, Math.max(1 / LOOSEST, usage(values[top], limit[top])) || 1),
   );
-  const needed = new Float64Array(ledger.solved.length);
+  const needed = new Float64Array(ledger.solved.length).fill(1);
   for (let claim = 0; claim < given.count; claim++) {
     const tolerance = (shareOf(check) * reach[given.metric[claim]] * limit[claim]) / gain[claim];
     const probe = ledger.probeOf[claim];
-    needed[probe] = Math.max(needed[probe], isBranch(given, claim) ? check.tolerance / tolerance : 1);
+    if (isBranch(given, claim)) needed[probe] = Math.max(needed[probe], check.tolerance / tolerance);
   }
   for (let claim = 0; claim < given.count; claim++) {
     const amplified = needed[ledger.probeOf[claim]];

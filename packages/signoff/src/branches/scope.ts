@@ -60,9 +60,7 @@ function demandOf(
     if (ruleOf[resistor] < 0 || a[resistor] === b[resistor]) continue;
     const { max } = rules[ruleOf[resistor]];
     const leader = leaders[resistor];
-    const ends = [a[leader], b[leader]];
-    // A chain that leaves node 0 and comes back to it, or one that is cut off, has no net to be listed under.
-    if (!ends.every(isLive) || ends[0] === ends[1]) gaps.floating.add(resistor);
+    if (!isLive(a[leader]) || !isLive(b[leader])) gaps.floating.add(resistor);
     else if (value[leader] <= SHORT_OHMS) gaps.shorts.add(resistor);
     else if (wires && !(wires.area[resistor] > 0)) gaps.widthless.add(resistor);
     else limit[resistor] = max.value * (wires && max.relative ? layerLimit(wires, resistor, check) : 1);

@@ -2,6 +2,7 @@ import { GROUND } from "@gridgate/netlist";
 import { FIXED, LANES, type PinnedGrid } from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { BranchScreening } from "../branches/screening.ts";
+import { isBranch } from "../claims.ts";
 import { usage } from "../ranking.ts";
 import { checkpoint } from "../stop.ts";
 import { type Errand, errands, hasFailed, spreadOut, standings, wantedProbes } from "./agenda.ts";
@@ -36,8 +37,9 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
   const screening = plan.pinned && provable ? await startScreening(input, plan, plan.pinned, ledger) : undefined;
   const screensBranches = claims.gain && !plan.task.system.dynamics && check.refine === "verdict";
   const branches = screensBranches ? new BranchScreening(input, plan.task, ledger) : undefined;
-  // An unbounded claim outranks every bounded one.
+  // An unbounded claim outranks every bounded one. In time, a branch's bound says little of its value.
   const risk = (claim: number): number => {
+    if (plan.task.system.dynamics && isBranch(claims, claim)) return usage(plan.estimate(claim), claims.limit[claim]);
     const share = usage(upper[claim] < Infinity ? upper[claim] : plan.estimate(claim), claims.limit[claim]);
     return upper[claim] < Infinity ? share : 1e6 * share;
   };
