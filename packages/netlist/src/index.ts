@@ -15,6 +15,7 @@ export {
   sampleWaveforms,
   scaleWaveforms,
   type Waveforms,
+  waveformAt,
   waveformCorners,
   waveformRange,
 } from "./waveforms.ts";

@@ -5,7 +5,7 @@ import type { Analysis, WorstNode } from "./result.ts";
 export type Unit = "V" | "A" | "A/m2" | "s";
 
 /** What a metric is measured at, as reports call it. */
-export type SubjectKind = "node" | "resistor" | "endpoint";
+export type SubjectKind = "node" | "resistor" | "endpoint" | "grid";
 
 export interface MetricRule {
   readonly unit: Unit;
@@ -27,7 +27,13 @@ export interface MetricRule {
 }
 
 const LOADED: readonly Analysis[] = ["static", "transient", "vectorless-dc", "vectorless"];
-const NOISE = { unit: "V", subject: "node", analyses: [...LOADED, "leakage"], percentOf: "the supply" } as const;
+const AGEING: readonly Analysis[] = ["lifetime", "vectorless-lifetime"];
+const NOISE = {
+  unit: "V",
+  subject: "node",
+  analyses: [...LOADED, ...AGEING, "leakage"],
+  percentOf: "the supply",
+} as const;
 
 /** A new metric is a line here. Add it at the end, as rows and reports keep this order. */
 const TABLE = {
@@ -45,6 +51,13 @@ const TABLE = {
     help: "The most current density in a wire. 100% is the limit of its layer, under layers.",
   },
   stress: { unit: "V", subject: "node", analyses: ["esd"], help: "The most voltage at a pad that takes a discharge." },
+  lifetime: {
+    unit: "s",
+    subject: "grid",
+    analyses: AGEING,
+    minimum: true,
+    help: "The least time that the grid must last under electromigration: 10y.",
+  },
 } as const satisfies Record<string, MetricRule>;
 
 export type Metric = keyof typeof TABLE;
@@ -74,7 +87,7 @@ const SCALES: Record<Unit, Readonly<Record<string, number>>> = {
   V: { mV: 1e-3, V: 1 },
   A: { nA: 1e-9, µA: 1e-6, mA: 1e-3, A: 1 },
   "A/m2": { "µA/µm²": 1e6, "mA/µm²": 1e9 },
-  s: { ps: 1e-12, ns: 1e-9, µs: 1e-6, ms: 1e-3, s: 1, h: 3600, years: YEAR },
+  s: { ps: 1e-12, ns: 1e-9, µs: 1e-6, ms: 1e-3, s: 1, h: 3600, days: 86400, years: YEAR },
 };
 
 /** The largest scale that `value` fills, or else the smallest. */

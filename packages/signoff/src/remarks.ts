@@ -51,7 +51,7 @@ export function remarksOn(
       `Only the ${nodes.total} nodes estimated to be riskiest are in scope. Nothing is proved of the others.`,
     );
   }
-  if (["static", "vectorless-dc", "leakage", "esd"].includes(check.analysis)) {
+  if (["static", "vectorless-dc", "leakage", "esd", "vectorless-lifetime"].includes(check.analysis)) {
     for (const key of ["step", "window"] as const) {
       if (check[key] !== undefined)
         add(
@@ -66,15 +66,21 @@ export function remarksOn(
   if (stopped) return remarks;
 
   const leaders = worst.filter((entry, index) => entry.metric !== worst[index - 1]?.metric);
-  const isWide = ({ metric, lower, upper, limit, ceiling }: WorstNode): boolean =>
-    lower < Number.MAX_VALUE && (upper ?? Infinity) - lower > toleranceOf(check, metric, ceiling ?? limit) * (1 + 1e-9);
+  // A life's tolerance is a share of the life itself, which may be many times its limit.
+  const sizeOf = ({ metric, lower, upper, limit, ceiling }: WorstNode): number =>
+    metric === "lifetime" ? (lower + (upper ?? lower)) / 2 : (ceiling ?? limit);
+  const isWide = (entry: WorstNode): boolean =>
+    entry.lower < Number.MAX_VALUE &&
+    (entry.upper ?? Infinity) - entry.lower > toleranceOf(check, entry.metric, sizeOf(entry)) * (1 + 1e-9);
   if (leaders.some(isWide)) {
     add(
       "note",
       "name",
       "wide-bracket",
       "The worst value is bracketed less tightly than the tolerance.",
-      check.refine === "all" ? undefined : "refine: all narrows every node, however long it takes.",
+      check.refine === "all" || check.analysis === "vectorless-lifetime"
+        ? undefined
+        : "refine: all narrows every node, however long it takes.",
     );
   }
   if (nodes.undecided > 0 && nodes.failed > 0 && check.refine === "verdict") {

@@ -5,7 +5,8 @@ export type { Metric };
 
 export const RESULT_VERSION = 1;
 
-export type Analysis = "static" | "transient" | "vectorless-dc" | "vectorless" | "leakage" | "esd";
+export type Analysis =
+  "static" | "transient" | "vectorless-dc" | "vectorless" | "leakage" | "esd" | "lifetime" | "vectorless-lifetime";
 export type Verdict = "pass" | "fail" | "undecided";
 
 /** `waived`: not proved within its limit, but proved within the ceiling of a waiver. */

@@ -3,6 +3,7 @@ import type { Analysis } from "../result.ts";
 import type { Method } from "./analysis.ts";
 import { analyseEsd, esdScope } from "./esd.ts";
 import { analyseLeakage, leakageScope } from "./leakage.ts";
+import { LIFETIME, VECTORLESS_LIFETIME } from "./lifetime/index.ts";
 import { analyseStatic } from "./static.ts";
 import { analyseTransient } from "./transient.ts";
 import { analyseVectorless } from "./vectorless.ts";
@@ -15,4 +16,6 @@ export const ANALYSES: Record<Analysis, Method> = {
   vectorless: { scope: gridScope, analyse: analyseVectorless },
   leakage: { scope: leakageScope, analyse: analyseLeakage },
   esd: { scope: esdScope, analyse: analyseEsd },
+  lifetime: LIFETIME,
+  "vectorless-lifetime": VECTORLESS_LIFETIME,
 };

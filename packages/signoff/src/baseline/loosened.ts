@@ -7,6 +7,7 @@ import { isVoltage, METRIC_RULES, METRICS, type Metric, measured } from "../metr
 import type { Loosening } from "../result.ts";
 import { named } from "./baseline.ts";
 import { milderStress } from "./milder-stress.ts";
+import { milderWear } from "./milder-wear.ts";
 import { tighterBudgets } from "./tighter-budgets.ts";
 
 /** What is known of a grid beyond its settings. */
@@ -119,6 +120,7 @@ function compareChecks(past: CheckConfig, now: CheckConfig, facts: GridFacts, sa
     say("scope", ["nodes"], `The scope changed from ${scopeText(past.nodes)} to ${scopeText(now.nodes)}.`);
   }
   for (const { key, message } of milderStress(past, now, facts.circuit)) say("budget", key, message);
+  for (const { key, message } of milderWear(past, now)) say("analysis", key, message);
   if (now.analysis !== past.analysis) {
     say("analysis", ["analysis"], `The analysis changed from ${past.analysis} to ${now.analysis}.`);
   } else if (now.analysis === "transient" || now.analysis === "vectorless") {

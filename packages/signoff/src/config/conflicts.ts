@@ -1,6 +1,7 @@
 import type { Problem } from "@gridgate/netlist";
 import { isVoltage, METRIC_RULES } from "../metrics.ts";
 import type { KeyPath, Locate } from "./config.ts";
+import { lifetimeConflicts } from "./lifetime-schema.ts";
 import { limitedMetrics, waivedMetrics } from "./limits.ts";
 import type { CheckSettings, GridSettings } from "./schema.ts";
 import { sectionConflicts } from "./section-conflicts.ts";
@@ -51,6 +52,7 @@ export function findConflicts(grids: readonly GridSettings[], locate: Locate): P
         ...metricConflicts(check, within),
         ...checkConflicts(check, within),
         ...sectionConflicts(check, within),
+        ...lifetimeConflicts(check, within),
       );
     }
   }

@@ -2,6 +2,7 @@ import { dirname, resolve } from "node:path";
 import { type InputFile, readText } from "@gridgate/netlist";
 import type { Config, KeyPath } from "./config.ts";
 import { findConflicts } from "./conflicts.ts";
+import { lifeTolerance } from "./lifetime-schema.ts";
 import { DEFAULT_TOLERANCE } from "./limits.ts";
 import { configSchema } from "./schema.ts";
 import { parseYaml } from "./yaml.ts";
@@ -30,6 +31,7 @@ export function parseConfig(written: string, file: InputFile, folder: string): C
     checks: grid.checks.map(({ waivers, tolerance, ...check }, c) => ({
       ...check,
       tolerance: tolerance && !tolerance.relative ? tolerance.value : DEFAULT_TOLERANCE,
+      ...lifeTolerance(check),
       ...(tolerance?.relative && { toleranceShare: tolerance.value }),
       ...(waivers && { waivers: waivers.map((waiver) => ({ ...waiver, expired: (waiver.expires ?? today) < today })) }),
       locate: (...keys: KeyPath) => locate("grids", g, "checks", c, ...keys),

@@ -24,6 +24,7 @@ import {
   withUnit,
 } from "./keys.ts";
 import { leakage } from "./leakage-schema.ts";
+import { electromigration } from "./lifetime-schema.ts";
 import type { Ceiling, Limits } from "./limits.ts";
 import { modes } from "./modes-schema.ts";
 import { parseAmount } from "./quantities.ts";
@@ -130,7 +131,7 @@ const check = z.strictObject(
   {
     name: key("The check's name in reports and file names.", fileName()),
     analysis: key(
-      "static and transient use the netlist's currents; vectorless-dc and vectorless cover all that the budgets allow. The others take a section of their own name.",
+      "static and transient use the netlist's currents; vectorless-dc and vectorless cover all that the budgets allow. The others take a section of their own.",
       choice([...new Set(RULES.flatMap(({ analyses }) => analyses))]),
     ),
     step: optional("The time between breakpoints of the currents: 10ps.", time("10ps")),
@@ -159,6 +160,10 @@ const check = z.strictObject(
     ),
     leakage: optional("For analysis: leakage. How the loads' leakage varies from die to die.", leakage),
     esd: optional("For analysis: esd. The discharge, and the clamps that carry it.", esd),
+    electromigration: optional(
+      "For analysis: lifetime and vectorless-lifetime. How the metal wears.",
+      electromigration,
+    ),
     timeout: optional("Past this time, what is unsettled is undecided: 10min.", time("30s or 10min")),
     waivers: optional("Known violations to accept, each up to a ceiling.", z.array(waiver, "a list of waivers")),
   },
