@@ -12,6 +12,7 @@ import { fullChip } from "./full-chip.ts";
 import { ngspice } from "./ngspice.ts";
 import { oneNode } from "./one-node.ts";
 import { reader } from "./reader.ts";
+import { reliability } from "./reliability.ts";
 import { solver } from "./solver-rows.ts";
 import { windows } from "./windows.ts";
 
@@ -24,6 +25,7 @@ const SECTIONS: Record<string, Section> = {
   "full-chip": fullChip,
   windows,
   currents,
+  reliability,
 };
 
 const PAGE = join(ROOT, "docs", "performance.md");
