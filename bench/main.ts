@@ -8,6 +8,7 @@ import { markdownTable } from "markdown-table";
 import { ROOT } from "../scripts/workspace.ts";
 import type { Row, Section } from "./context.ts";
 import { currents } from "./currents.ts";
+import { design } from "./design.ts";
 import { fullChip } from "./full-chip.ts";
 import { ngspice } from "./ngspice.ts";
 import { oneNode } from "./one-node.ts";
@@ -26,6 +27,7 @@ const SECTIONS: Record<string, Section> = {
   windows,
   currents,
   reliability,
+  design,
 };
 
 const PAGE = join(ROOT, "docs", "performance.md");

@@ -14,3 +14,8 @@ export function path(text: string): string {
   if (text === "") throw new InvalidArgumentError("Expected a path.");
   return text;
 }
+
+/** Text as one argument of a command that the user can paste. */
+export function shellWord(text: string): string {
+  return /^[\w./\\:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -1,5 +1,6 @@
 import { type GridOptions, generate as generateFiles } from "@gridgate/generator";
 import { counted, makeFolder, printable, writing } from "@gridgate/report";
+import { shellWord } from "./arguments.ts";
 
 /** `gridgate generate`. */
 export function generate(folder: string, options: GridOptions): void {
@@ -11,8 +12,4 @@ export function generate(folder: string, options: GridOptions): void {
     `Wrote ${printable(netlist)} (${counted(nodes, "node")}) and ${printable(config)}\n` +
       `Check it with: gridgate check -c ${shellWord(printable(config))}\n`,
   );
-}
-
-function shellWord(text: string): string {
-  return /^[\w./\\:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

@@ -78,6 +78,16 @@ export function program(version: string, exit: (code: number) => void): Command 
     });
 
   root
+    .command("design")
+    .description("choose a pitch for each tile of a floorplan, and write a grid that is proved to pass")
+    .argument("<floorplan>", "a YAML file of the die, layers, pads, blocks and limits", path)
+    .requiredOption("--out <folder>", "where to write grid.sp, gridgate.yml and pitches.csv, overwriting nothing", path)
+    .action(async (floorplan: string, { out }: { out: string }) => {
+      const { design } = await import("./design.ts");
+      exit(await design(floorplan, out));
+    });
+
+  root
     .command("generate")
     .description("write a synthetic grid and its config, overwriting nothing")
     .argument("<folder>", "where to write grid.sp and gridgate.yml", path)
