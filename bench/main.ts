@@ -9,6 +9,7 @@ import { ROOT } from "../scripts/workspace.ts";
 import type { Row, Section } from "./context.ts";
 import { currents } from "./currents.ts";
 import { design } from "./design.ts";
+import { fix } from "./fix.ts";
 import { fullChip } from "./full-chip.ts";
 import { ngspice } from "./ngspice.ts";
 import { oneNode } from "./one-node.ts";
@@ -27,6 +28,7 @@ const SECTIONS: Record<string, Section> = {
   windows,
   currents,
   reliability,
+  fix,
   design,
 };
 

@@ -27,6 +27,16 @@ test.each(["write", "personal"])("the comment is found by marker and author, on 
   expect(ours.body).toContain("/chip/pdn/actions/runs/42");
 });
 
+test("a failure's comment suggests a fix, and says whether it is proved", async () => {
+  const api = await standIn();
+  await runStep({ ...step(9), api });
+  expect(api.comments[0].body).toMatch(/Suggested fix for `core`: proved\n[^#]*\| Widen `R\w+` [\d.]+x, from 9 to /);
+  await runStep({ ...step(90), api });
+  expect(api.comments[0].body).toMatch(/Suggested fix for `core`: not proved\n[^#]*\| Widen `R\w+` 4x/);
+  await runStep({ ...step(1), api });
+  expect(api.comments[0].body).not.toContain("Suggested");
+});
+
 test("each config has its own comment", async () => {
   const api = await standIn();
   await runStep({ ...step(1), api });

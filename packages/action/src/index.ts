@@ -1,5 +1,5 @@
-import { debug, ExitCode, setFailed, setOutput } from "@actions/core";
-import { runGate } from "@gridgate/api";
+import { debug, ExitCode, setFailed, setOutput, warning } from "@actions/core";
+import { runGate, suggest } from "@gridgate/api";
 import {
   annotations,
   diagnosticAnnotation,
@@ -21,6 +21,7 @@ import { publish, type Report } from "./publish.ts";
 import { annotate, log, MAX_SUMMARY_BYTES, summarize } from "./runner.ts";
 
 const TROUBLE = { isNews: true, isClear: false };
+const SUGGESTION_SECONDS = 30;
 
 /** Runs the Action's step. It succeeds only once its gate has been seen to pass. */
 export async function run(): Promise<void> {
@@ -56,8 +57,16 @@ async function gate(): Promise<void> {
   setOutput("regressions", result.baseline?.verdict ?? "");
   setOutput("worst-margin", worstMargin(result) ?? "");
   setOutput("report-path", checked ? out : "");
+  const wantsCure = shownOutcome(result, failOn) === "fail" && !shard && !merge && !cancellation.signal.aborted;
+  // Suggestions are a courtesy: whatever goes wrong with them, the verdict is still shown.
+  const proposals = wantsCure
+    ? await suggest(input, result, SUGGESTION_SECONDS, { jobs, signal: cancellation.signal }).catch((error) => {
+        warning(`gridgate: the search for a fix failed: ${printable(String(error))}`);
+        return [];
+      })
+    : [];
   const report: Report = {
-    markdown: (maxBytes) => markdownReport(result, maxBytes, failOn),
+    markdown: (maxBytes) => markdownReport(result, maxBytes, failOn, proposals),
     isNews: checked || Boolean(result.baseline?.loosened.length),
     isClear: result.verdict === "pass" && !result.skipped,
   };

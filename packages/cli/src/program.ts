@@ -2,6 +2,7 @@ import { DECAPS, DEFAULTS, type GridOptions, MAX_NODES, MIN_NODES } from "@gridg
 import { Command, Option } from "commander";
 import { integer, path } from "./arguments.ts";
 import type { BaselineFlags, CheckFlags } from "./check.ts";
+import type { FixFlags } from "./fix.ts";
 import type { MergeFlags } from "./merge.ts";
 
 const EXIT_HELP = `
@@ -10,6 +11,13 @@ Exit codes:
   1   a violation
   2   bad input or usage
   3   undecided
+  70  internal error`;
+
+const FIX_EXIT_HELP = `
+Exit codes:
+  0   the check passes on the written files
+  1   it does not; the files hold the best result found
+  2   bad input or usage
   70  internal error`;
 
 /** The command line. A command's code loads only when it runs, and hands its exit code to `exit`. */
@@ -53,6 +61,18 @@ export function program(version: string, exit: (code: number) => void): Command 
       if (misuse) command.error(`error: ${misuse}`);
       const { merge } = await import("./merge.ts");
       exit(await merge(shards, flags));
+    });
+
+  root
+    .command("fix")
+    .description("find wider wires and decaps that make a config's checks pass, and write them as copies and a patch")
+    .option("-c, --config <file>", "the config whose checks are to pass", path, "gridgate.yml")
+    .option("--out <folder>", "where to write the netlists, config, patch and table", path, "gridgate-fix")
+    .option("--jobs <n>", "the most threads to use (default: one for each core)", integer(1, 1024))
+    .addHelpText("after", FIX_EXIT_HELP)
+    .action(async (flags: FixFlags) => {
+      const { fix } = await import("./fix.ts");
+      exit(await fix(flags));
     });
 
   root
