@@ -74,7 +74,9 @@ export class DamagedGrid {
       pivot -= row[index] ** 2;
     }
     const doubt = 1e3 * this.system.rounding;
-    if (!(pivot > (SUSPECT_PIVOT + doubt) * ohms) && !this.isJoined(resistor)) return false;
+    // A part that hangs on a resistor to another net is cut off too, with a pivot of any size.
+    const isSuspect = !(pivot > (SUSPECT_PIVOT + doubt) * ohms) || this.grid.leaks.length > 0;
+    if (isSuspect && !this.isJoined(resistor)) return false;
     if (!(pivot > (UNUSABLE_PIVOT + doubt) * ohms) || rank >= this.mostRank) {
       this.refactor();
       return true;

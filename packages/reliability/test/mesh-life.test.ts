@@ -53,6 +53,12 @@ describe("a damaged grid", () => {
     }
   });
 
+  test("counts a load that hangs on a leak as cut off", () => {
+    const { grid, system, currents } = build([...PAIR, "Rleak m1_100_0 0 198"]);
+    const damaged = new DamagedGrid(grid, system, currents);
+    expect([damaged.open(0), damaged.open(1)]).toEqual([true, false]);
+  });
+
   test("tells a cut from a detour of a billion times the resistance", () => {
     const { grid, system, currents, node } = build([
       ...PAIR.with(1, "R1 m1_0_0 m1_100_0 1e-6").with(2, "R2 m1_0_0 m1_100_0 1k"),

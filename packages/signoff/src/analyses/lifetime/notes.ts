@@ -56,10 +56,10 @@ function endings({ model }: AnalysisInput, limits: Claims, ended: readonly Fate[
   const [[broken, count]] = tally(ended.map((fate) => fate.broken ?? -1));
   const cause =
     broken < 0
-      ? "a load is cut off"
+      ? "a load cut off"
       : `${METRICS[limits.metric[broken]]} at ${nameAt(model.grid.circuit.nodes, limits.node[broken])}`;
   const opens = ended.reduce((sum, fate) => sum + fate.opened.length, 0) / ended.length;
-  return `The ${ended.length} that were followed to their end lost ${opens.toFixed(1)} wires on average; the commonest end (${count}) is ${broken < 0 ? "that " : ""}${cause}.`;
+  return `Of the ${ended.length} followed to their end, after ${opens.toFixed(1)} opens on average, ${count} ended with ${cause}.`;
 }
 
 function mostOpened(ended: readonly Fate[]): [number, string][] {
