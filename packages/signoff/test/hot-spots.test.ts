@@ -43,7 +43,7 @@ test("a passing check has none", async () => {
 
 test("specks that lie close together on a large grid are gathered", async () => {
   const wires = Array.from({ length: 30_000 }, (_, i) => `R${i} n${i} n${i + 1} 1u`);
-  const isSpeck = (i) => i % 3 === 0 && i % 10_000 < 300;
+  const isSpeck = (i) => i % 3 === 1 && i % 10_000 < 300;
   const stubs = wires.map((_, i) => `Rs${i} n${i} s${i} ${isSpeck(i) ? 1e5 : 1}; I${i} s${i} 0 1u`);
   const result = await checkDeck(["V1 n0 0 1", ...wires, ...stubs].join("; "), {
     analysis: "static",
