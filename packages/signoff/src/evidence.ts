@@ -21,7 +21,7 @@ export function witnessFor(
   return {
     metric: METRICS[claims.metric[claim]],
     subject: claims.subject[claim],
-    ...(isCurrent && { gain: gainOf(claims, claim) }),
+    ...(isCurrent && { gain: gainOf(claims, claim), onGround: grid.nets[grid.netOf[node]].kind === "ground" }),
     node,
     reference,
     sign: claims.sign[claim] as 1 | -1,

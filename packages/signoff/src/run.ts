@@ -75,6 +75,8 @@ export interface Witness {
   readonly subject: number;
   /** The metric is `gain * sign * (v(node) - v(reference) - unloaded)`, where a voltage has no `gain`. */
   readonly gain?: number;
+  /** For a resistor: whether it lies on a ground net. */
+  readonly onGround?: boolean;
   readonly node: number;
   readonly reference: number;
   readonly sign: 1 | -1;

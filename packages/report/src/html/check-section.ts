@@ -42,10 +42,11 @@ function nodeCards({ grid, check, detail }: CheckEntry, budget: number): Content
   const spots = listedSpots(check);
   if (!detail || detail.table.count === 0) return spotTable(check, spots, []);
   const verdicts = verdictsOf(detail.table);
-  const map = mapCard({ detail, nets: grid.nets, spots, verdicts, budget });
+  const isProof = check.confidence === undefined;
+  const map = mapCard({ detail, nets: grid.nets, spots, verdicts, budget, isProof });
   const cards = [
     spotTable(check, spots, map?.pins ?? []),
-    histogramCard(histogramsOf(detail.table, verdicts), check.confidence === undefined),
+    histogramCard(histogramsOf(detail.table, verdicts), isProof),
   ];
   if (!map) return markup`${NO_MAP}<div class="columns unmapped">${cards}</div>`;
   return markup`<div class="columns">${map.card}<div>${cards}</div></div>`;

@@ -15,8 +15,8 @@ const [MIN_STEPS, MAX_STEPS] = [25, 400];
 /** Loads times steps. */
 const MAX_SAMPLES = 1e7;
 
-export function isGroundSide({ metric }: Witness): boolean {
-  return metric === "bounce" || metric === "undershoot";
+export function isGroundSide({ metric, onGround }: Witness): boolean {
+  return onGround || metric === "bounce" || metric === "undershoot";
 }
 
 /** What the witness's loads draw from the grid or, for a metric of ground nets, return to it. */

@@ -16,6 +16,7 @@ export interface MapInput {
   readonly verdicts: Uint8Array;
   /** About the most marks that the map may have. */
   readonly budget: number;
+  readonly isProof: boolean;
 }
 
 const CONTROLS = markup`<div class="controls">
@@ -39,6 +40,7 @@ export function mapCard({
   spots,
   verdicts,
   budget,
+  isProof,
 }: MapInput): { card: Markup; pins: Pin[] } | undefined {
   const coordinates = detail.coordinates();
   const placement = placeRows(detail.table, coordinates, nets);
@@ -47,7 +49,7 @@ export function mapCard({
   const sample = sampleRows(detail, coordinates, placement, verdicts, budget);
   const pins = pinsOf(spots, detail, coordinates, sheetOf);
   const { count, sheets } = sample;
-  const data: MapData = { count, sheets, pins, changes: detail.baseline ? CHANGES : [], dbu: coordinates.dbu };
+  const data: MapData = { count, sheets, pins, isProof, changes: detail.baseline ? CHANGES : [], dbu: coordinates.dbu };
   const marks = { source: packMarks(detail, sample, sheetOf, verdicts).toString("base64") };
   const binned = sheets.some(({ bin }) => bin);
   const body = markup`${CONTROLS}${binned && markup`<p class="aside">Nodes are binned: each tile shows its worst.</p>`}

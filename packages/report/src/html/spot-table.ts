@@ -67,7 +67,12 @@ function columnsFor(spots: readonly HotSpot[], pinned: ReadonlySet<number>): Col
     { title: "Verdict", cell: ({ verdict }) => badge(verdict), key: ({ verdict }) => -VERDICTS.indexOf(verdict) },
     { title: `Worst ${one}`, cell: nodeCell },
     { title: "Metric", cell: ({ metric, net }) => markup`${metric} <small>${printable(net, 80)}</small>` },
-    { title: capital(many), cell: ({ nodes }) => grouped(nodes), key: ({ nodes }) => nodes, numeric: true },
+    {
+      title: many.includes(" ") ? "Size" : capital(many),
+      cell: ({ nodes }) => grouped(nodes),
+      key: ({ nodes }) => nodes,
+      numeric: true,
+    },
     {
       title: `Worst ${value}`,
       cell: (_, row) => markup`${shown[row].noise}<small>limit ${shown[row].limit}</small>`,

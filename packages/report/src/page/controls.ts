@@ -17,7 +17,7 @@ export function readChoice(card: HTMLElement): Choice {
 }
 
 /** Shows `wanted` in the menus, which offer only nets and layers that have nodes. One that has none becomes "all". */
-export function showChoice(card: HTMLElement, { sheets, changes }: MapData, wanted: Choice): void {
+export function showChoice(card: HTMLElement, { sheets, changes, isProof }: MapData, wanted: Choice): void {
   const fill = (name: keyof Choice, options: HTMLOptionElement[]): string => {
     const select = menu(card, name);
     select.replaceChildren(...options);
@@ -34,6 +34,7 @@ export function showChoice(card: HTMLElement, { sheets, changes }: MapData, want
   fill("metric", named(sheets, "metric"));
   const net = fill("net", [new Option("all", ""), ...named(within(""), "net")]);
   fill("layer", [new Option("all", ""), ...named(within(net), "layer")]);
-  const views = [new Option("proved (upper)", "upper"), new Option("reached (lower)", "lower")];
+  const [worse, better] = isProof ? ["proved (upper)", "reached (lower)"] : ["pessimistic end", "optimistic end"];
+  const views = [new Option(worse, "upper"), new Option(better, "lower")];
   fill("view", changes.length > 0 ? [...views, new Option("baseline change", "change")] : views);
 }

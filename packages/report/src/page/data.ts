@@ -36,6 +36,8 @@ export interface MapData {
   readonly pins: readonly Pin[];
   /** The words for `Marks.change`. Empty without a baseline. */
   readonly changes: readonly string[];
+  /** False for a statistical check. */
+  readonly isProof: boolean;
   /** How many units make a micron, if that is known. */
   readonly dbu?: number;
 }
