@@ -1,0 +1,12 @@
+export { type Conditions, narrowStudy, type Study, startStudy, type Timeline } from "./analyse.ts";
+export { readBench } from "./bench.ts";
+export { graphOfDesign } from "./design-graph.ts";
+export { withExclusions } from "./exclusions.ts";
+export { costBySlot, explain } from "./explain.ts";
+export type { Graph, Placer, Tap } from "./graph.ts";
+export { combineLibraries } from "./liberty/corners.ts";
+export { readLibrary } from "./liberty/library.ts";
+export { graphOfReport, readReport } from "./paths/graph.ts";
+export { type NodeBounds, requireNominalSwings } from "./ranges.ts";
+export type { Source } from "./source.ts";
+export { readVerilog } from "./verilog/flatten.ts";

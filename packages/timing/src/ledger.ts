@@ -1,0 +1,84 @@
+import type { Envelope } from "./envelope.ts";
+import type { Graph } from "./graph.ts";
+import { latestEnd, longestSums, type Mismatch, type Rails, type Timing, timeGraph } from "./sta.ts";
+import type { ByLag } from "./supply.ts";
+
+/** A pin at which paths end, with a vertex for each edge or reported path. */
+export interface Endpoint {
+  readonly ends: readonly number[];
+  readonly limit: number;
+}
+
+/** The currents that have made any endpoint latest so far. */
+export interface Replay {
+  readonly endpoint: number;
+  readonly end: number;
+  readonly rails: Rails;
+  readonly timing: Timing;
+  readonly currents?: ByLag;
+}
+
+/** Relative error of summing a path's delays in another order. */
+const ROUNDING = 1e-12;
+
+/** Each endpoint's bracket. `lower` rises only by table-based timing of rails that real currents cause. */
+export class Ledger {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** By endpoint: whether one of its paths had a solve of its own. */
+  readonly solved: Uint8Array;
+  /** By endpoint, in seconds: room for the error of the computed rails. */
+  readonly allowance: Float64Array;
+  worst: Replay;
+  private readonly graph: Graph;
+  private readonly mismatch: Mismatch;
+  readonly endpoints: readonly Endpoint[];
+
+  /** Starts from no current at all, which every budget allows. */
+  constructor(graph: Graph, endpoints: readonly Endpoint[], mismatch: Mismatch, rails: Rails, timing: Timing) {
+    this.graph = graph;
+    this.endpoints = endpoints;
+    this.mismatch = mismatch;
+    this.lower = Float64Array.from(endpoints, ({ ends }) => timing.arrival[latestEnd(ends, timing)]);
+    this.upper = new Float64Array(endpoints.length).fill(Infinity);
+    this.solved = new Uint8Array(endpoints.length);
+    this.allowance = new Float64Array(endpoints.length);
+    this.worst = { ...this.latest(timing), rails, timing };
+  }
+
+  /** Leaves room for every rail to be `volts` off, on the path where that would count most. */
+  allow(volts: number, { slopes }: Envelope): void {
+    const reach = longestSums(this.graph, (arc) => slopeSize(slopes, arc));
+    for (const [index, { ends, limit }] of this.endpoints.entries()) {
+      this.allowance[index] = volts * ends.reduce((most, end) => Math.max(most, reach[end]), 0) + ROUNDING * limit;
+    }
+  }
+
+  /** Times the rails that `currents` cause. */
+  take(currents: ByLag, rails: Rails): Timing {
+    const timing = timeGraph(this.graph, rails, this.mismatch);
+    for (const [index, { ends }] of this.endpoints.entries()) {
+      this.lower[index] = Math.max(this.lower[index], timing.arrival[latestEnd(ends, timing)] - this.allowance[index]);
+    }
+    const found = { ...this.latest(timing), rails, timing, currents };
+    if (this.usage(found) > this.usage(this.worst)) this.worst = found;
+    return timing;
+  }
+
+  private usage({ endpoint, end, timing }: Omit<Replay, "rails">): number {
+    return timing.arrival[end] / this.endpoints[endpoint].limit;
+  }
+
+  private latest(timing: Timing): Omit<Replay, "rails"> {
+    return this.endpoints
+      .map(({ ends }, endpoint) => ({ endpoint, end: latestEnd(ends, timing), timing }))
+      .reduce((worst, other) => (this.usage(other) > this.usage(worst) ? other : worst));
+  }
+}
+
+/** The most that an arc's plane moves if each of its four rails moves by a volt. */
+export function slopeSize(slopes: Float64Array, arc: number): number {
+  let size = 0;
+  for (let at = 4 * arc; at < 4 * arc + 4; at++) size += Math.abs(slopes[at]);
+  return size;
+}

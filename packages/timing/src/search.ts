@@ -1,0 +1,204 @@
+import TinyQueue from "tinyqueue";
+import type { Envelope } from "./envelope.ts";
+import type { Graph } from "./graph.ts";
+import type { Ledger } from "./ledger.ts";
+import { latestEnd, longestSums, pathTo } from "./sta.ts";
+import type { ByLag, Supply } from "./supply.ts";
+
+/** The last arcs of some paths: `arc`, which leaves `vertex`, and then those of `rest`. */
+interface Suffix {
+  readonly endpoint: number;
+  readonly vertex: number;
+  readonly arc: number;
+  readonly rest?: Suffix;
+  /** A bound on the delay of these arcs, and one on every path that ends with them. */
+  bound: number;
+  key: number;
+  /** Whether `bound` has been maximised over the budgets. */
+  isSolved: boolean;
+}
+
+export interface Aim {
+  /** The width to reach, in seconds. */
+  readonly tolerance: number;
+  /** Whether every endpoint is to be narrowed, or only the worst. */
+  readonly refinesAll: boolean;
+  progress?(solves: number): void;
+}
+
+/** Operations to spend on the width once the verdict is known, and on the verdict itself. */
+const POLISH_WORK = 2e9;
+const VERDICT_WORK = 2e11;
+/** However small the grid, a solve costs this much, which also limits the queue's memory. */
+const LEAST_WORK = 4e5;
+const LEAST_SOLVES = 32;
+const CLIMBS = 3;
+
+/**
+ * Best-first search over paths, backwards from the endpoints.
+ *
+ * The planes make a suffix's delay affine in the currents, so its maximum over the budgets is a linear program. That,
+ * plus the longest way to the suffix with every arc at its own worst, bounds all paths that end with it. Every path
+ * ends with exactly one suffix that is queued, being solved or closed, so the largest key among those is a bound
+ * whenever the search stops. A whole path's worst currents are replayed, which raises the lower ends.
+ */
+export class Search {
+  private readonly graph: Graph;
+  private readonly envelope: Envelope;
+  private readonly supply: Supply;
+  private readonly ledger: Ledger;
+  private readonly aim: Aim;
+  private readonly head: Float64Array;
+  private readonly queue = new TinyQueue<Suffix>([], (a, b) => b.key - a.key);
+  private batch: Suffix[] = [];
+  /** By endpoint: the largest key of a closed suffix, and of a whole path, which no more searching can lower. */
+  private readonly closed: Float64Array;
+  private readonly whole: Float64Array;
+  /** As a share of the limit: what a key must exceed to matter for the worst value. */
+  private worstShare = -Infinity;
+  private solves = 0;
+
+  constructor(graph: Graph, envelope: Envelope, supply: Supply, ledger: Ledger, aim: Aim) {
+    this.graph = graph;
+    this.envelope = envelope;
+    this.supply = supply;
+    this.ledger = ledger;
+    this.aim = aim;
+    this.head = longestSums(graph, (arc) => envelope.most[arc]);
+    this.closed = new Float64Array(ledger.endpoints.length).fill(-Infinity);
+    this.whole = this.closed.slice();
+    for (const [endpoint, { ends }] of ledger.endpoints.entries()) {
+      const bound = ledger.allowance[endpoint];
+      for (const vertex of ends) {
+        this.queue.push({ endpoint, vertex, arc: -1, bound, key: bound + this.head[vertex], isSolved: true });
+      }
+    }
+  }
+
+  /** Leaves the ledger's upper ends proved, also when a checkpoint throws. */
+  async run(): Promise<void> {
+    try {
+      await this.climb();
+      while (this.fillBatch()) {
+        await this.solveBatch();
+        this.aim.progress?.(this.solves);
+        if (this.solves >= this.allowedSolves()) break;
+      }
+    } finally {
+      const { upper, lower } = this.ledger;
+      for (const suffix of [...this.queue.data, ...this.batch]) this.close(suffix);
+      for (const [endpoint, key] of this.closed.entries()) upper[endpoint] = Math.max(key, lower[endpoint]);
+    }
+  }
+
+  /** A first lower bound: the critical path's worst currents, then those of the path that they make critical. */
+  private async climb(): Promise<void> {
+    const { ledger, supply } = this;
+    const tried = new Set<string>();
+    for (let round = 0; round < CLIMBS; round++) {
+      const { endpoint, timing } = ledger.worst;
+      const arcs = pathTo(this.graph, timing, latestEnd(ledger.endpoints[endpoint].ends, timing));
+      if (tried.has(arcs.join())) break;
+      tried.add(arcs.join());
+      const [weights] = await supply.weigh([arcs], this.envelope.slopes);
+      await this.replay((await supply.maximise(weights, this.aim.tolerance / 8)).currents());
+      ledger.solved[endpoint] = 1;
+    }
+  }
+
+  private allowedSolves(): number {
+    const { endpoints, lower } = this.ledger;
+    const hasFailed = endpoints.some(({ limit }, endpoint) => lower[endpoint] > limit);
+    const mayPass = endpoints.every(({ limit }, endpoint) => this.whole[endpoint] <= limit);
+    const isOpen = ({ key, endpoint }: Suffix): boolean => key > endpoints[endpoint].limit;
+    const persists = this.aim.refinesAll || (!hasFailed && (!mayPass || this.queue.data.some(isOpen)));
+    const polish = Math.max(LEAST_SOLVES, POLISH_WORK / Math.max(LEAST_WORK, this.supply.work));
+    return persists ? (polish * VERDICT_WORK) / POLISH_WORK : polish;
+  }
+
+  /** A key up to this can change neither the endpoint's verdict nor, by more than the tolerance, a bracket that is wanted. */
+  private enough(endpoint: number): number {
+    const { limit } = this.ledger.endpoints[endpoint];
+    const { tolerance, refinesAll } = this.aim;
+    const [lower, whole] = [this.ledger.lower[endpoint], this.whole[endpoint]];
+    const forVerdict = lower > limit ? Infinity : limit;
+    const forWidth = refinesAll ? lower + tolerance : this.worstShare * limit;
+    return Math.max(whole, Math.min(forVerdict, forWidth));
+  }
+
+  private close({ endpoint, key }: Suffix): void {
+    this.closed[endpoint] = Math.max(this.closed[endpoint], key);
+  }
+
+  /** Takes suffixes to solve. One that has a single way on is extended instead, as a solve would have to be repeated. */
+  private fillBatch(): boolean {
+    const { first, from } = this.graph;
+    const { queue, head } = this;
+    while (this.batch.length < this.supply.lanes && queue.length > 0) {
+      const suffix = queue.pop() as Suffix;
+      const { endpoint, vertex } = suffix;
+      const enough = this.enough(endpoint);
+      if (suffix.key <= enough) {
+        this.close(suffix);
+        continue;
+      }
+      const longer: Suffix[] = [];
+      for (let arc = first[vertex]; arc < first[vertex + 1]; arc++) {
+        const bound = suffix.bound + this.envelope.most[arc];
+        const key = bound + head[from[arc]];
+        longer.push({ endpoint, vertex: from[arc], arc, rest: suffix, bound, key, isSolved: false });
+      }
+      const open = longer.filter(({ key }) => key > enough);
+      if (longer.length === 0 || (open.length > 1 && !suffix.isSolved)) this.batch.push(suffix);
+      else for (const next of longer) next.key > enough ? queue.push(next) : this.close(next);
+    }
+    return this.batch.length > 0;
+  }
+
+  private async solveBatch(): Promise<void> {
+    const { graph, supply, ledger, envelope } = this;
+    const tolerance = this.aim.tolerance / 8;
+    const paths = this.batch.map(arcsOf);
+    const weights = await supply.weigh(paths, envelope.slopes);
+    for (const [lane, suffix] of this.batch.entries()) {
+      const { endpoint, vertex } = suffix;
+      const base = paths[lane].reduce((sum, arc) => sum + envelope.base[arc], ledger.allowance[endpoint]);
+      const narrow = (added: number): void => {
+        suffix.bound = Math.min(suffix.bound, base + added);
+        suffix.key = suffix.bound + this.head[vertex];
+      };
+      const isWhole = graph.first[vertex] === graph.first[vertex + 1];
+      narrow(supply.worthByLag(weights[lane], tolerance).reduce((sum, worth) => sum + worth, 0));
+      suffix.isSolved = true;
+      ledger.solved[endpoint] = 1;
+      this.solves++;
+      const enough = this.enough(endpoint);
+      if (suffix.key <= enough || (!isWhole && supply.isGreedy)) continue;
+      const worst = await supply.maximise(weights[lane], tolerance, enough - base - this.head[vertex]);
+      narrow(worst.upper);
+      if (!isWhole || suffix.key <= enough) continue;
+      this.whole[endpoint] = Math.max(this.whole[endpoint], suffix.key);
+      await this.replay(worst.currents());
+    }
+    for (const suffix of this.batch) {
+      if (suffix.key <= this.enough(suffix.endpoint)) this.close(suffix);
+      else this.queue.push(suffix);
+    }
+    this.batch = [];
+  }
+
+  private async replay(currents: ByLag | undefined): Promise<void> {
+    const { ledger } = this;
+    if (currents) ledger.take(currents, await this.supply.replay(currents));
+    for (const [endpoint, { limit }] of ledger.endpoints.entries()) {
+      const settled = Math.max(ledger.lower[endpoint] + this.aim.tolerance, this.whole[endpoint]);
+      this.worstShare = Math.max(this.worstShare, settled / limit);
+    }
+  }
+}
+
+function arcsOf(last: Suffix): number[] {
+  const arcs: number[] = [];
+  for (let suffix = last; suffix.rest; suffix = suffix.rest) arcs.push(suffix.arc);
+  return arcs;
+}
