@@ -14,6 +14,7 @@ import {
   waiverNotes,
 } from "./summary.ts";
 import { counted, grouped, place } from "./text.ts";
+import { timingView } from "./timing.ts";
 import { capital, wordsFor } from "./words.ts";
 
 const MARKS: Record<Outcome | NodeVerdict | "skipped", string> = {
@@ -105,6 +106,7 @@ function checkSection(grid: GridResult, check: CheckResult): Section {
     paragraph(`${check.analysis}: ${coverage(check)}`),
     paragraph(check.comparison ? `Against the baseline: ${changesText(check.comparison)}` : ""),
     nodeTable(check),
+    timingTables(check),
     hotSpotTable(check),
     paragraph(
       listed(waiverNotes(check, prose))
@@ -125,6 +127,15 @@ function nodeTable(check: CheckResult): string {
   });
   const { one, value } = wordsFor(check.worst);
   return table(["Metric", capital(one), `Worst ${value}`, "Limit", "Margin", "Where", "Driven by"], rows, "llrrr");
+}
+
+function timingTables(check: CheckResult): string {
+  const view = timingView(check, MAX_ROWS);
+  const tables = (view?.tables ?? []).map(({ header, rows, names }) => {
+    const cells = rows.map((row) => row.map((cell, column) => (cell && column < names ? code(cell) : cell)));
+    return table(header, cells, "l".repeat(names).padEnd(header.length, "r"));
+  });
+  return tables.join("") + paragraph(view?.note ?? "");
 }
 
 function hotSpotTable(check: CheckResult): string {

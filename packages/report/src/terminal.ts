@@ -14,6 +14,7 @@ import {
   waiverNotes,
 } from "./summary.ts";
 import { counted, duration, grouped, place, printable } from "./text.ts";
+import { timingView } from "./timing.ts";
 import { wordsFor } from "./words.ts";
 
 export interface TerminalOptions {
@@ -33,6 +34,7 @@ const COLORS = {
   undecided: "yellow",
   error: "red",
 } as const;
+const MAX_PATH_PINS = 12;
 const MAX_NETS = 6;
 const MAX_HOT_SPOTS = 8;
 
@@ -92,6 +94,7 @@ function checkLines(check: CheckResult, paint: Paint): string[] {
     `${badge(check.verdict, paint)}  ${title}  ${coverage(check)}`,
     ...indented([
       ...nodeLines(check, paint),
+      ...timingLines(check, paint),
       ...hotSpotLines(check, paint),
       ...waiverNotes(check).map((note) => paint.magenta(note)),
       ...comparisonLines(check, paint),
@@ -116,6 +119,19 @@ function nodeLines(check: CheckResult, paint: Paint): string[] {
     return causes ? [row, `${" ".repeat(metric.length)}  ${paint.dim(`driven by ${causes}`)}`] : [row];
   });
   return [paint.dim(header.join("  ")), ...body];
+}
+
+function timingLines(check: CheckResult, paint: Paint): string[] {
+  const view = timingView(check, MAX_PATH_PINS);
+  const tables = view?.tables.flatMap(({ header, rows, names }) => {
+    const cells = [
+      header.map((title) => title[0].toLowerCase() + title.slice(1)),
+      ...rows.map((row) => row.map((cell) => printable(cell))),
+    ];
+    const [titles, ...body] = aligned(cells, [...header.keys()].slice(names)).map((row) => row.join("  "));
+    return [paint.dim(titles), ...body];
+  });
+  return view && tables ? [...tables, paint.dim(view.note)] : [];
 }
 
 function hotSpotLines(check: CheckResult, paint: Paint): string[] {

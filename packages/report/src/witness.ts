@@ -36,6 +36,7 @@ function header({ grid, check, subjects }: CheckDetail, { metric, subject, volts
   return [
     `* gridgate witness for ${printable(`${grid} / ${check}`, 200)}`,
     `* These currents cause ${volts.toPrecision(7)} ${METRIC_RULES[metric].unit} of ${metric} at ${name}`,
+    ...(metric === "delay" ? ["* The noise that is printed is the supply lost at that endpoint's cell"] : []),
     "* To replay them: ngspice -b <this file>",
   ];
 }

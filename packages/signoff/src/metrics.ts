@@ -58,6 +58,12 @@ const TABLE = {
     minimum: true,
     help: "The least time that the grid must last under electromigration: 10y.",
   },
+  delay: {
+    unit: "s",
+    subject: "endpoint",
+    analyses: ["timing"],
+    help: "The clock period: the longest that a path may take, with its setup time.",
+  },
 } as const satisfies Record<string, MetricRule>;
 
 export type Metric = keyof typeof TABLE;

@@ -6,11 +6,15 @@ import type { NetSummary } from "./result.ts";
 /** A grid's netlists, with the pads and loads of its tables. */
 export async function readGridCircuit(config: GridConfig, options: ReadOptions): Promise<Circuit> {
   if (config.circuit) return config.circuit;
-  const circuit = await readCircuit(config.paths, options);
-  const { loads = [], pads = [] } = config.tables ?? {};
-  if (loads.length + pads.length === 0) return circuit;
-  const { applyTables } = await import("./tables/index.ts");
-  return applyTables(circuit, config, options);
+  let circuit = await readCircuit(config.paths, options);
+  const { loads = [], pads = [], timing = [] } = config.tables ?? {};
+  if (loads.length + pads.length > 0) {
+    const { applyTables } = await import("./tables/index.ts");
+    circuit = applyTables(circuit, config, options);
+  }
+  if (timing.length === 0) return circuit;
+  const { withTimingFiles } = await import("./analyses/timing/files.ts");
+  return withTimingFiles(circuit, config, options);
 }
 
 /** A problem with no line of its own, such as a missing netlist, points at where the config names the netlist. */

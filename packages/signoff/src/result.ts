@@ -6,7 +6,15 @@ export type { Metric };
 export const RESULT_VERSION = 1;
 
 export type Analysis =
-  "static" | "transient" | "vectorless-dc" | "vectorless" | "leakage" | "esd" | "lifetime" | "vectorless-lifetime";
+  | "static"
+  | "transient"
+  | "vectorless-dc"
+  | "vectorless"
+  | "leakage"
+  | "esd"
+  | "lifetime"
+  | "vectorless-lifetime"
+  | "timing";
 export type Verdict = "pass" | "fail" | "undecided";
 
 /** `waived`: not proved within its limit, but proved within the ceiling of a waiver. */
@@ -79,6 +87,8 @@ export interface CheckResult {
   readonly hotSpots?: readonly HotSpot[];
   /** The hot spots past those listed, and their nodes. */
   readonly otherHotSpots?: { readonly count: number; readonly nodes: number };
+  /** Present for a timing check that got as far as bounding the rails. */
+  readonly timing?: TimingResult;
   /** Every waiver of the check, in the config's order. */
   readonly waivers?: readonly WaiverResult[];
   /** Present if the run has a baseline and the check ran. */
@@ -92,6 +102,39 @@ export interface CheckResult {
 }
 
 /** Here and below, a resistor or an endpoint that a check judges counts as a node. */
+/** How the worst delay comes about. None of it is a bound: that is the first entry of `worst`. */
+export interface TimingResult {
+  /** The longest delay with no noise, and with every cell `loss` volts low, the most that any one may be. */
+  readonly nominal: number;
+  readonly allLow: number;
+  readonly loss: number;
+  /** The part of the path's delay that is an estimate, for rails that differ from their driver's. */
+  readonly mismatch: number;
+  /** The latest path in the witness. */
+  readonly path: readonly PathPin[];
+  readonly loads: readonly CostlyLoad[];
+}
+
+export interface PathPin {
+  readonly pin: string;
+  /** Empty at an output. */
+  readonly cell: string;
+  readonly edge: "rise" | "fall";
+  /** The supply across the cell in the witness. */
+  readonly volts: number;
+  /** From the pin before: with no noise, and in the witness. */
+  readonly nominal: number;
+  readonly delay: number;
+}
+
+/** A load's largest current in the witness, and an estimate of the time that it adds to the path. */
+export interface CostlyLoad {
+  readonly name: string;
+  readonly instance?: string;
+  readonly amperes: number;
+  readonly seconds: number;
+}
+
 export interface NodeCounts {
   /** Nodes in scope: `passed + failed + undecided + waived`. */
   readonly total: number;

@@ -34,7 +34,9 @@ interface Session extends RunOptions {
 const NO_NODES = { total: 0, solved: 0, passed: 0, failed: 0, undecided: 0 };
 
 /** A grid's other keys all count as settings of its checks. */
-const HASHED_APART = "name netlist loads pads paths tables checks locate currents coordinates fix circuit".split(" ");
+const HASHED_APART = "name netlist loads pads paths tables folder checks locate currents coordinates fix circuit".split(
+  " ",
+);
 
 /** Runs every check of every grid. Bad input in one becomes its verdict, `error`, and the others still run. */
 export async function runChecks(config: Config, options: RunOptions = {}, source: Source = analyseAll): Promise<Run> {
@@ -156,6 +158,7 @@ async function runCheck(session: Session, config: GridConfig, model: Model, chec
       ...(confidence !== undefined && { confidence }),
       nodes,
       worst: withModes(model.budgets, check, worst, witnesses),
+      ...(findings.timing && { timing: findings.timing }),
       ...spots?.summary,
       ...(waivers && { waivers }),
       ...(stopped && { stopped }),

@@ -14,6 +14,7 @@ import { histogramCard } from "./histogram-card.ts";
 import { mapCard } from "./map-card.ts";
 import { badge, notices, type Status } from "./parts.ts";
 import { listedSpots, spotTable } from "./spot-table.ts";
+import { timingCard } from "./timing-card.ts";
 import { witnessCard } from "./witness-card.ts";
 
 export interface CheckEntry {
@@ -33,7 +34,7 @@ export function checkSection(entry: CheckEntry, budget: number): Markup {
   const { id, status, grid, check, detail } = entry;
   return markup`<section class="check" id="${id}">
 <h2>${badge(status)} ${grid.name} / ${check.name} <small>${check.analysis} · ${coverage(check)}</small></h2>
-${notices(check.diagnostics)}${check.comparison && comparisonCard(check.comparison)}${nodeCards(entry, budget)}
+${notices(check.diagnostics)}${check.comparison && comparisonCard(check.comparison)}${timingCard(check)}${nodeCards(entry, budget)}
 ${waiverCard(check.waivers ?? [])}${detail?.witnesses.map((witness) => witnessCard(check, detail, witness))}</section>
 `;
 }

@@ -34,6 +34,7 @@ export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Wi
   const caption = `Current ${isGroundSide(witness) ? "returned" : "drawn"}${thinned ? `, sampled every ${quantity(time[1], "s")}` : ""}`;
   const panels = [
     timing &&
+      timing.noise.length > 0 &&
       chart(
         isVoltage(metric) ? voltage : `The ${metric} at ${printable(node, 80)}`,
         valueChart(detail, witness, timing),

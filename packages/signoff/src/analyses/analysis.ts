@@ -3,7 +3,7 @@ import type { Claims, Scope } from "../claims.ts";
 import type { CheckConfig } from "../config/config.ts";
 import type { Model } from "../model.ts";
 import type { Jobs } from "../proof/pool.ts";
-import type { Driver } from "../result.ts";
+import type { Driver, TimingResult } from "../result.ts";
 import type { Waves, Witness } from "../run.ts";
 import type { Stop, StopReason } from "../stop.ts";
 
@@ -32,6 +32,7 @@ export interface Findings extends Brackets {
   /** For each metric, how its worst claim comes about. */
   readonly evidence: readonly Evidence[];
   readonly waves?: Waves;
+  readonly timing?: TimingResult;
   readonly stopped?: StopReason;
   readonly diagnostics: readonly Diagnostic[];
 }

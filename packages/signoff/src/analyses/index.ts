@@ -5,6 +5,7 @@ import { analyseEsd, esdScope } from "./esd.ts";
 import { analyseLeakage, leakageScope } from "./leakage.ts";
 import { LIFETIME, VECTORLESS_LIFETIME } from "./lifetime/index.ts";
 import { analyseStatic } from "./static.ts";
+import { TIMING } from "./timing/index.ts";
 import { analyseTransient } from "./transient.ts";
 import { analyseVectorless } from "./vectorless.ts";
 import { analyseVectorlessDc } from "./vectorless-dc.ts";
@@ -18,4 +19,5 @@ export const ANALYSES: Record<Analysis, Method> = {
   esd: { scope: esdScope, analyse: analyseEsd },
   lifetime: LIFETIME,
   "vectorless-lifetime": VECTORLESS_LIFETIME,
+  timing: TIMING,
 };

@@ -6,6 +6,7 @@ import { type Amount, millivolts, resolveAmount } from "../config/quantities.ts"
 import { isVoltage, METRIC_RULES, METRICS, type Metric, measured } from "../metrics.ts";
 import type { Loosening } from "../result.ts";
 import { named } from "./baseline.ts";
+import { easierTiming } from "./easier-timing.ts";
 import { milderStress } from "./milder-stress.ts";
 import { milderWear } from "./milder-wear.ts";
 import { tighterBudgets } from "./tighter-budgets.ts";
@@ -121,9 +122,16 @@ function compareChecks(past: CheckConfig, now: CheckConfig, facts: GridFacts, sa
   }
   for (const { key, message } of milderStress(past, now, facts.circuit)) say("budget", key, message);
   for (const { key, message } of milderWear(past, now)) say("analysis", key, message);
+  for (const { kind, key, message } of easierTiming(past, now)) say(kind, key, message);
   if (now.analysis !== past.analysis) {
     say("analysis", ["analysis"], `The analysis changed from ${past.analysis} to ${now.analysis}.`);
-  } else if (now.analysis === "transient" || now.analysis === "vectorless") {
+  } else if (now.analysis === "timing" && !now.window !== !past.window) {
+    say("window", ["window"], `The check is now ${now.window ? "in time, not at DC" : "at DC, not in time"}.`);
+  } else if (
+    (now.analysis === "timing" && now.window) ||
+    now.analysis === "transient" ||
+    now.analysis === "vectorless"
+  ) {
     compareTimes(past, now, facts, say);
   }
 }
@@ -134,7 +142,7 @@ function compareTimes(past: CheckConfig, now: CheckConfig, { circuit, pastCircui
   } else if (past.measure !== now.measure && (past.measure === "peak" || now.measure === "mean")) {
     say("analysis", ["measure"], `The ${now.measure} is now limited in place of the ${past.measure}.`);
   }
-  if (now.analysis === "vectorless" && (now.step ?? 0) > (past.step ?? 0)) {
+  if (now.analysis !== "transient" && (now.step ?? 0) > (past.step ?? 0)) {
     say("window", ["step"], `The step rose from ${time(past.step ?? 0)} to ${time(now.step ?? 0)}.`);
   }
   const spanOf = ({ window }: CheckConfig, deck: Circuit | undefined): number | undefined =>

@@ -19,8 +19,10 @@ export interface Config {
 export interface GridConfig extends Omit<GridSettings, "checks"> {
   /** `netlist` as absolute paths. */
   readonly paths: readonly string[];
-  /** `loads` and `pads` as absolute paths. */
-  readonly tables?: { readonly loads: readonly string[]; readonly pads: readonly string[] };
+  /** `loads`, `pads` and the files of timing checks, as absolute paths. */
+  readonly tables?: Readonly<Record<"loads" | "pads", readonly string[]>> & { readonly timing?: readonly string[] };
+  /** What the config's own paths are relative to. */
+  readonly folder?: string;
   /** Checked in place of the files, by a search for a fix. */
   readonly circuit?: Circuit;
   /** Without a config file, the checks depend on what the netlist holds. */

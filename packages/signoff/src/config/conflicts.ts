@@ -5,6 +5,7 @@ import { lifetimeConflicts } from "./lifetime-schema.ts";
 import { limitedMetrics, waivedMetrics } from "./limits.ts";
 import type { CheckSettings, GridSettings } from "./schema.ts";
 import { sectionConflicts } from "./section-conflicts.ts";
+import { timingConflicts } from "./timing-schema.ts";
 
 const MAX_STEPS = 1e6;
 
@@ -52,6 +53,7 @@ export function findConflicts(grids: readonly GridSettings[], locate: Locate): P
         ...metricConflicts(check, within),
         ...checkConflicts(check, within),
         ...sectionConflicts(check, within),
+        ...timingConflicts(check, within),
         ...lifetimeConflicts(check, within),
       );
     }

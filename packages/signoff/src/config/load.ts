@@ -5,6 +5,7 @@ import { findConflicts } from "./conflicts.ts";
 import { lifeTolerance } from "./lifetime-schema.ts";
 import { DEFAULT_TOLERANCE } from "./limits.ts";
 import { configSchema } from "./schema.ts";
+import { timingFiles } from "./timing-schema.ts";
 import { parseYaml } from "./yaml.ts";
 
 const MAX_BYTES = 1 << 20;
@@ -26,7 +27,12 @@ export function parseConfig(written: string, file: InputFile, folder: string): C
   const grids = content.grids.map((grid, g) => ({
     ...grid,
     paths: absolute(grid.netlist),
-    tables: { loads: absolute(grid.loads), pads: absolute(grid.pads) },
+    tables: {
+      loads: absolute(grid.loads),
+      pads: absolute(grid.pads),
+      timing: absolute(grid.checks.flatMap(timingFiles)),
+    },
+    folder,
     locate: (...keys: KeyPath) => locate("grids", g, ...keys),
     checks: grid.checks.map(({ waivers, tolerance, ...check }, c) => ({
       ...check,

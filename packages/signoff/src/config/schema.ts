@@ -28,6 +28,7 @@ import { electromigration } from "./lifetime-schema.ts";
 import type { Ceiling, Limits } from "./limits.ts";
 import { modes } from "./modes-schema.ts";
 import { parseAmount } from "./quantities.ts";
+import { timing } from "./timing-schema.ts";
 
 const sourceRule = z.strictObject(
   {
@@ -164,6 +165,7 @@ const check = z.strictObject(
       "For analysis: lifetime and vectorless-lifetime. How the metal wears.",
       electromigration,
     ),
+    timing: optional("For analysis: timing. The logic, and its libraries.", timing),
     timeout: optional("Past this time, what is unsettled is undecided: 10min.", time("30s or 10min")),
     waivers: optional("Known violations to accept, each up to a ceiling.", z.array(waiver, "a list of waivers")),
   },

@@ -71,7 +71,12 @@ function evidenceOf(
 }
 
 /** The currents as PWL sources that start from zero, without the breakpoints inside a level run. */
-function windowCircuit(grid: Grid, { polytope }: Task, step: number, currents: readonly Float64Array[]): Circuit {
+export function windowCircuit(
+  grid: Grid,
+  { polytope }: Pick<Task, "polytope">,
+  step: number,
+  currents: readonly Float64Array[],
+): Circuit {
   const waveform = new Int32Array(grid.loads.count).fill(-1);
   const starts = [0];
   let points = new Float64Array(1024);

@@ -59,7 +59,8 @@ export function combine(input: AnalysisInput, parts: readonly Contribution[]): F
   }
   const [waves] = holders.flatMap(({ share, load }) => load(share.waves) ?? []);
   const evidence = worstEvidence(input, claims, lower, witnesses);
-  return { claims, lower, upper, solved, evidence, waves, diagnostics: diagnosticsOf(holders) };
+  const timing = holders.find(({ share }) => share.timing)?.share.timing;
+  return { claims, lower, upper, solved, evidence, waves, timing, diagnostics: diagnosticsOf(holders) };
 }
 
 /** The places of the claims to be covered: all of them, unless the shards picked the riskiest nodes. */

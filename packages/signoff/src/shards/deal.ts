@@ -4,7 +4,7 @@ import type { Analysis } from "../result.ts";
 import type { Shard } from "./shard.ts";
 
 /** These solve for every node at once, so a part of the nodes costs as much as all of them. Costliest first. */
-const UNDIVIDED: readonly Analysis[] = ["vectorless-lifetime", "lifetime", "transient", "static"];
+const UNDIVIDED: readonly Analysis[] = ["vectorless-lifetime", "lifetime", "timing", "transient", "static"];
 
 /** The shard that runs a check whole, or `undefined` if its nodes are divided among all of them. */
 export function ownerOf({ grids }: Config, grid: string, check: string, count: number): number | undefined {

@@ -61,6 +61,26 @@ const witness = z.object({
   waveforms: z.optional(z.object({ kinds: column("u8"), starts: column("u32"), data: column("f64") })),
 });
 
+const timing = z.object({
+  nominal: z.number(),
+  allLow: z.number(),
+  loss: z.number(),
+  mismatch: z.number(),
+  path: z.array(
+    z.object({
+      pin: z.string(),
+      cell: z.string(),
+      edge: z.enum(["rise", "fall"]),
+      volts: z.number(),
+      nominal: z.number(),
+      delay: z.number(),
+    }),
+  ),
+  loads: z.array(
+    z.object({ name: z.string(), instance: z.optional(z.string()), amperes: z.number(), seconds: z.number() }),
+  ),
+});
+
 const share = z.object({
   scope: z.optional(column("i32")),
   claims: column("i32"),
@@ -71,6 +91,7 @@ const share = z.object({
   waves: z.optional(
     z.object({ time: column("f64"), nodes: z.array(z.object({ name: z.string(), volts: column("f64") })) }),
   ),
+  timing: z.optional(timing),
   diagnostics,
 });
 

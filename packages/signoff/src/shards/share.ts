@@ -17,6 +17,7 @@ export function shareOf(circuit: Circuit, offered: Claims, scope: Claims, findin
     solved,
     witnesses: findings.evidence.map((evidence) => storedWitness(circuit, evidence)),
     waves,
+    timing: findings.timing,
     diagnostics,
   };
 }
@@ -66,5 +67,5 @@ export function findingsOf(model: Model, offered: Claims, share: Loaded<Share>):
   const { lower, upper, solved, waves, diagnostics } = share;
   const claims = claimsAt(offered, share.claims);
   const evidence = share.witnesses.map((stored) => evidenceOf(model, claims, stored.claim, stored));
-  return { claims, lower, upper, solved, evidence, waves, diagnostics };
+  return { claims, lower, upper, solved, evidence, waves, timing: share.timing, diagnostics };
 }

@@ -1,0 +1,69 @@
+import type { Polytope } from "@gridgate/bounds";
+import { nameAt } from "@gridgate/netlist";
+import { costBySlot, explain, type Study } from "@gridgate/timing";
+import type { Claims } from "../../claims.ts";
+import { drivenCircuit, driversOf, witnessFor } from "../../evidence.ts";
+import { windowCircuit } from "../../proof/conclude.ts";
+import type { CostlyLoad } from "../../result.ts";
+import type { Witness } from "../../run.ts";
+import { type StopReason, untilStopped } from "../../stop.ts";
+import type { AnalysisInput, Findings } from "../analysis.ts";
+
+const LISTED_LOADS = 5;
+
+/** The witness of the worst endpoint, its path and what slows it. The loads' costs take a solve, so a stop omits them. */
+export async function explainWorst(
+  { model }: AnalysisInput,
+  claims: Claims,
+  study: Study,
+  polytope: Polytope,
+  stopped: StopReason | undefined,
+): Promise<Pick<Findings, "evidence" | "timing">> {
+  const explanation = explain(study);
+  if (!explanation) return { evidence: [] };
+  const { grid } = model;
+  const { endpoint: claim, end, timing, currents } = study.ledger.worst;
+  if (!currents) return { evidence: [], timing: { ...explanation, loads: [] } };
+
+  const byLoad = (bySlot: Float64Array | undefined): Float64Array => {
+    const values = new Float64Array(grid.loads.count);
+    for (const [slot, value] of bySlot?.entries() ?? []) values[polytope.load[slot]] = value;
+    return values;
+  };
+  let costs = byLoad(undefined);
+  if (!stopped) {
+    await untilStopped(async () => {
+      costs = byLoad(await costBySlot(study));
+    });
+  }
+  const peaks = byLoad(currents.reduce((most, step) => most.map((amperes, slot) => Math.max(amperes, step[slot]))));
+  const { names, instances } = grid.circuit.currentSources;
+  const loads = Array.from(costs.keys())
+    .filter((load) => costs[load] > 0)
+    .sort((a, b) => costs[b] - costs[a])
+    .slice(0, LISTED_LOADS)
+    .map((load): CostlyLoad => {
+      const instance = nameAt(instances, load);
+      return { name: nameAt(names, load), ...(instance && { instance }), amperes: peaks[load], seconds: costs[load] };
+    });
+
+  const dynamics = study.calibration?.supply.system.dynamics;
+  const seconds = timing.arrival[end];
+  const witness: Witness = dynamics
+    ? witnessFor(
+        model,
+        claims,
+        claim,
+        seconds,
+        windowCircuit(grid, { polytope }, dynamics.step, currents.toReversed()),
+        {
+          step: dynamics.step,
+          stop: dynamics.step * currents.length,
+          resolution: dynamics.step / dynamics.substeps,
+          measure: "end",
+          noise: new Float64Array(0),
+        },
+      )
+    : witnessFor(model, claims, claim, seconds, drivenCircuit(grid, { value: peaks }));
+  return { evidence: [{ claim, witness, drivers: driversOf(model, costs) }], timing: { ...explanation, loads } };
+}

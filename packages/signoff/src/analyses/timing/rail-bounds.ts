@@ -1,0 +1,48 @@
+import { GROUND } from "@gridgate/netlist";
+import type { Graph, NodeBounds } from "@gridgate/timing";
+import { emptyClaims } from "../../claims.ts";
+import { DEFAULT_TOLERANCE } from "../../config/limits.ts";
+import { METRICS, RULES } from "../../metrics.ts";
+import { Stopped } from "../../stop.ts";
+import type { AnalysisInput, Findings } from "../analysis.ts";
+import { analyseVectorless } from "../vectorless.ts";
+import { analyseVectorlessDc } from "../vectorless-dc.ts";
+
+/** Up to this many operations, every tap gets a solve of its own. Otherwise screening holds them to the worst one's. */
+const EVERY_TAP_WORK = 2e9;
+
+const NOISE = { supply: ["drop", "overshoot"], ground: ["bounce", "undershoot"] } as const;
+
+/** How far each cell's rails can move either way, proved by a vectorless check of their nodes. */
+export async function boundRails(
+  input: AnalysisInput,
+  graph: Graph,
+): Promise<NodeBounds & Pick<Findings, "diagnostics">> {
+  const { model, check } = input;
+  const { nets, netOf, circuit, loads } = model.grid;
+  const nodes = Int32Array.from(new Set(graph.sites.flatMap(({ supply, ground }) => [supply, ground])))
+    .filter((node) => node !== GROUND)
+    .sort();
+  const claims = emptyClaims(2 * nodes.length);
+  for (let claim = 0; claim < claims.count; claim++) {
+    const node = nodes[claim >> 1];
+    const metric = METRICS.indexOf(NOISE[nets[netOf[node]].kind][claim % 2]);
+    claims.node[claim] = node;
+    claims.metric[claim] = metric;
+    claims.sign[claim] = RULES[metric].sign as number;
+    claims.limit[claim] = graph.volts[graph.volts.length - 1];
+  }
+  const solves = check.step ? (8 * (check.window as number)) / check.step : 1;
+  const work = nodes.length * solves * (model.dc().factor.entries + 15 * loads.count);
+  const refine = work <= EVERY_TAP_WORK ? "all" : check.refine;
+  const { upper, stopped, diagnostics } = await (check.step ? analyseVectorless : analyseVectorlessDc)({
+    ...input,
+    check: { ...check, refine, tolerance: DEFAULT_TOLERANCE },
+    claims,
+    select: () => claims,
+  });
+  if (stopped) throw new Stopped(stopped);
+  const [rise, fall] = [new Float64Array(circuit.nodes.count), new Float64Array(circuit.nodes.count)];
+  for (const [claim, volts] of upper.entries()) (claims.sign[claim] > 0 ? rise : fall)[claims.node[claim]] = volts;
+  return { rise, fall, diagnostics };
+}
