@@ -1,6 +1,14 @@
 import { reserve } from "./stack";
 import { structure } from "./structure";
 
+export {
+  advanceLanes,
+  applyLanes,
+  certifyLanes,
+  eliminateLanes,
+  substituteLanes,
+  transferLanes,
+} from "./iterative/widths";
 export { computeValues, reserveValues } from "./numeric/compute";
 export { combine, multiplyBlocked, multiplySingle } from "./products";
 export { solve } from "./solve/solve";

@@ -1,4 +1,6 @@
+import { refuseHopeless } from "./capacity.ts";
 import { type Heap, newHeap, newMemory } from "./heap.ts";
+import type { Iteration } from "./iterative/layout.ts";
 import { type Kernels, loadKernels, positionOf } from "./kernels.ts";
 import { checkSymmetric, type SymmetricMatrix } from "./matrix.ts";
 
@@ -11,6 +13,8 @@ export interface Factor {
   position: Int32Array;
   /** The memory, which holds the factor below `heap.start` and solvers' blocks above. */
   heap: Heap;
+  /** Present if the factor is only a preconditioner, so that a solve iterates. */
+  iteration?: Iteration;
 }
 
 /**
@@ -22,6 +26,7 @@ export interface Factor {
  */
 export function factorize(matrix: SymmetricMatrix, like?: Factor): Factor {
   checkSymmetric(matrix);
+  refuseHopeless(matrix);
   const { size, diagonal } = matrix;
   const { count, row, column, value } = matrix.offDiagonal;
   const memory = newMemory();
@@ -43,6 +48,7 @@ export function factorize(matrix: SymmetricMatrix, like?: Factor): Factor {
 
 /** The structure lies at the same address in every factor's memory, so a copy of its bytes is valid as it is. */
 function copyStructure(like: Factor, size: number, memory: WebAssembly.Memory, kernels: Kernels): void {
+  if (like.iteration) throw new RangeError("A preconditioner has no structure to copy");
   if (like.size !== size) throw new RangeError(`A matrix of size ${size} is not like a factor of size ${like.size}`);
   const bytes = loadKernels(like.heap.memory, size).structureBytes() >>> 0;
   kernels.reserveBytes(bytes);

@@ -7,6 +7,7 @@ import { CapacityError } from "./errors.ts";
 
 const PAGE_BYTES = 65536;
 const PAGE_LIMIT = 65536;
+export const MEMORY_BYTES = PAGE_BYTES * PAGE_LIMIT;
 /** Chunks and their headers are whole cache lines. */
 const LINE_BYTES = 64;
 const LENGTH = 0;
@@ -67,7 +68,7 @@ function linesFor(bytes: number): number {
 }
 
 /** Grows the memory to at least `bytes`, and returns its buffer. Views of earlier buffers stay valid. */
-function cover(memory: WebAssembly.Memory, bytes: number): ArrayBuffer {
+export function cover(memory: WebAssembly.Memory, bytes: number): ArrayBuffer {
   const needed = Math.ceil(bytes / PAGE_BYTES);
   if (needed >= PAGE_LIMIT) throw new CapacityError(bytes);
   while (memory.buffer.byteLength < bytes) {

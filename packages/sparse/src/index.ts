@@ -1,5 +1,10 @@
-export { CapacityError, NotPositiveDefiniteError } from "./errors.ts";
+export { directBytes, threadsThatFit } from "./capacity.ts";
+export { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "./errors.ts";
 export { type Factor, factorize } from "./factorize.ts";
-export type { SymmetricMatrix, Triplets } from "./matrix.ts";
+export { MEMORY_BYTES } from "./heap.ts";
+export { type Adjacency, adjacencyOf } from "./iterative/adjacency.ts";
+export { precondition } from "./iterative/precondition.ts";
+export { uniformNumbers } from "./iterative/random.ts";
+export type { DominantMatrix, SymmetricMatrix, Triplets } from "./matrix.ts";
 export type { Operator } from "./operator.ts";
 export { type Block, Solver, type Width } from "./solver.ts";

@@ -15,7 +15,25 @@ export interface Kernels {
   combine(target: number, a: number, x: number, b: number, y: number, bytes: number): void;
   multiplySingle(...product: Product): void;
   multiplyBlocked(...product: [...Product, stride: number]): void;
+  eliminateLanes(lanes: number, factor: number, ...rest: [...Span, z: number, numbers: number]): void;
+  substituteLanes(lanes: number, factor: number, ...rest: [...Span, z: number, p: number, numbers: number]): void;
+  applyLanes(lanes: number, matrix: number, ...rest: [...Span, p: number, q: number, numbers: number]): void;
+  advanceLanes(
+    lanes: number,
+    scale: number,
+    ...rest: [...Span, y: number, r: number, p: number, q: number, numbers: number]
+  ): void;
+  certifyLanes(
+    lanes: number,
+    matrix: number,
+    scale: number,
+    ...rest: [...Span, ...Strided, x: number, r: number, numbers: number]
+  ): void;
+  transferLanes(lanes: number, ...rest: [...Span, ...Strided, ...Strided, numbers: number]): void;
 }
+
+type Span = [first: number, end: number];
+type Strided = [vector: number, stride: number];
 
 type Product = [
   target: number,

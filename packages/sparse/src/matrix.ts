@@ -14,6 +14,17 @@ export interface SymmetricMatrix {
   offDiagonal: Triplets;
 }
 
+/**
+ * A symmetric matrix with no positive entry off its diagonal and no negative row sum, given as a weighted graph:
+ * `(A x)[i] = excess[i] x[i] + sum of value (x[i] - x[j])` over the links between i and j.
+ */
+export interface DominantMatrix {
+  size: number;
+  excess: Float64Array;
+  /** Each pair once, in either order, with a positive value; never `row === column`. */
+  links: Triplets;
+}
+
 /** The kernels check no bounds, so every index is checked here, on its way in. */
 export function checkTriplets({ count, row, column, value }: Triplets, rows: number, columns: number): void {
   checkCount("count of entries", count, Math.min(row.length, column.length, value.length));

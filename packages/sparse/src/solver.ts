@@ -1,5 +1,6 @@
 import type { Factor } from "./factorize.ts";
 import { allocate, free } from "./heap.ts";
+import { iterate, provesAccuracy } from "./iterative/gradients.ts";
 import { type Kernels, loadKernels } from "./kernels.ts";
 import { checkCount, type Triplets } from "./matrix.ts";
 import { MOST_ROWS, type Operator, writeOperator } from "./operator.ts";
@@ -54,9 +55,16 @@ export class Solver {
     }
   }
 
-  /** Replaces each lane b by the solution of A x = b. Both are in block order: see `Factor.position`. */
+  /**
+   * Replaces each lane b by the solution of A x = b. Both are in block order: see `Factor.position`.
+   *
+   * @throws {ConvergenceError} if the factor is a preconditioner, and `Iteration.accuracy` cannot be proved.
+   */
   solve(block: Block): void {
-    this.kernels.solve(this.blockAddress(block, block.width, this.factor.size), block.width);
+    const { heap, iteration, size } = this.factor;
+    const address = this.blockAddress(block, block.width, size);
+    if (iteration) iterate(this.kernels, heap, iteration, address, block.width, provesAccuracy(iteration));
+    else this.kernels.solve(address, block.width);
   }
 
   /** target += scale * operator * source. Rows without entries are not visited. */

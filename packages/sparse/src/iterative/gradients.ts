@@ -1,0 +1,155 @@
+import { ConvergenceError } from "../errors.ts";
+import { allocate, free, type Heap } from "../heap.ts";
+import type { Kernels } from "../kernels.ts";
+import { type Iteration, type Layout, workspaceRows } from "./layout.ts";
+
+/** Of one lane in one component: `sum |r|`, `max |r| / diagonal`, `max |x|` and `sum |b|`. NaN must fail it. */
+export type Goal = (residualSum: number, residualPeak: number, solutionPeak: number, givenSum: number) => boolean;
+
+/** The places of the numbers in `assembly/iterative/lanes.ts`. */
+const [WEIGHT, PRODUCT, RESIDUAL_SUM, RESIDUAL_PEAK, SOLUTION_PEAK] = [0, 4, 8, 12, 16];
+const NUMBER_BYTES = 192;
+const MAX_STEPS = 1000;
+const MAX_PASSES = 4;
+/** Covers the rounding of the norms themselves, which are sums of fewer than 2^31 positive terms. */
+const CERTIFIED_MARGIN = 1 + 1e-6;
+/** The recurrence's residual drifts from the true one, so it aims lower. */
+const RECURRENCE_MARGIN = 1.25;
+
+/** inv(A) has no negative entry, so `|r| <= peak * diagonal` gives `|error| <= inv(A) |r| <= peak * walk`. */
+export function provesAccuracy({ accuracy, walk }: Iteration): Goal {
+  return (residualSum, residualPeak, solutionPeak, givenSum) =>
+    residualSum <= accuracy * givenSum && residualPeak * walk <= accuracy * solutionPeak;
+}
+
+/** Solves a block in place until its true residual meets `goal`, a component and up to four lanes at a time. */
+export function iterate(kernels: Kernels, heap: Heap, layout: Layout, block: number, width: number, goal: Goal): void {
+  const lanes = Math.min(width, 4);
+  const workspace = allocate(heap, NUMBER_BYTES + 8 * lanes * workspaceRows(layout));
+  try {
+    const gradients = new Gradients(kernels, heap.memory.buffer, layout, workspace, lanes, goal);
+    for (let span = 0; span < layout.spans.length - 1; span += 2) {
+      gradients.aim(layout.spans[span], layout.spans[span + 1], layout.spans[span + 2]);
+      for (let lane = 0; lane < width; lane += lanes) gradients.solve(block + 8 * lane, 8 * width);
+    }
+  } finally {
+    free(heap, workspace);
+  }
+}
+
+/**
+ * Preconditioned conjugate gradients on a component's core, between exact substitutions on its other rows. Whatever
+ * happens there, only `certify` accepts a solution. A lane that is done takes steps of zero, so that it does not depend
+ * on the others. A vector's address is that of its row 0, which may lie outside the workspace.
+ */
+class Gradients {
+  private readonly kernels: Kernels;
+  private readonly layout: Layout;
+  private readonly workspace: number;
+  private readonly lanes: number;
+  private readonly goal: Goal;
+  private readonly memory: Float64Array;
+  private readonly numbers: Float64Array;
+  private rows = { first: 0, core: 0, end: 0 };
+  private vectors = { x: 0, r: 0, y: 0, p: 0, q: 0 };
+
+  constructor(kernels: Kernels, buffer: ArrayBuffer, layout: Layout, workspace: number, lanes: number, goal: Goal) {
+    this.kernels = kernels;
+    this.layout = layout;
+    this.workspace = workspace;
+    this.lanes = lanes;
+    this.goal = goal;
+    this.memory = new Float64Array(buffer);
+    this.numbers = new Float64Array(buffer, workspace, NUMBER_BYTES / 8);
+  }
+
+  /** Turns to the component with the given rows. */
+  aim(first: number, core: number, end: number): void {
+    const { widest, widestCore } = this.layout;
+    const at = (rows: number): number => this.workspace + NUMBER_BYTES + 8 * this.lanes * rows;
+    const ofCore = (vector: number): number => at(2 * widest + vector * widestCore - core);
+    this.rows = { first, core, end };
+    this.vectors = { x: at(-first), r: at(widest - first), y: ofCore(0), p: ofCore(1), q: ofCore(2) };
+  }
+
+  /** Replaces the right-hand sides at `block`, whose rows are `stride` bytes apart. */
+  solve(block: number, stride: number): void {
+    const { kernels, layout, lanes, workspace, numbers } = this;
+    const { first, core, end } = this.rows;
+    const { x, r, y } = this.vectors;
+    kernels.transferLanes(lanes, first, end, r, 8 * lanes, block, stride, workspace);
+    const given = this.read(RESIDUAL_SUM);
+    let open = given.map((sum) => sum !== 0);
+    if (!open.includes(true)) return;
+    let known = given.map(() => 0);
+    this.view(x, first, end).fill(0);
+    for (let pass = 0; open.includes(true); pass++) {
+      if (pass === MAX_PASSES) throw new ConvergenceError();
+      if (pass > 0) this.silence(open);
+      kernels.eliminateLanes(lanes, layout.factor, first, core, r, workspace);
+      if (core < end) this.descend(open, given, known);
+      this.view(r, core, end).set(this.view(y, core, end));
+      numbers.fill(1, WEIGHT, WEIGHT + lanes);
+      kernels.substituteLanes(lanes, layout.factor, first, core, r, x, workspace);
+      const coreOfX = x + 8 * lanes * core;
+      kernels.combine(coreOfX, 1, coreOfX, 1, y + 8 * lanes * core, 8 * lanes * (end - core));
+      kernels.certifyLanes(lanes, layout.matrix, layout.scale, first, end, block, stride, x, r, workspace);
+      known = this.read(SOLUTION_PEAK);
+      open = given.map((sum, lane) => sum !== 0 && !this.meets(lane, CERTIFIED_MARGIN, known[lane], sum));
+    }
+    kernels.transferLanes(lanes, first, end, block, stride, x, 8 * lanes, workspace);
+  }
+
+  /** Leaves in y the core's solution for r. `known` is the size of the solution that y is a correction to. */
+  private descend(wanted: readonly boolean[], given: readonly number[], known: readonly number[]): void {
+    const { kernels, layout, lanes, workspace, numbers } = this;
+    const { core, end } = this.rows;
+    const { r, y, p, q } = this.vectors;
+    this.view(y, core, end).fill(0);
+    this.view(p, core, end).fill(0);
+    this.view(q, core, end).set(this.view(r, core, end));
+    let open = wanted;
+    let before = given.map(() => Infinity);
+    for (let step = 0; step < MAX_STEPS && open.includes(true); step++) {
+      kernels.eliminateLanes(lanes, layout.factor, core, end, q, workspace);
+      const energy = this.read(PRODUCT);
+      open = open.map((isOpen, lane) => isOpen && energy[lane] > 0);
+      this.weigh(open, energy, before);
+      kernels.substituteLanes(lanes, layout.factor, core, end, q, p, workspace);
+      kernels.applyLanes(lanes, layout.core, core, end, p, q, workspace);
+      this.weigh(open, energy, this.read(PRODUCT));
+      kernels.advanceLanes(lanes, layout.scale, core, end, y, r, p, q, workspace);
+      before = energy;
+      open = open.map((isOpen, lane) => {
+        const solutionPeak = Math.max(known[lane], numbers[SOLUTION_PEAK + lane]);
+        return isOpen && !this.meets(lane, RECURRENCE_MARGIN, solutionPeak, given[lane]);
+      });
+    }
+  }
+
+  private meets(lane: number, margin: number, solutionPeak: number, givenSum: number): boolean {
+    const { numbers } = this;
+    const [sum, peak] = [margin * numbers[RESIDUAL_SUM + lane], margin * numbers[RESIDUAL_PEAK + lane]];
+    return sum < Infinity && this.goal(sum, peak, solutionPeak, givenSum);
+  }
+
+  private weigh(open: readonly boolean[], above: readonly number[], below: readonly number[]): void {
+    for (const [lane, isOpen] of open.entries()) this.numbers[WEIGHT + lane] = isOpen ? above[lane] / below[lane] : 0;
+  }
+
+  /** Zeroes the residual of the lanes that are done. */
+  private silence(open: readonly boolean[]): void {
+    const residual = this.view(this.vectors.r, this.rows.first, this.rows.end);
+    for (const [lane, isOpen] of open.entries()) {
+      for (let index = lane; !isOpen && index < residual.length; index += this.lanes) residual[index] = 0;
+    }
+  }
+
+  private read(place: number): number[] {
+    return [...this.numbers.subarray(place, place + this.lanes)];
+  }
+
+  private view(vector: number, first: number, end: number): Float64Array {
+    return this.memory.subarray(vector / 8 + first * this.lanes, vector / 8 + end * this.lanes);
+  }
+}

@@ -1,0 +1,166 @@
+import { cover, type Heap, newHeap, newMemory } from "../heap.ts";
+import type { DominantMatrix } from "../matrix.ts";
+import { type Adjacency, adjacencyOf } from "./adjacency.ts";
+import type { NodeRows } from "./elimination.ts";
+
+/** Where an iterative solve finds its matrices. Addresses are of `Rows` in `assembly/iterative/lanes.ts`. */
+export interface Layout {
+  /** The matrix as it was given, against which every solution is certified. */
+  readonly matrix: number;
+  /** The address of 1 / diagonal. */
+  readonly scale: number;
+  /** What exact elimination leaves of the matrix: its Schur complement on the core rows. */
+  readonly core: number;
+  readonly factor: number;
+  /** Connected component c has the rows from `[2 c]` up to `[2 c + 2]`, and its core starts at `[2 c + 1]`. */
+  readonly spans: Int32Array;
+  /** The most rows in a component, and in a core. */
+  readonly widest: number;
+  readonly widestCore: number;
+}
+
+export interface Iteration extends Layout {
+  /**
+   * Every solve proves two things of each lane, or throws. No entry of x is off by more than `accuracy * max |x|`,
+   * and `sum |b - A x| <= accuracy * sum |b|`.
+   */
+  readonly accuracy: number;
+  /** A bound on `inv(A) diagonal`: the mean number of steps in the longest random walk. */
+  readonly walk: number;
+}
+
+/** The rows of all the vectors that a solve works in. */
+export function workspaceRows({ widest, widestCore }: Layout): number {
+  return 2 * widest + 3 * widestCore;
+}
+
+/** Room for the positions, the scale, and three sets of rows with `entries` in all. */
+export function placedBytes(size: number, entries: number): number {
+  return 2048 + 48 * size + 12 * entries;
+}
+
+export interface Placed {
+  readonly heap: Heap;
+  readonly position: Int32Array;
+  readonly layout: Layout;
+}
+
+/** Writes the matrices to a new memory, by connected component and within each in order of elimination. */
+export function place(matrix: DominantMatrix, core: NodeRows, rounds: readonly NodeRows[]): Placed {
+  const { size, excess, links } = matrix;
+  const factorEntries = rounds.reduce((sum, { index }) => sum + index.length, 0);
+  const writer = new Writer(size, 2 * links.count + core.index.length + factorEntries);
+  const position = writer.ints(size);
+  const spans = arrange(size, core, rounds, position);
+
+  const given = writer.rows(2 * links.count);
+  const placed = (ends: Int32Array): Int32Array => ends.subarray(0, links.count).map((node) => position[node]);
+  adjacencyOf(size, { ...links, row: placed(links.row), column: placed(links.column) }, given);
+  for (let node = 0; node < size; node++) given.own[position[node]] = excess[node];
+  const scale = writer.doubles(size);
+  for (let row = 0; row < size; row++) {
+    let diagonal = given.own[row];
+    for (let entry = given.start[row]; entry < given.start[row + 1]; entry++) diagonal += given.value[entry];
+    scale[row] = 1 / diagonal;
+  }
+
+  let [widest, widestCore] = [0, 0];
+  for (let end = 2; end < spans.length; end += 2) {
+    widest = Math.max(widest, spans[end] - spans[end - 2]);
+    widestCore = Math.max(widestCore, spans[end] - spans[end - 1]);
+  }
+  const layout = {
+    matrix: given.address,
+    scale: scale.byteOffset,
+    core: scatter([core], position, writer.rows(core.index.length)),
+    factor: scatter(rounds, position, writer.rows(factorEntries)),
+    spans,
+    widest,
+    widestCore,
+  };
+  return { heap: newHeap(writer.memory, writer.top), position, layout };
+}
+
+/** Fills `position`, and returns the spans. A node shares a component with its column's rows, which come later. */
+function arrange(size: number, core: NodeRows, rounds: readonly NodeRows[], position: Int32Array): Int32Array {
+  const component = new Int32Array(size);
+  let components = 0;
+  for (const { count, node, start, index } of rounds.toReversed()) {
+    for (let column = 0; column < count; column++) {
+      component[node[column]] = start[column] < start[column + 1] ? component[index[start[column]]] : components++;
+    }
+  }
+  const spans = new Int32Array(2 * components + 1);
+  for (let node = 0; node < size; node++) spans[2 * component[node] + 1]++;
+  for (let row = 0; row < core.count; row++) {
+    spans[2 * component[core.node[row]] + 1]--;
+    spans[2 * component[core.node[row]] + 2]++;
+  }
+  for (let span = 1; span < spans.length; span++) spans[span] += spans[span - 1];
+  const next = spans.slice();
+  for (const { count, node } of rounds) {
+    for (let column = 0; column < count; column++) position[node[column]] = next[2 * component[node[column]]]++;
+  }
+  return spans;
+}
+
+interface Rows extends Adjacency {
+  readonly address: number;
+  readonly own: Float64Array;
+}
+
+/** Moves each row of the batches to its position, and returns the address of them all. */
+function scatter(batches: readonly NodeRows[], position: Int32Array, target: Rows): number {
+  for (const { count, node, start } of batches) {
+    for (let row = 0; row < count; row++) target.start[position[node[row]] + 1] = start[row + 1] - start[row];
+  }
+  for (let row = 0; row < position.length; row++) target.start[row + 1] += target.start[row];
+  for (const { count, node, own, start, index, value } of batches) {
+    for (let row = 0; row < count; row++) {
+      target.own[position[node[row]]] = own[row];
+      for (let entry = start[row], slot = target.start[position[node[row]]]; entry < start[row + 1]; entry++) {
+        target.index[slot] = position[index[entry]];
+        target.value[slot++] = value[entry];
+      }
+    }
+  }
+  return target.address;
+}
+
+/** Hands out a new memory from the bottom up. */
+class Writer {
+  readonly memory = newMemory();
+  top = 1024;
+  private readonly size: number;
+
+  constructor(size: number, entries: number) {
+    this.size = size;
+    cover(this.memory, placedBytes(size, entries));
+  }
+
+  ints(count: number): Int32Array {
+    return new Int32Array(this.memory.buffer, this.take(4 * count), count);
+  }
+
+  doubles(count: number): Float64Array {
+    return new Float64Array(this.memory.buffer, this.take(8 * count), count);
+  }
+
+  rows(entries: number): Rows {
+    const record = this.ints(4);
+    const arrays = {
+      start: this.ints(this.size + 1),
+      index: this.ints(entries),
+      value: this.doubles(entries),
+      own: this.doubles(this.size),
+    };
+    record.set(Object.values(arrays).map(({ byteOffset }) => byteOffset));
+    return { ...arrays, address: record.byteOffset };
+  }
+
+  private take(bytes: number): number {
+    const address = this.top;
+    this.top += 16 * Math.ceil(bytes / 16);
+    return address;
+  }
+}

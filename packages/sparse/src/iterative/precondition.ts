@@ -1,0 +1,69 @@
+import { CapacityError, ConvergenceError } from "../errors.ts";
+import type { Factor } from "../factorize.ts";
+import { allocate, free, MEMORY_BYTES } from "../heap.ts";
+import { loadKernels } from "../kernels.ts";
+import { checkSymmetric, type DominantMatrix } from "../matrix.ts";
+import { Elimination, EXACT_DEGREE } from "./elimination.ts";
+import { type Goal, iterate } from "./gradients.ts";
+import { type Placed, place, placedBytes } from "./layout.ts";
+
+const ACCURACY = 1e-6;
+const WORST_ACCURACY = 1e-4;
+/** Rounding x to float64 leaves a residual of an epsilon times the diagonal, so no less than this can be proved. */
+const ACCURACY_PER_STEP = 16 * Number.EPSILON;
+/** Exact rounds go on while they remove this share of the nodes. */
+const WORTHWHILE_SHARE = 0.04;
+/** The residual, as a share of the diagonal, at which the bound on the walks is taken. */
+const WALK_RESIDUAL = 0.25;
+
+/**
+ * A factor whose solves iterate, in memory that grows only in proportion to the matrix. The seed is fixed, and chance
+ * affects only how long a solve takes to prove `iteration.accuracy`.
+ *
+ * @throws {NotPositiveDefiniteError} if some connected component has no excess.
+ * @throws {ConvergenceError} if the matrix is too near to singular for a proof.
+ * @throws {CapacityError} before any arithmetic, if the matrix and a factor with no fill will not fit.
+ */
+export function precondition(matrix: DominantMatrix): Factor {
+  checkDominant(matrix);
+  const { size } = matrix;
+  const least = placedBytes(size, 3 * matrix.links.count);
+  if (least > MEMORY_BYTES) throw new CapacityError(least);
+  const elimination = new Elimination(matrix);
+  while (elimination.round(EXACT_DEGREE) > WORTHWHILE_SHARE * elimination.size);
+  const core = elimination.remainder();
+  while (elimination.size > 0) elimination.round(elimination.meanDegree);
+
+  const placed = place(matrix, core, elimination.rounds);
+  const walk = boundWalks(placed);
+  const accuracy = Math.max(ACCURACY, ACCURACY_PER_STEP * walk);
+  if (!(accuracy <= WORST_ACCURACY)) throw new ConvergenceError();
+  const { heap, position, layout } = placed;
+  const entries = elimination.rounds.reduce((sum, { index }) => sum + index.length, size);
+  return { size, entries, position, heap, iteration: { ...layout, accuracy, walk } };
+}
+
+/** If `A z >= (1 - e) diagonal`, then `inv(A) diagonal <= z / (1 - e)`, since inv(A) has no negative entry. */
+function boundWalks({ heap, position: { length: size }, layout }: Placed): number {
+  const address = allocate(heap, 8 * size);
+  const z = new Float64Array(heap.memory.buffer, address, size);
+  const scale = new Float64Array(heap.memory.buffer, layout.scale, size);
+  for (let row = 0; row < size; row++) z[row] = 1 / scale[row];
+  const goal: Goal = (_, residualPeak) => residualPeak <= WALK_RESIDUAL;
+  iterate(loadKernels(heap.memory, size), heap, layout, address, 1, goal);
+  let most = 0;
+  for (let row = 0; row < size; row++) most = Math.max(most, z[row]);
+  free(heap, address);
+  return most / (1 - WALK_RESIDUAL);
+}
+
+/** Every proof rests on these signs. */
+function checkDominant({ size, excess, links }: DominantMatrix): void {
+  checkSymmetric({ size, diagonal: excess, offDiagonal: links });
+  for (let row = 0; row < size; row++) {
+    if (!(excess[row] >= 0)) throw new RangeError(`Row ${row} has a negative excess`);
+  }
+  for (let link = 0; link < links.count; link++) {
+    if (!(links.value[link] > 0)) throw new RangeError(`Link ${link} does not have a positive weight`);
+  }
+}
