@@ -1,22 +1,15 @@
-import { elementLocation, InputError, nameAt } from "@gridgate/netlist";
-import {
-  CapacityError,
-  type Factor,
-  factorize,
-  NotPositiveDefiniteError,
-  Solver,
-  type Triplets,
-} from "@gridgate/sparse";
+import { type Factor, factorize, Solver, type Triplets } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
 import { findInductance, type Inductance, reluctances } from "./inductance.ts";
 import { type Branches, buildNetwork, Entries, FIXED, findCapacitances, type Network, nodalMatrix } from "./network.ts";
+import { asRefusal, illConditioned } from "./refusals.ts";
 
 /** A factored grid. It is plain data, so worker threads can share it. */
 export interface System {
   readonly factor: Factor;
   /** Each node's row in a block, or `FIXED`. */
   readonly rowOf: Int32Array;
-  /** The relative error that rounding left in a solve with a known answer. */
+  /** The relative error that rounding left in a solve with a known answer. An iterative solve proves its own. */
   readonly rounding: number;
   /** Absent at DC. */
   readonly dynamics?: Dynamics;
@@ -109,14 +102,7 @@ function factorSystem(grid: Grid, network: Network, terms: Terms, like?: System)
     const rowOf = like?.rowOf ?? network.rowOf.map((row) => (row === FIXED ? FIXED : factor.position[row]));
     return { factor, rowOf, rounding };
   } catch (error) {
-    if (error instanceof NotPositiveDefiniteError) throw illConditioned(grid);
-    if (!(error instanceof CapacityError)) throw error;
-    throw new InputError({
-      code: "grid-too-large",
-      message: `The grid needs ${(error.bytes / 2 ** 30).toFixed(1)} GB of solver memory, and the limit is 4 GB.`,
-      hint: "Check each net, or each part of the chip, as a grid of its own.",
-      file: grid.circuit.files[0].path,
-    });
+    throw asRefusal(error, grid);
   }
 }
 
@@ -135,20 +121,4 @@ function measureRounding(factor: Factor, terms: Terms): number {
   for (let row = 0; row < factor.size; row++) worst = Math.max(worst, Math.abs(block.data[row] - 1));
   solver.release(block);
   return worst;
-}
-
-function illConditioned({ circuit }: Grid): InputError {
-  const { resistors } = circuit;
-  const ohms = (index: number): number => (resistors.value[index] > 1e-9 ? resistors.value[index] : Infinity);
-  let smallest = 0;
-  for (let index = 1; index < resistors.count; index++) if (ohms(index) < ohms(smallest)) smallest = index;
-  const culprit = resistors.count > 0;
-  return new InputError({
-    code: "ill-conditioned",
-    message:
-      "The grid's values span too many orders of magnitude to be solved reliably." +
-      (culprit ? ` Its smallest resistor is ${nameAt(resistors.names, smallest)}, at ${ohms(smallest)} ohm.` : ""),
-    hint: "Check the units. Write a short as 0 ohm, and leave an open out.",
-    ...(culprit ? elementLocation(circuit, resistors, smallest) : { file: circuit.files[0].path }),
-  });
 }

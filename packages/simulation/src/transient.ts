@@ -8,13 +8,13 @@ import type { System } from "./system.ts";
 import { addCurrents, type Terminals, terminalsOf } from "./terminals.ts";
 
 /** The netlist's sources as currents between nodes: `offset + gain * waveform`, or just `offset` without a waveform. */
-interface Stimulus extends Terminals {
+export interface Stimulus extends Terminals {
   readonly waveform: Int32Array;
   readonly gain: Float64Array;
   readonly offset: Float64Array;
 }
 
-function stimulusOf({ circuit, loads }: Grid): Stimulus {
+export function stimulusOf({ circuit, loads }: Grid): Stimulus {
   const { currentSources, voltageSources } = circuit;
   const supplies = varyingSupplies(circuit);
   const count = loads.count + supplies.length;

@@ -1,0 +1,46 @@
+import { elementLocation, InputError, nameAt } from "@gridgate/netlist";
+import { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "@gridgate/sparse";
+import type { Grid } from "./grid.ts";
+
+/** Turns a failure of the solver that the grid is the cause of into an `InputError`, and leaves other errors be. */
+export function asRefusal(error: unknown, grid?: Grid): unknown {
+  if (error instanceof CapacityError) return tooLarge(error.bytes, grid);
+  if (error instanceof ConvergenceError) return notConverged(grid);
+  return grid && error instanceof NotPositiveDefiniteError ? illConditioned(grid) : error;
+}
+
+function tooLarge(bytes: number, grid?: Grid): InputError {
+  return new InputError({
+    code: "grid-too-large",
+    message: `The grid needs about ${(Math.ceil((10 * bytes) / 2 ** 30) / 10).toFixed(1)} GB of solver memory, and the limit is 4 GB.`,
+    hint:
+      "Check each net, or each part of the chip, as a grid of its own. " +
+      'Static and vectorless-dc checks of voltages need the least, with "solver: auto" or "solver: iterative".',
+    ...(grid && { file: grid.circuit.files[0].path }),
+  });
+}
+
+function notConverged(grid: Grid | undefined): InputError {
+  return new InputError({
+    code: "not-converged",
+    message: "The iterative solver cannot prove its accuracy: the grid's values span too many orders of magnitude.",
+    hint: 'Check the units. Write a short as 0 ohm, and leave an open out. Or set "solver: direct".',
+    ...(grid && { file: grid.circuit.files[0].path }),
+  });
+}
+
+export function illConditioned({ circuit }: Grid): InputError {
+  const { resistors } = circuit;
+  const ohms = (index: number): number => (resistors.value[index] > 1e-9 ? resistors.value[index] : Infinity);
+  let smallest = 0;
+  for (let index = 1; index < resistors.count; index++) if (ohms(index) < ohms(smallest)) smallest = index;
+  const culprit = resistors.count > 0;
+  return new InputError({
+    code: "ill-conditioned",
+    message:
+      "The grid's values span too many orders of magnitude to be solved reliably." +
+      (culprit ? ` Its smallest resistor is ${nameAt(resistors.names, smallest)}, at ${ohms(smallest)} ohm.` : ""),
+    hint: "Check the units. Write a short as 0 ohm, and leave an open out.",
+    ...(culprit ? elementLocation(circuit, resistors, smallest) : { file: circuit.files[0].path }),
+  });
+}
