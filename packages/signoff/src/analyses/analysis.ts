@@ -1,4 +1,5 @@
 import type { Diagnostic } from "@gridgate/netlist";
+import type { Life, LifeProblem } from "@gridgate/reliability";
 import type { Claims, Scope } from "../claims.ts";
 import type { CheckConfig } from "../config/config.ts";
 import type { Model } from "../model.ts";
@@ -32,6 +33,8 @@ export interface Findings extends Brackets {
   /** For each metric, how its worst claim comes about. */
   readonly evidence: readonly Evidence[];
   readonly waves?: Waves;
+  /** What a life rests on, for a search for a fix. It does not cross shards. */
+  readonly ageing?: { readonly problem: LifeProblem; readonly life: Life };
   readonly timing?: TimingResult;
   readonly stopped?: StopReason;
   readonly diagnostics: readonly Diagnostic[];

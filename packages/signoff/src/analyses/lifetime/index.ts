@@ -99,7 +99,7 @@ async function* findingsOf(asked: AnalysisInput, workload: Workload): AsyncGener
   for await (const found of workload.lives(problem, voltages)) {
     const life = isBorn ? found : { ...found, lower: 0 };
     const diagnostics = [...voltages.diagnostics, ...lifeNotes(input, problem, limits, life)];
-    yield { ...withLife(life.lower, life.upper), diagnostics };
+    yield { ...withLife(life.lower, life.upper), diagnostics, ageing: { problem, life } };
     const isSettled = life.lower >= required || life.upper < required;
     if (isSettled && check.refine === "verdict" && (life.sampled?.fates.length ?? 0) >= AMPLE_CHIPS) return;
   }
