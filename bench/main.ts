@@ -11,6 +11,7 @@ import { currents } from "./currents.ts";
 import { design } from "./design.ts";
 import { fix } from "./fix.ts";
 import { fullChip } from "./full-chip.ts";
+import { lifetime } from "./lifetime.ts";
 import { ngspice } from "./ngspice.ts";
 import { oneNode } from "./one-node.ts";
 import { reader } from "./reader.ts";
@@ -28,6 +29,7 @@ const SECTIONS: Record<string, Section> = {
   windows,
   currents,
   reliability,
+  lifetime,
   fix,
   design,
 };
