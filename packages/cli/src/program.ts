@@ -4,6 +4,7 @@ import { integer, path } from "./arguments.ts";
 import type { BaselineFlags, CheckFlags } from "./check.ts";
 import type { FixFlags } from "./fix.ts";
 import type { MergeFlags } from "./merge.ts";
+import type { ProbeFlags } from "./probe.ts";
 
 const EXIT_HELP = `
 Exit codes:
@@ -105,6 +106,18 @@ export function program(version: string, exit: (code: number) => void): Command 
     .action(async (floorplan: string, { out }: { out: string }) => {
       const { design } = await import("./design.ts");
       exit(await design(floorplan, out));
+    });
+
+  root
+    .command("probe")
+    .description("estimate one node's voltage by random walks, with no verdict")
+    .argument("<netlist>", "a SPICE or DSPF file", path)
+    .argument("<node>", "the node's name")
+    .option("--at <time>", "a moment under the netlist's waveforms, such as 1.5ns (default: DC)")
+    .option("--tolerance <voltage>", "the width of the 99% confidence interval to reach", "1mV")
+    .action(async (netlist: string, node: string, flags: ProbeFlags) => {
+      const { probe } = await import("./probe.ts");
+      await probe(netlist, node, flags);
     });
 
   root

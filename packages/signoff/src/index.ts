@@ -13,6 +13,7 @@ export { parseYaml } from "./config/yaml.ts";
 export { type Coordinates, extentOf, nodeCoordinates } from "./coordinates.ts";
 export { drivenCircuit } from "./evidence.ts";
 export { matchPatterns } from "./patterns.ts";
+export { type Probed, probeNetlist } from "./probe.ts";
 export { readGridCircuit } from "./read-grid.ts";
 export * from "./result.ts";
 export * from "./run.ts";

@@ -1,7 +1,6 @@
 import type { Diagnostic } from "@gridgate/netlist";
 import type { Wires } from "@gridgate/reliability";
 import {
-  buildDcSystem,
   buildRlcNetwork,
   type Grid,
   Neighbourhoods,
@@ -12,8 +11,10 @@ import {
 } from "@gridgate/simulation";
 import { findWires } from "./branches/wires.ts";
 import { type NamedBudgets, resolveBudgets } from "./budgets.ts";
+import type { Claims } from "./claims.ts";
 import type { GridConfig } from "./config/config.ts";
 import { type Coordinates, nodeCoordinates } from "./coordinates.ts";
+import { solversOf } from "./solvers.ts";
 
 /** What a grid's checks share. The costly parts are built on first use. */
 export interface Model {
@@ -23,7 +24,10 @@ export interface Model {
   /** By node. */
   readonly unloaded: Float64Array;
   readonly diagnostics: readonly Diagnostic[];
+  /** By the direct solver. Like `rlc`, it throws an `InputError` on a grid that is bound to the iterative one. */
   dc(): System;
+  /** It may be iterative, so the caller must add `solveError` or `responseError` to its brackets. */
+  dcFor(claims: Claims): System;
   rlc(): RlcNetwork;
   neighbourhoods(): Neighbourhoods;
   patches(): Patches;
@@ -34,8 +38,8 @@ export interface Model {
 
 export function buildModel(grid: Grid, config: GridConfig): Model {
   const budgets = resolveBudgets(grid, config);
-  const dc = once(() => buildDcSystem(grid));
-  const unloaded = unloadedVoltages(grid, dc);
+  const { direct: dc, chosen, requireDirect } = solversOf(grid, config);
+  const unloaded = unloadedVoltages(grid, chosen);
   return {
     config,
     grid,
@@ -43,7 +47,11 @@ export function buildModel(grid: Grid, config: GridConfig): Model {
     unloaded: unloaded.volts,
     diagnostics: [...grid.diagnostics, ...unloaded.diagnostics, ...budgets.diagnostics],
     dc,
-    rlc: once(() => buildRlcNetwork(grid)),
+    dcFor: (claims) => (claims.gain ? dc() : chosen()),
+    rlc: once(() => {
+      requireDirect();
+      return buildRlcNetwork(grid);
+    }),
     neighbourhoods: once(() => new Neighbourhoods(grid)),
     patches: once(() => new Patches(grid, dc())),
     coordinates: () => nodeCoordinates(grid.circuit, config.coordinates),

@@ -1,5 +1,5 @@
 import { type Circuit, type Diagnostic, InputError, type ReadOptions, readCircuit } from "@gridgate/netlist";
-import { FLOATING, type Grid } from "@gridgate/simulation";
+import { asRefusal, FLOATING, type Grid } from "@gridgate/simulation";
 import type { GridConfig } from "./config/config.ts";
 import type { NetSummary } from "./result.ts";
 
@@ -18,7 +18,8 @@ export async function readGridCircuit(config: GridConfig, options: ReadOptions):
 }
 
 /** A problem with no line of its own, such as a missing netlist, points at where the config names the netlist. */
-export function problemsOf(error: unknown, config: GridConfig): Diagnostic[] {
+export function problemsOf(thrown: unknown, config: GridConfig): Diagnostic[] {
+  const error = asRefusal(thrown);
   if (!(error instanceof InputError)) throw error;
   return error.diagnostics.map((problem) => (problem.file ? problem : { ...problem, ...config.locate("netlist") }));
 }

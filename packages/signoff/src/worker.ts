@@ -1,4 +1,6 @@
 import { parentPort } from "node:worker_threads";
+import { InputError } from "@gridgate/netlist";
+import { asRefusal } from "@gridgate/simulation";
 import { type JobRequest, runJob } from "./proof/jobs.ts";
 import type { Reply } from "./proof/pool.ts";
 import type { Task } from "./proof/task.ts";
@@ -10,7 +12,13 @@ parentPort?.on("message", async (request: JobRequest) => {
   task = request.task ?? task;
   const reply = await runJob(task, request).then(
     (output): Reply => ({ output }),
-    (error): Reply => (error instanceof Stopped ? { stopped: error.reason } : { error }),
+    (error): Reply => failure(asRefusal(error)),
   );
   parentPort?.postMessage(reply);
 });
+
+/** An error loses its class on the way to another thread. */
+function failure(error: unknown): Reply {
+  if (error instanceof Stopped) return { stopped: error.reason };
+  return error instanceof InputError ? { refused: error.diagnostics[0] } : { error };
+}

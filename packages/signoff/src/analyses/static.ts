@@ -1,5 +1,15 @@
 import type { Diagnostic } from "@gridgate/netlist";
-import { dcCurrents, dcNoise, noiseAt, Response, readAcross, type System, terminalsOf } from "@gridgate/simulation";
+import {
+  dcCurrents,
+  dcNoise,
+  FIXED,
+  noiseAt,
+  Response,
+  readAcross,
+  type System,
+  solveError,
+  terminalsOf,
+} from "@gridgate/simulation";
 import { type Claims, claimValue, gainOf } from "../claims.ts";
 import { drivenCircuit, driversOf, witnessFor } from "../evidence.ts";
 import type { Model } from "../model.ts";
@@ -24,12 +34,17 @@ export async function analyseStatic({
     "Give the loads currents. If they are waveforms, use a transient or vectorless check.",
   );
   progress("solving", 0, 0);
-  const system = model.dc();
+  const system = model.dcFor(offered);
   const noise = dcNoise(grid, system, currents);
-  const voltsOf = (claims: Claims, claim: number): number =>
-    Math.max(0, claimValue(claims, claim, claimNoise(claims, claim, system, noise)));
+  const error = solveError(system, noise);
+  const errorAt = (node: number): number => (system.rowOf[node] === FIXED ? 0 : error);
+  const voltsOf = (claims: Claims, claim: number, side = 0): number => {
+    const margin = side * (errorAt(claims.node[claim]) + errorAt(claims.reference[claim]));
+    return Math.max(0, claimValue(claims, claim, claimNoise(claims, claim, system, noise) + margin));
+  };
   const claims = select((claim) => voltsOf(offered, claim));
-  const volts = claims.limit.map((_, claim) => voltsOf(claims, claim));
+  const volts = claims.limit.map((_, claim) => voltsOf(claims, claim, -1));
+  const upper = error > 0 ? claims.limit.map((_, claim) => voltsOf(claims, claim, 1)) : volts;
 
   const circuit = drivenCircuit(grid, { value: currents });
   const evidence = worstClaims(claims, volts).map((claim) => ({
@@ -47,7 +62,7 @@ export async function analyseStatic({
       ...check.locate("analysis"),
     });
   }
-  return { claims, lower: volts, upper: volts, evidence, diagnostics };
+  return { claims, lower: volts, upper, evidence, diagnostics };
 }
 
 /** A claim's signed noise, from a single-lane solution of `system`. */
@@ -59,7 +74,7 @@ export function claimNoise(claims: Claims, claim: number, { rowOf }: System, noi
 
 /** Each load's part of a claim's value under constant currents. */
 export function dcShares(model: Model, claims: Claims, claim: number, currents: Float64Array): Float64Array {
-  const system = model.dc();
+  const system = model.dcFor(claims);
   const response = new Response(
     system,
     terminalsOf(system, { from: claims.reference, to: claims.node }, Int32Array.of(claim)),

@@ -1,12 +1,12 @@
 import { type Budgets, buildPolytope, instantBudgets } from "@gridgate/bounds";
 import type { Diagnostic } from "@gridgate/netlist";
-import { dcNoise, terminalsOf } from "@gridgate/simulation";
+import { dcNoise, responseError, terminalsOf } from "@gridgate/simulation";
 import { scaledLedger } from "../branches/scaling.ts";
 import { type Claims, claimValue } from "../claims.ts";
 import { conclude } from "../proof/conclude.ts";
 import { type Plan, prove } from "../proof/prover.ts";
 import { unpinned } from "../proof/screening.ts";
-import { NO_ALLOWANCE } from "../proof/task.ts";
+import type { Allowance } from "../proof/task.ts";
 import { untilStopped } from "../stop.ts";
 import { METRICS } from "../verdict.ts";
 import type { AnalysisInput, Findings } from "./analysis.ts";
@@ -26,7 +26,7 @@ export async function proveAtDc(
   const { model, check } = input;
   requireBudgetedLoad(model);
   input.progress("factoring", 0, 0);
-  const system = model.dc();
+  const system = model.dcFor(input.claims);
   let atPeak: Float64Array | undefined;
   const peakNoise = (claims: Claims, claim: number): number => {
     atPeak ??= dcNoise(model.grid, system, budgets.peak);
@@ -35,11 +35,13 @@ export async function proveAtDc(
   const claims = input.select((claim) => claimValue(input.claims, claim, peakNoise(input.claims, claim)));
   const { ledger, restore } = scaledLedger(input, claims, system.rowOf, (claim) => peakNoise(claims, claim));
   const polytope = buildPolytope(budgets);
+  const loads = terminalsOf(system, model.grid.loads, polytope.load);
+  const allowance: Allowance = { volts: responseError(system, loads, polytope.peak), scale: Infinity };
   const plan: Plan = {
     task: {
       system,
       polytope,
-      loads: terminalsOf(system, model.grid.loads, polytope.load),
+      loads,
       steps: 1,
       tailGain: 0,
       mean: false,
@@ -47,8 +49,8 @@ export async function proveAtDc(
       screen: system,
       probes: terminalsOf(system, ledger.probes),
     },
-    allowances: METRICS.map(() => NO_ALLOWANCE),
-    envelope: NO_ALLOWANCE,
+    allowances: METRICS.map(() => allowance),
+    envelope: allowance,
     pinned: unpinned(model.grid, system),
     estimate: (claim) => ledger.upper[claim],
   };

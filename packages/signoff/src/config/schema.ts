@@ -214,6 +214,10 @@ export const grid = z.strictObject(
     layers: optional("The metal layers, from which each wire gets its width.", listOf(layer, "layer")),
     currents: optional("The budgets. Without them, every load may sit at its peak.", currents),
     fix: optional("What gridgate fix may change. Default: any on-die resistor, up to 4x.", fixSchema),
+    solver: optional(
+      "The linear solver. auto, the default, is direct wherever that is predicted to fit in memory.",
+      choice(["auto", "direct", "iterative"]),
+    ),
     checks: key("What to prove of the grid.", listOf(check, "check")),
   },
   MAPPING,

@@ -1,10 +1,16 @@
 import { existsSync } from "node:fs";
 import { Worker } from "node:worker_threads";
+import { InputError, type Problem } from "@gridgate/netlist";
+import { threadsFor } from "@gridgate/simulation";
 import { type Stop, Stopped, type StopReason } from "../stop.ts";
 import { type JobInput, type JobName, type JobOutput, type JobRequest, runJob } from "./jobs.ts";
 import type { Task } from "./task.ts";
 
-export type Reply = { readonly output: unknown } | { readonly stopped: StopReason } | { readonly error: unknown };
+export type Reply =
+  | { readonly output: unknown }
+  | { readonly stopped: StopReason }
+  | { readonly refused: Problem }
+  | { readonly error: unknown };
 
 /** Threads are worth their start-up once about half a second of work, as `workPerProbe` counts it, is in sight. */
 const WORK_FOR_THREADS = 1e9;
@@ -24,12 +30,16 @@ export interface Jobs {
   run<Name extends JobName>(name: Name, task: Task, input: JobInput<Name>, stop: Stop): Promise<JobOutput<Name>>;
 }
 
-/** Runs jobs on the calling thread until there is enough work, and from then on on up to `jobs` worker threads. */
+/**
+ * Runs jobs on the calling thread until there is enough work, and from then on on up to `jobs` worker threads, or as
+ * many as the solver's memory can serve.
+ */
 export class Pool implements Jobs {
   private readonly jobs: number;
   private readonly workers: Worker[] = [];
-  private readonly waiting: ((runner: Runner) => void)[] = [];
+  private readonly waiting: (() => void)[] = [];
   private idle: Runner[] = [{ run: runJob }];
+  private running = 0;
   private threaded = false;
   private work = 0;
 
@@ -45,15 +55,17 @@ export class Pool implements Jobs {
   }
 
   async run<Name extends JobName>(name: Name, task: Task, input: JobInput<Name>, stop: Stop): Promise<JobOutput<Name>> {
-    const canStart = this.threaded && this.workers.length < this.jobs;
-    const runner =
-      this.idle.pop() ?? (canStart ? this.start() : await new Promise<Runner>((take) => this.waiting.push(take)));
+    const most = this.threaded ? Math.min(this.jobs, threadsFor(task.system)) : 1;
+    if (this.running < most) this.running++;
+    else await new Promise<void>((takeTurn) => this.waiting.push(takeTurn));
+    const runner = this.idle.pop() ?? this.start();
     try {
       return (await runner.run(task, { name, input, stop })) as JobOutput<Name>;
     } finally {
+      this.idle.push(runner);
       const next = this.waiting.shift();
-      if (next) next(runner);
-      else this.idle.push(runner);
+      if (next) next();
+      else this.running--;
     }
   }
 
@@ -77,6 +89,7 @@ export class Pool implements Jobs {
         new Promise((resolve, reject) => {
           settle = (reply) => {
             if ("output" in reply) resolve(reply.output);
+            else if ("refused" in reply) reject(new InputError(reply.refused));
             else reject("stopped" in reply ? new Stopped(reply.stopped) : reply.error);
           };
           if (crash) return settle(crash);

@@ -1,5 +1,5 @@
 import { GROUND } from "@gridgate/netlist";
-import { FIXED, LANES, type PinnedGrid } from "@gridgate/simulation";
+import { FIXED, LANES, lanesFor, type PinnedGrid } from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { BranchScreening } from "../branches/screening.ts";
 import { isBranch } from "../claims.ts";
@@ -127,9 +127,10 @@ async function solveRound(
   const sorted = chosen.toSorted((a, b) => netOf(a) - netOf(b) || a - b);
   const pins = screening?.watch(ledger, sorted);
   const enough = check.refine === "all" ? undefined : standings(ledger).listed;
-  const blocks = inParts(sorted, LANES);
+  const lanes = lanesFor(task.system);
+  const blocks = inParts(sorted, lanes);
   const batches = blocks.map((block, index): Batch => {
-    const rows = pins?.rows.slice(index * LANES, (index + 1) * LANES);
+    const rows = pins?.rows.slice(index * lanes, (index + 1) * lanes);
     return {
       probes: block.map((probe) => probeFor(plan, ledger, ledger.claimsOf(probe), enough)),
       pins: pins && rows?.some((row) => row !== FIXED) ? { rows, watched: pins.watched } : undefined,
@@ -153,7 +154,7 @@ async function solveRound(
       }
     }
     if (reached) takeReached(plan, ledger, reached);
-    progress(Math.min(chosen.length, (index + 1) * LANES));
+    progress(Math.min(chosen.length, (index + 1) * lanes));
   };
   pool.expect(chosen.length * workPerProbe(task));
   await inOrder(

@@ -1,6 +1,6 @@
 import { Screen } from "@gridgate/bounds";
 import { GROUND } from "@gridgate/netlist";
-import { FIXED, type Grid, type PinnedGrid, type System, solveDc } from "@gridgate/simulation";
+import { FIXED, type Grid, type PinnedGrid, type System, solveDc, solveError } from "@gridgate/simulation";
 import { gainOf } from "../claims.ts";
 import type { Batch } from "./batch.ts";
 import type { Ledger } from "./ledger.ts";
@@ -28,6 +28,8 @@ export class Screening {
   private readonly boundary: readonly (readonly number[])[];
   private readonly screens: Screen[];
   private readonly rounding: number[];
+  /** By side. Iteration's error in the two solves of a `Screen` counts twice: in its bound, and in its shortfall. */
+  private readonly residual: number[] = [];
   private readonly watched = new Map<number, number>();
 
   /** `amperes` bounds each load, and `boundary[index][side]` each node of `pinned.boundary`, at all times. */
@@ -44,11 +46,15 @@ export class Screening {
         }
         for (const feed of pinned.feeds) rhs[feed.row] += feed.siemens * boundary[feed.boundary][side];
       });
-      return new Screen(atPeak, (rows, currents) =>
-        solveDc(system, (rhs) => {
+      const peakError = solveError(system, atPeak);
+      this.residual[side] = peakError;
+      return new Screen(atPeak, (rows, currents) => {
+        const relief = solveDc(system, (rhs) => {
           for (const [pin, row] of rows.entries()) rhs[row] += currents[pin];
-        }),
-      );
+        });
+        this.residual[side] = Math.max(this.residual[side], 2 * (peakError + solveError(system, relief)));
+        return relief;
+      });
     });
     this.rounding = this.screens.map(
       ({ upper }) => roundingOf(system) * upper.reduce((most, volts) => Math.max(most, volts), 0),
@@ -89,7 +95,8 @@ export class Screening {
     if (boundaryOf[node] >= 0) return this.boundary[boundaryOf[node]][side];
     if (!covered[node]) return Infinity;
     const row = system.rowOf[node];
-    const volts = row === FIXED ? 0 : this.screens[side].upper[row];
-    return volts === 0 ? 0 : volts + this.rounding[side];
+    if (row === FIXED) return 0;
+    const volts = this.screens[side].upper[row];
+    return (volts === 0 ? 0 : volts + this.rounding[side]) + this.residual[side];
   }
 }

@@ -43,7 +43,7 @@ export interface Target {
   readonly allowance: Allowance;
 }
 
-/** Room for the error of the time step: `volts` for values up to `scale`, and in proportion above it. */
+/** Room for the error of the time step, or of iteration: `volts` for values up to `scale`, and in proportion above it. */
 export interface Allowance {
   readonly volts: number;
   readonly scale: number;
@@ -95,9 +95,12 @@ export function greedyOf({ polytope }: Task): Greedy {
   return greedy;
 }
 
+/** An iterative solve costs about as much as this many passes over its preconditioner. */
+const SOLVES_PER_ITERATIVE = 40;
+
 /** A rough count of the operations that one probe takes. Every decision made from it is reproducible. */
 export function workPerProbe({ system, polytope, steps }: Task): number {
-  const solves = system.dynamics ? 2 * system.dynamics.substeps : 1;
+  const solves = system.dynamics ? 2 * system.dynamics.substeps : system.factor.iteration ? SOLVES_PER_ITERATIVE : 1;
   const perSlot = polytope.limitsCharge ? 60 : 15;
   return (
     (Number.isFinite(steps) ? steps : 1000) *

@@ -90,7 +90,7 @@ async function analyseDealt(input: AnalysisInput, shard: Shard): Promise<Part> {
   let scope: Claims | undefined;
   const select: AnalysisInput["select"] = (estimate) => {
     scope = input.select(estimate);
-    const own = deal(scope, model.dc().rowOf, shard);
+    const own = deal(scope, model.dcFor(claims).rowOf, shard);
     if (own.count === 0) throw new NoClaims();
     return own;
   };

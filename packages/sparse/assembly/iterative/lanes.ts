@@ -13,22 +13,18 @@ export class Rows {
   own: Doubles;
 }
 
-@inline
 export function rowAt<L>(vector: usize, row: i32): usize {
   return vector + usize(row) * (sizeof<L>() << 3);
 }
 
-@inline
 export function low<L>(address: usize): v128 {
   return sizeof<L>() === 1 ? v128.load64_zero(address) : v128.load(address);
 }
 
-@inline
 export function high<L>(address: usize): v128 {
   return sizeof<L>() === 1 ? f64x2.splat(0) : v128.load(address, 16);
 }
 
-@inline
 export function put<L>(address: usize, lowPair: v128, highPair: v128): void {
   if (sizeof<L>() === 1) {
     v128.store64_lane(address, lowPair, 0);
@@ -39,7 +35,6 @@ export function put<L>(address: usize, lowPair: v128, highPair: v128): void {
 }
 
 /** The larger of `most` and the magnitude of `pair`. It ignores NaN, so a sum must be kept beside it. */
-@inline
 export function largest(most: v128, pair: v128): v128 {
   return f64x2.pmax(most, f64x2.abs(pair));
 }
