@@ -1,8 +1,9 @@
 // Times CHOLMOD with METIS on one matrix, and prints the figures as JSON.
 //
-// Usage: cholmod MATRIX REPEATS
+// Usage: cholmod MATRIX REPEATS [once]
 // MATRIX is binary: int32 size and count, then the count rows (int32), columns (int32) and values (double) of the
-// lower triangle. Times are CPU seconds, the best of REPEATS.
+// lower triangle. Times are CPU seconds, the best of REPEATS. With "once", only one right-hand side is timed, on the
+// factor as it comes.
 #include <cholmod.h>
 #include <math.h>
 #include <stdio.h>
@@ -12,6 +13,7 @@
 // CHOLMOD's simplicial solve works on four columns at a time, so wider blocks can only help the supernodal one.
 static const int SUPERNODAL_WIDTHS[] = {1, 4, 8, 16, 32, 64, 128, 0};
 static const int SIMPLICIAL_WIDTHS[] = {1, 4, 16, 0};
+static const int SINGLE_WIDTH[] = {1, 0};
 
 static cholmod_common common;
 
@@ -96,7 +98,8 @@ static void time_solves(cholmod_factor *factor, const int *widths, int repeats) 
 }
 
 int main(int argc, char **argv) {
-  require(argc == 3, "usage: cholmod MATRIX REPEATS");
+  require(argc == 3 || argc == 4, "usage: cholmod MATRIX REPEATS [once]");
+  int once = argc == 4;
   int repeats = atoi(argv[2]);
   cholmod_start(&common);
   common.nmethods = 1;
@@ -106,14 +109,14 @@ int main(int argc, char **argv) {
   printf("{");
   cholmod_factor *factor = time_factorisation(matrix, repeats);
   printf("\"residual\": %g, \"solves\": [", scaled_residual(matrix, factor));
-  if (factor->is_super) {
+  if (factor->is_super && !once) {
     time_solves(factor, SUPERNODAL_WIDTHS, repeats);
     printf(", ");
     // The simplicial form, without the zeros that pad supernodes, is often the faster one to solve with.
     cholmod_change_factor(CHOLMOD_REAL, 0, 0, 1, 1, factor, &common);
     cholmod_resymbol(matrix, NULL, 0, 1, factor, &common);
   }
-  time_solves(factor, SIMPLICIAL_WIDTHS, repeats);
+  time_solves(factor, once ? SINGLE_WIDTH : SIMPLICIAL_WIDTHS, repeats);
   printf("]}\n");
   return 0;
 }

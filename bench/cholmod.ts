@@ -20,8 +20,8 @@ export interface SolverRun {
 const CORE_TYPES = process.arch === "x64" ? [undefined, "Haswell", "SkylakeX"] : [undefined];
 const RESIDUAL_LIMIT = 1e-10;
 
-/** Runs CHOLMOD on one thread with each set of OpenBLAS kernels that works on this processor. */
-export function runCholmod(matrix: SymmetricMatrix, scratchDir: string, repeats: number): SolverRun[] {
+/** Runs CHOLMOD on one thread with each set of OpenBLAS kernels that works on this processor. `once` times one lane only. */
+export function runCholmod(matrix: SymmetricMatrix, scratchDir: string, repeats: number, once?: "once"): SolverRun[] {
   mkdirSync(scratchDir, { recursive: true });
   const driver = join(scratchDir, "cholmod");
   const source = fileURLToPath(new URL("./cholmod.c", import.meta.url));
@@ -31,7 +31,7 @@ export function runCholmod(matrix: SymmetricMatrix, scratchDir: string, repeats:
 
   const { OPENBLAS_L2_SIZE: _, ...inherited } = process.env;
   const outcomes = CORE_TYPES.map((coreType) =>
-    spawnSync(driver, [matrixFile, String(repeats)], {
+    spawnSync(driver, [matrixFile, String(repeats), ...(once ? [once] : [])], {
       encoding: "utf8",
       env: { ...inherited, OPENBLAS_CORETYPE: coreType, OPENBLAS_NUM_THREADS: "1", OMP_THREAD_LIMIT: "1" },
     }),

@@ -16,6 +16,7 @@ import { ngspice } from "./ngspice.ts";
 import { oneNode } from "./one-node.ts";
 import { reader } from "./reader.ts";
 import { reliability } from "./reliability.ts";
+import { scale } from "./scale.ts";
 import { solver } from "./solver-rows.ts";
 import { windows } from "./windows.ts";
 
@@ -26,6 +27,7 @@ const SECTIONS: Record<string, Section> = {
   ngspice,
   "one-node": oneNode,
   "full-chip": fullChip,
+  scale,
   windows,
   currents,
   reliability,

@@ -23,7 +23,6 @@ export interface Plan {
   estimate(claim: number): number;
 }
 
-const FIRST_ROUND = 2 * LANES;
 const LARGEST_ROUND = 32 * LANES;
 
 /**
@@ -43,6 +42,9 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
     const share = usage(upper[claim] < Infinity ? upper[claim] : plan.estimate(claim), claims.limit[claim]);
     return upper[claim] < Infinity ? share : 1e6 * share;
   };
+  // An iterative solve is dear, so its rounds start smaller.
+  const block = plan.task.system.factor.iteration ? lanesFor(plan.task.system) : LANES;
+  const firstRound = 2 * block;
   const spent = new Map<Errand["name"], number>();
   for (let solved = 0; ; ) {
     screening?.tighten(ledger);
@@ -51,17 +53,17 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
     let chosen: number[] = [];
     let wanted = 0;
     for (const { name, work, wants } of errands(ledger, check, provable)) {
-      const room = Math.max(FIRST_ROUND, work / workPerProbe(plan.task)) - (spent.get(name) ?? 0);
-      const ranked = room >= LANES ? wantedProbes(ledger, wants, risk) : [];
+      const room = Math.max(firstRound, work / workPerProbe(plan.task)) - (spent.get(name) ?? 0);
+      const ranked = room >= block ? wantedProbes(ledger, wants, risk) : [];
       if (ranked.length === 0) continue;
       wanted = Math.min(ranked.length, Math.floor(room));
       const size = Math.min(
         LARGEST_ROUND,
-        FIRST_ROUND * Math.ceil((solved + 1) / (2 * FIRST_ROUND)),
-        LANES * Math.floor(room / LANES),
+        firstRound * Math.ceil((solved + 1) / (2 * firstRound)),
+        block * Math.floor(room / block),
       );
       chosen = spreadOut(ledger, ranked as Int32Array, size, model.neighbourhoods(), model.grid.circuit.nodes.count);
-      spent.set(name, (spent.get(name) ?? 0) + Math.max(LANES, chosen.length));
+      spent.set(name, (spent.get(name) ?? 0) + Math.max(block, chosen.length));
       break;
     }
     if (chosen.length === 0) return;

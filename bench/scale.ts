@@ -1,0 +1,114 @@
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { readCircuit } from "@gridgate/netlist";
+import { buildGrid, buildNetwork } from "@gridgate/simulation";
+import { precondition, Solver } from "@gridgate/sparse";
+import { stringify } from "yaml";
+import { dominantMatrix } from "../packages/simulation/src/iterative.ts";
+import { nodalMatrix } from "../packages/simulation/src/network.ts";
+import { runCholmod } from "./cholmod.ts";
+import {
+  type Context,
+  configFor,
+  duration,
+  fasterRow,
+  generatedGrid,
+  gigabytes,
+  type Row,
+  solvedShare,
+  type Timed,
+  timeCheck,
+  times,
+} from "./context.ts";
+import { limitsAt } from "./full-chip.ts";
+
+const MOST_BYTES = 12e9;
+const LOOSE = { drop: "1V", bounce: "1V" };
+
+export async function scale(context: Context): Promise<Row[]> {
+  return [...publishedSolution(context), await againstCholmod(context), ...tenMillion(context)];
+}
+
+function publishedSolution(context: Context): Row[] {
+  const { ibmpg, scratch } = context;
+  const path = ibmpg && join(ibmpg, "ibmpg1.solution.gz");
+  if (!path || !existsSync(path)) return [];
+  const checks = [{ name: "all", analysis: "static", nodes: "all", limits: LOOSE }];
+  const grids = [{ name: "ibm", netlist: join(ibmpg, "ibmpg1.spice.gz"), solver: "iterative", checks }];
+  writeFileSync(join(scratch, "ibm.yml"), stringify({ version: 1, grids }));
+  timeCheck(context, ["-c", join(scratch, "ibm.yml")]);
+  const fields = (text: string, separator: RegExp): string[][] =>
+    text
+      .trim()
+      .split("\n")
+      .map((line) => line.trim().split(separator));
+  const published = new Map(
+    fields(String(gunzipSync(readFileSync(path))), /\s+/).map(([node, volts]) => [node, Number(volts)]),
+  );
+  let worst = 0;
+  for (const [node, , metric, ...ends] of fields(readFileSync(join(scratch, "out", "ibm.all.csv"), "utf8"), /,/).slice(
+    1,
+  )) {
+    const noise = Math.abs((metric === "drop" ? 1.8 : 0) - (published.get(node) ?? Number.NaN));
+    worst = Math.max(worst, ...ends.slice(0, 2).map((end) => Math.abs(Number(end) - noise)));
+  }
+  return [
+    {
+      work: "ibmpg1, iterative: both ends of every bracket",
+      ours: `within ${(1e6 * worst).toFixed(1)} uV`,
+      peer: "The published solution",
+      ratio: "",
+      target: "10 uV",
+      met: worst <= 10e-6,
+    },
+  ];
+}
+
+/** Both sides solve for a right-hand side of ones. */
+async function againstCholmod(context: Context): Promise<Row> {
+  const folder = generatedGrid(context, 2_000_000, "ground");
+  const { size, conductances } = buildNetwork(buildGrid(await readCircuit([join(folder, "grid.sp")])), "shorted");
+  const matrix = dominantMatrix(size, conductances);
+  const start = process.cpuUsage();
+  const solver = new Solver(precondition(matrix));
+  const block = solver.block(1);
+  block.data.fill(1);
+  solver.solve(block);
+  const { user, system } = process.cpuUsage(start);
+  const runs = runCholmod(nodalMatrix(size, [conductances, 1]), context.scratch, 1, "once");
+  const peer = Math.min(...runs.map(({ factorSeconds, solves }) => factorSeconds + solves[0].seconds));
+  return fasterRow("Set-up and one solve, iterative, 2M nodes", (user + system) / 1e6, "CHOLMOD with METIS", peer, 1);
+}
+
+function tenMillion(context: Context): Row[] {
+  const run = (nodes: number, analysis: string, limits: object): Timed => {
+    const folder = generatedGrid(context, nodes, "ground");
+    const timed = timeCheck(context, ["-c", configFor(folder, { analysis, limits }, {}, { solver: "iterative" })]);
+    rmSync(join(context.scratch, "out"), { recursive: true });
+    if (timed.check.verdict !== "pass")
+      throw new Error(`Expected ${analysis} to pass, and got ${timed.check.verdict}.`);
+    return timed;
+  };
+  const [small, large] = [run(1_000_000, "static", LOOSE), run(10_000_000, "static", LOOSE)];
+  const proof = run(10_000_000, "vectorless-dc", limitsAt(large, 1.1));
+  const cost = ({ seconds, bytes }: Timed): string => `${duration(seconds)}, ${gigabytes(bytes)}`;
+  return [
+    {
+      work: "`static`, iterative, 10M nodes",
+      ours: cost(large),
+      peer: `1M nodes: ${cost(small)}`,
+      ratio: `${times(large.seconds / small.seconds)} the time`,
+      target: "at most 15x and 12 GB",
+      met: large.seconds <= 15 * small.seconds && large.bytes <= MOST_BYTES,
+    },
+    {
+      work: "`vectorless-dc` verdict, iterative, 10M nodes, limit 10% above the static worst",
+      ours: `${cost(proof)}, ${solvedShare(proof.check)}`,
+      peer: `\`static\`: ${cost(large)}`,
+      ratio: `${times(proof.seconds / large.seconds)} the time`,
+      target: "at most 12 GB",
+      met: proof.bytes <= MOST_BYTES,
+    },
+  ];
+}
