@@ -34,7 +34,7 @@ export function showChoice(card: HTMLElement, { sheets, changes, isProof }: MapD
   fill("metric", named(sheets, "metric"));
   const net = fill("net", [new Option("all", ""), ...named(within(""), "net")]);
   fill("layer", [new Option("all", ""), ...named(within(net), "layer")]);
-  const [worse, better] = isProof ? ["proved (upper)", "reached (lower)"] : ["pessimistic end", "optimistic end"];
+  const [worse, better] = isProof ? ["upper end", "lower end"] : ["pessimistic end", "optimistic end"];
   const views = [new Option(worse, "upper"), new Option(better, "lower")];
   fill("view", changes.length > 0 ? [...views, new Option("baseline change", "change")] : views);
 }
