@@ -20,8 +20,9 @@ export function whatStopped(config: GridConfig, levers: Levers, found: Searched,
   }
   if (found.usage <= 1 && levers.count > 0) {
     const open = result.checks.findIndex(({ verdict }) => verdict !== "pass");
-    const message = `The check "${result.checks[open]?.name}" does not pass, and gives no witness that widening or decap has not met.`;
-    const hint = "If it is undecided, give it a longer timeout or a smaller tolerance.";
+    const message = `The check "${result.checks[open]?.name}" does not pass, and the search has nothing more to go on.`;
+    const hint =
+      "ESD and timing checks are not worked on. Give an undecided check a longer timeout or a smaller tolerance.";
     return [stop("fix-unproved", message, hint, "checks", open)];
   }
   const limit = (what: string, ...key: (string | number)[]): Diagnostic =>

@@ -29,6 +29,7 @@ export interface Plan {
   readonly changes: readonly Planned[];
   /** Whether the check passed on the changed circuit, in memory. */
   readonly proved: boolean;
+  readonly isStatistical: boolean;
   readonly notes: readonly Diagnostic[];
   /** Why the grid has this result and not a pass. */
   explain(result: GridResult): Diagnostic[];
@@ -65,6 +66,7 @@ export async function planFix(
     sources,
     changes: changesOf(circuit, levers, found, decapNames),
     proved: found.survey?.result.verdict === "pass",
+    isStatistical: first.result.checks.some(({ confidence }) => confidence !== undefined),
     notes: diagnostics,
     explain: (result) => whatStopped(gridConfig, levers, found, result),
   };

@@ -1,11 +1,12 @@
 import { setImmediate } from "node:timers/promises";
 import type { Config, GridConfig, RunOptions } from "@gridgate/signoff";
 import type { Grid } from "@gridgate/simulation";
+import type { Lesson } from "./lessons.ts";
 import { type Levers, resized } from "./sizing/levers.ts";
 import type { Demand } from "./sizing/rows.ts";
 import { type Sized, size } from "./sizing/size.ts";
 import type { Pause, Stimulus } from "./sizing/trial.ts";
-import { type Lesson, type Survey, surveyGrid } from "./survey.ts";
+import { type Survey, surveyGrid } from "./survey.ts";
 
 export interface SearchProblem {
   readonly config: Config;
@@ -30,6 +31,8 @@ const MARGIN_GROWTH = 1.6;
 const NEAR_MISS = 1.005;
 /** Witnesses in time that no row watches are dropped past this many, as each costs a simulation in every step. */
 const KEPT_TIMED = 6;
+/** The limits that stand in for a life fall by at most this factor in a round. */
+const TIGHTEST = 0.8;
 const YIELD_MILLISECONDS = 50;
 
 /**
@@ -76,8 +79,19 @@ function shortfall({ result, lessons }: Survey): number {
 }
 
 function taught(demand: Demand | undefined, lesson: Lesson, watched: Sized["watched"]): Demand {
-  const { probes, stimuli, isVectorless, usage, doubt } = lesson;
+  const { probes, stimuli, isVectorless, usage, doubt, wear } = lesson;
   if (!demand) return { probes, stimuli, margin: isVectorless || stimuli[0].timing ? ROUGH_MARGIN : EXACT_MARGIN };
+  if (wear) {
+    // A wire that had a limit and still fails first shows that the limits were too mild.
+    const wasLimited = demand.probes.limit[wear.weakest] < Infinity;
+    const tighter = wasLimited ? Math.max(TIGHTEST, (NEAR_MISS * usage) ** (-1 / wear.exponent)) : 1;
+    const limit = probes.limit.map((volts, probe) => Math.min(volts, tighter * demand.probes.limit[probe]));
+    return {
+      ...demand,
+      probes: { ...probes, limit },
+      stimuli: isVectorless ? [...demand.stimuli, ...stimuli] : stimuli,
+    };
+  }
   // The netlist's own currents are known already. Near a limit the check follows them with a far finer step than ours.
   if (!isVectorless) return { ...demand, margin: MARGIN_GROWTH * demand.margin + Math.min(usage, NEAR_MISS) - 1 };
   const isKept = (stimulus: Stimulus, index: number): boolean =>

@@ -5,11 +5,12 @@ import { firstSurvey, type Plan, planFix } from "./plan.ts";
 
 const LISTED = 5;
 
-export function proposalOf({ config, changes, proved }: Plan): Proposal {
+export function proposalOf({ config, changes, proved, isStatistical }: Plan): Proposal {
   const [wires, decaps] = ["widen", "decap"].map((kind) => changes.filter(({ action }) => action === kind));
   return {
     grid: config.name,
     proved,
+    isStatistical,
     wires: wires.length,
     metal: wires.reduce((sum, { cost }) => sum + cost, 0),
     decaps: decaps.length,

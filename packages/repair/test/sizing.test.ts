@@ -96,6 +96,31 @@ test("a density is lowered by widening its own wire, also in a chain", async () 
   expect([verdict, factors]).toEqual(["pass", { Ra: near(2.5), Rb: near(1.25), Rc: near(1.25) }]);
 });
 
+const METAL = { coordinates: { dbu: 1 }, layers: [{ name: "*", sheet: 0.1, thickness: "1um" }] };
+const WEAR = { temperature: "105C", activation: "0.9eV", sigma: 0.3 };
+const BLACK = { ...WEAR, black: { life: "4y", density: "10mA/um2", temperature: "105C", exponent: 2 } };
+
+test.each(["lifetime", "vectorless-lifetime"])(
+  "a %s of 1 year becomes 9 at three times the width",
+  async (analysis) => {
+    const check = { analysis, limits: { lifetime: "9y" }, electromigration: BLACK, tolerance: "0.1%" };
+    const { verdict, factors } = await fixDeck("V1 n1_0_0 0 1; Ra n1_0_0 n1_1_0 2; I1 n1_1_0 0 1m", check, METAL);
+    expect([verdict, factors]).toEqual(["pass", { Ra: expect.closeTo(3, 1) }]);
+  },
+);
+
+const korhonen = { diffusivity: "2e-8m2/s", modulus: "28GPa", volume: "1.2e-29m3", charge: 5, stress: "20MPa" };
+test.each([
+  ["a mesh life", { lifetime: "9000y", drop: "5mV" }, { ...BLACK, failure: "mesh" }],
+  ["a life by Korhonen's model", { lifetime: "10y" }, { ...WEAR, korhonen }],
+])("%s is lengthened, with little to spare", async (_, limits, electromigration) => {
+  const check = { analysis: "lifetime", limits, electromigration };
+  const { verdict, wires, result } = await fixDeck(FORK.replaceAll("9", "90"), check, METAL);
+  const { lower, limit } = result.grids[0].checks[0].worst.find(({ metric }) => metric === "lifetime");
+  expect([verdict, wires > 0]).toEqual(["pass", true]);
+  expect(lower / limit).toBeLessThan(1.3);
+});
+
 /** A step of 10 mA for 1 ns into 10 ohm and C peaks at 100 mV (1 - exp(-1 ns / RC)). */
 const SPIKE = "V1 pad 0 1; R1 pad a 10; C1 a 0 50p; I1 a 0 PWL(0 0 10p 10m 1n 10m 1.01n 0); .tran 10p 1.2n";
 const TRANSIENT = { analysis: "transient", ...drop("60mV") };

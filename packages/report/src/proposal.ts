@@ -7,6 +7,8 @@ export interface Proposal {
   readonly grid: string;
   /** Whether every check of the grid passed with all the changes made, of which `top` may be only some. */
   readonly proved: boolean;
+  /** Whether some of those checks hold only at a confidence, which is no proof. */
+  readonly isStatistical: boolean;
   /** How many resistors are widened, and the area that adds as a share of the grid's metal. */
   readonly wires: number;
   readonly metal: number;
@@ -62,14 +64,16 @@ export function proposalLines(proposal: Proposal): string[] {
 }
 
 export function proposalMarkdown(proposal: Proposal): string {
-  const { grid, proved, top } = proposal;
+  const { grid, proved, isStatistical, top } = proposal;
   const status = proved
-    ? "With all of these changes made, every check of this grid passes."
+    ? `With all of these changes made, every check of this grid passes${isStatistical ? ", the statistical ones at their confidence" : ""}.`
     : "The checks have not been shown to pass with these changes.";
   const rows = top.map((remedy) => [remedyText(remedy, code), code(place(remedy))]);
   const rest = unlisted(proposal) > 0 ? `Not listed: ${counted(unlisted(proposal), "more change")}. ` : "";
   return (
-    paragraph(`### 🔧 Suggested fix for ${code(grid)}: ${proved ? "proved" : "not proved"}`) +
+    paragraph(
+      `### 🔧 Suggested fix for ${code(grid)}: ${proved ? (isStatistical ? "passes" : "proved") : "not proved"}`,
+    ) +
     paragraph(`${totals(proposal)}. ${status}`) +
     table(["Change, most useful first", "Where"], rows, "ll") +
     paragraph(`${rest}\`gridgate fix\` writes the edited netlists and a patch.`)

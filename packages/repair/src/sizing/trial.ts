@@ -140,7 +140,7 @@ export class Trial {
               measure: measure === "rms" ? "rms" : "mean",
             },
     };
-    const options = { pause: this.pause, system: this.systemAt(grid, resolution) };
+    const options = { pause: this.pause, system: this.systemAt(resolution) };
     const { perSiemens, perFarad } = await sensitivities(grid, this.dc, observation, this.pairs, options);
     const { widths, farads } = this.levers;
     const slopes = this.byLever((pair) => perSiemens[pair]);
@@ -163,8 +163,8 @@ export class Trial {
     return slopes;
   }
 
-  private systemAt(grid: Grid, tick: number): System {
-    const system = this.timed.get(tick) ?? buildTimeSystem(buildRlcNetwork(grid), tick, 1);
+  private systemAt(tick: number): System {
+    const system = this.timed.get(tick) ?? buildTimeSystem(buildRlcNetwork(this.grid), tick, 1);
     this.timed.set(tick, system);
     return system;
   }
@@ -180,7 +180,7 @@ export class Trial {
     volts: Float64Array,
     ticks: Int32Array,
   ): Promise<void> {
-    const system = this.systemAt(grid, resolution);
+    const system = this.systemAt(resolution);
     const { from, to } = terminalsOf(system, { from: reference, to: node });
     const [substeps, steps] = [Math.round(step / resolution), Math.round(stop / step)];
     const [last, every] = [steps * substeps, measure === "end" || measure === "mean" ? substeps : 1];

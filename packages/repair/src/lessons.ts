@@ -1,0 +1,116 @@
+import type { Circuit } from "@gridgate/netlist";
+import {
+  type Analysis,
+  type AnalysisInput,
+  analyse,
+  type Claims,
+  drivenCircuit,
+  type Findings,
+  METRICS,
+  RULES,
+  selectClaims,
+  seriesLeaders,
+} from "@gridgate/signoff";
+import { distinct, type Probes, probesWhere } from "./sizing/probes.ts";
+import type { Stimulus } from "./sizing/trial.ts";
+import { exponentOf, wearLimits } from "./wear.ts";
+
+/** What a check that does not pass tells the search. */
+export interface Lesson {
+  readonly probes: Probes;
+  readonly stimuli: readonly Stimulus[];
+  /** Whether other currents than those of `stimuli` are allowed too. */
+  readonly isVectorless: boolean;
+  /** The greatest share of a limit that is reached. */
+  readonly usage: number;
+  /** How much further than the stimuli show the check needs the values to fall, as a share of the limit. */
+  readonly doubt: number;
+  /** Present if the probes stand in for a life: the one of the shortest-lived wire, and the life's exponent. */
+  readonly wear?: { readonly weakest: number; readonly exponent: number };
+}
+
+/** Witnesses to find for a check in each round, beside its own. */
+const WITNESSES = { dc: 24, timed: 3 };
+const ALIKE = 0.5;
+const MAX_DOUBT = 0.03;
+/** The analyses whose currents do not depend on the node that is asked about. */
+const ONE_WORKLOAD: readonly Analysis[] = ["static", "transient", "lifetime"];
+/** A life is aimed this far past what is required. */
+const LIFE_MARGIN = 1.005;
+
+/** Whether a claim is on a voltage, a current or a density, and so linear in the noise. */
+const isLinear = ({ metric }: Claims, claim: number): boolean => RULES[metric[claim]].unit !== "s";
+
+/** On voltages and currents. Each node has worst currents of its own, so those of several are found, far apart. */
+export async function noiseLesson(input: AnalysisInput, findings: Findings): Promise<Lesson | undefined> {
+  const { claims, lower, upper, evidence } = findings;
+  const open = probesWhere(claims, (claim) => isLinear(claims, claim) && !(upper[claim] <= claims.limit[claim]));
+  if (open.length === 0 || evidence.length === 0) return undefined;
+  const share = (value: number, claim: number): number => value / Math.max(claims.limit[claim], 1e-12);
+  const reached = lower.map(share);
+  const worst = open.reduce((best, claim) => (reached[claim] > reached[best] ? claim : best));
+  const unsettled = reached[worst] > 1 ? [worst] : [...open];
+  const doubt = unsettled.reduce((most, claim) => Math.max(most, share(upper[claim], claim) - reached[worst]), 0);
+
+  const isVectorless = !ONE_WORKLOAD.includes(input.check.analysis);
+  const failing = new Set(open.map((claim) => claims.metric[claim]));
+  const own = evidence.filter(({ claim }) => failing.has(claims.metric[claim]));
+  const stimuli = (isVectorless ? own : evidence.slice(-1)).map(({ witness }): Stimulus => witness);
+  let left = isVectorless ? (evidence[0].witness.timing ? WITNESSES.timed : WITNESSES.dc) : 0;
+  for (const claim of left > 0 ? distinct(input.model.dc(), claims, open, reached, ALIKE) : []) {
+    if (own.some((found) => found.claim === claim)) continue;
+    const alone = selectClaims(claims, (other) => other === claim);
+    const found = await analyse({
+      ...input,
+      check: { ...input.check, refine: "all" },
+      claims: alone,
+      select: () => alone,
+    });
+    stimuli.push(...found.evidence.map(({ witness }) => witness));
+    if (--left === 0 || found.stopped) break;
+  }
+  if (stimuli.length === 0) return undefined;
+  const probes = probesOf(input.model.grid.circuit, input.claims);
+  return { probes, stimuli, isVectorless, usage: reached[worst], doubt: Math.min(doubt, MAX_DOUBT) };
+}
+
+function probesOf(circuit: Circuit, claims: Claims): Probes {
+  const { count, node, reference, sign, gain, offset, subject, metric } = claims;
+  const limit = claims.limit.map((value, claim) => (isLinear(claims, claim) ? value : Infinity));
+  if (!gain || !offset) return { count, node, reference, sign, limit };
+  const leaders = seriesLeaders(circuit);
+  const resistor = subject.map((index, claim) =>
+    RULES[metric[claim]].subject === "resistor" ? index - circuit.nodes.count : -1,
+  );
+  const through = resistor.map((index) => leaders[index] ?? -1);
+  const wire = resistor.map((index, claim) => (METRICS[metric[claim]] === "density" ? index : -1));
+  const branches = { gain, offset, through, wire, ohms: circuit.resistors.value };
+  return { count, node, reference, sign, limit, branches };
+}
+
+/** On a life, as limits on the wires' densities under the workloads that wear them. */
+export async function lifeLesson(input: AnalysisInput, { claims, ageing }: Findings): Promise<Lesson | undefined> {
+  const required = 1 / claims.limit[claims.count - 1];
+  // A life of zero is that of a grid which breaks a voltage limit when new, and that is fixed first.
+  if (!ageing || ageing.life.lower >= required || !(ageing.life.lower > 0)) return undefined;
+  const { problem, life } = ageing;
+  const limits = wearLimits(problem, life, LIFE_MARGIN * required);
+  const stimuli: Stimulus[] = [{ circuit: drivenCircuit(input.model.grid, { value: life.currents }) }];
+  const isVectorless = !ONE_WORKLOAD.includes(input.check.analysis);
+  const mortal = selectClaims(limits, (claim) => limits.limit[claim] < Infinity);
+  if (isVectorless && mortal.count > 0) {
+    const check = { ...input.check, analysis: "vectorless", window: "steady", measure: "mean" } as const;
+    const densities = { ...input, check, claims: mortal, select: () => mortal };
+    stimuli.push(...((await noiseLesson(densities, await analyse(densities)))?.stimuli ?? []));
+  }
+  const { count, node, reference, sign, limit } = limits;
+  const wire = life.medians.reduce((best, median, index) => (median < life.medians[best] ? index : best), 0);
+  return {
+    probes: { count, node, reference, sign, limit },
+    stimuli,
+    isVectorless,
+    usage: required / life.lower,
+    doubt: 0,
+    wear: { weakest: 2 * wire, exponent: exponentOf(problem) },
+  };
+}
