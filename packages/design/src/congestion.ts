@@ -50,7 +50,10 @@ export function readCongestion(path: string, { die, layers }: FloorplanSettings)
     regions.push({ box, layer, surcharge: 1 / (1 - Math.min(FULL, usageOf(row))) - 1 });
   });
   // A misspelt "layer" would otherwise spread each row over every layer.
-  if (notes.length > 0) throw new InputError({ ...notes[0], code: "bad-header", hint: FORMAT.hint });
+  if (notes.length > 0 && regions.every(({ layer }) => layer === undefined)) {
+    const hint = 'No row names a layer. If one of these columns does, title it "layer"; if not, remove them.';
+    throw new InputError({ ...notes[0], code: "bad-header", hint });
+  }
   return regions;
 }
 

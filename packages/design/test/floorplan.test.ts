@@ -59,7 +59,7 @@ test.each([
 });
 
 test("a spreadsheet's congestion map is read", () => {
-  const map = "\ufeffLayer;X0 (mm);Y0;X1 (mm);Y1;Usage\r\nM2;0;0;0,08;80;0,5\r\n;0;0;0,16;80;130 %\r\n";
+  const map = "\ufeffLayer;X0 (mm);Y0;X1 (mm);Y1;Usage;Note\r\nM2;0;0;0,08;80;0,5;bus\r\n;0;0;0,16;80;130 %\r\n";
   expect(problemOf(`${SMALL}congestion: map.csv\n`, { "map.csv": map }).congestion).toEqual([
     { box: [0, 0, 80_000, 80_000], layer: 1, surcharge: 1 },
     { box: [0, 0, 160_000, 80_000], layer: undefined, surcharge: expect.closeTo(19, 9) },
