@@ -16,7 +16,6 @@ export async function design({ scratch }: Context): Promise<Row[]> {
     blocks: [{ name: "all", box: [0, 0, ...uneven.die], peak: "2A", max: "60%" }],
     max: "100%",
   };
-  const congested = { ...uneven, congestion: join(FIXTURE, "congestion.csv") };
 
   const run = async (plan: object, effort?: number): Promise<{ grid: GridSummary; uniform: GridSummary }> => {
     const folder = mkdtempSync(join(scratch, "design-"));
@@ -29,18 +28,17 @@ export async function design({ scratch }: Context): Promise<Row[]> {
     const [{ upper }] = (await run(plan, 0)).uniform.result.grids[0].checks[0].worst;
     const start = performance.now();
     const { grid, uniform } = await run({ ...plan, limits: { drop: 1.0001 * (upper as number) } });
-    const saved = 1 - grid.price / uniform.price;
+    const saved = 1 - grid.metal / uniform.metal;
     return {
       work,
-      ours: `${area(grid.price)} in ${duration((performance.now() - start) / 1000)}`,
-      peer: `best uniform grid: ${area(uniform.price)}`,
+      ours: `${area(grid.metal)} in ${duration((performance.now() - start) / 1000)}`,
+      peer: `best uniform grid: ${area(uniform.metal)}`,
       ratio: `${(100 * saved).toFixed(1)}% less`,
       ...(target !== undefined && { target: `${100 * target}% less`, met: saved >= target }),
     };
   };
   return [
     await row("Metal, uneven floorplan, 36 tiles", uneven, TARGET),
-    await row("The same, priced for congestion", congested),
     await row("Metal, the same die evenly loaded", even),
   ];
 }
