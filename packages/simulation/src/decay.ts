@@ -18,8 +18,14 @@ export function tailGain(network: RlcNetwork, dc: System, system: System, peak: 
   const dynamics = system.dynamics as Dynamics;
   const henries = coilBounds(network.inductance);
   const memory = dampedMemory(network, dc, dynamics, henries) ?? sweptMemory(network, system, dynamics);
+  return memory * stepGain(network, system, peak);
+}
+
+/** The same factor for the next step alone. */
+export function stepGain(network: RlcNetwork, system: System, peak: Float64Array): number {
+  const dynamics = system.dynamics as Dynamics;
   const weight = (STAGE * dynamics.step) / dynamics.substeps;
-  return memory * Math.sqrt(2 / weight) * loadNorm(network, system, dynamics, henries, peak);
+  return Math.sqrt(2 / weight) * loadNorm(network, system, dynamics, coilBounds(network.inductance), peak);
 }
 
 /** Inductances for uncoupled coils that store at least the energy of the real ones, by Gershgorin's theorem. */

@@ -2,6 +2,8 @@ export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./dc.ts";
 export { tailGain } from "./decay.ts";
 export { buildGrid, type Grid, netsOf } from "./grid.ts";
 export { buildIterativeSystem, fitsDirect, lanesFor, responseError, solveError, threadsFor } from "./iterative.ts";
+export { type KrylovPlan, krylovPays, planKrylov } from "./krylov/plan.ts";
+export { WindowResponse } from "./krylov/window-response.ts";
 export type { Loads } from "./loads.ts";
 export { Neighbourhoods } from "./neighbours.ts";
 export { FLOATING, type Net, type Nets } from "./nets.ts";

@@ -4,10 +4,13 @@ import {
   addCurrents,
   buildTimeSystem,
   dcNoise,
+  type KrylovPlan,
+  krylovPays,
   LANES,
   noiseAt,
   type PinnedGrid,
   pinInductors,
+  planKrylov,
   ringingSubsteps,
   type System,
   simulate,
@@ -17,7 +20,7 @@ import {
 import { scaledLedger } from "../branches/scaling.ts";
 import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../claims.ts";
 import { spreadOut, wantedProbes } from "../proof/agenda.ts";
-import { type Calibration, calibrate, covers, type Sample } from "../proof/calibrate.ts";
+import { type Calibration, calibrate, covers, modelError, type Sample } from "../proof/calibrate.ts";
 import { conclude } from "../proof/conclude.ts";
 import type { Ledger } from "../proof/ledger.ts";
 import { type Plan, prove } from "../proof/prover.ts";
@@ -155,12 +158,15 @@ function taskMaker(
     screen: pinned?.system,
     probes: terminalsOf(first, ledger.probes),
   };
+  let krylov: KrylovPlan | undefined;
   return (substeps) => {
     const known = tasks.get(substeps);
     if (known) return known;
     const system = substeps === 1 ? first : buildTimeSystem(model.rlc(), check.step as number, substeps, first);
     const gain = Number.isFinite(steps) ? 0 : tailGain(model.rlc(), model.dc(), system, model.budgets.peak);
-    const task = { ...shared, system, tailGain: gain };
+    const reduces = Number.isFinite(gain) && krylovPays(model.rlc(), system, steps);
+    if (reduces) krylov = planKrylov(model.rlc(), system, model.budgets.peak, modelError(check.tolerance), krylov);
+    const task = { ...shared, system, tailGain: gain, ...(reduces && { krylov }) };
     tasks.delete(substeps / 4);
     tasks.set(substeps, task);
     return task;

@@ -35,6 +35,14 @@ const MAX_SUBSTEPS = 256;
 const COARSE_ALLOWANCE = 2.5;
 const FINE_ALLOWANCE = 0.75;
 
+/**
+ * What a reduced model's errors may be worth. Two models then differ by less than the least move that makes the step
+ * halve, even at the coarse allowance.
+ */
+export function modelError(tolerance: number): number {
+  return Math.min(tolerance / 4, NEGLIGIBLE_VOLTS) / (2 * COARSE_ALLOWANCE);
+}
+
 /** Halves the internal step from `first` until the sample's allowance is under 0.5% and a quarter of the tolerance. */
 export async function calibrate(
   input: AnalysisInput,
@@ -54,13 +62,15 @@ export async function calibrate(
     const useCoarse = allows(COARSE_ALLOWANCE);
     const converged = allows(FINE_ALLOWANCE);
     if (converged || 2 * substeps >= MAX_SUBSTEPS) {
+      const chosen = useCoarse ? substeps : 2 * substeps;
+      const task = taskAt(chosen);
       const scaled = ({ volts, scale }: Allowance): Allowance => ({
         volts: (useCoarse || !converged ? COARSE_ALLOWANCE : FINE_ALLOWANCE) * volts,
         scale: Math.max(scale, volts / SETTLED_SHARE),
+        ...(task.krylov && { model: task.krylov.error }),
       });
-      const chosen = useCoarse ? substeps : 2 * substeps;
       return {
-        task: taskAt(chosen),
+        task,
         substeps: chosen,
         allowances: moves.metrics.map(scaled),
         envelope: scaled(moves.envelope),
@@ -83,9 +93,10 @@ export async function covers(
 ): Promise<boolean> {
   const sample = { probes, boundary: [] };
   const [coarse, fine] = await survey(input, ledger, [task, taskAt(2 * substeps)], sample);
+  const blur = 2 * (taskAt(2 * substeps).krylov?.error ?? 0);
   return compare(ledger, sample, coarse, fine, task.polytope).metrics.every(
     ({ volts, scale }, metric) =>
-      volts === 0 || (4 / 3) * volts <= allowances[metric].volts * Math.max(1, scale / allowances[metric].scale),
+      volts <= blur || (4 / 3) * volts <= allowances[metric].volts * Math.max(1, scale / allowances[metric].scale),
   );
 }
 

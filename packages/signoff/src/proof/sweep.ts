@@ -1,6 +1,6 @@
 import type { Bracket } from "@gridgate/bounds";
 import { maximiseWindow } from "@gridgate/reduction";
-import { type Response, readAcross, Stepper } from "@gridgate/simulation";
+import { type Response, WindowResponse } from "@gridgate/simulation";
 import { checkpoint, type Stop } from "../stop.ts";
 import { goalOf, greedyOf, type Probe, SIGNS, type Task } from "./task.ts";
 
@@ -61,7 +61,6 @@ export async function sweep(
   stop: Stop,
 ): Promise<Swept[]> {
   const { polytope, steps } = task;
-  const { simulator } = response;
   const greedy = greedyOf(task);
   const steady = !Number.isFinite(steps);
   const sums = probes.map(() => SIGNS.map(() => new Sums()));
@@ -72,8 +71,9 @@ export async function sweep(
   let open = probes.map((_, lane) => lane);
 
   const addPhase = (substep: number): void => {
-    readAcross(simulator.noise, simulator.width, task.loads, coefficients);
+    window.read(coefficients);
     for (const lane of open) {
+      if (window.isSilent(lane)) continue;
       greedy.aim(coefficients[lane], gap);
       for (const [side, { phases }] of sums[lane].entries()) {
         if (probes[lane].sides[side])
@@ -81,16 +81,22 @@ export async function sweep(
       }
     }
   };
+  const given = { ...task, peak: polytope.peak, smallTail: options.slack / 2 };
+  const window = new WindowResponse(response, probes.length, given, options.envelope ? addPhase : undefined);
+  const pause = (): Promise<unknown> => checkpoint(stop);
 
   for (let step = 0; step < steps && open.length > 0; step++) {
-    await checkpoint(stop);
     if (options.hold && step > 0) coefficients = fresh();
-    response.advance(options.envelope ? addPhase : undefined);
-    readAcross(simulator.noise, simulator.width, task.loads, coefficients);
+    await window.advance(pause);
+    window.read(coefficients);
     // What earlier steps left of their share is this step's to use.
     const slack = options.slack * (steady ? (step + 1) / (step + 50) : 1);
     for (const lane of open) {
       if (options.hold) held[lane].push(coefficients[lane]);
+      if (window.isSilent(lane)) {
+        for (const [side, sum] of sums[lane].entries()) if (probes[lane].sides[side]) sum.worth.push(0);
+        continue;
+      }
       greedy.aim(coefficients[lane], gap);
       const rooms = sums[lane].map((sum) => Math.max(0, slack - (sum.upper - sum.lower)));
       // Both sides are filled first, because the ladder aims the same greedy elsewhere.
@@ -106,9 +112,9 @@ export async function sweep(
         sum.worth.push(bracket.upper);
       }
     }
-    if (steady && simulator instanceof Stepper && step % STEPS_PER_TAIL === STEPS_PER_TAIL - 1) {
-      const energy = simulator.energy();
-      open = open.filter((lane) => !closeTail(task, probes[lane], sums[lane], energy[lane], options.slack, stop));
+    if (steady && step % STEPS_PER_TAIL === STEPS_PER_TAIL - 1) {
+      const tails = window.tails();
+      open = open.filter((lane) => !closeTail(task, probes[lane], sums[lane], tails[lane], options.slack, stop));
     }
   }
   const lowerHolds = steady || (greedy.exact && !polytope.limitsCharge);
@@ -141,17 +147,9 @@ function solveStep(
   });
 }
 
-/** Bounds what the rest of time can add to a probe, and returns whether to leave it at that. */
-function closeTail(
-  task: Task,
-  probe: Probe,
-  sums: readonly Sums[],
-  energy: number,
-  slack: number,
-  stop: Stop,
-): boolean {
+/** Takes a bound on what the rest of time can add to a probe, and returns whether to leave it at that. */
+function closeTail(task: Task, probe: Probe, sums: readonly Sums[], tail: number, slack: number, stop: Stop): boolean {
   const bounded = Number.isFinite(task.tailGain);
-  const tail = bounded ? task.tailGain * Math.sqrt(energy) : Infinity;
   for (const sum of sums) sum.tail = tail;
   const steps = Math.max(...sums.map((sum) => sum.worth.length));
   if (steps >= (bounded ? MAX_STEADY_STEPS : MAX_UNBOUNDED_STEPS) || tail <= slack / 16) return true;

@@ -1,6 +1,6 @@
 import { type Bracket, Greedy, type Polytope } from "@gridgate/bounds";
 import type { Goal } from "@gridgate/reduction";
-import { Response, type System, type Terminals } from "@gridgate/simulation";
+import { type KrylovPlan, Response, type System, type Terminals } from "@gridgate/simulation";
 import { checkpoint, type Stop } from "../stop.ts";
 
 /** All that a thread needs to bracket probes. It is plain data, sent to each worker once. */
@@ -13,6 +13,8 @@ export interface Task {
   readonly steps: number;
   readonly tailGain: number;
   readonly mean: boolean;
+  /** Present if the window is long enough for reduced models to pay. */
+  readonly krylov?: KrylovPlan;
   readonly tolerance: number;
   /** The system that screening works on, if there is one. */
   readonly screen?: System;
@@ -47,6 +49,8 @@ export interface Target {
 export interface Allowance {
   readonly volts: number;
   readonly scale: number;
+  /** Further room, in volts, for the error of a reduced model. */
+  readonly model?: number;
 }
 
 export const NO_ALLOWANCE: Allowance = { volts: 0, scale: 1 };
@@ -56,9 +60,9 @@ export function roundingOf(system: System): number {
 }
 
 /** Turns a bracket on the computed response into one on the real grid. */
-export function widen({ lower, upper }: Bracket, { volts, scale }: Allowance, system: System): Bracket {
+export function widen({ lower, upper }: Bracket, { volts, scale, model = 0 }: Allowance, system: System): Bracket {
   const margin = (value: number): number =>
-    (volts > 0 ? volts * Math.max(1, value / scale) : 0) + roundingOf(system) * value;
+    (volts > 0 ? volts * Math.max(1, value / scale) : 0) + model + roundingOf(system) * value;
   return { lower: Math.max(0, lower - margin(lower)), upper: upper + margin(upper) };
 }
 
