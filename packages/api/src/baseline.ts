@@ -8,6 +8,7 @@ import {
   type Diagnostic,
   type GridConfig,
   InputError,
+  Precedents,
   type Run,
   type RunOptions,
 } from "@gridgate/signoff";
@@ -35,7 +36,11 @@ export interface ComparisonOptions {
 }
 
 /** Checks a config, or the part of it that needs checking, and compares the run with the baseline. */
-export type Compare = (config: Config, check: (part: Config) => Promise<Run>, options: RunOptions) => Promise<Run>;
+export type Compare = (
+  config: Config,
+  check: (part: Config, extra?: RunOptions) => Promise<Run>,
+  options: RunOptions,
+) => Promise<Run>;
 
 /** Finds the baseline. Rejects with an `InputError` if it cannot be had, unless it is optional. */
 export async function openComparison(input: GateInput, comparison: ComparisonOptions): Promise<Compare> {
@@ -57,10 +62,12 @@ export async function openComparison(input: GateInput, comparison: ComparisonOpt
         const identical = opened.kind === "inputs" ? opened.identical : [];
         const skips = (grid: GridConfig): boolean => identical.includes(grid.name) && !hasExpiredWaiver(grid);
         const skipped = comparison.skipUnchanged ? config.grids.filter(skips) : [];
-        const run = await check({ ...config, grids: config.grids.filter((grid) => !skipped.includes(grid)) });
+        const precedents = opened.kind === "inputs" ? new Precedents() : undefined;
+        const grids = config.grids.filter((grid) => !skipped.includes(grid));
+        const run = await check({ ...config, grids }, { precedents });
         const baseline = await withFiles(tree, opened, run, config).catch(missing);
         const result = { ...run.result, ...(skipped.length > 0 && { skipped: skipped.map(({ name }) => name) }) };
-        return await compareRun({ ...run, result }, config, baseline, { ...options, thorough });
+        return await compareRun({ ...run, result }, config, baseline, { ...options, thorough, precedents });
       } finally {
         tree?.remove();
       }

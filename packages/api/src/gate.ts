@@ -23,7 +23,7 @@ export async function runGate({ input, out, comparison, ...options }: GateOption
   if (out !== undefined) withdrawReport(out);
   const config = configOf(input);
   if (out !== undefined) prepareFolder(out, checkNames(config));
-  const check = (part: Config): Promise<Run> => makeRun(part, out, options);
+  const check = (part: Config, extra?: RunOptions): Promise<Run> => makeRun(part, out, { ...options, ...extra });
   const run = await (compare ? compare(config, check, options) : check(config));
   if (out !== undefined && run.result.grids.length > 0) writeReport(run, out, inputPaths(config, run.result));
   return run.result;

@@ -2,11 +2,13 @@ import type { Diagnostic } from "@gridgate/netlist";
 import type { Wires } from "@gridgate/reliability";
 import {
   buildRlcNetwork,
+  COLD,
   type Grid,
   Neighbourhoods,
   Patches,
   type RlcNetwork,
   type System,
+  type SystemMaker,
   unloadedVoltages,
 } from "@gridgate/simulation";
 import { findWires } from "./branches/wires.ts";
@@ -29,6 +31,8 @@ export interface Model {
   /** It may be iterative, so the caller must add `solveError` or `responseError` to its brackets. */
   dcFor(claims: Claims): System;
   rlc(): RlcNetwork;
+  /** Builds a system of `rlc` anew. `like` is one at another step. */
+  timed(step: number, substeps: number, like?: System): System;
   neighbourhoods(): Neighbourhoods;
   patches(): Patches;
   coordinates(): Coordinates;
@@ -36,10 +40,14 @@ export interface Model {
   wires(): Wires;
 }
 
-export function buildModel(grid: Grid, config: GridConfig): Model {
+export function buildModel(grid: Grid, config: GridConfig, maker: SystemMaker = COLD): Model {
   const budgets = resolveBudgets(grid, config);
-  const { direct: dc, chosen, requireDirect } = solversOf(grid, config);
+  const { direct: dc, chosen, requireDirect } = solversOf(grid, config, maker);
   const unloaded = unloadedVoltages(grid, chosen);
+  const rlc = once(() => {
+    requireDirect();
+    return buildRlcNetwork(grid);
+  });
   return {
     config,
     grid,
@@ -48,10 +56,8 @@ export function buildModel(grid: Grid, config: GridConfig): Model {
     diagnostics: [...grid.diagnostics, ...unloaded.diagnostics, ...budgets.diagnostics],
     dc,
     dcFor: (claims) => (claims.gain ? dc() : chosen()),
-    rlc: once(() => {
-      requireDirect();
-      return buildRlcNetwork(grid);
-    }),
+    rlc,
+    timed: (step, substeps, like) => maker.timed(rlc(), step, substeps, like),
     neighbourhoods: once(() => new Neighbourhoods(grid)),
     patches: once(() => new Patches(grid, dc())),
     coordinates: () => nodeCoordinates(grid.circuit, config.coordinates),

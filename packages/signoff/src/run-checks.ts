@@ -79,7 +79,7 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
       signal: session.signal,
       onProgress: (done, total) => session.onProgress?.({ grid: name, stage: "reading", done, total }),
     });
-    model = buildModel(buildGrid(circuit), config);
+    model = buildModel(buildGrid(circuit), config, session.precedents?.of(name));
   } catch (error) {
     const interrupted = session.signal?.aborted && !(error instanceof InputError);
     const verdict = interrupted ? "undecided" : "error";

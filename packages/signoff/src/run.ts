@@ -1,4 +1,5 @@
 import type { Circuit } from "@gridgate/netlist";
+import type { Precedents } from "@gridgate/simulation";
 import type { Coordinates } from "./coordinates.ts";
 import type { Metric, Result } from "./result.ts";
 import type { Subjects } from "./subjects.ts";
@@ -122,4 +123,6 @@ export interface RunOptions {
   /** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
+  /** Shared by runs on versions of the same grids, which then make their factors from each other's. */
+  readonly precedents?: Precedents;
 }

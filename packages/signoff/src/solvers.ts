@@ -1,12 +1,12 @@
 import { InputError } from "@gridgate/netlist";
 import {
-  buildDcSystem,
   buildIterativeSystem,
   buildNetwork,
   fitsDirect,
   type Grid,
   type Network,
   type System,
+  type SystemMaker,
 } from "@gridgate/simulation";
 import type { GridConfig } from "./config/config.ts";
 
@@ -19,7 +19,7 @@ export interface Solvers {
   chosen(): System;
 }
 
-export function solversOf(grid: Grid, { solver = "auto", locate }: GridConfig): Solvers {
+export function solversOf(grid: Grid, { solver = "auto", locate }: GridConfig, maker: SystemMaker): Solvers {
   const systems: { direct?: System; chosen?: System } = {};
   const requireDirect = (): void => {
     // Leakage is solved once for all checks, so an iterative solve of it would carry its error into theirs.
@@ -33,7 +33,7 @@ export function solversOf(grid: Grid, { solver = "auto", locate }: GridConfig): 
   };
   const direct = (network?: Network): System => {
     requireDirect();
-    systems.direct ??= buildDcSystem(grid, network);
+    systems.direct ??= maker.dc(grid, network);
     return systems.direct;
   };
   const choose = (): System => {

@@ -11,6 +11,7 @@ export { buildNetwork, FIXED, type Network, SHORT_OHMS } from "./network.ts";
 export { Partition } from "./partition.ts";
 export { type Patch, Patches, type Swings } from "./patches.ts";
 export { type PinnedGrid, pinInductors } from "./pinned.ts";
+export { COLD, Precedents, type SystemMaker } from "./precedents.ts";
 export { asRefusal } from "./refusals.ts";
 export { LANES, Response, widthFor } from "./response.ts";
 export { ringingSubsteps } from "./ringing.ts";

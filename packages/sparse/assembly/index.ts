@@ -10,6 +10,7 @@ export {
   transferLanes,
 } from "./iterative/widths";
 export { computeValues, reserveValues } from "./numeric/compute";
+export { addRankOne, hasEntry } from "./numeric/modify";
 export { combine, multiplyBlocked, multiplySingle } from "./products";
 export { solve } from "./solve/solve";
 export { closeStack } from "./stack";

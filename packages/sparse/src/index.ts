@@ -6,5 +6,6 @@ export { type Adjacency, adjacencyOf } from "./iterative/adjacency.ts";
 export { precondition } from "./iterative/precondition.ts";
 export { uniformNumbers } from "./iterative/random.ts";
 export type { DominantMatrix, SymmetricMatrix, Triplets } from "./matrix.ts";
+export { modify } from "./modify.ts";
 export type { Operator } from "./operator.ts";
 export { type Block, Solver, type Width } from "./solver.ts";

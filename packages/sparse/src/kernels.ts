@@ -8,6 +8,8 @@ export interface Kernels {
   analyse(size: number, pairs: number, row: number, column: number): void;
   reserveValues(): void;
   computeValues(diagonal: number, pairs: number, row: number, column: number, value: number): void;
+  hasEntry(row: number, column: number): number;
+  addRankOne(vector: number, first: number, weight: number): number;
   positionAddress(): number;
   structureBytes(): number;
   entryCount(): number;

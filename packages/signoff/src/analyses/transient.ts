@@ -1,6 +1,5 @@
 import { type Diagnostic, GROUND, InputError, nameAt } from "@gridgate/netlist";
 import {
-  buildTimeSystem,
   loadCurrentsAt,
   noiseAt,
   operatingPoint,
@@ -145,7 +144,7 @@ async function simulatePass(
   suspects: readonly number[] = last ? worstNodes(claims, last) : [],
 ): Promise<Pass> {
   const dc = model.dc();
-  const system = buildTimeSystem(model.rlc(), step / substeps, 1, last?.system);
+  const system = model.timed(step / substeps, 1, last?.system);
   const { from, to } = terminalsOf(system, { from: claims.reference, to: claims.node });
   const initial = claims.limit.map((_, claim) => claimNoise(claims, claim, dc, start));
   const isMean = check.measure === "mean";

@@ -2,7 +2,6 @@ import { buildPolytope, instantBudgets, meanBudgets, type Polytope } from "@grid
 import { type Diagnostic, InputError } from "@gridgate/netlist";
 import {
   addCurrents,
-  buildTimeSystem,
   dcNoise,
   type KrylovPlan,
   krylovPays,
@@ -53,7 +52,7 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
   requireRoom(input, polytope, steps);
 
   input.progress("factoring", 0, 0);
-  const first = buildTimeSystem(model.rlc(), step, 1);
+  const first = model.timed(step, 1);
   let { ledger, restore } = scaledLedger(input, input.claims, first.rowOf, () => Infinity);
   let plan: Plan | undefined;
   let calibration: Calibration | undefined;
@@ -162,7 +161,7 @@ function taskMaker(
   return (substeps) => {
     const known = tasks.get(substeps);
     if (known) return known;
-    const system = substeps === 1 ? first : buildTimeSystem(model.rlc(), check.step as number, substeps, first);
+    const system = substeps === 1 ? first : model.timed(check.step as number, substeps, first);
     const gain = Number.isFinite(steps) ? 0 : tailGain(model.rlc(), model.dc(), system, model.budgets.peak);
     const reduces = Number.isFinite(gain) && krylovPays(model.rlc(), system, steps);
     if (reduces) krylov = planKrylov(model.rlc(), system, model.budgets.peak, modelError(check.tolerance), krylov);

@@ -135,7 +135,8 @@ async function explain(present: Present, past: Past, found: RowChanges, options:
   options.onProgress?.({ grid: detail.grid, check: check.name, stage: "ranking edits", done: 0, total: 0 });
   try {
     const circuits = { before: past.circuit, after: detail.circuit };
-    return await rankEdits({ ...circuits, config: subject.grid, analysis: check.analysis, witness, pause });
+    const maker = options.precedents?.of(detail.grid);
+    return await rankEdits({ ...circuits, config: subject.grid, analysis: check.analysis, witness, maker, pause });
   } catch (error) {
     if (error instanceof Stopped || error instanceof InputError) return [];
     throw error;

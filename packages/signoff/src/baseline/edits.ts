@@ -1,5 +1,5 @@
 import { type Circuit, elementLocation, GROUND, nameAt } from "@gridgate/netlist";
-import { buildGrid, type Grid, type Observation } from "@gridgate/simulation";
+import { buildGrid, type Grid, type Observation, type SystemMaker } from "@gridgate/simulation";
 import { resolveBudgets } from "../budgets.ts";
 import type { GridConfig } from "../config/config.ts";
 import type { Analysis, Edit } from "../result.ts";
@@ -27,18 +27,26 @@ export interface EditQuestion {
   readonly config: GridConfig;
   readonly analysis: Analysis;
   readonly witness: Witness;
+  readonly maker?: SystemMaker;
   readonly pause: () => Promise<unknown>;
 }
 
 /** The edits that do most to a witness's noise: the harmful ones, those of unknown effect, then the helpful ones. */
-export async function rankEdits({ config, analysis, witness, pause, ...circuits }: EditQuestion): Promise<Edit[]> {
+export async function rankEdits({
+  config,
+  analysis,
+  witness,
+  maker,
+  pause,
+  ...circuits
+}: EditQuestion): Promise<Edit[]> {
   const differences = diffCircuits(circuits.before, circuits.after);
   if (differences.length === 0) return [];
   const [before, after] = [buildGrid(circuits.before), buildGrid(circuits.after)];
   const follows = analysis.startsWith("vectorless") ? followsNetlist(after, config) : undefined;
   // Only a current is measured in ways that an observation lacks, and this witness is of a voltage.
   const observation = witness as Observation;
-  const given: Case = { before, after, driven: witness.circuit, observation, follows, pause };
+  const given: Case = { before, after, driven: witness.circuit, observation, follows, maker, pause };
   const estimates = await estimateEdits(given, differences);
 
   const all = Array.from(estimates.keys());

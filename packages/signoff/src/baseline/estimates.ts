@@ -1,11 +1,12 @@
 import { type Circuit, GROUND, sampleWaveforms } from "@gridgate/netlist";
 import {
-  buildDcSystem,
+  COLD,
   effectiveResistances,
   FLOATING,
   type Grid,
   type Observation,
   type Sensitivities,
+  type SystemMaker,
   sensitivities,
   type Terminals,
 } from "@gridgate/simulation";
@@ -31,6 +32,7 @@ export interface Case {
    * netlist's own currents.
    */
   readonly follows?: Uint8Array;
+  readonly maker?: SystemMaker;
   readonly pause: () => Promise<unknown>;
 }
 
@@ -44,7 +46,7 @@ export async function estimateEdits(given: Case, differences: readonly Differenc
   const { a: from, b: to, count } = driven.currentSources;
   const loads = { ...after.loads, from, to, orientation: new Int8Array(count).fill(1) };
   const grid = { ...after, circuit: driven, loads };
-  const dc = buildDcSystem(grid);
+  const dc = (given.maker ?? COLD).dc(grid);
   const currentsAt = loadCurrents(given, differences);
   const found = await sensitivities(grid, dc, observation, pairs, { currentsAt, pause });
 

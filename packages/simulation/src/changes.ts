@@ -1,0 +1,46 @@
+import type { Triplets } from "@gridgate/sparse";
+import { type Branches, Entries, FIXED } from "./network.ts";
+
+/** After a branch that only one list has, the lists are searched this far for a place where they agree again. */
+const LOOK_AHEAD = 64;
+
+/**
+ * The terms, as `modify` takes them, that turn one list's nodal matrix into the other's, or nothing if there are more than
+ * `most`. Every branch is either matched with one between the same rows or counted whole, so a poor match costs only terms.
+ */
+export function changesBetween(before: Branches, after: Branches, most: number): Triplets | undefined {
+  const terms = new Entries(most + 2 * LOOK_AHEAD);
+  const add = ({ a, b }: Branches, index: number, value: number): void =>
+    terms.add(a[index] === FIXED ? b[index] : a[index], b[index] === FIXED ? a[index] : b[index], value);
+  const match = (old: number, now: number): boolean =>
+    old < before.count && now < after.count && before.a[old] === after.a[now] && before.b[old] === after.b[now];
+
+  for (let old = 0, now = 0; (old < before.count || now < after.count) && terms.count <= most; ) {
+    if (match(old, now)) {
+      if (after.value[now] !== before.value[old]) add(after, now, after.value[now] - before.value[old]);
+      old++;
+      now++;
+      continue;
+    }
+    let skip = 1;
+    while (skip < LOOK_AHEAD && !match(old + skip, now) && !match(old, now + skip)) skip++;
+    const [removed, added] = match(old + skip, now) ? [skip, 0] : match(old, now + skip) ? [0, skip] : [1, 1];
+    for (const end = Math.min(before.count, old + removed); old < end; old++) add(before, old, -before.value[old]);
+    for (const end = Math.min(after.count, now + added); now < end; now++) add(after, now, after.value[now]);
+  }
+  return terms.count <= most ? terms : undefined;
+}
+
+/** Whether two lists join the same rows in the same order. Their matrices then get the same ordering. */
+export function sameEnds(before: Branches, after: Branches): boolean {
+  return (
+    before.count === after.count &&
+    sameStart(before.a, after.a, after.count) &&
+    sameStart(before.b, after.b, after.count)
+  );
+}
+
+export function sameStart(before: ArrayLike<number>, after: ArrayLike<number>, count: number): boolean {
+  for (let index = 0; index < count; index++) if (before[index] !== after[index]) return false;
+  return true;
+}

@@ -1,0 +1,175 @@
+import { type Factor, factorize, modify, NotPositiveDefiniteError, type Triplets } from "@gridgate/sparse";
+import { changesBetween, sameEnds, sameStart } from "./changes.ts";
+import { solveDc } from "./dc.ts";
+import type { Grid } from "./grid.ts";
+import { reluctances } from "./inductance.ts";
+import { type Branches, buildNetwork, FIXED, type Network, nodalMatrix } from "./network.ts";
+import { buildDcSystem, buildTimeSystem, type RlcNetwork, STAGE, type System } from "./system.ts";
+
+/** Where a grid's systems come from. */
+export interface SystemMaker {
+  /** As `buildDcSystem`. */
+  dc(grid: Grid, network?: Network): System;
+  /** As `buildTimeSystem`. */
+  timed(network: RlcNetwork, step: number, substeps: number, like?: System): System;
+}
+
+/** Factors every system from nothing. */
+export const COLD: SystemMaker = { dc: buildDcSystem, timed: buildTimeSystem };
+
+/** The lists whose nodal matrices add up to a system's, each with its scale. The conductances come first. */
+type Terms = readonly (readonly [Branches, number])[];
+
+/** A system that was factored in full. An update is never kept, so rounding errors do not pile up over versions. */
+interface Precedent {
+  readonly system: System;
+  readonly terms: Terms;
+  /** All else that the system's dynamics were made from. */
+  readonly makeup: readonly ArrayLike<number>[];
+}
+
+/** Once the factors that are kept take this much, no more are. */
+const MAX_BYTES = 2 ** 30;
+/** A factor that was not made cold may have this many times its precedent's rounding error, or this much. */
+const ROUNDING_GROWTH = 16;
+const HARMLESS_ROUNDING = 1e-11;
+/** Only the cold path decides whether a grid that comes near the limit on rounding is refused. */
+const MAX_ROUNDING = 1e-8;
+
+/**
+ * Keeps the factors of grids, to make those of their other versions from. By what has changed, cheapest first:
+ *
+ * - nothing in the matrix: the same factor;
+ * - a few resistors, within the factor's pattern: a copy, with a rank-one update for each;
+ * - any values, but no connection: a new factor in the same order, which has the bits of a cold one;
+ * - anything else: a cold factor.
+ */
+export class Precedents {
+  private readonly kept = new Map<string, Precedent>();
+
+  /** The maker for every version of the grid with this name. */
+  of(name: string): SystemMaker {
+    return {
+      dc: (grid, network = buildNetwork(grid, "shorted")) => this.dc(JSON.stringify([name]), grid, network),
+      timed: (network, step, substeps, like) =>
+        this.timed(JSON.stringify([name, step, substeps]), network, step, substeps, like),
+    };
+  }
+
+  private dc(key: string, grid: Grid, network: Network): System {
+    const terms: Terms = [[network.conductances, 1]];
+    const known = this.recall(key, network);
+    const near = known && updated(known, network, terms);
+    if (near) return near;
+    const alike = known && samePattern(known, terms) ? refactored(known.system, network, terms) : undefined;
+    return this.keep(key, { system: alike ?? buildDcSystem(grid, network), terms, makeup: [] });
+  }
+
+  private timed(key: string, network: RlcNetwork, step: number, substeps: number, like?: System): System {
+    const { conductances, capacitances, inductance } = network;
+    const weight = (STAGE * step) / substeps;
+    const terms: Terms = [
+      [conductances, 1],
+      [capacitances, 1 / weight],
+      [reluctances(inductance), weight],
+    ];
+    const { coils, matrix } = inductance;
+    const makeup = [
+      capacitances.a,
+      capacitances.b,
+      capacitances.value,
+      coils.a,
+      coils.b,
+      matrix.row,
+      matrix.column,
+      matrix.value,
+    ];
+    const known = this.recall(key, network, like);
+    const storesAlike = known?.makeup.every((old, index) => same(old, makeup[index]));
+    const near = known && storesAlike && updated(known, network, terms);
+    if (near) return near;
+    const order = like ?? (known && samePattern(known, terms) ? placed(known.system, network) : undefined);
+    return this.keep(key, { system: buildTimeSystem(network, step, substeps, order), terms, makeup });
+  }
+
+  /** A system that has to be like another can only come from one in the same order. */
+  private recall(key: string, { size }: Network, like?: System): Precedent | undefined {
+    const known = this.kept.get(key);
+    if (known?.system.factor.size !== size) return undefined;
+    return !like || same(like.factor.position, known.system.factor.position) ? known : undefined;
+  }
+
+  private keep(key: string, precedent: Precedent): System {
+    this.kept.delete(key);
+    const bytes = [precedent, ...this.kept.values()].reduce((sum, { system }) => sum + system.factor.heap.start, 0);
+    if (bytes <= MAX_BYTES) this.kept.set(key, precedent);
+    return precedent.system;
+  }
+}
+
+function same(before: ArrayLike<number>, after: ArrayLike<number>): boolean {
+  return before.length === after.length && sameStart(before, after, after.length);
+}
+
+function samePattern(known: Precedent, terms: Terms): boolean {
+  return terms.every(([branches], index) => sameEnds(known.terms[index][0], branches));
+}
+
+/** The system with the rows of another version's nodes. */
+function placed(system: System, { rowOf }: Network): System {
+  const { position } = system.factor;
+  const rows = new Int32Array(rowOf.length);
+  for (let node = 0; node < rows.length; node++) rows[node] = rowOf[node] === FIXED ? FIXED : position[rowOf[node]];
+  return { ...system, rowOf: rows };
+}
+
+/** On a mesh an update's work grows like the size, and a factor's like its power 1.5. */
+function mostUpdates(size: number): number {
+  return Math.max(16, Math.floor(Math.sqrt(size) / 4));
+}
+
+function updated({ system, terms: [[before]] }: Precedent, network: Network, terms: Terms): System | undefined {
+  const changes = changesBetween(before, network.conductances, mostUpdates(network.size));
+  if (changes?.count === 0) return placed(system, network);
+  const factor = changes && modify(system.factor, changes);
+  return factor && accepted(system, factor, network, terms, changes);
+}
+
+/** A matrix that cannot be factored is left to the cold path, which says why. */
+function refactored(system: System, network: Network, terms: Terms): System | undefined {
+  try {
+    return accepted(system, factorize(nodalMatrix(network.size, ...terms), system.factor), network, terms);
+  } catch (error) {
+    if (error instanceof NotPositiveDefiniteError) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * Tests a factor on a known answer, against the network's own branches: a volt on every row, and a different voltage on
+ * top of that at one end of each change, so that an error in the change's term has a current to show in.
+ */
+function accepted(old: System, factor: Factor, network: Network, terms: Terms, changes?: Triplets): System | undefined {
+  const { position } = factor;
+  const answer = new Float64Array(network.size).fill(1);
+  for (const [term, row] of changes?.row.subarray(0, changes.count).entries() ?? []) {
+    answer[row] = 2 + term / (changes as Triplets).count;
+  }
+  const system = placed({ ...old, factor }, network);
+  const found = solveDc({ ...system, dynamics: undefined }, (rhs) => {
+    for (const [{ a, b, value, count }, scale] of terms) {
+      for (let index = 0; index < count; index++) {
+        const volts = (a[index] === FIXED ? 0 : answer[a[index]]) - (b[index] === FIXED ? 0 : answer[b[index]]);
+        if (volts === 0) continue;
+        if (a[index] !== FIXED) rhs[position[a[index]]] += scale * value[index] * volts;
+        if (b[index] !== FIXED) rhs[position[b[index]]] -= scale * value[index] * volts;
+      }
+    }
+  });
+  let rounding = changes ? old.rounding : 0;
+  for (let row = 0; row < answer.length; row++)
+    rounding = Math.max(rounding, Math.abs(found[position[row]] - answer[row]));
+  return rounding <= Math.min(MAX_ROUNDING, Math.max(HARMLESS_ROUNDING, ROUNDING_GROWTH * old.rounding))
+    ? { ...system, rounding }
+    : undefined;
+}
