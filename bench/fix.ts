@@ -93,7 +93,7 @@ function tinyRow(context: Context): Row {
   const worst = Math.max(...ratios);
   return {
     work: `${TINY_GRIDS} random grids of five wires: metal added, at worst`,
-    ours: percent(worst),
+    ours: `${(100 * worst).toFixed(2)}%`,
     peer: "brute force: 100%",
     ratio: `${times(worst)} the metal`,
     target: "within 5%",

@@ -52,6 +52,16 @@ test("a cap on metal holds, is spent where it helps most, and is named", async (
   expect(diagnostics).toMatchObject([{ code: "fix-limit", hint: expect.stringContaining('"metal"'), line: 11 }]);
 });
 
+test.each([0, 1e-9])("a limit of %d V is out of reach, and the best is still found", async (limit) => {
+  const { verdict, factors, codes } = await fixDeck(CHAIN, drop(limit));
+  expect([verdict, factors, codes]).toEqual(["fail", { Ra: 4, Rb: 4, Rc: 4 }, ["fix-limit"]]);
+});
+
+test("a wire may be widened a hundredfold", async () => {
+  const { verdict, factors } = await fixDeck("V1 p 0 1; R1 p a 100; I1 a 0 1m", drop("1mV"), { fix: { widen: 200 } });
+  expect([verdict, factors.R1]).toEqual(["pass", expect.closeTo(100, 0)]);
+});
+
 test("an island is out of reach", async () => {
   const { verdict, codes } = await fixDeck(`${CHAIN}; R9 n1_7_7 n1_8_7 1; I2 n1_7_7 0 1m`, drop("4mV"));
   expect([verdict, codes]).toEqual(["fail", ["fix-out-of-reach"]]);

@@ -28,6 +28,8 @@ const MAX_LANDINGS = 10;
 const AIM = 3e-4;
 /** A step takes at most this share off the worst usage: its slopes hold no further. */
 const STRIDE = 0.25;
+/** The most that a unit of usage is worth, in whole grids of metal or in units of decap if those cost more. */
+const PENALTY = 300;
 const FIRST_REACH = { cold: Math.log(4), warm: Math.log(1.3) };
 /** The search ends once this many steps in a row have saved less than `GAIN` of the cost, or else of usage. */
 const PATIENCE = 3;
@@ -51,7 +53,7 @@ interface Point {
  */
 export async function size(problem: SizingProblem, start: Pick<Sized, "sizes" | "watched">): Promise<Sized> {
   const { levers } = problem;
-  const penalty = 300 * Math.max(1, levers.cost.at(-1) ?? 0);
+  const penalty = PENALTY * Math.max(1, levers.cost.at(-1) ?? 0);
   const isWarm = start.sizes.some((value) => value > 1);
   const reach = new Float64Array(levers.count).fill(isWarm ? FIRST_REACH.warm : FIRST_REACH.cold);
   let { watched } = start;
@@ -89,9 +91,10 @@ export async function size(problem: SizingProblem, start: Pick<Sized, "sizes" | 
     const gain = count === 0 ? Infinity : merit(best) - merit(point);
     stalled =
       gain > (price === penalty && point.usage > 1 ? USAGE_GAIN * penalty : GAIN * merit(point)) ? 0 : stalled + 1;
-    if (gain > 0) best = point;
-    if (gain > 0) problem.keep(tidied(levers, best.sizes, TRIFLE));
-    else for (let lever = 0; lever < levers.count; lever++) reach[lever] *= 0.7;
+    if (gain > 0) {
+      best = point;
+      problem.keep(tidied(levers, best.sizes, TRIFLE));
+    } else for (let lever = 0; lever < levers.count; lever++) reach[lever] *= 0.7;
   }
 
   reach.fill(FIRST_REACH.warm);

@@ -97,10 +97,19 @@ export async function planStep(problem: StepProblem): Promise<Step> {
       next[lever] += sign * Math.min(length, Math.max(0, solution[column + 1] || 0));
     }
     const within = (size: number, lever: number): number => (size < 1 + 1e-9 ? 1 : Math.min(size, levers.most[lever]));
-    return { sizes: next.map(within), prices, appeal };
+    return { sizes: affordable(levers, next.map(within)), prices, appeal };
   } finally {
     model.dispose();
   }
+}
+
+/** A solve that ends at its iteration limit may overspend, and the user's budgets are not to be broken. */
+function affordable({ allowances }: Levers, sizes: Float64Array): Float64Array {
+  for (const allowance of allowances) {
+    const share = spent(allowance, sizes);
+    if (share > 1 + 1e-9) for (const lever of allowance.lever) sizes[lever] = 1 + (sizes[lever] - 1) / share;
+  }
+  return sizes;
 }
 
 function appealOf({ cost }: Levers, rows: readonly Row[], prices: Float64Array): Float64Array {

@@ -17,6 +17,9 @@ import {
 import { type Levers, resized } from "./levers.ts";
 import { across, adjointOf, type Probes } from "./probes.ts";
 
+/** A limit may be zero, and usage must stay within what HiGHS takes for finite. */
+const LEAST_LIMIT = 1e-9;
+
 /** The currents of one witness. */
 export type Stimulus = Pick<Witness, "circuit" | "timing">;
 
@@ -76,7 +79,7 @@ export class Trial {
       branches && resistor >= 0 ? branches.ohms[resistor] / ohms[resistor] : 1;
     const perUnit = (probe: number): number =>
       (branches ? widening(branches.through[probe]) / widening(branches.wire[probe]) : 1) /
-      Math.max(limit[probe], 1e-12);
+      Math.max(limit[probe], LEAST_LIMIT);
     const usage = volts.map(
       (noise, probe) => perUnit(probe) * (branches ? branches.offset[probe] + branches.gain[probe] * noise : noise),
     );
