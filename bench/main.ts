@@ -18,6 +18,7 @@ import { reader } from "./reader.ts";
 import { reliability } from "./reliability.ts";
 import { scale } from "./scale.ts";
 import { solver } from "./solver-rows.ts";
+import { timing } from "./timing.ts";
 import { windows } from "./windows.ts";
 
 /** Each has a pair of marker comments in the page. */
@@ -32,6 +33,7 @@ const SECTIONS: Record<string, Section> = {
   currents,
   reliability,
   lifetime,
+  timing,
   fix,
   design,
 };

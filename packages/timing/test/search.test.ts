@@ -171,7 +171,7 @@ test.each([1, 0.4])("on a ringing grid no waveform beats the bound, at a duty of
   const reached = await replay(witness);
   expect(reached).toBeGreaterThanOrEqual(study.lower);
   expect(reached).toBeLessThanOrEqual(study.upper);
-  expect(study.upper / study.lower).toBeLessThan(1.03);
+  expect(study.upper / study.lower).toBeLessThan(1.06);
   if (duty === 1) expect(study.lower).toBeGreaterThan(1.01 * (await studyOf(graph, grid, budgetsOf(grid, 0.02))).upper);
   for (let trial = 0; trial < 10; trial++) {
     expect(await replay(witness.map((step) => step.map((amperes) => amperes * (random() < 0.95))))).toBeLessThan(

@@ -68,6 +68,9 @@ export function readCell(name: string, libraries: readonly Library[]): Cell {
     pins.set(pin, { direction, capacitance });
   }
   const singleStage = [...arcs[0].values()].every((arc) => arc.kind === "gate" && arc.fromEdge !== arc.toEdge);
+  const isTimedInside = [...arcs[0].values()].some(({ from, to }) =>
+    [from, to].some((pin) => pins.get(pin)?.direction === "internal"),
+  );
   return {
     name,
     area: numberOf(groups[0], "area") ?? 0,
@@ -77,7 +80,9 @@ export function readCell(name: string, libraries: readonly Library[]): Cell {
       const all = arcs.map((corner) => corner.get(key) as Arc);
       return { ...arc, singleStage, delay: all.flatMap((one) => one.delay), slew: all.flatMap((one) => one.slew) };
     }),
-    obstacle: groups[0].body.map((item) => OBSTACLES.get(item.name)).find(Boolean),
+    obstacle:
+      groups[0].body.map((item) => OBSTACLES.get(item.name)).find(Boolean) ??
+      (isTimedInside ? "a cell with timing arcs on internal pins" : undefined),
   };
 }
 

@@ -1,8 +1,9 @@
+import { stripVTControlCharacters } from "node:util";
 import type { Diagnostic } from "@gridgate/netlist";
 import { type Graph, type NewVertex, NO_SITE, type Placer, packGraph, type Site } from "../graph.ts";
 import { RISE } from "../liberty/cell.ts";
 import type { Corners } from "../liberty/corners.ts";
-import { LIMITS, refuse, type Source } from "../source.ts";
+import { countLines, LIMITS, refuse, type Source } from "../source.ts";
 import { readJsonReport } from "./json.ts";
 import { type Point, REPORT_COMMAND, type ReportedPath } from "./path.ts";
 import { fitStage, type Stage, stagesOf, valueWith } from "./stages.ts";
@@ -23,10 +24,15 @@ interface Signal {
 /** How far the tables may be from a report's delays before it seems to be of another corner. */
 const LARGEST_MISFIT = 0.15;
 
-export function readReport(source: Source, corners: Corners): ReportedPath[] {
-  const isJson = source.text.trimStart().startsWith("{");
-  const paths = isJson ? readJsonReport(source) : readTextReport(source, corners.first.units);
-  const top = { file: source.file, line: 1 };
+/** A report in either form. It may be a captured log, with colours and with OpenSTA's banner before it. */
+export function readReport({ text: captured, file }: Source, corners: Corners): ReportedPath[] {
+  const text = stripVTControlCharacters(captured);
+  const brace = text.search(/^[ \t]*\{/m);
+  const paths =
+    brace < 0 || text.includes("Startpoint:")
+      ? readTextReport({ text, file }, corners.first.units)
+      : readJsonReport({ text: "\n".repeat(countLines(text, 0, brace)) + text.slice(brace), file });
+  const top = { file, line: 1 };
   if (paths.length === 0) refuse(top, "no-paths", "The report has no setup path.", REPORT_COMMAND);
   if (paths.reduce((pins, { launch, capture }) => pins + launch.length + capture.length, 0) > LIMITS.reportPins) {
     refuse(top, "design-too-large", `The report has over ${LIMITS.reportPins} pins.`, "Report fewer paths.");
@@ -117,7 +123,7 @@ class Chains {
       return other?.instance === output.instance && other.pin === output.pin && other.edge === output.edge;
     };
     const apart = capturing.findIndex((stage, index) => !isShared(stage, index));
-    const shared = !isSteady ? 0 : apart < 0 ? capturing.length : apart;
+    const shared = !isSteady || launch[0].edge !== capture[0]?.edge ? 0 : apart < 0 ? capturing.length : apart;
 
     this.length = 0;
     const ramp = this.rampAt(launch[0]) ?? 0;

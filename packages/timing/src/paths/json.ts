@@ -1,4 +1,5 @@
 import type { Location } from "@gridgate/netlist";
+import { FALL, RISE } from "../liberty/cell.ts";
 import { countLines, refuse, type Source } from "../source.ts";
 import { type Point, type ReportedPath, splitPin } from "./path.ts";
 
@@ -55,13 +56,16 @@ function readCheck(check: Fields, place: Location): ReportedPath {
   };
   const [clock, data, capture] = ["source_clock_path", "source_path", "target_clock_path"].map(points);
   if (data.length === 0) bad("source_path");
+  if (clock.length === 0 && data[0].instance !== "") bad("source_clock_path");
+  const withEdge = (path: readonly Point[], key: string): Point[] =>
+    path.map((point, index) => (index > 0 ? point : { ...point, edge: check[key] === "fall" ? FALL : RISE }));
   const latency = (capture.at(-1)?.time ?? 0) - (capture[0]?.time ?? 0);
   const edge =
     number(check, "required_time") + (optional(check, "margin") ?? 0) - (optional(check, "crpr") ?? 0) - latency;
   const shift = edge - (capture[0]?.time ?? 0);
   return {
-    launch: [...clock, ...data],
-    capture: capture.map((point) => ({ ...point, time: point.time + shift })),
+    launch: [...withEdge(clock, "source_clock_edge"), ...data],
+    capture: withEdge(capture, "target_clock_edge").map((point) => ({ ...point, time: point.time + shift })),
     slack: number(check, "slack"),
     cycle: edge - (clock[0]?.time ?? 0),
     hidesClock: false,

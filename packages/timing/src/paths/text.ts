@@ -19,6 +19,11 @@ const PORTS = ["(in)", "(out)", "(inout)"];
 export function readTextReport({ text, file }: Source, units: Units): ReportedPath[] {
   const lines = text.split("\n");
   const starts = [...lines.keys()].filter((index) => lines[index].trimStart().startsWith("Startpoint:"));
+  const slacks = [...lines.keys()].filter((index) => /\sslack \(/.test(lines[index]));
+  const orphan = slacks.find((index, rank) => index < (starts[rank] ?? Infinity));
+  if (orphan !== undefined) {
+    refuse({ file, line: orphan + 1 }, "bad-report", "This slack's path has no Startpoint.", REPORT_COMMAND);
+  }
   return starts.flatMap((start, index) => {
     const own = lines.slice(start, starts[index + 1]);
     return own.some((line) => line.trim() === "Path Type: min")

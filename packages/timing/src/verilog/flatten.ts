@@ -70,6 +70,10 @@ export function readVerilog(source: Source, corners: Corners): Design {
         if (instance) instances.push(instance);
         continue;
       }
+      if (inner.calls.length + inner.assigns.length === 0 && inner.ports.some((port) => !RAIL.test(port))) {
+        const message = `Module ${quoted(call.type)} is empty, and no library has a cell of that name.`;
+        refuse(call, "unknown-cell", message, "Add its library.");
+      }
       const innerNets = expand(inner, `${prefix}${call.name}/`, depth + 1);
       for (const [position, { pin = inner.ports[position] ?? "", bits }] of call.connections.entries()) {
         if (!inner.directions.has(pin)) noSuchPin(call, pin || `number ${position + 1}`, inner.ports);

@@ -34,7 +34,8 @@ export async function analyseTiming(input: AnalysisInput): Promise<Findings> {
   const diagnostics: Diagnostic[] = [];
   const stopped = await untilStopped(async () => {
     const bounds = await boundRails(input, graph);
-    diagnostics.push(...bounds.diagnostics);
+    // The paths have a test of their own for the window's length.
+    diagnostics.push(...bounds.diagnostics.filter(({ code }) => code !== "short-window"));
     input.progress("searching paths", 0, 0);
     await narrowStudy(study, {
       polytope,
