@@ -82,7 +82,10 @@ test("vectorless brackets hold the unreduced LP, and the direct solver's, whethe
     const everyNode = { ...check, refine: "all", tolerance: 1e-5 };
     const [exact] = await solve("direct", { ...everyNode, tolerance: 1e-9 });
     const worst = Math.max(...exact.rows.map((row) => row.upper));
-    const limited = (share) => ({ ...check, limits: { drop: worst, bounce: worst, collapse: share * worst } });
+    const limited = (share) => ({
+      ...check,
+      limits: { drop: share * worst, bounce: share * worst, collapse: share * worst },
+    });
     const [solved, passing, failing] = await solve("iterative", everyNode, limited(1.02), limited(0.98));
     expect([passing.verdict, failing.verdict]).toEqual(["pass", "fail"]);
     for (const { rows } of [solved, passing, failing]) expectOverlap(rows, exact.rows);
@@ -131,6 +134,7 @@ test("the results do not depend on --jobs", async () => {
     limits: { drop: "5%" },
     nodes: { riskiest: 32 },
     refine: "all",
+    tolerance: 1e-9,
   });
   const [one, two] = await Promise.all(
     ["1", "2"].map((jobs) => gridgate(["check", "--jobs", jobs], { cwd: tempFolder({ "gridgate.yml": config }) })),
