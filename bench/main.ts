@@ -16,6 +16,7 @@ import { ngspice } from "./ngspice.ts";
 import { oneNode } from "./one-node.ts";
 import { reader } from "./reader.ts";
 import { reliability } from "./reliability.ts";
+import { reuse } from "./reuse.ts";
 import { scale } from "./scale.ts";
 import { solver } from "./solver-rows.ts";
 import { timing } from "./timing.ts";
@@ -30,6 +31,7 @@ const SECTIONS: Record<string, Section> = {
   "full-chip": fullChip,
   scale,
   windows,
+  reuse,
   currents,
   reliability,
   lifetime,

@@ -171,8 +171,8 @@ test("a comparison with a git ref factors once, and finds there what a cold run 
     });
     const { value, ways } = await waysOf(() => check({ ...options, baseline: "main" }));
     expect(ways).toEqual(["updated", "cold"]);
-    const { margin, changes, edits } = value.grids[0].checks[0].comparison;
+    const { margin, edits } = value.grids[0].checks[0].comparison;
     expect(margin.before).toBeCloseTo(cold.limit - cold.upper, 13);
     expect(margin.after).toBeLessThan(margin.before - 1e-5);
-    expect(Math.min(changes.worse, edits.length)).toBeGreaterThan(0);
+    expect(edits[0]).toMatchObject({ kind: "resistor", action: "changed" });
   }));
