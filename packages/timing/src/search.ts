@@ -31,7 +31,7 @@ const POLISH_WORK = 2e9;
 const VERDICT_WORK = 2e11;
 /** However small the grid, a solve costs this much, which also limits the queue's memory. */
 const LEAST_WORK = 4e5;
-const LEAST_SOLVES = 32;
+const LEAST_SOLVES = 256;
 const CLIMBS = 3;
 
 /**
