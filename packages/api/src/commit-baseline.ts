@@ -76,7 +76,13 @@ function mentions(message: string, name: string): boolean {
   return ["/", "\\", '"'].some((before) => message.includes(`${before}${name}"`));
 }
 
-function settingsOf({ paths: _paths, tables: _tables, netlist: _netlist, ...settings }: GridConfig): string {
+function settingsOf({
+  paths: _paths,
+  tables: _tables,
+  netlist: _netlist,
+  folder: _folder,
+  ...settings
+}: GridConfig): string {
   return JSON.stringify(settings);
 }
 
