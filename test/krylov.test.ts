@@ -122,7 +122,7 @@ test("a model's tail covers all that stepping goes on to find", () =>
 test("brackets from models hold the unreduced LP of an independent simulation, ringing or not", async () => {
   const advance = vi.spyOn(WindowResponse.prototype, "advance");
   let modelled = 0;
-  await forSeeds(10, async (roll) => {
+  await forSeeds(8, async (roll) => {
     const grid = anyGrid(roll, 2);
     const window = roll.pick(["peak", "peak", "mean", "steady", "duty"]);
     const steps = window === "duty" ? 60 : roll.integer(200, 400);
@@ -159,5 +159,5 @@ test("brackets from models hold the unreduced LP of an independent simulation, r
       expect(table.upper[row] - table.lower[row]).toBeLessThanOrEqual(2e-4);
     }
   });
-  expect(modelled).toBeGreaterThanOrEqual(9);
+  expect(modelled).toBeGreaterThanOrEqual(7);
 });

@@ -1,5 +1,5 @@
 import type { Arnoldi } from "./arnoldi.ts";
-import { absoluteSum } from "./vectors.ts";
+import { absoluteSum, combination } from "./vectors.ts";
 
 /** The time that a model has to cover. */
 export interface Course {
@@ -42,32 +42,53 @@ const MAX_NUMBERS = 2e7;
 export function followModel({ columns, norm }: Arnoldi, course: Course, allowed: number): Trajectory | undefined {
   const { steps, substeps, phases, ratio, stepGain, tailGain } = course;
   const order = columns.length;
-  const residual = columns[order - 1][order];
-  const solve = hessenbergSolver(columns, ratio);
-  const y = new Float64Array(order);
-  const z = new Float64Array(order);
-  y[0] = norm;
-  /** Moves y by `reach` times the way to `H z`, and returns the norm of the error that this adds. */
-  const stage = (reach: number): number => {
-    solve(y, z);
-    const pull = (reach * ratio) / (1 - ratio);
-    for (let index = 0; index < order; index++) y[index] += pull * (y[index] - z[index]);
-    return reach * residual * Math.abs(z[order - 1]);
-  };
+  const ticksInStep = phases ? substeps : 1;
+  const tickFrom = tickMaker(columns, ratio, substeps / ticksInStep);
+  // A tick ends in the state `H z`, so the next one is linear in z.
+  const transition = columns.map((column) => tickFrom(column.subarray(0, order)));
+  const growth = Math.max(...columns.map(absoluteSum));
 
   const ticks: Float64Array[] = [];
   let error = 0;
   for (let step = 0; step < steps; step++) {
     const gain = stepGain + Math.min((steps - step) * stepGain, tailGain);
-    const future = gain * absoluteSum(y);
+    const future = gain * (step === 0 ? norm : growth * absoluteSum(ticks[ticks.length - 1]));
     if (future <= DROPPED_SHARE * allowed) return { ticks, error: error + future };
-    for (let substep = 0; substep < substeps; substep++) {
-      error += gain * (stage(REACH) + stage(1));
-      if (phases || substep === substeps - 1) ticks.push(z.slice());
+    for (let phase = 0; phase < ticksInStep; phase++) {
+      const last = ticks.at(-1);
+      const next = last ? combination(transition, last) : tickFrom([norm]);
+      error += gain * absoluteSum(next.subarray(order));
+      ticks.push(next.subarray(0, order));
     }
-    if (!(error <= (1 - DROPPED_SHARE) * allowed) || ticks.length * order > MAX_NUMBERS) return undefined;
+    if (!(error <= (1 - DROPPED_SHARE) * allowed) || ticks.length * transition[0].length > MAX_NUMBERS)
+      return undefined;
   }
   return { ticks, error };
+}
+
+/** From the leading entries of a state y: the last stage's z, and then the error that each stage adds, with its sign. */
+function tickMaker(
+  columns: readonly Float64Array[],
+  ratio: number,
+  substeps: number,
+): (start: ArrayLike<number>) => Float64Array {
+  const order = columns.length;
+  const residual = columns[order - 1][order];
+  const solve = hessenbergSolver(columns, ratio);
+  const y = new Float64Array(order);
+  return (start) => {
+    const z = new Float64Array(order + 2 * substeps);
+    y.fill(0).set(start);
+    for (let stage = 0; stage < 2 * substeps; stage++) {
+      const reach = stage % 2 === 0 ? REACH : 1;
+      solve(y, z);
+      z[order + stage] = reach * residual * z[order - 1];
+      // This moves y by `reach` times the way to `H z`.
+      const pull = (reach * ratio) / (1 - ratio);
+      for (let index = 0; index < order; index++) y[index] += pull * (y[index] - z[index]);
+    }
+    return z;
+  };
 }
 
 /** Factors `r + (1 - r) H`. Its symmetric part is positive definite, so it needs no pivoting. */
@@ -82,21 +103,13 @@ function hessenbergSolver(columns: readonly Float64Array[], ratio: number): (y: 
       upper[row * order + column] = (1 - ratio) * columns[column][row] + (row === column ? ratio : 0) - above;
     }
   }
-  const pivots = below.map((_, row) => 1 / upper[row * (order + 1)]);
   return (y, z) => {
     z[0] = y[0];
     for (let row = 1; row < order; row++) z[row] = y[row] - below[row] * z[row - 1];
     for (let row = order - 1; row >= 0; row--) {
-      const first = row * order;
-      let even = z[row];
-      let odd = 0;
-      let column = order - 1;
-      for (; column > row + 1; column -= 2) {
-        even -= upper[first + column] * z[column];
-        odd -= upper[first + column - 1] * z[column - 1];
-      }
-      if (column > row) even -= upper[first + column] * z[column];
-      z[row] = (even + odd) * pivots[row];
+      let sum = z[row];
+      for (let column = row + 1; column < order; column++) sum -= upper[row * order + column] * z[column];
+      z[row] = sum / upper[row * (order + 1)];
     }
   };
 }

@@ -35,6 +35,20 @@ function addTile([a, b, c, d]: Float64Array[], [p, q, r, s]: Float64Array[], til
   }
 }
 
+/** The sum of `weights[k] * vectors[k]`. */
+export function combination(vectors: readonly Float64Array[], weights: Float64Array): Float64Array {
+  const sum = new Float64Array(vectors[0].length);
+  let k = 0;
+  for (; k + 3 < vectors.length; k += 4) {
+    const [p, q, r, s] = [vectors[k], vectors[k + 1], vectors[k + 2], vectors[k + 3]];
+    const [a, b, c, d] = [weights[k], weights[k + 1], weights[k + 2], weights[k + 3]];
+    for (let index = 0; index < sum.length; index++)
+      sum[index] += a * p[index] + b * q[index] + (c * r[index] + d * s[index]);
+  }
+  for (; k < vectors.length; k++) addScaled(sum, weights[k], vectors[k]);
+  return sum;
+}
+
 export function addScaled(target: Float64Array, weight: number, vector: Float64Array): void {
   for (let index = 0; index < target.length; index++) target[index] += weight * vector[index];
 }
