@@ -51,7 +51,10 @@ export function configFor(folder: string, check: object, currents: object = {}, 
   return path;
 }
 
-const REPORT_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error("rss",process.resourceUsage().maxRSS))';
+/** Linux's own high-water mark. `maxRSS` would carry over the size of the process that spawned this one. */
+const REPORT_MEMORY =
+  'data:text/javascript,import{readFileSync as read}from"node:fs";' +
+  'process.on("exit",()=>console.error("rss",/VmHWM:\\s*(\\d+)/.exec(read("/proc/self/status","utf8"))[1]))';
 
 /** The wall time of a whole process, at its best of `repeats`. */
 export function timeProcess(

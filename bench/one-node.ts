@@ -95,8 +95,8 @@ async function windowLp(context: Context, nodes: number, duty: string, factor: n
         checkpoint: async () => Infinity,
       },
     );
-  // Another node warms up the compiler, as the nodes before it do in a check.
-  await ladder(responseOf(probes[3]));
+  // Other nodes warm up the compiler, as those before it do in a check.
+  for (const probe of probes.slice(0, 4)) await ladder(responseOf(probe));
   const response = responseOf(probes[7]);
   let bracket = { lower: 0, upper: Infinity };
   const ours = await secondsOf(async () => {

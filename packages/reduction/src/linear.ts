@@ -27,6 +27,16 @@ export async function maximiseLinear(problem: WindowProblem, goal: Goal): Promis
     upper: stepWorth.reduce((sum, worth) => sum + worth, 0),
     currents: () => response.map((step) => new Float64Array(step.length)),
   };
+  if (fillSuffices(problem) && !goal.isMet(best)) {
+    const gap = goal.tolerance / 16;
+    const lower = fillInTurn(problem, stepWorth, gap);
+    const currents = (): Float64Array[] => {
+      const filled = response.map((step) => new Float64Array(step.length));
+      fillInTurn(problem, stepWorth, gap, filled);
+      return filled;
+    };
+    best = { lower, upper: Math.max(lower, best.upper), currents };
+  }
   for (const share of [1 / 8, 0]) {
     if (goal.isMet(best)) break;
     const allowance = share * Math.min(goal.tolerance, best.upper / 50);
@@ -69,10 +79,9 @@ async function solveProgram(
     refill(program, problem.greedy, problem.response, problem.sign, trial, gap);
     return tryCurrents(trial);
   };
-  // A refill ignores averages and crossing groups, so with those the currents as they stand may be worth more.
-  const refillSuffices = problem.greedy.exact && problem.polytope.rows.every((row) => row.kind !== "average");
+  const refillSuffices = fillSuffices(problem);
 
-  if (tryRefilled(trial)) return best;
+  if (!refillSuffices && tryRefilled(trial)) return best;
   const pricing = new Pricing(program);
   const rounds = variables > MAX_HIGHS_VARIABLES ? MAX_ROUNDS : ROUNDS_BEFORE_HIGHS;
   for (let round = 1, nextRefill = 12; round <= rounds; round++) {
@@ -89,6 +98,34 @@ async function solveProgram(
     tryCurrents(fractions);
   }
   return best;
+}
+
+/** A greedy fill ignores averages and crossing groups, so with those its currents still have to be scaled down. */
+function fillSuffices({ greedy, polytope }: WindowProblem): boolean {
+  return greedy.exact && polytope.rows.every((row) => row.kind !== "average");
+}
+
+/** Fills the most recent step first, and stops each load once its charge is spent. Binning may lose about `gap`. */
+function fillInTurn(
+  { polytope: { peak, duty }, greedy, response, sign }: WindowProblem,
+  stepWorth: readonly number[],
+  gap: number,
+  filled?: readonly Float64Array[],
+): number {
+  const charge = peak.map((amperes, slot) => amperes * duty[slot] * response.length);
+  const [amperes, scratch] = [peak.map((most, slot) => Math.min(most, charge[slot])), new Float64Array(peak.length)];
+  let total = 0;
+  for (const [step, coefficients] of response.entries()) {
+    if (stepWorth[step] === 0) continue;
+    const currents = filled?.[step] ?? scratch;
+    greedy.aim(coefficients, gap / response.length, amperes);
+    total += greedy.maximise(sign, Infinity, currents).lower;
+    for (let slot = 0; slot < peak.length; slot++) {
+      charge[slot] -= currents[slot];
+      if (charge[slot] < amperes[slot]) amperes[slot] = Math.max(0, charge[slot]);
+    }
+  }
+  return total;
 }
 
 /** Exact when greedy holds every budget and nothing ties the steps together. */

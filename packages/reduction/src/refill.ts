@@ -2,8 +2,8 @@ import { forEachLoad, type Greedy, type Program } from "@gridgate/bounds";
 
 /**
  * Improves currents that respect the duties, in place: each step in turn is filled greedily, with every load's peak cut
- * to the charge that the other steps leave it. The result meets the duties and all that greedy holds. From zero, with
- * the most recent step first, this is the plain greedy fill that stops a load once its charge is spent. Binning may lose about `gap`.
+ * to the charge that the other steps leave it. The result meets the duties and all that greedy holds. Binning may
+ * lose about `gap`.
  */
 export function refill(
   program: Program,
