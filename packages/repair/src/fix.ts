@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import type { Diagnostic } from "@gridgate/netlist";
 import type { Proposal } from "@gridgate/report";
-import { type Config, loadConfig, type Result, type RunOptions, runChecks } from "@gridgate/signoff";
+import { type Config, loadConfig, Precedents, type Result, type RunOptions, runChecks } from "@gridgate/signoff";
 import { editsOf } from "./edit/edits.ts";
 import { openSources } from "./edit/sources.ts";
 import { FIX_FILES, type Output, requireRoom, writeFix } from "./output.ts";
@@ -21,13 +21,14 @@ export interface Fix {
 export async function fix(configPath: string, out: string, options: RunOptions = {}): Promise<Fix> {
   const config = loadConfig(configPath) as Output["config"];
   requireRoom(out);
+  const searching = { ...options, precedents: new Precedents() };
   const surveys = [];
-  for (const grid of config.grids) surveys.push(await firstSurvey(config, grid, options));
+  for (const grid of config.grids) surveys.push(await firstSurvey(config, grid, searching));
   const plans: Plan[] = [];
   const decapNames = new Map<string, string>();
   for (const [index, { grid, ...survey }] of surveys.entries()) {
     if (!grid || survey.result.verdict === "pass") continue;
-    plans.push(await planFix(config, config.grids[index], { ...survey, grid }, options, decapNames));
+    plans.push(await planFix(config, config.grids[index], { ...survey, grid }, searching, decapNames));
   }
 
   const edits = editsOf(plans);

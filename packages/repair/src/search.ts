@@ -42,6 +42,7 @@ const YIELD_MILLISECONDS = 50;
 export async function search(problem: SearchProblem, options: RunOptions): Promise<Searched> {
   const { config, gridConfig, grid, levers } = problem;
   const { signal } = options;
+  const maker = options.precedents?.of(gridConfig.name);
   const demands = new Map<string, Demand>();
   const unchanged = new Float64Array(levers.count).fill(1);
   let latest: Searched = { sizes: unchanged, usage: 1, watched: [], survey: problem.first };
@@ -57,9 +58,11 @@ export async function search(problem: SearchProblem, options: RunOptions): Promi
     const keep = (sizes: Float64Array): void => {
       unchecked = { sizes, usage: 1, watched: [] };
     };
-    const sized = await size({ grid, levers, demands: [...demands.values()], pause, keep }, latest).catch((error) => {
-      if (!signal?.aborted || error !== signal.reason) throw error;
-    });
+    const sized = await size({ grid, maker, levers, demands: [...demands.values()], pause, keep }, latest).catch(
+      (error) => {
+        if (!signal?.aborted || error !== signal.reason) throw error;
+      },
+    );
     if (!sized) return unchecked ?? best;
     const next = await surveyGrid(config, gridConfig, options, resized(grid.circuit, levers, sized.sizes));
     if (signal?.aborted) return { ...sized, ...(next.result.verdict === "pass" && { survey: next }) };

@@ -1,4 +1,4 @@
-import type { Grid } from "@gridgate/simulation";
+import type { Grid, SystemMaker } from "@gridgate/simulation";
 import { costOf, type Levers } from "./levers.ts";
 import { type Demand, rowsFor, type Standing, standingOf, type Watched } from "./rows.ts";
 import { planStep, type Step } from "./step.ts";
@@ -6,6 +6,7 @@ import { type Pause, Trial } from "./trial.ts";
 
 export interface SizingProblem {
   readonly grid: Grid;
+  readonly maker?: SystemMaker;
   readonly levers: Levers;
   readonly demands: readonly Demand[];
   readonly pause: Pause;
@@ -110,9 +111,9 @@ export async function size(problem: SizingProblem, start: Pick<Sized, "sizes" | 
   return { sizes: landed.sizes, usage: landed.usage, watched, step };
 }
 
-async function tried({ grid, levers, demands, pause }: SizingProblem, sizes: Float64Array): Promise<Point> {
+async function tried({ grid, maker, levers, demands, pause }: SizingProblem, sizes: Float64Array): Promise<Point> {
   await pause();
-  const trial = new Trial(grid, levers, sizes, pause);
+  const trial = new Trial(grid, levers, sizes, pause, maker);
   const standings: Standing[] = [];
   for (const demand of demands) standings.push(await standingOf(trial, demand));
   const worstOf = ({ usage }: Standing): number => usage.reduce((most, value) => Math.max(most, value), 0);

@@ -1,14 +1,14 @@
 import type { Circuit } from "@gridgate/netlist";
 import type { Witness } from "@gridgate/signoff";
 import {
-  buildDcSystem,
   buildRlcNetwork,
-  buildTimeSystem,
+  COLD,
   type Grid,
   noiseAt,
   type Observation,
   operatingPoint,
   type System,
+  type SystemMaker,
   sensitivities,
   type Terminals,
   Transient,
@@ -49,9 +49,10 @@ export class Trial {
     private readonly levers: Levers,
     private readonly sizes: Float64Array,
     private readonly pause: Pause,
+    private readonly maker: SystemMaker = COLD,
   ) {
     this.grid = { ...original, circuit: resized(original.circuit, levers, sizes) };
-    this.dc = buildDcSystem(this.grid);
+    this.dc = maker.dc(this.grid);
     const { leverOf, sites } = levers;
     this.resistors = leverOf.map((_, resistor) => resistor).filter((resistor) => leverOf[resistor] >= 0);
     const ends = (nodes: Int32Array, siteNodes: Int32Array): Int32Array => {
@@ -167,7 +168,7 @@ export class Trial {
   }
 
   private systemAt(tick: number): System {
-    const system = this.timed.get(tick) ?? buildTimeSystem(buildRlcNetwork(this.grid), tick, 1);
+    const system = this.timed.get(tick) ?? this.maker.timed(buildRlcNetwork(this.grid), tick, 1);
     this.timed.set(tick, system);
     return system;
   }
