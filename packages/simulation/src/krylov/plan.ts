@@ -1,5 +1,6 @@
 import { stepGain } from "../decay.ts";
 import { FIXED } from "../network.ts";
+import { LANES } from "../response.ts";
 import { buildTimeSystem, type Dynamics, type RlcNetwork, type System } from "../system.ts";
 import type { Terminals } from "../terminals.ts";
 
@@ -26,7 +27,7 @@ const LEAD_STEPS = 24;
 /** The slow system's step, in steps. */
 const SLOW_STEPS = 32;
 const MAX_ORDER = 128;
-/** The vectors of the four models that are made together may take this many numbers. */
+/** The most numbers that a thread keeps for models. */
 const MAX_NUMBERS = 1.2e8;
 
 /** A model takes about as long as this many internal steps, or as this many passes over an entry of the factor. */
@@ -75,7 +76,8 @@ export function planKrylov(
   };
 }
 
-function orderOf({ capacitances, inductance, grid }: RlcNetwork): number {
-  const numbers = capacitances.count + 2 * inductance.coils.count + grid.loads.count;
-  return Math.min(MAX_ORDER, Math.floor(MAX_NUMBERS / (4 * numbers)));
+/** Four models are made together, beside those of the other lanes, which keep about a shape for every two vectors. */
+function orderOf({ capacitances, inductance, grid: { loads } }: RlcNetwork): number {
+  const vector = capacitances.count + 2 * inductance.coils.count + loads.count;
+  return Math.min(MAX_ORDER, Math.floor(MAX_NUMBERS / (4 * vector + (LANES / 2) * loads.count)));
 }
