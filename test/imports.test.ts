@@ -27,7 +27,7 @@ test.each([
 });
 
 test("the script fails on a new package that has not been given its place", async () => {
-  const args = ["--import", "tsx", "scripts/check-imports.ts", workspace("", "timing")];
+  const args = ["--import", "tsx", "scripts/check-imports.ts", workspace("", "thermal")];
   const { code, stderr } = await runProcess(process.execPath, args, { cwd: ROOT });
-  expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringContaining("packages/timing: has no place") });
+  expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringContaining("packages/thermal: has no place") });
 });
