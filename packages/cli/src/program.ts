@@ -31,7 +31,7 @@ export function program(version: string, exit: (code: number) => void): Command 
 
   root
     .command("check")
-    .description("run the checks of a config, or a static check of netlists")
+    .description("run the checks of a config, or check netlists as they are written")
     .argument("[netlist...]", "the SPICE files of one grid, to check against --limit with no config")
     .option("-c, --config <file>", "the config to run", path, "gridgate.yml")
     .option("--limit <noise>", "the most noise allowed in the netlists, such as 5% or 40mV")
