@@ -34,6 +34,8 @@ const MAX_SUBSTEPS = 256;
  */
 const COARSE_ALLOWANCE = 2.5;
 const FINE_ALLOWANCE = 0.75;
+/** Two step sizes can agree by chance, so a small move still leaves this share of the value. */
+const LEAST_SHARE = 0.0035;
 
 /**
  * What a reduced model's errors may be worth. Two models then differ by less than the least move that makes the step
@@ -65,7 +67,10 @@ export async function calibrate(
       const chosen = useCoarse ? substeps : 2 * substeps;
       const task = taskAt(chosen);
       const scaled = ({ volts, scale }: Allowance): Allowance => ({
-        volts: (useCoarse || !converged ? COARSE_ALLOWANCE : FINE_ALLOWANCE) * volts,
+        volts: Math.max(
+          (useCoarse || !converged ? COARSE_ALLOWANCE : FINE_ALLOWANCE) * volts,
+          volts > 0 ? Math.min(LEAST_SHARE * scale, input.check.tolerance / 5) : 0,
+        ),
         scale: Math.max(scale, volts / SETTLED_SHARE),
         ...(task.krylov && { model: task.krylov.error }),
       });
@@ -154,8 +159,9 @@ function compare(
     for (const [side, tally] of sides.entries()) {
       const before = coarse[lane].sides[side];
       const changes = tally.worth.map((volts, step) => volts - (before.worth[step] ?? volts));
+      const gross = sum(changes.map(Math.abs));
       // Under charge limits or modes only some of the currents count, so errors cannot be relied on to cancel.
-      const move = limitsCharge || modes ? sum(changes.map(Math.abs)) : Math.abs(sum(changes));
+      const move = limitsCharge || modes ? gross : Math.max(Math.abs(sum(changes)), gross / 4);
       const bulge = Math.abs(tally.envelope - tally.upper - (before.envelope - before.upper));
       const isAmplified = lane < sample.probes.length && ledger.gainAt(sample.probes[lane]) !== undefined;
       if (!isAmplified) record(envelope, move + (bulge || 0), tally);

@@ -53,6 +53,9 @@ export interface Allowance {
   readonly model?: number;
 }
 
+/** Reports round a bracket outwards, and it must still be within the tolerance then. */
+const WITHIN = 0.995;
+
 export const NO_ALLOWANCE: Allowance = { volts: 0, scale: 1 };
 
 export function roundingOf(system: System): number {
@@ -74,7 +77,7 @@ export function goalOf(task: Task, targets: readonly Target[], stop: Stop): Goal
     const width = bracket.upper - bracket.lower;
     if (upper > limit && lower <= limit)
       return width <= Math.min(tolerance / 4, Math.max(allowance.volts / 4, 1e-7 * limit));
-    return upper <= enough || upper - lower <= tolerance || width <= tolerance / 4;
+    return upper <= enough || upper - lower <= WITHIN * tolerance || width <= tolerance / 4;
   };
   return {
     tolerance,
