@@ -6,8 +6,9 @@ export {
   applyLanes,
   certifyLanes,
   eliminateLanes,
+  gatherLanes,
+  scatterLanes,
   substituteLanes,
-  transferLanes,
 } from "./iterative/widths";
 export { computeValues, reserveValues } from "./numeric/compute";
 export { addRankOne, hasEntry } from "./numeric/modify";

@@ -4,6 +4,7 @@ import { MEMORY_BYTES } from "./heap.ts";
 import { adjacencyOf, mergeParallel } from "./iterative/adjacency.ts";
 import { workspaceRows } from "./iterative/layout.ts";
 import type { SymmetricMatrix } from "./matrix.ts";
+import { ENTRY_BYTES } from "./operator.ts";
 
 const BYTES_PER_ENTRY = 10;
 /** The heap rounds a request up by as much as this. */
@@ -30,9 +31,11 @@ export function refuseHopeless({ size, offDiagonal }: SymmetricMatrix): void {
   if (bytes > HOPELESS_BYTES) throw new CapacityError(bytes);
 }
 
-/** How many threads can each hold `blocks` blocks of `width` lanes and as many of one lane, and solve them. */
-export function threadsThatFit({ heap, size, iteration }: Factor, width: number, blocks: number): number {
+/** How many threads can each hold `blocks` blocks of `width` lanes, as many of one lane, and `entries` of operators. */
+export function threadsThatFit({ heap, size, iteration }: Factor, width: number, blocks: number, entries = 0): number {
   const workspace = iteration ? workspaceRows(iteration) * (Math.min(width, 4) + 1) : 0;
-  const bytes = PADDING * Float64Array.BYTES_PER_ELEMENT * (blocks * size * (width + 1) + workspace);
-  return Math.floor((MEMORY_BYTES - heap.start) / bytes);
+  const numbers = blocks * size * (width + 1) + workspace;
+  return Math.floor(
+    (MEMORY_BYTES - heap.start) / (PADDING * (Float64Array.BYTES_PER_ELEMENT * numbers + ENTRY_BYTES * entries)),
+  );
 }

@@ -3,7 +3,8 @@ export { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "./err
 export { type Factor, factorize } from "./factorize.ts";
 export { MEMORY_BYTES } from "./heap.ts";
 export { type Adjacency, adjacencyOf } from "./iterative/adjacency.ts";
-export { precondition } from "./iterative/precondition.ts";
+export { inverseDiagonal } from "./iterative/layout.ts";
+export { precondition, sharpen } from "./iterative/precondition.ts";
 export { uniformNumbers } from "./iterative/random.ts";
 export type { DominantMatrix, SymmetricMatrix, Triplets } from "./matrix.ts";
 export { modify } from "./modify.ts";

@@ -29,13 +29,14 @@ export interface Kernels {
     lanes: number,
     matrix: number,
     scale: number,
-    ...rest: [...Span, ...Strided, x: number, r: number, numbers: number]
+    ...rest: [...Span, ...Ordered, x: number, r: number, numbers: number]
   ): void;
-  transferLanes(lanes: number, ...rest: [...Span, ...Strided, ...Strided, numbers: number]): void;
+  gatherLanes(lanes: number, ...rest: [...Span, ...Ordered, vector: number, numbers: number]): void;
+  scatterLanes(lanes: number, ...rest: [...Span, ...Ordered, vector: number]): void;
 }
 
 type Span = [first: number, end: number];
-type Strided = [vector: number, stride: number];
+type Ordered = [block: number, stride: number, order: number];
 
 type Product = [
   target: number,

@@ -10,7 +10,7 @@ export interface Operator {
 }
 
 export const MOST_ROWS = 2 ** 31 - 1;
-const ENTRY_BYTES = 16;
+export const ENTRY_BYTES = 16;
 
 /** Writes the entries as `assembly/products.ts` reads them: by row, and within a row in the order given. */
 export function writeOperator(heap: Heap, rows: number, entries: Triplets): Operator {

@@ -1,6 +1,6 @@
 import type { Factor } from "./factorize.ts";
 import { allocate, free } from "./heap.ts";
-import { iterate, provesAccuracy } from "./iterative/gradients.ts";
+import { goalOf, iterate } from "./iterative/gradients.ts";
 import { type Kernels, loadKernels } from "./kernels.ts";
 import { checkCount, type Triplets } from "./matrix.ts";
 import { MOST_ROWS, type Operator, writeOperator } from "./operator.ts";
@@ -56,15 +56,17 @@ export class Solver {
   }
 
   /**
-   * Replaces each lane b by the solution of A x = b. Both are in block order: see `Factor.position`.
+   * Replaces each lane b by the solution of A x = b. Both are in block order: see `Factor.position`. A solve that
+   * iterates returns for each lane a bound on `sqrt(r' inv(A) r)`, for its residual r.
    *
    * @throws {ConvergenceError} if the factor is a preconditioner, and `Iteration.accuracy` cannot be proved.
    */
-  solve(block: Block): void {
+  solve(block: Block): Float64Array | undefined {
     const { heap, iteration, size } = this.factor;
     const address = this.blockAddress(block, block.width, size);
-    if (iteration) iterate(this.kernels, heap, iteration, address, block.width, provesAccuracy(iteration));
-    else this.kernels.solve(address, block.width);
+    if (!iteration) return void this.kernels.solve(address, block.width);
+    const left = iterate(this.kernels, heap, iteration, address, block.width, goalOf(iteration));
+    return left.map((product) => Math.sqrt(iteration.walk * product));
   }
 
   /** target += scale * operator * source. Rows without entries are not visited. */

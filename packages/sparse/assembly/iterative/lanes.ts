@@ -17,6 +17,11 @@ export function rowAt<L>(vector: usize, row: i32): usize {
   return vector + usize(row) * (sizeof<L>() << 3);
 }
 
+/** A block's rows are `stride` bytes apart. `order` lists the block's row for each of ours, or is 0 if they agree. */
+export function blockRow(block: usize, stride: usize, order: usize, row: i32): usize {
+  return block + usize(order === 0 ? row : changetype<Ints>(order)[row]) * stride;
+}
+
 export function low<L>(address: usize): v128 {
   return sizeof<L>() === 1 ? v128.load64_zero(address) : v128.load(address);
 }

@@ -3,6 +3,7 @@
 import { Doubles } from "../arrays";
 import { addProduct, subtractProduct } from "../solve/pairs";
 import {
+  blockRow,
   high,
   largest,
   low,
@@ -84,16 +85,17 @@ export function advance<L>(
 }
 
 /**
- * r = b - A x, where the rows of b are `stride` bytes apart. Measures x, and an upper bound on the exact |r|: each
- * of a row's n terms passes through at most n + 2 roundings, of half an epsilon each.
+ * r = b - A x, for b in a block. Measures x, and an upper bound on the exact |r|. A term has at most two roundings, of
+ * half an epsilon each, and the sum of a row's n terms is compensated, which leaves one more and `(n epsilon)^2`.
  */
 export function certify<L>(
   matrix: Rows,
   scale: Doubles,
   first: i32,
   end: i32,
-  b: usize,
+  block: usize,
   stride: usize,
+  order: usize,
   x: usize,
   r: usize,
   numbers: usize,
@@ -108,24 +110,34 @@ export function certify<L>(
   for (let row = first, entry = start[first]; row < end; row++) {
     const lowOwn = low<L>(rowAt<L>(x, row));
     const highOwn = high<L>(rowAt<L>(x, row));
-    const given = b + usize(row) * stride;
-    const excess = f64x2.splat(matrix.own[row]);
-    let lowR = subtractProduct(low<L>(given), excess, lowOwn);
-    let highR = subtractProduct(high<L>(given), excess, highOwn);
-    let lowGross = addProduct(f64x2.abs(low<L>(given)), excess, f64x2.abs(lowOwn));
-    let highGross = addProduct(f64x2.abs(high<L>(given)), excess, f64x2.abs(highOwn));
+    const given = blockRow(block, stride, order, row);
+    let weight = f64x2.splat(matrix.own[row]);
+    let lowTerm = f64x2.mul(weight, lowOwn);
+    let highTerm = f64x2.mul(weight, highOwn);
+    let lowR = low<L>(given);
+    let highR = high<L>(given);
+    let lowGross = f64x2.abs(lowR);
+    let highGross = f64x2.abs(highR);
+    let lowLost = f64x2.splat(0);
+    let highLost = lowLost;
     const last = start[row + 1];
-    const rounding = f64x2.splat(f64(last - entry + 4) * f64.EPSILON);
-    for (; entry < last; entry++) {
-      const weight = f64x2.splat(matrix.value[entry]);
-      const other = rowAt<L>(x, matrix.index[entry]);
-      const lowTerm = f64x2.mul(weight, f64x2.sub(lowOwn, low<L>(other)));
-      const highTerm = f64x2.mul(weight, f64x2.sub(highOwn, high<L>(other)));
+    const terms = f64(last - entry + 2);
+    const rounding = f64x2.splat((2 + terms * terms * f64.EPSILON) * f64.EPSILON);
+    for (; ; entry++) {
+      lowLost = f64x2.add(lowLost, lostInDifference(lowR, lowTerm));
+      highLost = f64x2.add(highLost, lostInDifference(highR, highTerm));
       lowR = f64x2.sub(lowR, lowTerm);
       highR = f64x2.sub(highR, highTerm);
       lowGross = f64x2.add(lowGross, f64x2.abs(lowTerm));
       highGross = f64x2.add(highGross, f64x2.abs(highTerm));
+      if (entry === last) break;
+      const other = rowAt<L>(x, matrix.index[entry]);
+      weight = f64x2.splat(matrix.value[entry]);
+      lowTerm = f64x2.mul(weight, f64x2.sub(lowOwn, low<L>(other)));
+      highTerm = f64x2.mul(weight, f64x2.sub(highOwn, high<L>(other)));
     }
+    lowR = f64x2.add(lowR, lowLost);
+    highR = f64x2.add(highR, highLost);
     put<L>(rowAt<L>(r, row), lowR, highR);
     const lowBound = addProduct(f64x2.abs(lowR), rounding, lowGross);
     const highBound = addProduct(f64x2.abs(highR), rounding, highGross);
@@ -142,24 +154,40 @@ export function certify<L>(
   put<L>(numbers + SOLUTION_PEAK, lowMost, highMost);
 }
 
-/** Copies rows between vectors whose rows are the given bytes apart. `RESIDUAL_SUM` gets the sum of magnitudes. */
-export function transfer<L>(
+/** What rounding takes from `a - b`, exactly: Knuth's two-sum. */
+function lostInDifference(a: v128, b: v128): v128 {
+  const difference = f64x2.sub(a, b);
+  const taken = f64x2.sub(a, difference);
+  return f64x2.add(f64x2.sub(a, f64x2.add(difference, taken)), f64x2.sub(taken, b));
+}
+
+/** Copies a block's rows to a vector. `RESIDUAL_SUM` gets the sum of magnitudes. */
+export function gather<L>(
   first: i32,
   end: i32,
-  target: usize,
-  targetStride: usize,
-  source: usize,
-  sourceStride: usize,
+  block: usize,
+  stride: usize,
+  order: usize,
+  vector: usize,
   numbers: usize,
 ): void {
   let lowSum = f64x2.splat(0);
   let highSum = lowSum;
-  for (let row = usize(first); row < usize(end); row++) {
-    const lowPair = low<L>(source + row * sourceStride);
-    const highPair = high<L>(source + row * sourceStride);
-    put<L>(target + row * targetStride, lowPair, highPair);
+  for (let row = first; row < end; row++) {
+    const source = blockRow(block, stride, order, row);
+    const lowPair = low<L>(source);
+    const highPair = high<L>(source);
+    put<L>(rowAt<L>(vector, row), lowPair, highPair);
     lowSum = f64x2.add(lowSum, f64x2.abs(lowPair));
     highSum = f64x2.add(highSum, f64x2.abs(highPair));
   }
   put<L>(numbers + RESIDUAL_SUM, lowSum, highSum);
+}
+
+/** Copies a vector's rows to a block. */
+export function scatter<L>(first: i32, end: i32, block: usize, stride: usize, order: usize, vector: usize): void {
+  for (let row = first; row < end; row++) {
+    const source = rowAt<L>(vector, row);
+    put<L>(blockRow(block, stride, order, row), low<L>(source), high<L>(source));
+  }
 }

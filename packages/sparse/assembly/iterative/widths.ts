@@ -1,7 +1,7 @@
 // The iterative kernels for the host, which gives the number of lanes first: 1 or 4.
 import { Doubles } from "../arrays";
 import { Rows } from "./lanes";
-import { advance, apply, certify, transfer } from "./steps";
+import { advance, apply, certify, gather, scatter } from "./steps";
 import { eliminate, substitute } from "./substitute";
 
 export function eliminateLanes(lanes: i32, factor: Rows, first: i32, end: i32, z: usize, numbers: usize): void {
@@ -48,26 +48,40 @@ export function certifyLanes(
   scale: Doubles,
   first: i32,
   end: i32,
-  b: usize,
+  block: usize,
   stride: usize,
+  order: usize,
   x: usize,
   r: usize,
   numbers: usize,
 ): void {
-  if (lanes === 1) certify<u8>(matrix, scale, first, end, b, stride, x, r, numbers);
-  else certify<u32>(matrix, scale, first, end, b, stride, x, r, numbers);
+  if (lanes === 1) certify<u8>(matrix, scale, first, end, block, stride, order, x, r, numbers);
+  else certify<u32>(matrix, scale, first, end, block, stride, order, x, r, numbers);
 }
 
-export function transferLanes(
+export function gatherLanes(
   lanes: i32,
   first: i32,
   end: i32,
-  target: usize,
-  targetStride: usize,
-  source: usize,
-  sourceStride: usize,
+  block: usize,
+  stride: usize,
+  order: usize,
+  vector: usize,
   numbers: usize,
 ): void {
-  if (lanes === 1) transfer<u8>(first, end, target, targetStride, source, sourceStride, numbers);
-  else transfer<u32>(first, end, target, targetStride, source, sourceStride, numbers);
+  if (lanes === 1) gather<u8>(first, end, block, stride, order, vector, numbers);
+  else gather<u32>(first, end, block, stride, order, vector, numbers);
+}
+
+export function scatterLanes(
+  lanes: i32,
+  first: i32,
+  end: i32,
+  block: usize,
+  stride: usize,
+  order: usize,
+  vector: usize,
+): void {
+  if (lanes === 1) scatter<u8>(first, end, block, stride, order, vector);
+  else scatter<u32>(first, end, block, stride, order, vector);
 }

@@ -74,9 +74,9 @@ export class Elimination {
     };
   }
 
-  /** Eliminates an independent set of nodes with at most `degree` neighbours, and returns how many. */
-  round(degree: number): number {
-    const columns = this.choose(degree);
+  /** Eliminates an independent set of nodes with at most `degree` neighbours, none `spared`, and returns how many. */
+  round(degree: number, spared?: Uint8Array): number {
+    const columns = this.choose(degree, spared);
     const { size, state, renumbered, node, excess, links } = this;
     const { start, index, value } = this.graph;
     links.count = 0;
@@ -101,7 +101,7 @@ export class Elimination {
   }
 
   /** Marks the set, numbers the other nodes, and returns room for the set's columns. */
-  private choose(degree: number): NodeRows {
+  private choose(degree: number, spared?: Uint8Array): NodeRows {
     const { size, state, renumbered } = this;
     const { start, index } = this.graph;
     state.fill(OPEN, 0, size);
@@ -109,7 +109,7 @@ export class Elimination {
     for (let own = 0; own < size; own++) {
       const [first, end] = [start[own], start[own + 1]];
       renumbered[own] = own - count;
-      if (state[own] !== OPEN || end - first > degree) continue;
+      if (state[own] !== OPEN || end - first > degree || spared?.[this.node[own]]) continue;
       state[own] = CHOSEN;
       for (let entry = first; entry < end; entry++) state[index[entry]] = BESIDE;
       count++;

@@ -4,7 +4,13 @@ import type { Kernels } from "../kernels.ts";
 import { type Iteration, type Layout, workspaceRows } from "./layout.ts";
 
 /** Of one lane in one component: `sum |r|`, `max |r| / diagonal`, `max |x|` and `sum |b|`. NaN must fail it. */
-export type Goal = (residualSum: number, residualPeak: number, solutionPeak: number, givenSum: number) => boolean;
+export type Test = (residualSum: number, residualPeak: number, solutionPeak: number, givenSum: number) => boolean;
+
+/** The true residual has to pass `required`. The recurrence, which rounding does not hold back, goes on to `wanted`. */
+export interface Goal {
+  readonly required: Test;
+  readonly wanted?: Test;
+}
 
 /** The places of the numbers in `assembly/iterative/lanes.ts`. */
 const [WEIGHT, PRODUCT, RESIDUAL_SUM, RESIDUAL_PEAK, SOLUTION_PEAK] = [0, 4, 8, 12, 16];
@@ -16,25 +22,47 @@ const CERTIFIED_MARGIN = 1 + 1e-6;
 /** The recurrence's residual drifts from the true one, so it aims lower. */
 const RECURRENCE_MARGIN = 1.25;
 
+/** Below this, products underflow. Only a caller that reads the residual may have a solve end there. */
+const NEGLIGIBLE = 1e-100;
+
 /** inv(A) has no negative entry, so `|r| <= peak * diagonal` gives `|error| <= inv(A) |r| <= peak * walk`. */
-export function provesAccuracy({ accuracy, walk }: Iteration): Goal {
-  return (residualSum, residualPeak, solutionPeak, givenSum) =>
+export function goalOf({ accuracy, walk, aim, spans }: Iteration): Goal {
+  const accurate: Test = (residualSum, residualPeak, solutionPeak, givenSum) =>
     residualSum <= accuracy * givenSum && residualPeak * walk <= accuracy * solutionPeak;
+  if (aim === undefined) return { required: accurate };
+  const share = (aim * aim) / (spans.length >> 1) / walk;
+  return {
+    required: (residualSum, ...rest) => residualSum <= NEGLIGIBLE || accurate(residualSum, ...rest),
+    wanted: (residualSum, residualPeak, solutionPeak, givenSum) =>
+      residualSum * residualPeak <= Math.max(share, Number.EPSILON ** 2 * solutionPeak * givenSum),
+  };
 }
 
-/** Solves a block in place until its true residual meets `goal`, a component and up to four lanes at a time. */
-export function iterate(kernels: Kernels, heap: Heap, layout: Layout, block: number, width: number, goal: Goal): void {
+/**
+ * Solves a block in place until its true residual meets `goal`, a component and up to four lanes at a time. Returns for
+ * each lane the sum over the components of `sum |r| * max |r| / diagonal`.
+ */
+export function iterate(
+  kernels: Kernels,
+  heap: Heap,
+  layout: Layout,
+  block: number,
+  width: number,
+  goal: Goal,
+): Float64Array {
   const lanes = Math.min(width, 4);
+  const left = new Float64Array(width);
   const workspace = allocate(heap, NUMBER_BYTES + 8 * lanes * workspaceRows(layout));
   try {
     const gradients = new Gradients(kernels, heap.memory.buffer, layout, workspace, lanes, goal);
     for (let span = 0; span < layout.spans.length - 1; span += 2) {
       gradients.aim(layout.spans[span], layout.spans[span + 1], layout.spans[span + 2]);
-      for (let lane = 0; lane < width; lane += lanes) gradients.solve(block + 8 * lane, 8 * width);
+      for (let lane = 0; lane < width; lane += lanes) gradients.solve(block + 8 * lane, 8 * width, left.subarray(lane));
     }
   } finally {
     free(heap, workspace);
   }
+  return left;
 }
 
 /**
@@ -72,12 +100,14 @@ class Gradients {
     this.vectors = { x: at(-first), r: at(widest - first), y: ofCore(0), p: ofCore(1), q: ofCore(2) };
   }
 
-  /** Replaces the right-hand sides at `block`, whose rows are `stride` bytes apart. */
-  solve(block: number, stride: number): void {
+  /** Replaces the right-hand sides at `block`, whose rows are `stride` bytes apart, and adds to `left`. */
+  solve(block: number, stride: number, left: Float64Array): void {
     const { kernels, layout, lanes, workspace, numbers } = this;
     const { first, core, end } = this.rows;
     const { x, r, y } = this.vectors;
-    kernels.transferLanes(lanes, first, end, r, 8 * lanes, block, stride, workspace);
+    const { order } = layout;
+    const { required } = this.goal;
+    kernels.gatherLanes(lanes, first, end, block, stride, order, r, workspace);
     const given = this.read(RESIDUAL_SUM);
     let open = given.map((sum) => sum !== 0);
     if (!open.includes(true)) return;
@@ -93,22 +123,26 @@ class Gradients {
       kernels.substituteLanes(lanes, layout.factor, first, core, r, x, workspace);
       const coreOfX = x + 8 * lanes * core;
       kernels.combine(coreOfX, 1, coreOfX, 1, y + 8 * lanes * core, 8 * lanes * (end - core));
-      kernels.certifyLanes(lanes, layout.matrix, layout.scale, first, end, block, stride, x, r, workspace);
+      kernels.certifyLanes(lanes, layout.matrix, layout.scale, first, end, block, stride, order, x, r, workspace);
       known = this.read(SOLUTION_PEAK);
-      open = given.map((sum, lane) => sum !== 0 && !this.meets(lane, CERTIFIED_MARGIN, known[lane], sum));
+      open = given.map((sum, lane) => sum !== 0 && !this.meets(required, lane, CERTIFIED_MARGIN, known[lane], sum));
     }
-    kernels.transferLanes(lanes, first, end, block, stride, x, 8 * lanes, workspace);
+    kernels.scatterLanes(lanes, first, end, block, stride, order, x);
+    for (let lane = 0; lane < lanes; lane++) {
+      left[lane] += CERTIFIED_MARGIN ** 2 * numbers[RESIDUAL_SUM + lane] * numbers[RESIDUAL_PEAK + lane];
+    }
   }
 
   /** Leaves in y the core's solution for r. `known` is the size of the solution that y is a correction to. */
-  private descend(wanted: readonly boolean[], given: readonly number[], known: readonly number[]): void {
+  private descend(unsolved: readonly boolean[], given: readonly number[], known: readonly number[]): void {
     const { kernels, layout, lanes, workspace, numbers } = this;
     const { core, end } = this.rows;
     const { r, y, p, q } = this.vectors;
     this.view(y, core, end).fill(0);
     this.view(p, core, end).fill(0);
     this.view(q, core, end).set(this.view(r, core, end));
-    let open = wanted;
+    const { required, wanted = required } = this.goal;
+    let open = unsolved;
     let before = given.map(() => Infinity);
     for (let step = 0; step < MAX_STEPS && open.includes(true); step++) {
       kernels.eliminateLanes(lanes, layout.factor, core, end, q, workspace);
@@ -122,15 +156,16 @@ class Gradients {
       before = energy;
       open = open.map((isOpen, lane) => {
         const solutionPeak = Math.max(known[lane], numbers[SOLUTION_PEAK + lane]);
-        return isOpen && !this.meets(lane, RECURRENCE_MARGIN, solutionPeak, given[lane]);
+        const passes = (test: Test): boolean => this.meets(test, lane, RECURRENCE_MARGIN, solutionPeak, given[lane]);
+        return isOpen && !(passes(required) && passes(wanted));
       });
     }
   }
 
-  private meets(lane: number, margin: number, solutionPeak: number, givenSum: number): boolean {
+  private meets(test: Test, lane: number, margin: number, solutionPeak: number, givenSum: number): boolean {
     const { numbers } = this;
     const [sum, peak] = [margin * numbers[RESIDUAL_SUM + lane], margin * numbers[RESIDUAL_PEAK + lane]];
-    return sum < Infinity && this.goal(sum, peak, solutionPeak, givenSum);
+    return sum < Infinity && test(sum, peak, solutionPeak, givenSum);
   }
 
   private weigh(open: readonly boolean[], above: readonly number[], below: readonly number[]): void {

@@ -1,5 +1,6 @@
+import type { Factor } from "../factorize.ts";
 import { cover, type Heap, newHeap, newMemory } from "../heap.ts";
-import type { DominantMatrix } from "../matrix.ts";
+import type { DominantMatrix, Triplets } from "../matrix.ts";
 import { type Adjacency, adjacencyOf } from "./adjacency.ts";
 import type { NodeRows } from "./elimination.ts";
 
@@ -12,6 +13,8 @@ export interface Layout {
   /** What exact elimination leaves of the matrix: its Schur complement on the core rows. */
   readonly core: number;
   readonly factor: number;
+  /** The address of each row's place in a block, or 0 if that is the row itself. */
+  readonly order: number;
   /** Connected component c has the rows from `[2 c]` up to `[2 c + 2]`, and its core starts at `[2 c + 1]`. */
   readonly spans: Int32Array;
   /** The most rows in a component, and in a core. */
@@ -22,11 +25,16 @@ export interface Layout {
 export interface Iteration extends Layout {
   /**
    * Every solve proves two things of each lane, or throws. No entry of x is off by more than `accuracy * max |x|`,
-   * and `sum |b - A x| <= accuracy * sum |b|`.
+   * and `sum |b - A x| <= accuracy * sum |b|`. With a coupling, only the second holds.
    */
   readonly accuracy: number;
-  /** A bound on `inv(A) diagonal`: the mean number of steps in the longest random walk. */
+  /** A bound on `inv(A) diagonal`, the coupling aside: the mean number of steps in the longest random walk. */
   readonly walk: number;
+  /**
+   * If present, a solve goes on until the bound that it returns is about this small, or rounding stops it. It also
+   * ends at a residual of 1e-100, whatever its accuracy, so the caller has to count that bound.
+   */
+  readonly aim?: number;
 }
 
 /** The rows of all the vectors that a solve works in. */
@@ -34,26 +42,38 @@ export function workspaceRows({ widest, widestCore }: Layout): number {
   return 2 * widest + 3 * widestCore;
 }
 
-/** Room for the positions, the scale, and three sets of rows with `entries` in all. */
+/** Room for the positions and their order, the scale, and three sets of rows with `entries` in all. */
 export function placedBytes(size: number, entries: number): number {
-  return 2048 + 48 * size + 12 * entries;
+  return 2048 + 52 * size + 12 * entries;
 }
 
 export interface Placed {
   readonly heap: Heap;
   readonly position: Int32Array;
   readonly layout: Layout;
+  /** Adds the coupling to the matrix and its core, which are without it until then. */
+  couple(): void;
 }
 
-/** Writes the matrices to a new memory, by connected component and within each in order of elimination. */
-export function place(matrix: DominantMatrix, core: NodeRows, rounds: readonly NodeRows[]): Placed {
+/**
+ * Writes the matrices to a new memory, by connected component and within each in order of elimination. A coupling makes
+ * them all one component, and its rows must be in the core. Blocks have their rows at `like`, if that is given.
+ */
+export function place(
+  matrix: DominantMatrix,
+  core: NodeRows,
+  rounds: readonly NodeRows[],
+  coupling?: Triplets,
+  like?: Int32Array,
+): Placed {
   const { size, excess, links } = matrix;
   const factorEntries = rounds.reduce((sum, { index }) => sum + index.length, 0);
-  const writer = new Writer(size, 2 * links.count + core.index.length + factorEntries);
+  const spare = 2 * (coupling?.count ?? 0);
+  const writer = new Writer(size, 2 * links.count + core.index.length + factorEntries + 2 * spare);
   const position = writer.ints(size);
-  const spans = arrange(size, core, rounds, position);
+  const spans = arrange(size, core, rounds, position, spare > 0);
 
-  const given = writer.rows(2 * links.count);
+  const given = writer.rows(2 * links.count + spare);
   const placed = (ends: Int32Array): Int32Array => ends.subarray(0, links.count).map((node) => position[node]);
   adjacencyOf(size, { ...links, row: placed(links.row), column: placed(links.column) }, given);
   for (let node = 0; node < size; node++) given.own[position[node]] = excess[node];
@@ -69,23 +89,56 @@ export function place(matrix: DominantMatrix, core: NodeRows, rounds: readonly N
     widest = Math.max(widest, spans[end] - spans[end - 2]);
     widestCore = Math.max(widestCore, spans[end] - spans[end - 1]);
   }
+  const reduced = scatter([core], position, writer.rows(core.index.length + spare));
+  const factor = scatter(rounds, position, writer.rows(factorEntries));
+  const order = like && writer.ints(size);
+  const added = coupling && {
+    ...coupling,
+    row: coupling.row.map((node) => position[node]),
+    column: coupling.column.map((node) => position[node]),
+  };
+  if (like && order) {
+    for (let node = 0; node < size; node++) order[position[node]] = like[node];
+    position.set(like);
+  }
   const layout = {
     matrix: given.address,
     scale: scale.byteOffset,
-    core: scatter([core], position, writer.rows(core.index.length)),
-    factor: scatter(rounds, position, writer.rows(factorEntries)),
+    core: reduced.address,
+    factor: factor.address,
+    order: order?.byteOffset ?? 0,
     spans,
     widest,
     widestCore,
   };
-  return { heap: newHeap(writer.memory, writer.top), position, layout };
+  const couple = (): void => {
+    if (added) for (const rows of [given, reduced]) addTerms(rows, size, added);
+  };
+  return { heap: newHeap(writer.memory, writer.top), position, layout, couple };
+}
+
+/** The bounds on the diagonal of inv(A) that `walk` gives, by row of a block. */
+export function inverseDiagonal({ heap, size, iteration }: Factor): Float64Array {
+  if (!iteration) throw new RangeError("Only a preconditioner has a bound on the inverse");
+  const { buffer } = heap.memory;
+  const scale = new Float64Array(buffer, iteration.scale, size);
+  const order = iteration.order > 0 ? new Int32Array(buffer, iteration.order, size) : undefined;
+  const bounds = new Float64Array(size);
+  for (let row = 0; row < size; row++) bounds[order ? order[row] : row] = iteration.walk * scale[row];
+  return bounds;
 }
 
 /** Fills `position`, and returns the spans. A node shares a component with its column's rows, which come later. */
-function arrange(size: number, core: NodeRows, rounds: readonly NodeRows[], position: Int32Array): Int32Array {
+function arrange(
+  size: number,
+  core: NodeRows,
+  rounds: readonly NodeRows[],
+  position: Int32Array,
+  asOne: boolean,
+): Int32Array {
   const component = new Int32Array(size);
-  let components = 0;
-  for (const { count, node, start, index } of rounds.toReversed()) {
+  let components = Number(asOne);
+  for (const { count, node, start, index } of asOne ? [] : rounds.toReversed()) {
     for (let column = 0; column < count; column++) {
       component[node[column]] = start[column] < start[column + 1] ? component[index[start[column]]] : components++;
     }
@@ -109,8 +162,8 @@ interface Rows extends Adjacency {
   readonly own: Float64Array;
 }
 
-/** Moves each row of the batches to its position, and returns the address of them all. */
-function scatter(batches: readonly NodeRows[], position: Int32Array, target: Rows): number {
+/** Moves each row of the batches to its position in `target`. */
+function scatter(batches: readonly NodeRows[], position: Int32Array, target: Rows): Rows {
   for (const { count, node, start } of batches) {
     for (let row = 0; row < count; row++) target.start[position[node[row]] + 1] = start[row + 1] - start[row];
   }
@@ -124,7 +177,24 @@ function scatter(batches: readonly NodeRows[], position: Int32Array, target: Row
       }
     }
   }
-  return target.address;
+  return target;
+}
+
+/** Adds terms to rows that have room for them at the end. */
+function addTerms({ start, index, value, own }: Rows, size: number, terms: Triplets): void {
+  const added = adjacencyOf(size, terms);
+  for (let row = size - 1; row >= 0; row--) {
+    const [first, end, shift] = [start[row], start[row + 1], added.start[row]];
+    index.copyWithin(first + shift, first, end);
+    value.copyWithin(first + shift, first, end);
+    for (let entry = shift; entry < added.start[row + 1]; entry++) {
+      // A term on the diagonal is listed twice, and as a link it adds nothing.
+      if (added.index[entry] === row) own[row] += added.value[entry] / 2;
+      index[end + entry] = added.index[entry];
+      value[end + entry] = added.value[entry];
+    }
+    start[row + 1] = end + added.start[row + 1];
+  }
 }
 
 /** Hands out a new memory from the bottom up. */
