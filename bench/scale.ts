@@ -69,7 +69,7 @@ function publishedSolution(context: Context): Row[] {
 async function againstCholmod(context: Context): Promise<Row> {
   const folder = generatedGrid(context, 2_000_000, "ground");
   const { size, conductances } = buildNetwork(buildGrid(await readCircuit([join(folder, "grid.sp")])), "shorted");
-  const matrix = dominantMatrix(size, conductances);
+  const matrix = dominantMatrix(size, [conductances, 1]);
   const start = process.cpuUsage();
   const solver = new Solver(precondition(matrix));
   const block = solver.block(1);

@@ -1,5 +1,12 @@
 import { GROUND } from "@gridgate/netlist";
-import { buildDcSystem, type Grid, Partition, type System } from "@gridgate/simulation";
+import {
+  buildDcSystem,
+  buildIterativeSystem,
+  type Grid,
+  Partition,
+  type System,
+  sharpened,
+} from "@gridgate/simulation";
 import { type Block, Solver } from "@gridgate/sparse";
 import { paddedNoise, paddedRow } from "./wiring.ts";
 
@@ -136,7 +143,9 @@ export class DamagedGrid {
 
   private refactor(): void {
     const grid = withOpens(this.grid, this.opened);
-    const system = buildDcSystem(grid);
+    const system = this.system.factor.iteration
+      ? sharpened(buildIterativeSystem(grid, undefined, this.system))
+      : buildDcSystem(grid);
     this.noise.set(paddedNoise({ grid, system }, this.currents));
     this.base = solverOf(system);
     this.columns = [];

@@ -1,13 +1,16 @@
+import type { Bracket } from "@gridgate/bounds";
 import { GROUND } from "@gridgate/netlist";
 import {
   buildDcSystem,
   effectiveResistances,
   FIXED,
   type Grid,
+  type Network,
   noiseAt,
   Partition,
   type System,
   solveDc,
+  solveError,
 } from "@gridgate/simulation";
 
 /** A clamp that is on: it holds `volts` behind `ohms`, between its node and an ideal ground. `ohms` is above zero. */
@@ -32,7 +35,11 @@ const SHORT_OHMS = 1e-9;
  * Keeps what joins the nodes of a net: resistors, and inductors and 0 V sources as shorts. Supplies, loads, leaks between
  * nets and all that leads to node 0 are left out, as none of it can be relied on to carry a discharge.
  */
-export function buildDischarge(grid: Grid, clamps: readonly Clamp[]): Discharge {
+export function buildDischarge(
+  grid: Grid,
+  clamps: readonly Clamp[],
+  build = (network: Network): System => buildDcSystem(grid, network),
+): Discharge {
   const { pieceOf, circuit } = grid;
   const { resistors, inductors, voltageSources } = circuit;
   const isClamped = new Uint8Array(pieceOf.length);
@@ -74,7 +81,7 @@ export function buildDischarge(grid: Grid, clamps: readonly Clamp[]): Discharge 
   }
   for (const { node, ohms } of clamps) add(rowOf[node], FIXED, ohms);
 
-  const system = buildDcSystem(grid, { size, rowOf, conductances: branches });
+  const system = build({ size, rowOf, conductances: branches });
   const held = solveDc(system, (rhs) => {
     for (const { node, volts, ohms } of clamps) rhs[system.rowOf[node]] += volts / ohms;
   });
@@ -87,12 +94,18 @@ function reachesClamp({ system }: Discharge, node: number): boolean {
 
 /**
  * The voltage at each pad when it alone takes the discharge. By superposition that is what the clamps hold there, plus
- * the current times the pad's resistance to ground through them. It is infinite where no clamp can be reached.
+ * the current times the pad's resistance to ground through them. It is infinite where no clamp can be reached. That
+ * resistance is the largest entry of its solution, so iteration's error in it is a share of itself.
  */
-export function padVoltages(discharge: Discharge, pads: Int32Array, amperes: number): Float64Array {
+export function padVoltages(discharge: Discharge, pads: Int32Array, amperes: number): Bracket[] {
   const { system, held } = discharge;
+  const accuracy = system.factor.iteration?.accuracy ?? 0;
+  const heldError = solveError(system, held);
   const ohms = effectiveResistances(system, { from: pads.map(() => GROUND), to: pads });
-  return ohms.map((resistance, index) =>
-    reachesClamp(discharge, pads[index]) ? noiseAt(held, system.rowOf[pads[index]]) + amperes * resistance : Infinity,
-  );
+  return Array.from(ohms, (resistance, index) => {
+    if (!reachesClamp(discharge, pads[index])) return { lower: Infinity, upper: Infinity };
+    const volts = noiseAt(held, system.rowOf[pads[index]]) + amperes * resistance;
+    const error = heldError + (accuracy * amperes * resistance) / (1 - 2 * accuracy);
+    return { lower: volts - error, upper: volts + error };
+  });
 }

@@ -2,11 +2,13 @@ import { Greedy, type Polytope } from "@gridgate/bounds";
 import {
   addCurrents,
   FIXED,
-  LANES,
+  lanesFor,
   type Patch,
   Patches,
   readAcross,
+  responseError,
   solveDc,
+  solveError,
   type Terminals,
   terminalsOf,
 } from "@gridgate/simulation";
@@ -41,14 +43,21 @@ export async function* envelopes(
 ): AsyncGenerator<Tightened> {
   const loads = terminalsOf(wiring.system, wiring.grid.loads, polytope.load);
   const idle = paddedNoise(wiring, new Float64Array(0));
+  // What iteration can leave at a row, or for each unit of a probe's weights.
+  const error = responseError(wiring.system, loads, polytope.peak) / 2 + solveError(wiring.system, idle);
+  const errorOf = (probe: number): number =>
+    error &&
+    probes.weight
+      .subarray(probes.start[probe], probes.start[probe + 1])
+      .reduce((sum, weight) => sum + error * Math.abs(weight), 0);
   // The inverse matrix has no negative entry, so one end of every load at its peak bounds the noise on that side.
   const [low, high] = [loads.from, loads.to].map((rows, side) => {
     const volts = solveDc(wiring.system, (rhs) => addPeaks(rhs, rows, polytope, 1 + 4 * wiring.system.rounding));
-    return idle.map((shift, row) => shift + (side === 0 ? -1 : 1) * (volts[row] ?? 0));
+    return idle.map((shift, row) => shift + (side === 0 ? -1 : 1) * (row < volts.length ? volts[row] + error : 0));
   });
   const offset = new Float64Array(probes.count).map((_, probe) => probeValue(probes, probe, idle));
   const most = probes.paired ? await screen(wiring, probes, polytope, loads, pause) : offset.map(() => Infinity);
-  for (const probe of most.keys()) most[probe] += Math.abs(offset[probe]);
+  for (const probe of most.keys()) most[probe] += Math.abs(offset[probe]) + errorOf(probe);
   const order = Int32Array.from(most.keys());
   if (probes.paired) order.sort((a, b) => most[b] - most[a]);
   const solved = new Float64Array(probes.count);
@@ -71,7 +80,7 @@ export async function* envelopes(
         if (free <= reach) continue;
         reach = Math.max(reach, isCapped ? greedy.maximise(sign, Infinity).upper + sign * offset[probe] : free);
       }
-      most[probe] = Math.min(most[probe], reach + 4 * wiring.system.rounding * gross);
+      most[probe] = Math.min(most[probe], reach + 4 * wiring.system.rounding * gross + errorOf(probe));
       solved[probe] = most[probe];
     }
     done = end;
@@ -85,29 +94,31 @@ function addPeaks(rhs: Float64Array, rows: Int32Array, { peak }: Polytope, scale
 
 /** By reciprocity, a probe's weights taken as currents give its response to each load. */
 async function* responses(
-  { system: { factor } }: Wiring,
+  { system }: Wiring,
   { start, row, weight }: Probes,
   chosen: Int32Array,
   loads: Terminals,
   pause: Pause,
 ): AsyncGenerator<[number, Float64Array]> {
+  const { factor } = system;
+  const width = lanesFor(system);
   const solver = new Solver(factor);
-  const block = solver.block(LANES, factor.size + 1);
-  const lanes = Array.from({ length: LANES }, () => new Float64Array(loads.from.length));
+  const block = solver.block(width, factor.size + 1);
+  const lanes = Array.from({ length: width }, () => new Float64Array(loads.from.length));
   // Probes are numbered tree by tree, so in that order a block seldom spans two nets.
   const sorted = chosen.toSorted();
   try {
-    for (let first = 0; first < sorted.length; first += LANES) {
+    for (let first = 0; first < sorted.length; first += width) {
       await pause();
-      const batch = sorted.subarray(first, first + LANES);
+      const batch = sorted.subarray(first, first + width);
       block.data.fill(0);
       for (const [lane, probe] of batch.entries()) {
         for (let entry = start[probe]; entry < start[probe + 1]; entry++) {
-          block.data[row[entry] * LANES + lane] += weight[entry];
+          block.data[row[entry] * width + lane] += weight[entry];
         }
       }
       solver.solve(block);
-      readAcross(block.data, LANES, loads, lanes);
+      readAcross(block.data, width, loads, lanes);
       for (const [lane, probe] of batch.entries()) yield [probe, lanes[lane]];
     }
   } finally {
@@ -127,6 +138,8 @@ async function screen(
   const amperes = new Float64Array(size);
   for (const rows of [loads.from, loads.to]) addPeaks(amperes, rows, polytope, 0.5);
   const volts = solveDc(system, (rhs) => rhs.set(amperes));
+  const error = solveError(system, volts);
+  for (let row = 0; error > 0 && row < size; row++) volts[row] += error;
   const halfway = solveDc(system, (rhs) => addCurrents(rhs, loads, polytope.peak, 0.5));
   const [to, from] = [0, 1].map((end) =>
     new Int32Array(probes.count).map((_, pair) => probes.row[2 * pair + end]).map((row) => (row < size ? row : FIXED)),

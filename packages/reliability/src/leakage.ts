@@ -2,10 +2,11 @@ import type { Bracket } from "@gridgate/bounds";
 import {
   addCurrents,
   FIXED,
-  LANES,
+  lanesFor,
   noiseAt,
   Response,
   readAcross,
+  responseError,
   type System,
   simulate,
   solveDc,
@@ -33,6 +34,10 @@ export class LeakageNoise {
   private readonly leakage: Leakage;
   private readonly percentile: Percentile;
   private readonly sigma: Float64Array;
+  /** No load's skewness is larger. */
+  private readonly skew: number;
+  /** Bounds on the errors that iteration leaves in a pair's volts per ampere, summed over the means and the sigmas. */
+  private readonly error: { readonly mean: number; readonly sigma: number };
   private readonly lanes: Float64Array[] = [];
 
   /** `loads` holds rows of `system`. */
@@ -42,6 +47,8 @@ export class LeakageNoise {
     this.leakage = leakage;
     this.percentile = new Percentile(leakage);
     this.sigma = leakage.mean.map((mean, load) => mean * leakage.spread[load]);
+    this.skew = lognormalSkew(leakage.spread.reduce((most, spread) => Math.max(most, spread), 0));
+    this.error = { mean: responseError(system, loads, leakage.mean), sigma: responseError(system, loads, this.sigma) };
   }
 
   /**
@@ -58,7 +65,7 @@ export class LeakageNoise {
     checkpoint: () => Promise<unknown>,
     visit: (pair: number, bracket: Bracket) => void,
   ): Promise<void> {
-    const { system, loads, sigma, leakage } = this;
+    const { system, loads, sigma, skew, leakage } = this;
     const [meanHigh, varianceHigh] = [new Float64Array(pairs.to.length), new Float64Array(pairs.to.length)];
     await this.addSquares(pairs, leakage.mean, 1, checkpoint, meanHigh);
     await this.addSquares(pairs, sigma, groups, checkpoint, varianceHigh);
@@ -69,18 +76,21 @@ export class LeakageNoise {
     );
     const across = (noise: Float64Array, pair: number): number =>
       Math.max(0, noiseAt(noise, pairs.to[pair]) - noiseAt(noise, pairs.from[pair]));
-    const skew = lognormalSkew(leakage.spread.reduce((most, spread) => Math.max(most, spread), 0));
     for (let pair = 0; pair < pairs.to.length; pair++) {
       const variance = varianceHigh[pair];
       const low = { mean: across(means, pair), variance: across(deviations, pair) ** 2, third: 0 };
       const high = { mean: Math.sqrt(meanHigh[pair]), variance, third: skew * variance * Math.sqrt(variance) };
-      visit(pair, this.percentile.between(low, high, skew));
+      visit(pair, this.between(low, high, groups));
     }
   }
 
-  /** For each of up to `LANES` pairs, the percentiles of its rise and of its fall. */
-  settle(pairs: Terminals): number[][] {
-    return this.weights(pairs).map((ohms) => [1, -1].map((sign) => this.percentile.of(this.moments(ohms, sign))));
+  /** For each of up to `LANES` pairs, the percentiles of its rise and of its fall, exact but for iteration. */
+  settle(pairs: Terminals): Bracket[][] {
+    const bracketOf = (moments: Moments): Bracket => {
+      const volts = this.percentile.of(moments);
+      return this.system.factor.iteration ? this.between(moments, moments, 1) : { lower: volts, upper: volts };
+    };
+    return this.weights(pairs).map((ohms) => [1, -1].map((sign) => bracketOf(this.moments(ohms, sign))));
   }
 
   /**
@@ -97,6 +107,24 @@ export class LeakageNoise {
       return ohms[load] < 0 ? 0 : amperes + gain * (own + shared ** 2 * amperes * moments.mean);
     });
     return { currents, shares: currents.map((amperes, load) => amperes * ohms[load]) };
+  }
+
+  /**
+   * The percentile between computed moments, whose variance came from `sets` solves. The mean, and the roots of the
+   * other two, are norms of the terms, so each moves by no more than the sum of the terms' errors.
+   */
+  private between(low: Moments, high: Moments, sets: number): Bracket {
+    const { error, skew } = this;
+    if (error.mean === 0) return this.percentile.between(low, high, skew);
+    const moved = ({ mean, variance, third }: Moments, side: number): Moments => {
+      const deviation = side * Math.sqrt(sets) * error.sigma;
+      return {
+        mean: Math.max(0, mean + side * error.mean),
+        variance: Math.max(0, Math.sqrt(variance) + deviation) ** 2,
+        third: Math.max(0, Math.cbrt(third) + Math.cbrt(skew) * deviation) ** 3,
+      };
+    };
+    return this.percentile.between(moved(low, -1), moved(high, 1), skew);
   }
 
   /** Each pair's volts per ampere of each load, valid until the next call. */
@@ -132,7 +160,7 @@ export class LeakageNoise {
     checkpoint: () => Promise<unknown>,
     sums: Float64Array,
   ): Promise<void> {
-    const width = widthFor(Math.min(groups, LANES));
+    const width = widthFor(Math.min(groups, lanesFor(this.system)));
     const [rise, fall] = [simulate(this.system, width), simulate(this.system, width)];
     const setOf = Int32Array.from(amperes, (_, load) => Math.floor(groups * ((load * GOLDEN_RATIO) % 1)));
     try {

@@ -51,7 +51,8 @@ export class Percentile {
   between(low: Moments, high: Moments, skew: number): Bracket {
     const [least, most] = [this.variance(low), this.variance(high)];
     if (most === 0) return { lower: low.mean, upper: high.mean };
-    const steep = this.statistics.shared > 0 ? this.third(high) / (least * Math.sqrt(least)) : skew;
+    const ratio = this.third(high) / (least * Math.sqrt(least));
+    const steep = this.statistics.shared > 0 || ratio < skew ? ratio : skew;
     return {
       lower: low.mean + Math.sqrt(least) * this.reach(this.third(low) / (most * Math.sqrt(most))),
       upper: high.mean + Math.sqrt(most) * this.reach(steep),

@@ -10,7 +10,7 @@ function stress(cards, clamps, pads, amperes) {
     grid,
     clamps.map(([name, volts, ohms]) => ({ node: node(name), volts, ohms })),
   );
-  return [...padVoltages(discharge, Int32Array.from(pads, node), amperes)];
+  return padVoltages(discharge, Int32Array.from(pads, node), amperes).map(({ upper }) => upper);
 }
 
 const near = (values) => values.map((value) => expect.closeTo(value, 10));

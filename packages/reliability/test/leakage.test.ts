@@ -10,7 +10,7 @@ function build(cards, spread, statistics) {
   const leakage = { share: 0.99, shared: 0, distribution: "lognormal", ...statistics, mean, spread: mean.map(spread) };
   const noise = new LeakageNoise(system, terminalsOf(system, grid.loads), leakage);
   const row = (name) => (name === "0" ? FIXED : system.rowOf[findName(grid.circuit.nodes, name)]);
-  const drop = (name) => noise.settle({ from: Int32Array.of(row(name)), to: Int32Array.of(FIXED) })[0][0];
+  const drop = (name) => noise.settle({ from: Int32Array.of(row(name)), to: Int32Array.of(FIXED) })[0][0].upper;
   /** The drop at a node per ampere of each load, from a forward solve of each. */
   const ohms = (name) =>
     mean.map(
@@ -102,7 +102,7 @@ test.each([{}, { shared: 0.2 }, { distribution: "any" }, { share: 0.6 }])(
       from: Int32Array.from(list, ([a]) => row(a)),
       to: Int32Array.from(list, ([, b]) => row(b)),
     });
-    const exact = named.map((pair) => noise.settle(pairsOf([pair]))[0][0]);
+    const exact = named.map((pair) => noise.settle(pairsOf([pair]))[0][0].upper);
     const excess = [];
     for (const groups of [1, 32]) {
       let total = 0;

@@ -3,12 +3,15 @@ import type { Wires } from "@gridgate/reliability";
 import {
   buildRlcNetwork,
   COLD,
+  currentError,
   type Grid,
   Neighbourhoods,
+  type Network,
   Patches,
   type RlcNetwork,
   type System,
   type SystemMaker,
+  sharpened,
   unloadedVoltages,
 } from "@gridgate/simulation";
 import { findWires } from "./branches/wires.ts";
@@ -26,10 +29,14 @@ export interface Model {
   /** By node. */
   readonly unloaded: Float64Array;
   readonly diagnostics: readonly Diagnostic[];
-  /** By the direct solver. Like `rlc`, it throws an `InputError` on a grid that is bound to the iterative one. */
+  /** A bound on what iteration left in any resistor's unloaded current. */
+  readonly unloadedError: number;
+  /** Any system may be iterative: see `Solvers`. */
   dc(): System;
-  /** It may be iterative, so the caller must add `solveError` or `responseError` to its brackets. */
+  /** A cheaper one, if the claims are all on voltages. */
   dcFor(claims: Claims): System;
+  /** Builds the DC system of another network of the grid. Without one, it is `dc`. */
+  dcOf(network?: Network): System;
   rlc(): RlcNetwork;
   /** Builds a system of `rlc` anew. `like` is one at another step. */
   timed(step: number, substeps: number, like?: System): System;
@@ -42,22 +49,22 @@ export interface Model {
 
 export function buildModel(grid: Grid, config: GridConfig, maker: SystemMaker = COLD): Model {
   const budgets = resolveBudgets(grid, config);
-  const { direct: dc, chosen, requireDirect } = solversOf(grid, config, maker);
-  const unloaded = unloadedVoltages(grid, chosen);
-  const rlc = once(() => {
-    requireDirect();
-    return buildRlcNetwork(grid);
-  });
+  const { rough, dc, dcOf, timed } = solversOf(grid, config, maker);
+  const leaking = once(() => sharpened(rough()));
+  const unloaded = unloadedVoltages(grid, leaking);
+  const rlc = once(() => buildRlcNetwork(grid));
   return {
     config,
     grid,
     budgets,
     unloaded: unloaded.volts,
     diagnostics: [...grid.diagnostics, ...unloaded.diagnostics, ...budgets.diagnostics],
+    unloadedError: grid.leaks.length > 0 ? currentError(leaking(), unloaded.currents) : 0,
     dc,
-    dcFor: (claims) => (claims.gain ? dc() : chosen()),
+    dcFor: (claims) => (claims.gain ? dc() : rough()),
+    dcOf: (network) => (network ? dcOf(network) : dc()),
     rlc,
-    timed: (step, substeps, like) => maker.timed(rlc(), step, substeps, like),
+    timed: (step, substeps, like) => timed(rlc(), step, substeps, like),
     neighbourhoods: once(() => new Neighbourhoods(grid)),
     patches: once(() => new Patches(grid, dc())),
     coordinates: () => nodeCoordinates(grid.circuit, config.coordinates),

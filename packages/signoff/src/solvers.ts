@@ -1,50 +1,65 @@
 import { InputError } from "@gridgate/netlist";
 import {
+  buildDcSystem,
   buildIterativeSystem,
+  buildIterativeTimeSystem,
   buildNetwork,
   fitsDirect,
   type Grid,
+  hasRoom,
   type Network,
+  type RlcNetwork,
   type System,
   type SystemMaker,
+  sharpened,
 } from "@gridgate/simulation";
 import type { GridConfig } from "./config/config.ts";
 
-/** A grid's DC systems, as its `solver` key chooses them. Each is built on first use. */
+/**
+ * A grid's systems, as its `solver` key chooses them. Any may be iterative, so whatever bounds a result has to count
+ * the errors of `residuals.ts` in `@gridgate/simulation`.
+ */
 export interface Solvers {
-  /** Throws an `InputError` if the grid is bound to the iterative solver. */
-  requireDirect(): void;
-  direct(): System;
-  /** It may be iterative, so it is only for code that adds `solveError` or `responseError` to its brackets. */
-  chosen(): System;
+  /** The DC system for limits on voltages, which take few solves and a modest accuracy. */
+  rough(): System;
+  /** The DC system for all else. */
+  dc(): System;
+  /** Builds the DC system of another network of the grid. */
+  dcOf(network: Network): System;
+  /** Builds a system in time. `like` is one at another step, whose solver and rows it takes. */
+  timed(network: RlcNetwork, step: number, substeps: number, like?: System): System;
 }
 
-export function solversOf(grid: Grid, { solver = "auto", locate }: GridConfig, maker: SystemMaker): Solvers {
-  const systems: { direct?: System; chosen?: System } = {};
-  const requireDirect = (): void => {
-    // Leakage is solved once for all checks, so an iterative solve of it would carry its error into theirs.
-    if (solver !== "iterative" && !(grid.leaks.length > 0 && systems.chosen?.factor.iteration)) return;
-    throw new InputError({
-      code: "needs-direct-solver",
-      message: "The iterative solver's error is proved only for limits on voltages at DC, and this check needs more.",
-      hint: 'Set "solver: direct", or move this check to a grid of its own that has it.',
-      ...locate("solver"),
-    });
-  };
-  const direct = (network?: Network): System => {
-    requireDirect();
-    systems.direct ??= maker.dc(grid, network);
-    return systems.direct;
-  };
-  const choose = (): System => {
-    if (solver === "direct") return direct();
-    const network = buildNetwork(grid, "shorted");
+export function solversOf(grid: Grid, { solver = "auto" }: GridConfig, maker: SystemMaker): Solvers {
+  /** Nothing, if the key or the memory rules the direct solver out. */
+  const direct = (build: () => System): System | undefined => {
+    if (solver !== "auto") return solver === "direct" ? build() : undefined;
     try {
-      if (solver === "auto" && fitsDirect(network)) return direct(network);
+      const system = build();
+      return hasRoom(system) ? system : undefined;
     } catch (error) {
-      if (!(error instanceof InputError && error.diagnostics[0].code === "grid-too-large")) throw error;
+      if (error instanceof InputError && error.diagnostics[0].code === "grid-too-large") return undefined;
+      throw error;
     }
-    return buildIterativeSystem(grid, network);
   };
-  return { requireDirect, direct: () => direct(), chosen: () => (systems.chosen ??= choose()) };
+  const own: { factored?: { system?: System }; iterative?: System; rough?: System; dc?: System } = {};
+  const factored = (network?: Network): System | undefined => {
+    own.factored ??= { system: direct(() => maker.dc(grid, network)) };
+    return own.factored.system;
+  };
+  const iterative = (network?: Network): System => (own.iterative ??= buildIterativeSystem(grid, network));
+  const rough = (): System => {
+    const network = buildNetwork(grid, "shorted");
+    return ((solver === "direct" || fitsDirect(network)) && factored(network)) || iterative(network);
+  };
+  return {
+    rough: () => (own.rough ??= rough()),
+    dc: () => (own.dc ??= factored() ?? sharpened(iterative())),
+    dcOf: (network) => direct(() => buildDcSystem(grid, network)) ?? buildIterativeSystem(grid, network),
+    timed: (network, step, substeps, like) => {
+      const build = (): System => maker.timed(network, step, substeps, like);
+      const system = like?.factor.iteration ? undefined : like ? build() : direct(build);
+      return system ?? buildIterativeTimeSystem(network, step, substeps, like);
+    },
+  };
 }

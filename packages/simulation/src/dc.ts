@@ -29,12 +29,20 @@ export function dcCurrents({ circuit, loads }: Grid): Float64Array {
 const NOTABLE_SHIFT = 1e-3;
 const SHORT_SHIFT = 0.25;
 
+export interface Unloaded {
+  /** By node. */
+  readonly volts: Float64Array;
+  /** The currents in `Grid.leaks` that were solved for. */
+  readonly currents: Float64Array;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
 /** Each node's voltage with every load off, which noise is measured from. `dc` is called only if the grid leaks. */
-export function unloadedVoltages(grid: Grid, dc: () => System): { volts: Float64Array; diagnostics: Diagnostic[] } {
+export function unloadedVoltages(grid: Grid, dc: () => System): Unloaded {
   const { circuit, nominal, netOf } = grid;
   const { resistors } = circuit;
   const leaks = Int32Array.from(grid.leaks);
-  if (leaks.length === 0) return { volts: nominal, diagnostics: [] };
+  if (leaks.length === 0) return { volts: nominal, currents: new Float64Array(0), diagnostics: [] };
 
   const system = dc();
   const across = (index: number): number => nominal[resistors.a[index]] - nominal[resistors.b[index]];
@@ -50,7 +58,7 @@ export function unloadedVoltages(grid: Grid, dc: () => System): { volts: Float64
   const worst =
     leaks[currents.reduce((best, amperes, leak) => (Math.abs(amperes) > Math.abs(currents[best]) ? leak : best), 0)];
   if (moved > SHORT_SHIFT * Math.abs(across(worst))) throw shortError(circuit, resistors, worst);
-  if (moved <= NOTABLE_SHIFT * Math.abs(across(worst))) return { volts, diagnostics: [] };
+  if (moved <= NOTABLE_SHIFT * Math.abs(across(worst))) return { volts, currents, diagnostics: [] };
   const warning: Diagnostic = {
     severity: "warning",
     code: "leakage",
@@ -60,5 +68,5 @@ export function unloadedVoltages(grid: Grid, dc: () => System): { volts: Float64
     hint: "Write them as current sources to have them counted.",
     ...elementLocation(circuit, resistors, worst),
   };
-  return { volts, diagnostics: [warning] };
+  return { volts, currents, diagnostics: [warning] };
 }

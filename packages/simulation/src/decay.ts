@@ -1,8 +1,10 @@
 import { Solver } from "@gridgate/sparse";
+import { lanesFor, passesPerSolve } from "./capacity.ts";
 import { solveDc } from "./dc.ts";
-import type { Inductance } from "./inductance.ts";
+import { isCoupled, uncoupled } from "./inductance.ts";
+import { buildIterativeTimeSystem, withDrift } from "./iterative.ts";
 import { FIXED } from "./network.ts";
-import { LANES } from "./response.ts";
+import { solveError } from "./residuals.ts";
 import { Stepper } from "./simulator.ts";
 import { buildTimeSystem, type Dynamics, type RlcNetwork, STAGE, type System } from "./system.ts";
 import { terminalsOf } from "./terminals.ts";
@@ -16,7 +18,7 @@ import { terminalsOf } from "./terminals.ts";
  */
 export function tailGain(network: RlcNetwork, dc: System, system: System, peak: Float64Array): number {
   const dynamics = system.dynamics as Dynamics;
-  const henries = coilBounds(network.inductance);
+  const henries = uncoupled(network.inductance).coils.value;
   const memory = dampedMemory(network, dc, dynamics, henries) ?? sweptMemory(network, system, dynamics);
   return memory * stepGain(network, system, peak);
 }
@@ -25,40 +27,23 @@ export function tailGain(network: RlcNetwork, dc: System, system: System, peak: 
 export function stepGain(network: RlcNetwork, system: System, peak: Float64Array): number {
   const dynamics = system.dynamics as Dynamics;
   const weight = (STAGE * dynamics.step) / dynamics.substeps;
-  return Math.sqrt(2 / weight) * loadNorm(network, system, dynamics, coilBounds(network.inductance), peak);
-}
-
-/** Inductances for uncoupled coils that store at least the energy of the real ones, by Gershgorin's theorem. */
-function coilBounds({ coils, matrix }: Inductance): Float64Array {
-  const henries = new Float64Array(coils.count);
-  for (let entry = 0; entry < matrix.count; entry++) henries[matrix.row[entry]] += Math.abs(matrix.value[entry]);
-  return henries;
+  return Math.sqrt(2 / weight) * loadNorm(network, system, dynamics, peak);
 }
 
 /** `sqrt(p' inv(M) p)` for the peaks p at each row. M must be an M-matrix, so coupled coils give way to their bounds. */
-function loadNorm(
-  network: RlcNetwork,
-  real: System,
-  dynamics: Dynamics,
-  henries: Float64Array,
-  peak: Float64Array,
-): number {
+function loadNorm(network: RlcNetwork, real: System, { step, substeps }: Dynamics, peak: Float64Array): number {
   const { inductance } = network;
-  const coil = Int32Array.from(henries.keys());
-  const inverse = { count: coil.length, row: coil, column: coil, value: henries.map((value) => 1 / value) };
+  const build = real.factor.iteration ? buildIterativeTimeSystem : buildTimeSystem;
   const system = isCoupled(inductance)
-    ? buildTimeSystem({ ...network, inductance: { ...inductance, inverse } }, dynamics.step, dynamics.substeps)
+    ? build({ ...network, inductance: uncoupled(inductance) }, step, substeps)
     : real;
   const { from, to } = terminalsOf(system, network.grid.loads);
   const amperes = new Float64Array(system.factor.size);
   for (const ends of [from, to])
     for (const [load, row] of ends.entries()) if (row !== FIXED) amperes[row] += peak[load];
   const volts = solveDc({ ...system, dynamics: undefined }, (rhs) => rhs.set(amperes));
-  return Math.sqrt(volts.reduce((sum, value, row) => sum + value * amperes[row], 0));
-}
-
-function isCoupled({ coils, matrix }: Inductance): boolean {
-  return matrix.count > coils.count;
+  const error = solveError(system, volts);
+  return Math.sqrt(volts.reduce((sum, value, row) => sum + (value + error) * amperes[row], 0));
 }
 
 /**
@@ -93,13 +78,15 @@ function dampedMemory(network: RlcNetwork, dc: System, dynamics: Dynamics, henri
       for (const row of rows) rhs[row] += rows.length * capacitors.value[index];
     }
   });
-  const theta = seconds.reduce((most, value) => Math.max(most, value), 0) + 2 * tauL;
+  const theta = seconds.reduce((most, value) => Math.max(most, value), 0) + solveError(dc, seconds) + 2 * tauL;
   const { step, substeps } = dynamics;
   return Math.SQRT2 / -Math.expm1((-substeps / 2) * Math.log1p(step / substeps / (2 * theta)));
 }
 
 /** Sweeping stops at about this many multiplications. */
 const MAX_SWEEP_WORK = 4e10;
+/** What iteration may add in a step to a state of norm 1. */
+const SWEEP_DRIFT = 1e-9;
 
 /**
  * The same sum for any grid of uncoupled coils, by experiment: give each capacitor and inductor in turn unit energy,
@@ -110,15 +97,17 @@ function sweptMemory({ capacitances, inductance }: RlcNetwork, system: System, d
   const { coils } = inductance;
   const states = capacitances.count + coils.count;
   const weight = (STAGE * dynamics.step) / dynamics.substeps;
-  const allowed = 1 / (4 * Math.ceil(states / LANES));
-  let stepsLeft = MAX_SWEEP_WORK / (4 * LANES * dynamics.substeps * (system.factor.entries + 2000));
+  const lanes = lanesFor(system);
+  const { factor } = withDrift(system, SWEEP_DRIFT);
+  const allowed = 1 / (4 * Math.ceil(states / lanes));
+  let stepsLeft = MAX_SWEEP_WORK / (4 * lanes * dynamics.substeps * passesPerSolve(system) * (factor.entries + 2000));
   let longest = 1;
-  for (let first = 0; first < states && stepsLeft > 0; first += LANES) {
-    const stepper = new Stepper(new Solver(system.factor), dynamics, LANES);
-    for (let state = first; state < Math.min(states, first + LANES); state++) {
+  for (let first = 0; first < states && stepsLeft > 0; first += lanes) {
+    const stepper = new Stepper(new Solver(factor), dynamics, lanes);
+    for (let state = first; state < Math.min(states, first + lanes); state++) {
       const lane = state - first;
       if (state < coils.count) {
-        stepper.current.data[state * LANES + lane] = 1 / Math.sqrt(coils.value[state]);
+        stepper.current.data[state * lanes + lane] = 1 / Math.sqrt(coils.value[state]);
         continue;
       }
       const index = state - coils.count;
@@ -127,16 +116,20 @@ function sweptMemory({ capacitances, inductance }: RlcNetwork, system: System, d
         [capacitances.b[index], -1],
       ]) {
         if (row === FIXED) continue;
-        stepper.charge.data[system.factor.position[row] * LANES + lane] =
+        stepper.charge.data[factor.position[row] * lanes + lane] =
           (sign * Math.sqrt(capacitances.value[index])) / weight;
       }
     }
     let steps = 0;
     do stepper.advance(() => {});
-    while (++steps < stepsLeft && stepper.energy().reduce((sum, energy) => sum + energy) > allowed);
+    while (++steps < stepsLeft && energyLeft(stepper) > allowed);
     stepper.release();
     longest = Math.max(longest, steps);
     stepsLeft -= steps;
   }
   return stepsLeft > 0 ? 2 * longest : Infinity;
+}
+
+function energyLeft(stepper: Stepper): number {
+  return stepper.energy().reduce((sum, energy, lane) => sum + (Math.sqrt(energy) + stepper.drift[lane]) ** 2, 0);
 }

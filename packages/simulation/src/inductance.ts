@@ -79,6 +79,34 @@ function invert(coils: Branches, mutual: Triplets, partition: Partition): Triple
   return inverse;
 }
 
+export function isCoupled({ coils, matrix }: Inductance): boolean {
+  return matrix.count > coils.count;
+}
+
+/** Uncoupled coils that store at least the energy of the real ones, by Gershgorin's theorem. */
+export function uncoupled(inductance: Inductance): Inductance {
+  const { coils, matrix } = inductance;
+  if (!isCoupled(inductance)) return inductance;
+  const value = new Float64Array(coils.count);
+  for (let entry = 0; entry < matrix.count; entry++) value[matrix.row[entry]] += Math.abs(matrix.value[entry]);
+  const coil = Int32Array.from(value.keys());
+  const diagonal = { count: coils.count, row: coil, column: coil, value };
+  return { coils: { ...coils, value }, matrix: diagonal, inverse: { ...diagonal, value: value.map((l) => 1 / l) } };
+}
+
+/** What `reluctances` has beyond those of the `uncoupled` coils. It is positive semidefinite. */
+export function couplingOf(inductance: Inductance): Branches {
+  const { inverse } = inductance;
+  const henries = uncoupled(inductance).coils.value;
+  const rest = new Entries(inverse.count);
+  for (let entry = 0; entry < inverse.count; entry++) {
+    const [row, column] = [inverse.row[entry], inverse.column[entry]];
+    const value = inverse.value[entry] - (row === column ? 1 / henries[row] : 0);
+    if (value !== 0) rest.add(row, column, value);
+  }
+  return reluctances({ ...inductance, inverse: rest });
+}
+
 /**
  * The nodal matrix of the inductors, `A inv(L) A'`, as branches. Its rows sum to zero once the fixed row is counted,
  * so it is fully described by its entries off the diagonal.

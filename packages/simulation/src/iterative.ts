@@ -1,87 +1,79 @@
-import {
-  type DominantMatrix,
-  directBytes,
-  MEMORY_BYTES,
-  precondition,
-  threadsThatFit,
-  type Width,
-} from "@gridgate/sparse";
-import { solveDc } from "./dc.ts";
+import { type DominantMatrix, precondition, sharpen, type Triplets } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
-import { type Branches, buildNetwork, Entries, FIXED, type Network } from "./network.ts";
+import { couplingOf, uncoupled } from "./inductance.ts";
+import { buildNetwork, Entries, FIXED, type Network } from "./network.ts";
 import { asRefusal } from "./refusals.ts";
-import { LANES } from "./response.ts";
-import type { System } from "./system.ts";
-import type { Terminals } from "./terminals.ts";
+import { dynamicsOf, type RlcNetwork, STAGE, type System, type Terms, timeTerms } from "./system.ts";
 
-/** What the direct solver needs beside its factor: a narrow block and a single lane, on each of two threads. */
-const BLOCK_BYTES_PER_ROW = 2 * 8 * (4 + 1);
-
-/** Whether the direct solver is predicted to fit. It goes by the grid alone, so it is the same on every machine. */
-export function fitsDirect({ size, conductances }: Network): boolean {
-  return directBytes(size, conductances.count) + BLOCK_BYTES_PER_ROW * size <= MEMORY_BYTES;
+/**
+ * A DC system whose solves iterate. Whatever bounds a result with it must count an error from `residuals.ts`. `like` is
+ * a system of a network with the same rows, whose places they take.
+ */
+export function buildIterativeSystem(
+  grid: Grid,
+  network: Network = buildNetwork(grid, "shorted"),
+  like?: System,
+): System {
+  return preconditioned(grid, network, [[network.conductances, 1]], undefined, like);
 }
 
-/** A DC system whose solves iterate. Whatever bounds a result with it must add `solveError` or `responseError`. */
-export function buildIterativeSystem(grid: Grid, network: Network = buildNetwork(grid, "shorted")): System {
+/** The system with solves as accurate as a direct solver's, for values that are small differences of voltages. */
+export function sharpened(system: System): System {
+  const factor = sharpen(system.factor);
+  return factor.iteration ? { ...system, factor, rounding: factor.iteration.accuracy } : system;
+}
+
+/**
+ * As `buildTimeSystem`. Whatever bounds a result with it must count its simulators' `drift`.
+ *
+ * Mutual inductance gives the matrix entries of either sign. It is the matrix of uncoupled coils that store at least as
+ * much energy, which has the signs that the proofs need, plus a positive semidefinite rest.
+ */
+export function buildIterativeTimeSystem(network: RlcNetwork, step: number, substeps: number, like?: System): System {
+  const { grid, inductance } = network;
+  const terms = timeTerms({ ...network, inductance: uncoupled(inductance) }, step, substeps);
+  const { a, b, value, count } = couplingOf(inductance);
+  const coupling = new Entries(count);
+  for (let index = 0; index < count; index++) {
+    const row = Math.max(a[index], b[index]);
+    const other = Math.min(a[index], b[index]);
+    coupling.add(row, other === FIXED ? row : other, ((STAGE * step) / substeps) * value[index]);
+  }
+  const system = preconditioned(grid, network, terms, count > 0 ? coupling : undefined, like);
+  return withDrift({ ...system, dynamics: dynamicsOf(network, system.factor.position, step, substeps) }, Infinity);
+}
+
+/** The system with solves that aim to add no more than `drift` in a step. A direct one adds none. */
+export function withDrift(system: System, drift: number): System {
+  const { factor, dynamics } = system;
+  if (!factor.iteration || !dynamics) return system;
+  const { step, substeps } = dynamics;
+  // The residuals of an internal step's two stages count 1 + sqrt(2) times and once.
+  const aim = drift / (substeps * (2 + Math.SQRT2) * Math.sqrt((STAGE * step) / substeps));
+  return { ...system, factor: { ...factor, iteration: { ...factor.iteration, aim } } };
+}
+
+function preconditioned(grid: Grid, network: Network, terms: Terms, coupling?: Triplets, like?: System): System {
   try {
-    const factor = precondition(dominantMatrix(network.size, network.conductances));
-    const rowOf = network.rowOf.map((row) => (row === FIXED ? FIXED : factor.position[row]));
+    const factor = precondition(dominantMatrix(network.size, ...terms), { coupling, like: like?.factor });
+    const rowOf = like?.rowOf ?? network.rowOf.map((row) => (row === FIXED ? FIXED : factor.position[row]));
     return { factor, rowOf, rounding: 0 };
   } catch (error) {
     throw asRefusal(error, grid);
   }
 }
 
-/** The nodal matrix of some branches. Those to fixed nodes make up the excess. */
-export function dominantMatrix(size: number, { a, b, value, count }: Branches): DominantMatrix {
+/** The nodal matrix of the sum of scaled branch lists. Branches to fixed nodes make up the excess. */
+export function dominantMatrix(size: number, ...terms: Terms): DominantMatrix {
   const excess = new Float64Array(size);
-  const links = new Entries(count);
-  for (let index = 0; index < count; index++) {
-    if (a[index] === FIXED) excess[b[index]] += value[index];
-    else if (b[index] === FIXED) excess[a[index]] += value[index];
-    else if (value[index] > 0) links.add(a[index], b[index], value[index]);
+  const links = new Entries(terms.reduce((sum, [{ count }]) => sum + count, 0));
+  for (const [{ a, b, value, count }, scale] of terms) {
+    for (let index = 0; index < count; index++) {
+      const weight = scale * value[index];
+      if (a[index] === FIXED) excess[b[index]] += weight;
+      else if (b[index] === FIXED) excess[a[index]] += weight;
+      else if (weight > 0) links.add(a[index], b[index], weight);
+    }
   }
   return { size, excess, links };
-}
-
-/** A proved bound on the error that iteration left in any row of a solution. It is 0 for the direct solver. */
-export function solveError({ factor: { iteration } }: System, solution: Float64Array): number {
-  return iteration ? iteration.accuracy * largest(solution) : 0;
-}
-
-/**
- * A proved bound on the error that iteration leaves in the voltage between two rows, for any currents from zero to
- * `peak` in the loads, whether that voltage comes from a response or from a solve of the currents.
- *
- * Let U be the largest entry of `inv(G) p`, where p has each peak at both ends of its load, so that the currents' true
- * noise v has `|v| <= U`. A response with the residual r weighs them wrongly by exactly `r' v`, and
- * `sum |r| <= 2 accuracy`. A solve is off by at most `accuracy * U / (1 - accuracy)` at each of the two rows.
- */
-export function responseError(system: System, { from, to }: Terminals, peak: Float64Array): number {
-  const { iteration } = system.factor;
-  if (!iteration) return 0;
-  const gross = solveDc(system, (rhs) => {
-    for (const ends of [from, to]) {
-      for (let load = 0; load < peak.length; load++) if (ends[load] !== FIXED) rhs[ends[load]] += peak[load];
-    }
-  });
-  const { accuracy } = iteration;
-  return (2 * accuracy * (largest(gross) + solveError(system, gross))) / (1 - accuracy);
-}
-
-/** How many probes to solve together. Iteration gains nothing from more than four, and a large grid has no room. */
-export function lanesFor({ factor, dynamics }: System): Width {
-  return !dynamics && (factor.iteration || threadsThatFit(factor, LANES, 1) < 2) ? 4 : LANES;
-}
-
-/** How many threads the solver's memory can serve at once. */
-export function threadsFor(system: System): number {
-  return Math.max(1, threadsThatFit(system.factor, lanesFor(system), system.dynamics ? 2 : 1));
-}
-
-function largest(values: Float64Array): number {
-  let most = 0;
-  for (let index = 0; index < values.length; index++) most = Math.max(most, Math.abs(values[index]));
-  return most;
 }

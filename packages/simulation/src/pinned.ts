@@ -1,6 +1,6 @@
-import { buildNetwork, FIXED } from "./network.ts";
+import { buildNetwork, FIXED, type Network } from "./network.ts";
 import { Partition } from "./partition.ts";
-import { buildDcSystem, type RlcNetwork, type System } from "./system.ts";
+import type { RlcNetwork, System } from "./system.ts";
 
 /**
  * The grid with both ends of every inductor held at a given voltage.
@@ -22,8 +22,15 @@ export interface PinnedGrid {
   readonly netsApart: boolean;
 }
 
-/** Returns nothing if the principle holds at no load, or if there are more than `maxBoundary` rows to hold. */
-export function pinInductors(network: RlcNetwork, dc: System, maxBoundary: number): PinnedGrid | undefined {
+/**
+ * Returns nothing if the principle holds at no load, or if there are more than `maxBoundary` rows to hold. `dc` gives the
+ * DC system of a network, or without one the grid's own.
+ */
+export function pinInductors(
+  network: RlcNetwork,
+  dc: (network?: Network) => System,
+  maxBoundary: number,
+): PinnedGrid | undefined {
   const { grid, rowOf, conductances, size } = network;
   const { coils } = network.inductance;
   const held = [...new Set([...coils.a, ...coils.b])].filter((row) => row !== FIXED);
@@ -36,7 +43,7 @@ export function pinInductors(network: RlcNetwork, dc: System, maxBoundary: numbe
   const coversLoad = (node: number): boolean => rowOf[node] !== FIXED && covered[node] === 1;
   if (!grid.loads.from.some(coversLoad) && !grid.loads.to.some(coversLoad)) return undefined;
 
-  const system = held.length > 0 ? buildDcSystem(grid, buildNetwork(grid, "pinned")) : dc;
+  const system = dc(held.length > 0 ? buildNetwork(grid, "pinned") : undefined);
   const nodeOf = new Int32Array(size);
   for (let node = 0; node < rowOf.length; node++) if (rowOf[node] !== FIXED) nodeOf[rowOf[node]] = node;
   const feeds: PinnedGrid["feeds"][number][] = [];

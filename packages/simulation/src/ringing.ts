@@ -1,6 +1,6 @@
 import type { Triplets } from "@gridgate/sparse";
+import { lanesFor } from "./capacity.ts";
 import { FIXED } from "./network.ts";
-import { LANES } from "./response.ts";
 import { simulate } from "./simulator.ts";
 import { type Dynamics, type RlcNetwork, STAGE, type System } from "./system.ts";
 import { addLanes, noiseAt } from "./terminals.ts";
@@ -27,25 +27,26 @@ export function ringingSubsteps(network: RlcNetwork, system: System): number {
   const place = (row: number): number => (row === FIXED ? FIXED : system.factor.position[row]);
   const chosen = chooseCoils(coils.value);
   if (chosen.length === 0 || storage.count === 0) return 1;
-  const unit = Array.from({ length: LANES }, (_, lane) =>
-    Float64Array.from({ length: LANES }, (_, pair) => Number(pair === lane)),
+  const lanes = lanesFor(system);
+  const unit = Array.from({ length: lanes }, (_, lane) =>
+    Float64Array.from({ length: lanes }, (_, pair) => Number(pair === lane)),
   );
-  const simulator = simulate({ ...system, dynamics: undefined }, LANES);
+  const simulator = simulate({ ...system, dynamics: undefined }, lanes);
   const admittance = capacitorsAt(storage, new Set([...coils.a, ...coils.b].map(place)));
   let fastest = 0;
   const consider = (frequency: number, quality: number): void => {
     const radians = (frequency / weight) * step;
     if (quality > MIN_QUALITY && radians / (2 * quality) < MAX_DECAY) fastest = Math.max(fastest, radians);
   };
-  for (let first = 0; first < chosen.length; first += LANES) {
-    const block = chosen.subarray(first, first + LANES);
+  for (let first = 0; first < chosen.length; first += lanes) {
+    const block = chosen.subarray(first, first + lanes);
     const ends = { from: block.map((coil) => place(coils.b[coil])), to: block.map((coil) => place(coils.a[coil])) };
-    simulator.advance((rhs) => addLanes(rhs, LANES, ends, unit));
+    simulator.advance((rhs) => addLanes(rhs, lanes, ends, unit));
     const { noise } = simulator;
-    const capacitive = bilinear(storage, noise, noise);
-    const inductive = bilinear(incidence, noise, product(drive, noise, coils.count));
+    const capacitive = bilinear(storage, noise, noise, lanes);
+    const inductive = bilinear(incidence, noise, product(drive, noise, coils.count, lanes), lanes);
     for (const [lane, coil] of block.entries()) {
-      const volts = noiseAt(noise, ends.to[lane], LANES, lane) - noiseAt(noise, ends.from[lane], LANES, lane);
+      const volts = noiseAt(noise, ends.to[lane], lanes, lane) - noiseAt(noise, ends.from[lane], lanes, lane);
       const resistive = Math.max(0, volts - capacitive[lane] - inductive[lane]);
       const reactance = coils.value[coil] / weight;
       // The inductive part if the current that enters the rest of the grid had come through this inductor instead.
@@ -72,22 +73,32 @@ function chooseCoils(henries: Float64Array): Int32Array {
     .sort();
 }
 
-function product({ count, row, column, value }: Triplets, block: Float64Array, rows: number): Float64Array {
-  const result = new Float64Array(rows * LANES);
+function product(
+  { count, row, column, value }: Triplets,
+  block: Float64Array,
+  rows: number,
+  lanes: number,
+): Float64Array {
+  const result = new Float64Array(rows * lanes);
   for (let entry = 0; entry < count; entry++) {
-    for (let lane = 0; lane < LANES; lane++)
-      result[row[entry] * LANES + lane] += value[entry] * block[column[entry] * LANES + lane];
+    for (let lane = 0; lane < lanes; lane++)
+      result[row[entry] * lanes + lane] += value[entry] * block[column[entry] * lanes + lane];
   }
   return result;
 }
 
 /** `left' matrix right`, for each lane. */
-function bilinear({ count, row, column, value }: Triplets, left: Float64Array, right: Float64Array): Float64Array {
-  const sums = new Float64Array(LANES);
+function bilinear(
+  { count, row, column, value }: Triplets,
+  left: Float64Array,
+  right: Float64Array,
+  lanes: number,
+): Float64Array {
+  const sums = new Float64Array(lanes);
   for (let entry = 0; entry < count; entry++) {
-    const i = row[entry] * LANES;
-    const j = column[entry] * LANES;
-    for (let lane = 0; lane < LANES; lane++) sums[lane] += value[entry] * left[i + lane] * right[j + lane];
+    const i = row[entry] * lanes;
+    const j = column[entry] * lanes;
+    for (let lane = 0; lane < lanes; lane++) sums[lane] += value[entry] * left[i + lane] * right[j + lane];
   }
   return sums;
 }

@@ -1,7 +1,7 @@
+import { lanesFor } from "./capacity.ts";
 import { solveDc } from "./dc.ts";
 import type { Grid } from "./grid.ts";
 import { FIXED } from "./network.ts";
-import { LANES } from "./response.ts";
 import { simulate } from "./simulator.ts";
 import { buildRlcNetwork, buildTimeSystem, type System } from "./system.ts";
 import { addCurrents, noiseAt, readAcross, type Terminals, terminalsOf } from "./terminals.ts";
@@ -185,17 +185,18 @@ async function forwards(
 export function effectiveResistances(dc: System, pairs: Terminals): Float64Array {
   const { from, to } = terminalsOf(dc, pairs);
   const ohms = new Float64Array(from.length);
-  const simulator = simulate(dc, LANES);
-  for (let first = 0; first < ohms.length; first += LANES) {
-    const lanes = Math.min(LANES, ohms.length - first);
+  const width = lanesFor(dc);
+  const simulator = simulate(dc, width);
+  for (let first = 0; first < ohms.length; first += width) {
+    const lanes = Math.min(width, ohms.length - first);
     simulator.advance((rhs) => {
       for (let lane = 0; lane < lanes; lane++) {
-        if (from[first + lane] !== FIXED) rhs[from[first + lane] * LANES + lane] -= 1;
-        if (to[first + lane] !== FIXED) rhs[to[first + lane] * LANES + lane] += 1;
+        if (from[first + lane] !== FIXED) rhs[from[first + lane] * width + lane] -= 1;
+        if (to[first + lane] !== FIXED) rhs[to[first + lane] * width + lane] += 1;
       }
     });
     for (let lane = 0; lane < lanes; lane++) {
-      const at = (row: number): number => noiseAt(simulator.noise, row, LANES, lane);
+      const at = (row: number): number => noiseAt(simulator.noise, row, width, lane);
       ohms[first + lane] = at(to[first + lane]) - at(from[first + lane]);
     }
   }

@@ -9,6 +9,11 @@ export interface Simulator {
   readonly width: Width;
   /** Each row's voltage above its unloaded value: `noise[row * width + lane]`. Valid until the next call. */
   readonly noise: Float64Array;
+  /**
+   * By lane, a bound on the error that iterative solves have put into the state so far, in the norm of its energy. A
+   * residual is a stray current, and a step never amplifies a state, so each counts once. It is 0 at DC.
+   */
+  readonly drift: Float64Array;
   /** Takes one step, calling `between` after each internal step but the last. At DC a step is one solve. */
   advance(inject: Injection, between?: (substep: number) => void): void;
   release(): void;
@@ -22,6 +27,7 @@ export function simulate(system: System, width: Width): Simulator {
 class Settler implements Simulator {
   readonly width: Width;
   readonly noise: Float64Array;
+  readonly drift: Float64Array;
   private readonly solver: Solver;
   private readonly block: Block;
 
@@ -30,6 +36,7 @@ class Settler implements Simulator {
     this.width = width;
     this.block = solver.block(width);
     this.noise = this.block.data;
+    this.drift = new Float64Array(width);
   }
 
   advance(inject: Injection): void {
@@ -57,6 +64,7 @@ export class Stepper implements Simulator {
   /** `C v / k`, with k as in `Dynamics`. */
   charge: Block;
   readonly current: Block;
+  readonly drift: Float64Array;
   private voltage: Block;
   private readonly solver: Solver;
   private readonly dynamics: Dynamics;
@@ -69,6 +77,7 @@ export class Stepper implements Simulator {
     this.solver = solver;
     this.dynamics = dynamics;
     this.width = width;
+    this.drift = new Float64Array(width);
     this.charge = solver.block(width);
     this.voltage = solver.block(width);
     this.current = solver.block(width, dynamics.inductors);
@@ -123,7 +132,10 @@ export class Stepper implements Simulator {
   private stage(block: Block, inject: Injection, fraction: number, reach: number): void {
     this.solver.multiplyAdd(block, -1, this.incidence, this.current);
     inject(block.data, fraction);
-    this.solver.solve(block);
+    const residuals = this.solver.solve(block);
     this.solver.multiplyAdd(this.current, reach, this.drive, block);
+    if (!residuals) return;
+    const scale = reach * Math.sqrt((STAGE * this.dynamics.step) / this.dynamics.substeps);
+    for (let lane = 0; lane < this.width; lane++) this.drift[lane] += scale * residuals[lane];
   }
 }

@@ -15,7 +15,7 @@ export interface System {
   readonly dynamics?: Dynamics;
 }
 
-/** With `k = STAGE * step / substeps`, the factor is that of `C / k + G + k A inv(L) A'`. */
+/** With `k = STAGE * step / substeps`, the factor is that of `M = C / k + G + k A inv(L) A'`. */
 export interface Dynamics {
   readonly step: number;
   readonly substeps: number;
@@ -36,6 +36,9 @@ export interface RlcNetwork extends Network {
   readonly inductance: Inductance;
 }
 
+/** The lists whose nodal matrices add up to a system's, each with its scale. The conductances come first. */
+export type Terms = readonly (readonly [Branches, number])[];
+
 /** TR-BDF2's implicit weight, the same in both of its stages. */
 export const STAGE = 1 - Math.SQRT1_2;
 
@@ -53,15 +56,27 @@ export function buildRlcNetwork(grid: Grid): RlcNetwork {
 
 /** `like` is a system of the same network at another step, whose ordering is reused. */
 export function buildTimeSystem(network: RlcNetwork, step: number, substeps: number, like?: System): System {
-  const { conductances, capacitances, inductance } = network;
+  const system = factorSystem(network.grid, network, timeTerms(network, step, substeps), like);
+  return { ...system, dynamics: dynamicsOf(network, system.factor.position, step, substeps) };
+}
+
+export function timeTerms(
+  { conductances, capacitances, inductance }: RlcNetwork,
+  step: number,
+  substeps: number,
+): Terms {
   const weight = (STAGE * step) / substeps;
-  const terms = [
+  return [
     [conductances, 1],
     [capacitances, 1 / weight],
     [reluctances(inductance), weight],
-  ] as const;
-  const system = factorSystem(network.grid, network, terms, like);
-  const { position } = system.factor;
+  ];
+}
+
+/** `position` is that of the system's factor. */
+export function dynamicsOf(network: RlcNetwork, position: Int32Array, step: number, substeps: number): Dynamics {
+  const { capacitances, inductance } = network;
+  const weight = (STAGE * step) / substeps;
   const place = (row: number): number => (row === FIXED ? FIXED : position[row]);
 
   const { diagonal, offDiagonal } = nodalMatrix(network.size, [capacitances, 1 / weight]);
@@ -86,13 +101,8 @@ export function buildTimeSystem(network: RlcNetwork, step: number, substeps: num
     drive.add(inverse.row[entry], place(coils.a[inverse.column[entry]]), weight * inverse.value[entry]);
     drive.add(inverse.row[entry], place(coils.b[inverse.column[entry]]), -weight * inverse.value[entry]);
   }
-  return {
-    ...system,
-    dynamics: { step, substeps, storage, incidence, drive, inductance: matrix, inductors: coils.count },
-  };
+  return { step, substeps, storage, incidence, drive, inductance: matrix, inductors: coils.count };
 }
-
-type Terms = readonly (readonly [Branches, number])[];
 
 function factorSystem(grid: Grid, network: Network, terms: Terms, like?: System): System {
   try {

@@ -54,7 +54,12 @@ function currentsAt(
 }
 
 export function loadCurrentsAt(grid: Grid, time: number): Float64Array {
-  return currentsAt(grid, stimulusOf(grid), time).subarray(0, grid.loads.count);
+  return sourceCurrentsAt(grid, time).subarray(0, grid.loads.count);
+}
+
+/** The loads' currents, and then those that stand for the supplies that vary. */
+export function sourceCurrentsAt(grid: Grid, time: number): Float64Array {
+  return currentsAt(grid, stimulusOf(grid), time);
 }
 
 /** The noise at the operating point that a transient starts from, by row of the DC system. */

@@ -19,6 +19,8 @@ export interface Timeline {
   /** The fewest internal steps worth trying. */
   readonly substeps: number;
   systemAt(substeps: number): System;
+  /** As in `@gridgate/simulation`, for the loads' peaks. */
+  stepGain(system: System): number;
   readonly switching?: Switching;
   /** Where the window is set. */
   readonly place?: Partial<Location>;
@@ -65,14 +67,17 @@ export async function narrowStudy(study: Study, conditions: Conditions): Promise
   if ("factor" in grid) {
     const window = { polytope, loads, steps: 1, lag: new Int32Array(graph.site.length) };
     study.calibration = {
-      supply: new Supply(graph, window, grid, checkpoint),
+      supply: new Supply(graph, window, grid, checkpoint, () => 0),
       volts: 0,
       converged: true,
       lingering: 0,
     };
   } else {
     const window = windowOf(study, envelope, grid, conditions);
-    const supplyAt = (substeps: number): Supply => new Supply(graph, window, grid.systemAt(substeps), checkpoint);
+    const supplyAt = (substeps: number): Supply => {
+      const system = grid.systemAt(substeps);
+      return new Supply(graph, window, system, checkpoint, () => grid.stepGain(system));
+    };
     study.calibration = await calibrate(
       supplyAt,
       grid.substeps,
@@ -83,7 +88,7 @@ export async function narrowStudy(study: Study, conditions: Conditions): Promise
   }
   const { supply, volts } = study.calibration;
   const highest = graph.volts[graph.volts.length - 1];
-  ledger.allow(volts + highest * (1e-10 + 4 * supply.system.rounding), envelope);
+  ledger.allow(volts + supply.error + highest * (1e-10 + 4 * supply.system.rounding), envelope);
   await new Search(graph, envelope, supply, ledger, conditions).run();
 }
 

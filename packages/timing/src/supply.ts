@@ -3,16 +3,23 @@ import { maximiseWindow } from "@gridgate/reduction";
 import {
   addCurrents,
   FIXED,
-  LANES,
+  lanesFor,
   noiseAt,
+  passesPerSolve,
   readAcross,
+  requireDrift,
+  responseError,
+  type Simulator,
   type System,
   simulate,
   type Terminals,
   terminalsOf,
+  voltsPerDrift,
   widthFor,
+  withDrift,
 } from "@gridgate/simulation";
 import { type Graph, NO_SITE } from "./graph.ts";
+import { slopeSize } from "./ledger.ts";
 import { quietRails, type Rails } from "./sta.ts";
 
 /** Called between units of work. It may throw to end them. Resolves to the seconds that remain. */
@@ -41,6 +48,9 @@ export interface Worst extends Bracket {
 /** Weights are in this many seconds per ampere, which gives them about the size of the ohms that the solvers expect. */
 export const WEIGHT_SECONDS = 1e-10;
 const MAX_HELD_WEIGHTS = 2e7;
+/** What iterative steps may leave in any rail, and the share of it that they aim for. */
+const DRIFT_VOLTS = 1e-5;
+const DRIFT_AIM = 1 / 16;
 
 /** The grid as the timing graph sees it: currents to rails, and back from a path's slopes to a weight on each current. */
 export class Supply {
@@ -48,6 +58,10 @@ export class Supply {
   readonly system: System;
   /** How many paths `weigh` takes at once. */
   readonly lanes: number;
+  /** A bound on what iteration leaves in any rail, whether that comes from `weigh` or from `replay`. */
+  readonly error: number;
+  /** In time: the volts that a unit of drift can be worth to a path's weights, and to a rail. */
+  private readonly perDrift = { weights: 0, rails: 0 };
   private readonly graph: Graph;
   private readonly loads: Terminals;
   private readonly greedy: Greedy;
@@ -56,7 +70,8 @@ export class Supply {
   private readonly groundRow: Int32Array;
   private readonly held: Float64Array[][] = [];
 
-  constructor(graph: Graph, window: Window, system: System, checkpoint: Checkpoint) {
+  /** `stepGain` is asked for only if the system iterates in time. */
+  constructor(graph: Graph, window: Window, system: System, checkpoint: Checkpoint, stepGain: () => number) {
     const { polytope, steps } = window;
     const rows = (rail: "supply" | "ground"): Int32Array =>
       graph.site.map((site) => (site === NO_SITE ? FIXED : system.rowOf[graph.sites[site][rail]]));
@@ -68,7 +83,14 @@ export class Supply {
     this.greedy = new Greedy(polytope);
     this.supplyRow = rows("supply");
     this.groundRow = rows("ground");
-    this.lanes = [LANES, 4].find((lanes) => lanes * steps * polytope.peak.length <= MAX_HELD_WEIGHTS) ?? 1;
+    this.lanes = [lanesFor(system), 4].find((lanes) => lanes * steps * polytope.peak.length <= MAX_HELD_WEIGHTS) ?? 1;
+    const across = voltsPerDrift(system);
+    this.error = across ? DRIFT_VOLTS : responseError(system, this.loads, polytope.peak);
+    if (!across) return;
+    this.perDrift.weights = steps * stepGain();
+    for (const rail of [this.supplyRow, this.groundRow]) {
+      for (const row of rail) this.perDrift.rails = Math.max(this.perDrift.rails, across(FIXED, row));
+    }
   }
 
   /** A rough count of the operations that one path takes. Every decision made from it is reproducible. */
@@ -76,7 +98,8 @@ export class Supply {
     const { factor, dynamics } = this.system;
     const { polytope, steps } = this.window;
     const perSlot = polytope.modes || polytope.limitsCharge || !this.greedy.exact ? 1500 : 30;
-    return steps * ((dynamics ? 2 * dynamics.substeps : 1) * factor.entries + perSlot * polytope.peak.length);
+    const passes = (dynamics ? 2 * dynamics.substeps : 1) * passesPerSolve(this.system);
+    return steps * (passes * factor.entries + perSlot * polytope.peak.length);
   }
 
   /**
@@ -90,7 +113,9 @@ export class Supply {
       this.held.push(Array.from({ length: steps }, () => new Float64Array(polytope.peak.length)));
     }
     const weights = this.held.slice(0, paths.length);
-    const simulator = simulate(this.system, widthFor(paths.length));
+    const amperes = paths.map((arcs) => arcs.reduce((sum, arc) => sum + slopeSize(slopes, arc), 0) / WEIGHT_SECONDS);
+    const affordable = amperes.map((size) => (size > 0 ? (DRIFT_VOLTS * size) / this.perDrift.weights : Infinity));
+    const simulator = this.simulate(affordable);
     const { width } = simulator;
     const inject = (rhs: Float64Array, time: number): void => {
       const add = (vertex: number, slope: number, lane: number): void => {
@@ -116,6 +141,7 @@ export class Supply {
     } finally {
       simulator.release();
     }
+    requireDrift(simulator, affordable);
     for (const path of weights) this.forbidIdle(path);
     return weights;
   }
@@ -164,7 +190,8 @@ export class Supply {
   async replay(currents: ByLag, watch?: (noise: Float64Array) => void): Promise<Rails> {
     const { steps, lag } = this.window;
     const rails = quietRails(this.graph);
-    const simulator = simulate(this.system, 1);
+    const affordable = [DRIFT_VOLTS / this.perDrift.rails];
+    const simulator = this.simulate(affordable);
     try {
       for (let now = steps - 1; now >= 0; now--) {
         await this.checkpoint();
@@ -183,7 +210,14 @@ export class Supply {
     } finally {
       simulator.release();
     }
+    requireDrift(simulator, affordable);
     return rails;
+  }
+
+  /** A simulator with a lane for each drift that can be afforded over the window. */
+  private simulate(affordable: readonly number[]): Simulator {
+    const drift = (DRIFT_AIM * Math.min(...affordable)) / this.window.steps;
+    return simulate(withDrift(this.system, drift), widthFor(affordable.length));
   }
 
   /** A current that must be zero may have any weight without changing the maximum, so it gets one that deters. */

@@ -46,14 +46,14 @@ export async function analyseEsd({ model, check, select, stop, progress }: Analy
   const { lower, upper } = openBrackets(claims.count);
   const solved = new Uint8Array(claims.count);
   progress("factoring", 0, 0);
-  const discharge = buildDischarge(model.grid, clampsOf(model.grid, check));
+  const discharge = buildDischarge(model.grid, clampsOf(model.grid, check), model.dcOf);
   const stopped = await untilStopped(async () => {
     for (let first = 0; first < claims.count; first += PADS_PER_ROUND) {
       await checkpoint(stop);
       progress("solving pads", first, claims.count);
       const pads = claims.node.subarray(first, first + PADS_PER_ROUND);
-      for (const [index, volts] of padVoltages(discharge, pads, (check.esd as EsdSettings).current).entries()) {
-        const bracket = widen({ lower: volts, upper: volts }, NO_ALLOWANCE, discharge.system);
+      for (const [index, found] of padVoltages(discharge, pads, (check.esd as EsdSettings).current).entries()) {
+        const bracket = widen(found, NO_ALLOWANCE, discharge.system);
         lower[first + index] = bracket.lower;
         upper[first + index] = bracket.upper;
         solved[first + index] = 1;

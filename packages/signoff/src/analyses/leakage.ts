@@ -1,6 +1,15 @@
 import { type Diagnostic, InputError, nameAt } from "@gridgate/netlist";
 import { type Leakage, LeakageNoise } from "@gridgate/reliability";
-import { dcNoise, type Grid, LANES, type System, type Terminals, terminalsOf } from "@gridgate/simulation";
+import {
+  dcNoise,
+  type Grid,
+  LANES,
+  lanesFor,
+  passesPerSolve,
+  type System,
+  type Terminals,
+  terminalsOf,
+} from "@gridgate/simulation";
 import { type Claims, nodeScope, type Scope } from "../claims.ts";
 import type { CheckConfig } from "../config/config.ts";
 import type { LeakageSettings } from "../config/leakage-schema.ts";
@@ -100,7 +109,8 @@ async function narrow(input: AnalysisInput, noise: LeakageNoise, pairs: Terminal
   progress("screening", 0, 0);
   await screen(1);
 
-  const workPerSolve = system.factor.entries + 8 * system.factor.size + 15 * model.grid.loads.count;
+  const workPerSolve =
+    passesPerSolve(system) * (system.factor.entries + 8 * system.factor.size) + 15 * model.grid.loads.count;
   const spent = new Map<Errand["name"], number>();
   for (let solved = 0, sets = FIRST_SETS; ; ) {
     const open = errands(ledger, check, true).filter(({ name, work }) => (spent.get(name) ?? 0) * workPerSolve < work);
@@ -136,14 +146,13 @@ async function settle(
   const netOf = (probe: number): number => model.grid.netOf[ledger.probes.to[probe]];
   // The solver skips a net that no lane of a block touches.
   probes.sort((a, b) => netOf(a) - netOf(b) || a - b);
-  for (const block of inParts(probes, LANES)) {
+  for (const block of inParts(probes, lanesFor(system))) {
     await checkpoint(stop);
     const percentiles = noise.settle(terminalsOf(system, ledger.probes, Int32Array.from(block)));
     for (const [lane, probe] of block.entries()) {
       ledger.solved[probe] = 1;
       for (const claim of ledger.claimsOf(probe)) {
-        const volts = percentiles[lane][sideOf(ledger.claims.sign[claim])];
-        ledger.narrow(claim, widen({ lower: volts, upper: volts }, NO_ALLOWANCE, system));
+        ledger.narrow(claim, widen(percentiles[lane][sideOf(ledger.claims.sign[claim])], NO_ALLOWANCE, system));
       }
     }
   }

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "@gridgate/netlist";
 import {
+  currentError,
   dcCurrents,
   dcNoise,
   FIXED,
@@ -10,7 +11,8 @@ import {
   solveError,
   terminalsOf,
 } from "@gridgate/simulation";
-import { type Claims, claimValue, gainOf } from "../claims.ts";
+import { branchError } from "../branches/error.ts";
+import { type Claims, claimValue, gainOf, isBranch } from "../claims.ts";
 import { drivenCircuit, driversOf, witnessFor } from "../evidence.ts";
 import type { Model } from "../model.ts";
 import { worstClaims } from "../ranking.ts";
@@ -36,15 +38,14 @@ export async function analyseStatic({
   progress("solving", 0, 0);
   const system = model.dcFor(offered);
   const noise = dcNoise(grid, system, currents);
-  const error = solveError(system, noise);
-  const errorAt = (node: number): number => (system.rowOf[node] === FIXED ? 0 : error);
+  const errorOf = errorsIn(model, system, noise, currents);
   const voltsOf = (claims: Claims, claim: number, side = 0): number => {
-    const margin = side * (errorAt(claims.node[claim]) + errorAt(claims.reference[claim]));
+    const margin = errorOf ? side * errorOf(claims, claim) : 0;
     return Math.max(0, claimValue(claims, claim, claimNoise(claims, claim, system, noise) + margin));
   };
   const claims = select((claim) => voltsOf(offered, claim));
   const volts = claims.limit.map((_, claim) => voltsOf(claims, claim, -1));
-  const upper = error > 0 ? claims.limit.map((_, claim) => voltsOf(claims, claim, 1)) : volts;
+  const upper = errorOf ? claims.limit.map((_, claim) => voltsOf(claims, claim, 1)) : volts;
 
   const circuit = drivenCircuit(grid, { value: currents });
   const evidence = worstClaims(claims, volts).map((claim) => ({
@@ -63,6 +64,23 @@ export async function analyseStatic({
     });
   }
   return { claims, lower: volts, upper, evidence, diagnostics };
+}
+
+/** Bounds what iteration left in each claim's noise, in a DC solution for the given currents. Nothing if it left none. */
+export function errorsIn(
+  model: Model,
+  system: System,
+  noise: Float64Array,
+  currents: Float64Array,
+): ((claims: Claims, claim: number) => number) | undefined {
+  const volts = solveError(system, noise);
+  if (volts === 0 && model.unloadedError === 0) return undefined;
+  const error = { volts: 2 * volts, amperes: currentError(system, currents) };
+  const errorAt = (node: number): number => (system.rowOf[node] === FIXED ? 0 : volts);
+  return (claims, claim) =>
+    isBranch(claims, claim)
+      ? branchError(model, claims, claim, error)
+      : errorAt(claims.node[claim]) + errorAt(claims.reference[claim]);
 }
 
 /** A claim's signed noise, from a single-lane solution of `system`. */

@@ -8,21 +8,28 @@ import {
   resolvesWaveforms,
   ringingSubsteps,
   type System,
+  sourceCurrentsAt,
   Transient,
   terminalsOf,
+  voltsPerDrift,
+  withDrift,
 } from "@gridgate/simulation";
+import { ohmsOf } from "../branches/error.ts";
 import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../claims.ts";
+import { toleranceOf } from "../config/limits.ts";
 import { analysedCircuit, driversOf, witnessFor } from "../evidence.ts";
-import { measured, RULES } from "../metrics.ts";
+import { METRICS, measured, RULES } from "../metrics.ts";
 import { topByMetric, usage, worstClaims } from "../ranking.ts";
 import type { Waves } from "../run.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
-import { type AnalysisInput, type Evidence, type Findings, openBrackets } from "./analysis.ts";
+import { type AnalysisInput, type Brackets, type Evidence, type Findings, openBrackets } from "./analysis.ts";
 import { requireLoad } from "./loading.ts";
-import { claimNoise, dcShares } from "./static.ts";
+import { claimNoise, dcShares, errorsIn } from "./static.ts";
 
 /** The step is halved until no claim moves by more than this share of the worst noise. */
 const SETTLED_SHARE = 0.005;
+/** The share of the tolerance that iterative solves aim to stay within. */
+const DRIFT_SHARE = 1e-3;
 const MAX_HALVINGS = 8;
 const MAX_INTERNAL_STEPS = 2 ** 24;
 /** Divisions of the step that put round decimal times on samples. */
@@ -40,6 +47,8 @@ interface Pass {
   /** For each claim: its value, and the internal step at which it peaks. */
   readonly volts: Float64Array;
   readonly peakAt: Int32Array;
+  /** For each claim, a bound on the error that iterative steps left in its value. */
+  readonly error: Float64Array | undefined;
   /** For the nodes that were asked for: the noise at each multiple of the step. */
   readonly traces: ReadonlyMap<number, Float64Array>;
 }
@@ -69,10 +78,9 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
     if (claims !== offered || !worstClaims(claims, fine.volts).every(traced)) {
       fine = await simulatePass({ ...input, claims }, span, start, fine.substeps, fine, worstNodes(offered, fine));
     }
-    const { volts } = fine;
     findings = {
       claims,
-      ...(settled ? { lower: volts, upper: volts } : openBrackets(claims.count)),
+      ...(settled ? bracketsOf(input, claims, start, fine) : openBrackets(claims.count)),
       evidence: [],
       waves: wavesOf(input, span, fine),
       diagnostics: settled ? [] : [unsettledWarning(input, coarse, fine)],
@@ -80,6 +88,37 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
     if (settled) findings = { ...findings, evidence: await explain({ ...input, claims }, span, fine) };
   });
   return { ...findings, ...(stopped && { stopped }) };
+}
+
+/** A pass's values, widened by what iteration left in its steps and in the operating point. */
+function bracketsOf({ model }: AnalysisInput, claims: Claims, start: Float64Array, { volts, error }: Pass): Brackets {
+  const errorOf = errorsIn(model, model.dc(), start, sourceCurrentsAt(model.grid, 0));
+  if (!error && !errorOf) return { lower: volts, upper: volts };
+  const margins = volts.map(
+    (_, claim) => (error?.[claim] ?? 0) + gainOf(claims, claim) * (errorOf?.(claims, claim) ?? 0),
+  );
+  return {
+    lower: volts.map((value, claim) => Math.max(0, value - margins[claim])),
+    upper: volts.map((value, claim) => value + margins[claim]),
+  };
+}
+
+/** What a unit of drift can be worth to each claim, and the drift that the claims can afford. */
+function driftTerms(
+  { model, check, claims }: AnalysisInput,
+  system: System,
+): { gains: Float64Array; affordable: number } | undefined {
+  const across = voltsPerDrift(system);
+  if (!across) return undefined;
+  const { node, reference, metric, limit } = claims;
+  let affordable = Infinity;
+  const gains = limit.map((_, claim) => {
+    const ohms = isBranch(claims, claim) ? ohmsOf(model, claims, claim) : Infinity;
+    const gain = gainOf(claims, claim) * across(system.rowOf[reference[claim]], system.rowOf[node[claim]], ohms);
+    affordable = Math.min(affordable, (DRIFT_SHARE * toleranceOf(check, METRICS[metric[claim]], limit[claim])) / gain);
+    return gain;
+  });
+  return { gains, affordable };
 }
 
 function spanOf({ model, check }: AnalysisInput): Span {
@@ -136,19 +175,22 @@ function worstNodes(claims: Claims, pass: Pass): number[] {
 
 /** Traces the printed nodes, and by default those that were worst in the `last` pass, whose ordering it reuses. */
 async function simulatePass(
-  { model, check, claims, stop, progress }: AnalysisInput,
+  input: AnalysisInput,
   { step, steps }: Span,
   start: Float64Array,
   substeps: number,
   last?: Pass,
-  suspects: readonly number[] = last ? worstNodes(claims, last) : [],
+  suspects: readonly number[] = last ? worstNodes(input.claims, last) : [],
 ): Promise<Pass> {
+  const { model, check, claims, stop, progress } = input;
   const dc = model.dc();
-  const system = model.timed(step / substeps, 1, last?.system);
+  const ticks = steps * substeps;
+  const built = model.timed(step / substeps, 1, last?.system);
+  const drift = driftTerms(input, built);
+  const system = drift ? withDrift(built, drift.affordable / ticks) : built;
   const { from, to } = terminalsOf(system, { from: claims.reference, to: claims.node });
   const initial = claims.limit.map((_, claim) => claimNoise(claims, claim, dc, start));
   const isMean = check.measure === "mean";
-  const ticks = steps * substeps;
   const firstIntegral = check.measure === "peak" ? claims.count : firstBranchOf(claims);
   const change = new Float64Array(claims.count);
   const peakAt = new Int32Array(claims.count).fill(isMean ? ticks : 0);
@@ -194,7 +236,8 @@ async function simulatePass(
     if (claim < firstIntegral) return Math.max(0, claimValue(claims, claim, initial[claim] + total));
     return isMean ? Math.max(0, total) : Math.sqrt(total);
   });
-  return { system, substeps, volts, peakAt, traces };
+  const error = drift?.gains.map((gain) => gain * transient.simulator.drift[0]);
+  return { system, substeps, volts, peakAt, error, traces };
 }
 
 function wavesOf({ model }: AnalysisInput, { step, steps }: Span, { traces }: Pass): Waves {

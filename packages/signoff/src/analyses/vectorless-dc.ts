@@ -1,6 +1,6 @@
 import { type Budgets, buildPolytope, instantBudgets } from "@gridgate/bounds";
 import type { Diagnostic } from "@gridgate/netlist";
-import { dcNoise, responseError, terminalsOf } from "@gridgate/simulation";
+import { currentError, dcNoise, responseError, terminalsOf } from "@gridgate/simulation";
 import { scaledLedger } from "../branches/scaling.ts";
 import { type Claims, claimValue } from "../claims.ts";
 import { conclude } from "../proof/conclude.ts";
@@ -33,10 +33,11 @@ export async function proveAtDc(
     return claimNoise(claims, claim, system, atPeak);
   };
   const claims = input.select((claim) => claimValue(input.claims, claim, peakNoise(input.claims, claim)));
-  const { ledger, restore } = scaledLedger(input, claims, system.rowOf, (claim) => peakNoise(claims, claim));
   const polytope = buildPolytope(budgets);
   const loads = terminalsOf(system, model.grid.loads, polytope.load);
-  const allowance: Allowance = { volts: responseError(system, loads, polytope.peak), scale: Infinity };
+  const error = { volts: responseError(system, loads, polytope.peak), amperes: currentError(system, polytope.peak) };
+  const { ledger, restore } = scaledLedger(input, claims, system.rowOf, (claim) => peakNoise(claims, claim), error);
+  const allowance: Allowance = { volts: error.volts, scale: Infinity };
   const plan: Plan = {
     task: {
       system,

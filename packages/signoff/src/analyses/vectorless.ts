@@ -13,16 +13,20 @@ import {
   ringingSubsteps,
   type System,
   simulate,
+  stepGain,
   tailGain,
   terminalsOf,
+  withDrift,
 } from "@gridgate/simulation";
 import { scaledLedger } from "../branches/scaling.ts";
 import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../claims.ts";
+import type { Model } from "../model.ts";
 import { spreadOut, wantedProbes } from "../proof/agenda.ts";
 import { type Calibration, calibrate, covers, modelError, type Sample } from "../proof/calibrate.ts";
 import { conclude } from "../proof/conclude.ts";
 import type { Ledger } from "../proof/ledger.ts";
 import { type Plan, prove } from "../proof/prover.ts";
+import { MAX_UNBOUNDED_STEPS, TYPICAL_STEADY_STEPS } from "../proof/sweep.ts";
 import { type Task, workPerProbe } from "../proof/task.ts";
 import { MAX_WINDOW_NUMBERS } from "../proof/witness.ts";
 import { topByMetric, usage, worstClaims } from "../ranking.ts";
@@ -66,7 +70,7 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
     startOver();
     const probes = ledger.solved.length;
     const pinned =
-      check.refine === "verdict" && probes > 2 * LANES ? pinInductors(model.rlc(), model.dc(), probes / 4) : undefined;
+      check.refine === "verdict" && probes > 2 * LANES ? pinInductors(model.rlc(), model.dcOf, probes / 4) : undefined;
     const taskAt = taskMaker(input, first, polytope, steps, ledger, pinned);
 
     const isAffordable = workPerProbe(taskAt(1)) < CHEAP_PROBE || probes > LARGE_SCOPE;
@@ -165,11 +169,22 @@ function taskMaker(
     const gain = Number.isFinite(steps) ? 0 : tailGain(model.rlc(), model.dc(), system, model.budgets.peak);
     const reduces = Number.isFinite(gain) && krylovPays(model.rlc(), system, steps);
     if (reduces) krylov = planKrylov(model.rlc(), system, model.budgets.peak, modelError(check.tolerance), krylov);
-    const task = { ...shared, system, tailGain: gain, ...(reduces && { krylov }) };
+    const task = withDriftCounted(model, { ...shared, system, tailGain: gain, ...(reduces && { krylov }) });
     tasks.delete(substeps / 4);
     tasks.set(substeps, task);
     return task;
   };
+}
+
+/** An error in the state counts at every later step, and an unlimited window's steps add up to no more than its tail. */
+function withDriftCounted(model: Model, task: Task): Task {
+  const { system, steps, tailGain, tolerance } = task;
+  if (!system.factor.iteration) return task;
+  const steady = !Number.isFinite(steps);
+  const gain = stepGain(model.rlc(), system, model.budgets.peak);
+  const driftGain = !steady ? steps * gain : Number.isFinite(tailGain) ? gain + tailGain : MAX_UNBOUNDED_STEPS * gain;
+  const drift = modelError(tolerance) / driftGain / (steady ? TYPICAL_STEADY_STEPS : steps);
+  return { ...task, system: withDrift(system, drift), driftGain };
 }
 
 /** The likeliest worst probe of each metric, then other risky ones from all over the grid, and a few package nodes. */

@@ -4,6 +4,7 @@ import { shareOf } from "../config/limits.ts";
 import { witnessFor } from "../evidence.ts";
 import { Ledger } from "../proof/ledger.ts";
 import { topByMetric, usage } from "../ranking.ts";
+import { branchError, type DcError, NO_DC_ERROR } from "./error.ts";
 
 /** Two voltages near a volt are known to no better than this, which counts across a tiny resistor. */
 const ROUNDING_VOLTS = 1e-15;
@@ -20,12 +21,14 @@ export interface Scaled {
  * The prover knows one tolerance, in volts. So it is given each branch as the voltage across it, amplified until that
  * tolerance is the branch's own: a share of its limit or, under a limit far above every `estimate`, less. Claims that
  * share a solve all take the largest gain that any needs. `estimate` is a claim's noise in volts, and bounds nothing.
+ * `error` widens each branch on the way back.
  */
 export function scaledLedger(
   input: AnalysisInput,
   given: Claims,
   rowOf: Int32Array,
   estimate: (claim: number) => number,
+  error: DcError = NO_DC_ERROR,
 ): Scaled {
   if (!given.gain || !given.offset) return { ledger: new Ledger(given, rowOf), restore: (findings) => findings };
   const { check } = input;
@@ -49,15 +52,17 @@ export function scaledLedger(
   }
 
   const restore = (findings: Findings): Findings => {
-    const unscaled = (ends: Float64Array, rounding: number): Float64Array =>
-      ends.map((value, claim) =>
-        isBranch(given, claim) ? Math.max(0, claimValue(given, claim, value / gain[claim] + rounding)) : value,
-      );
+    const unscaled = (ends: Float64Array, side: number): Float64Array =>
+      ends.map((value, claim) => {
+        if (!isBranch(given, claim)) return value;
+        const margin = ROUNDING_VOLTS + branchError(input.model, given, claim, error);
+        return Math.max(0, claimValue(given, claim, value / gain[claim] + side * margin));
+      });
     return {
       ...findings,
       claims: given,
-      lower: unscaled(findings.lower, -ROUNDING_VOLTS),
-      upper: unscaled(findings.upper, ROUNDING_VOLTS),
+      lower: unscaled(findings.lower, -1),
+      upper: unscaled(findings.upper, 1),
       evidence: findings.evidence.map((found) => unscaledEvidence(input, given, found, gain[found.claim])),
     };
   };

@@ -1,4 +1,14 @@
-import { addCurrents, FIXED, noiseAt, type Patch, type Patches, type Swings, solveDc } from "@gridgate/simulation";
+import {
+  addCurrents,
+  FIXED,
+  noiseAt,
+  type Patch,
+  type Patches,
+  passesPerSolve,
+  type Swings,
+  solveDc,
+  solveError,
+} from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { gainOf, isBranch } from "../claims.ts";
 import { standings } from "../proof/agenda.ts";
@@ -25,7 +35,8 @@ const BUNDLE_ROWS = 8000;
 /**
  * Upper bounds on branches at DC, without a solve of the whole grid for any. With every load anywhere from zero to its
  * peak, the voltage across a branch is that at half of all peaks, give or take what `Patches` bounds. Budgets only
- * rule currents out, so the bound holds under them. A branch gets larger patches for as long as it matters.
+ * rule currents out, so the bound holds under them. A branch gets larger patches for as long as it matters. What iteration
+ * leaves in the voltage at half of all peaks is the caller's to add, as for any solve of currents.
  */
 export class BranchScreening {
   private readonly input: AnalysisInput;
@@ -50,6 +61,8 @@ export class BranchScreening {
     }
     const volts = solveDc(system, (rhs) => rhs.set(amperes));
     const halfway = solveDc(system, (rhs) => addCurrents(rhs, loads, polytope.peak, 0.5));
+    const error = solveError(system, volts);
+    for (let row = 0; error > 0 && row < volts.length; row++) volts[row] += error;
     this.swings = { amperes, volts };
     this.rounding = roundingOf(system) * 2 * volts.reduce((most, value) => Math.max(most, value), 0);
     const { from, to } = probes;
@@ -140,7 +153,7 @@ function bundlesOf(
     while (end < open.length && rowOf(open[end]) < rowOf(open[first]) + span) end++;
     const patch = patches.around(probes, open.subarray(first, end), hops);
     const cost = patch.rows.length * (end - first + FACTOR_COST);
-    if (patch.rows.length > 0 && cost < (end - first) * system.factor.size) found.push(patch);
+    if (patch.rows.length > 0 && cost < (end - first) * passesPerSolve(system) * system.factor.size) found.push(patch);
   }
   const bundles: Patch[][] = [];
   let rows = Infinity;

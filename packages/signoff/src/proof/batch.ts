@@ -95,7 +95,7 @@ function openSides(task: Task, { sides }: Probe, brackets: readonly Bracket[], s
 
 /** Takes the sweep's brackets and, if its response was held, narrows those that fall short. */
 async function climbLadder(task: Task, probe: Probe, swept: Swept, stop: Stop): Promise<Solved> {
-  const { sides, held } = swept;
+  const { sides, held, error = 0 } = swept;
   const isDc = !task.system.dynamics;
   const solved: Solved = {
     brackets: sides.map(({ lower, upper }) => ({ lower, upper })),
@@ -112,7 +112,7 @@ async function climbLadder(task: Task, probe: Probe, swept: Swept, stop: Stop): 
       stepWorth: sides[side].worth,
     };
     const { lower, upper, currents } = await maximiseWindow(problem, goalOf(task, probe.sides[side] ?? [], stop));
-    solved.brackets[side] = { lower, upper };
+    solved.brackets[side] = { lower: Math.max(0, lower - error), upper: upper + error };
     if (!isDc) continue;
     solved.envelopes[side] = upper;
     if (lower > 0) [solved.currents] = currents();

@@ -1,4 +1,4 @@
-import { FIXED, LANES } from "@gridgate/simulation";
+import { FIXED, lanesFor } from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { METRICS } from "../verdict.ts";
 import { inParts } from "./batch.ts";
@@ -38,7 +38,7 @@ const FINE_ALLOWANCE = 0.75;
 const LEAST_SHARE = 0.0035;
 
 /**
- * What a reduced model's errors may be worth. Two models then differ by less than the least move that makes the step
+ * What a reduced model's errors, or iteration's, may be worth. Two models then differ by less than the least move that makes the step
  * halve, even at the coarse allowance.
  */
 export function modelError(tolerance: number): number {
@@ -124,7 +124,7 @@ async function survey(
     }),
     ...sample.boundary.map((node): Probe => ({ from: FIXED, to: system.rowOf[node], sides: [[], []] })),
   ];
-  const parts = inParts(probes, LANES);
+  const parts = inParts(probes, lanesFor(system));
   const blocks = parts.length;
   const results = tasks.map((): Swept[] => []);
   pool.expect(tasks.reduce((work, task) => work + probes.length * workPerProbe(task), 0));

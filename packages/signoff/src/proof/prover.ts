@@ -101,7 +101,7 @@ async function startScreening(
   const bounds: number[][] = [];
   pool.expect(probes.length * workPerProbe(task));
   await inOrder(
-    inParts(probes, LANES).map((block) => pool.run("survey", task, block, stop)),
+    inParts(probes, lanesFor(task.system)).map((block) => pool.run("survey", task, block, stop)),
     (swept) => {
       for (const { sides } of swept) bounds.push(sides.map(({ envelope }) => widenEnvelope(plan, envelope)));
       progress("bounding the package", bounds.length, probes.length);

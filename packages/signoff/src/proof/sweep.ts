@@ -16,6 +16,8 @@ export interface Swept {
   readonly sides: readonly Tally[];
   /** The whole response, `[step][slot]`, if it was asked for. */
   readonly held?: readonly Float64Array[];
+  /** A bound on what iteration's errors in the response are worth. The tallies have it, and `held` has not. */
+  readonly error?: number;
 }
 
 export interface SweepOptions {
@@ -27,8 +29,8 @@ export interface SweepOptions {
 
 /** An unlimited window is given up on after this many steps; its tail bound is then as wide as it is. */
 const MAX_STEADY_STEPS = 200_000;
-const MAX_UNBOUNDED_STEPS = 5000;
-const TYPICAL_STEADY_STEPS = 1000;
+export const MAX_UNBOUNDED_STEPS = 5000;
+export const TYPICAL_STEADY_STEPS = 1000;
 const STEPS_PER_TAIL = 8;
 
 /** The running sums of one side. `phases` holds those at the internal steps between breakpoints. */
@@ -39,12 +41,12 @@ class Sums {
   readonly worth: number[] = [];
   readonly phases: number[] = [];
 
-  tally(lowerHolds: boolean): Tally {
+  tally(lowerHolds: boolean, error = 0): Tally {
     return {
-      lower: lowerHolds ? this.lower : 0,
-      upper: this.upper + this.tail,
+      lower: lowerHolds ? Math.max(0, this.lower - error) : 0,
+      upper: this.upper + this.tail + error,
       worth: this.worth,
-      envelope: Math.max(this.upper, ...this.phases) + this.tail,
+      envelope: Math.max(this.upper, ...this.phases) + this.tail + error,
     };
   }
 }
@@ -118,10 +120,14 @@ export async function sweep(
     }
   }
   const lowerHolds = steady || (greedy.exact && !polytope.limitsCharge);
-  return sums.map((sides, lane) => ({
-    sides: sides.map((sum) => sum.tally(lowerHolds)),
-    ...(options.hold && { held: held[lane] }),
-  }));
+  return sums.map((sides, lane) => {
+    const error = (task.driftGain ?? 0) * response.simulator.drift[lane];
+    return {
+      sides: sides.map((sum) => sum.tally(lowerHolds, error)),
+      ...(options.hold && { held: held[lane] }),
+      ...(error > 0 && { error }),
+    };
+  });
 }
 
 /** An unlimited window cannot be kept for later, so crossing groups are dealt with a step at a time. */

@@ -1,6 +1,6 @@
 import { type Bracket, Greedy, type Polytope } from "@gridgate/bounds";
 import type { Goal } from "@gridgate/reduction";
-import { type KrylovPlan, Response, type System, type Terminals } from "@gridgate/simulation";
+import { type KrylovPlan, passesPerSolve, Response, type System, type Terminals } from "@gridgate/simulation";
 import { checkpoint, type Stop } from "../stop.ts";
 
 /** All that a thread needs to bracket probes. It is plain data, sent to each worker once. */
@@ -12,6 +12,8 @@ export interface Task {
   /** 1 at DC, and infinite for an unlimited window, which `tailGain` closes. */
   readonly steps: number;
   readonly tailGain: number;
+  /** What a unit of a response's drift can be worth over the window. Present if the steps iterate. */
+  readonly driftGain?: number;
   readonly mean: boolean;
   /** Present if the window is long enough for reduced models to pay. */
   readonly krylov?: KrylovPlan;
@@ -102,12 +104,9 @@ export function greedyOf({ polytope }: Task): Greedy {
   return greedy;
 }
 
-/** An iterative solve costs about as much as this many passes over its preconditioner. */
-const SOLVES_PER_ITERATIVE = 40;
-
 /** A rough count of the operations that one probe takes. Every decision made from it is reproducible. */
 export function workPerProbe({ system, polytope, steps }: Task): number {
-  const solves = system.dynamics ? 2 * system.dynamics.substeps : system.factor.iteration ? SOLVES_PER_ITERATIVE : 1;
+  const solves = (system.dynamics ? 2 * system.dynamics.substeps : 1) * passesPerSolve(system);
   const perSlot = polytope.limitsCharge ? 60 : 15;
   return (
     (Number.isFinite(steps) ? steps : 1000) *

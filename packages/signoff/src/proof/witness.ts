@@ -1,5 +1,5 @@
 import { type Goal, type Maximum, maximiseWindow, type WindowProblem } from "@gridgate/reduction";
-import { addCurrents, noiseAt, simulate } from "@gridgate/simulation";
+import { addCurrents, noiseAt, simulate, voltsPerDrift } from "@gridgate/simulation";
 import { checkpoint, type Stop } from "../stop.ts";
 import { sweepProbes } from "./batch.ts";
 import { goalOf, greedyOf, type Probe, SIGNS, type Task } from "./task.ts";
@@ -111,6 +111,10 @@ async function replay(
     }
   } finally {
     simulator.release();
+  }
+  const across = voltsPerDrift(task.system);
+  for (let end = 0; across && end < reached.length; end++) {
+    reached[end] -= across(from[end >> 1], to[end >> 1]) * simulator.drift[0];
   }
   return { noise, reached };
 }

@@ -43,6 +43,8 @@ const MAX_ROUNDING = 1e-10;
 /** Whether Krylov models are likely to be quicker than stepping. `steps` is infinite for an unlimited window. */
 export function krylovPays(network: RlcNetwork, system: System, steps: number): boolean {
   const { factor, rounding } = system;
+  // The models' proof has no term for a residual.
+  if (factor.iteration) return false;
   const suits = factor.entries >= MIN_ENTRIES && rounding <= MAX_ROUNDING && orderOf(network) >= MIN_ORDER;
   return suits && steps >= breakEven(system);
 }

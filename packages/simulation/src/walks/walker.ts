@@ -29,7 +29,7 @@ export class Walker {
 
   /** `inTime` needs every capacitor to have a fixed end, and no inductor to carry a voltage. */
   constructor(grid: Grid, { size, rowOf, conductances }: Network, inTime: boolean) {
-    const { excess, links } = dominantMatrix(size, conductances);
+    const { excess, links } = dominantMatrix(size, [conductances, 1]);
     this.links = adjacencyOf(size, links);
     this.siemens = excess;
     for (let link = 0; link < links.count; link++) {
@@ -44,7 +44,7 @@ export class Walker {
     addCurrents(this.constant, rows, stimulus?.offset ?? dcCurrents(grid), 1);
     if (!stimulus) return;
     this.varying = waveformsByRow(size, [rows.from, rows.to], stimulus.waveform, stimulus.gain);
-    this.farads = dominantMatrix(size, findCapacitances(grid, rowOf)).excess;
+    this.farads = dominantMatrix(size, [findCapacitances(grid, rowOf), 1]).excess;
   }
 
   /** The gain of one walk, or NaN if `steps` would pass `limit` before it ends. */

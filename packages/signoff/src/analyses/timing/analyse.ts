@@ -1,6 +1,6 @@
 import { buildPolytope, instantBudgets, type Polytope } from "@gridgate/bounds";
 import type { Diagnostic } from "@gridgate/netlist";
-import { buildTimeSystem, ringingSubsteps } from "@gridgate/simulation";
+import { ringingSubsteps, stepGain } from "@gridgate/simulation";
 import { narrowStudy, type Study, startStudy, type Timeline, withExclusions } from "@gridgate/timing";
 import { toleranceOf } from "../../config/limits.ts";
 import { matchPatterns } from "../../patterns.ts";
@@ -72,12 +72,13 @@ function polytopeOf({ model: { grid, budgets }, check }: AnalysisInput): Polytop
 
 function timelineOf({ model, check }: AnalysisInput, { graph, taps, period }: Logic): Timeline {
   const step = check.step as number;
-  const first = buildTimeSystem(model.rlc(), step, 1);
+  const first = model.timed(step, 1);
   return {
     step,
     steps: Math.round((check.window as number) / step),
     substeps: ringingSubsteps(model.rlc(), first),
-    systemAt: (substeps) => (substeps === 1 ? first : buildTimeSystem(model.rlc(), step, substeps, first)),
+    systemAt: (substeps) => (substeps === 1 ? first : model.timed(step, substeps, first)),
+    stepGain: (system) => stepGain(model.rlc(), system, model.budgets.peak),
     switching: check.timing?.switching
       ? { period, loads: graph.sites.map(({ name }) => taps.loadsOf(name)) }
       : undefined,

@@ -1,4 +1,5 @@
 import { GROUND } from "@gridgate/netlist";
+import { passesPerSolve } from "@gridgate/simulation";
 import type { Graph, NodeBounds } from "@gridgate/timing";
 import { emptyClaims } from "../../claims.ts";
 import { DEFAULT_TOLERANCE } from "../../config/limits.ts";
@@ -33,7 +34,7 @@ export async function boundRails(
     claims.limit[claim] = graph.volts[graph.volts.length - 1];
   }
   const solves = check.step ? (8 * (check.window as number)) / check.step : 1;
-  const work = nodes.length * solves * (model.dc().factor.entries + 15 * loads.count);
+  const work = nodes.length * solves * (passesPerSolve(model.dc()) * model.dc().factor.entries + 15 * loads.count);
   const refine = work <= EVERY_TAP_WORK ? "all" : check.refine;
   const { upper, stopped, diagnostics } = await (check.step ? analyseVectorless : analyseVectorlessDc)({
     ...input,
