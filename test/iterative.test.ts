@@ -1,40 +1,17 @@
 import { join } from "node:path";
-import { nameAt } from "@gridgate/netlist";
-import { loadConfig, METRICS, runChecks } from "@gridgate/signoff";
+import { InputError } from "@gridgate/netlist";
+import { COLD } from "@gridgate/simulation";
 import { expect, test } from "vitest";
-import { stringify } from "yaml";
 import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
-import { gridgate, readCsv, readResult, tempFolder } from "./support.ts";
+import { configOf, expectOverlap, run, runConfig, withPulses } from "./solvers.ts";
+import { fixture, gridgate, readCsv, readResult, tempFolder } from "./support.ts";
 import { dataPath, hasShared, readData } from "./third-party.ts";
 
 const SIGN = { drop: -1, bounce: 1, collapse: -1 };
 const LOOSE = { drop: 1, bounce: 1, collapse: 1 };
 const DIVIDER = "* divider\nV1 p 0 1\nR1 p a 1\nR2 a b 1\nC1 b 0 1p\nI1 a 0 10m\nI2 b 0 10m\n.tran 1p 10p\n.end\n";
-
-const configOf = (grid, ...checks) =>
-  stringify({
-    version: 1,
-    grids: [
-      { name: "g", netlist: "g.sp", ...grid, checks: checks.map((check, index) => ({ name: `c${index}`, ...check })) },
-    ],
-  });
-
-async function run(netlist, grid, ...checks) {
-  const folder = tempFolder({ "g.sp": netlist, "gridgate.yml": configOf(grid, ...checks) });
-  const { result, details } = await runChecks(loadConfig(join(folder, "gridgate.yml")));
-  return result.grids[0].checks.map((check) => {
-    const { table, circuit } = details.find((detail) => detail.check === check.name) ?? {};
-    const rows = Array.from(table?.node ?? [], (node, row) => ({
-      node: nameAt(circuit.nodes, node),
-      metric: METRICS[table.metric[row]],
-      lower: table.lower[row],
-      upper: table.upper[row],
-    }));
-    return { ...check, rows };
-  });
-}
 
 function scenario(roll, side) {
   const { netlist, loads, elements } = randomGrid(roll, {
@@ -46,13 +23,6 @@ function scenario(roll, side) {
   const groups = randomGroups(roll, loads, { crossing: roll.chance(0.3) });
   const currents = currentsSection(loads, groups);
   return { loads, groups, elements, solve: (solver, ...checks) => run(netlist, { currents, solver }, ...checks) };
-}
-
-/** The slack is far below the iterative solver's error, so a bracket that left that out would fail. */
-function expectOverlap(rows, exact) {
-  expect(rows).toHaveLength(exact.length);
-  const gaps = rows.map((row, index) => Math.max(row.lower - exact[index].upper, exact[index].lower - row.upper));
-  expect(Math.max(...gaps)).toBeLessThanOrEqual(1e-13);
 }
 
 test("static brackets hold the direct solver's values, and are under a microvolt wide", () =>
@@ -101,19 +71,49 @@ test("vectorless brackets hold the unreduced LP, and the direct solver's, whethe
     }
   }));
 
-test("checks that iteration cannot prove are refused at the solver key, and the others still run", async () => {
-  const limits = { drop: 0.1 };
-  const results = await run(
-    DIVIDER,
-    { solver: "iterative" },
-    { analysis: "transient", limits },
-    { analysis: "vectorless", step: 1e-12, window: 1e-11, limits },
-    { analysis: "static", limits: { current: "1A" } },
-    { analysis: "vectorless-dc", limits: { current: "1A" } },
-    { analysis: "vectorless", step: 1e-12, window: "steady", measure: "mean", limits },
+test("a transient's brackets hold the direct solver's values, within a hundredth of the tolerance", () =>
+  forSeeds(6, async (roll) => {
+    const shape = { side: roll.integer(3, 8), decaps: roll.pick(["ground", "between", "series"]), inductors: true };
+    const netlist = withPulses(roll, randomGrid(roll, shape).netlist).replace(/^(V\S+ \S+ 0) 1$/m, "$1 SIN(1 0.01 2G)");
+    const check = { analysis: "transient", step: 1e-11, window: 2e-10, limits: { ...LOOSE, current: "10mA" } };
+    const [[{ rows }], [direct]] = await Promise.all(
+      ["iterative", "direct"].map((solver) => run(netlist, { solver }, check)),
+    );
+    expectOverlap(rows, direct.rows, 1e-12);
+    for (const { metric, lower, upper } of rows) expect(upper - lower).toBeLessThan(metric === "current" ? 1e-6 : 1e-5);
+  }));
+
+test("a response that dies away to nothing is followed to the window's end", () =>
+  forSeeds(1, async (roll) => {
+    const { netlist } = randomGrid(roll, { side: 5, decaps: "ground", inductors: false });
+    const check = { analysis: "vectorless", step: 1e-9, window: 4e-7, limits: LOOSE, nodes: ["vdd_2_2"] };
+    const [[found], [direct]] = await Promise.all(
+      ["iterative", "direct"].map((solver) => run(netlist, { solver }, check)),
+    );
+    expect(found).toMatchObject({ verdict: "pass", diagnostics: [] });
+    expectOverlap(found.rows, direct.rows);
+  }));
+
+const FIXTURES = ["esd", "healthy", "leakage", "narrow-wire", "package-resonance", "timing", "transient", "worn-rail"];
+
+test.each(FIXTURES)("with no room for a factor, auto iterates to the same verdicts and values on %s", async (name) => {
+  const path = join(fixture(name), "gridgate.yml");
+  let refusals = 0;
+  const refuse = () => {
+    refusals++;
+    throw new InputError({ code: "grid-too-large", message: "No room." });
+  };
+  const precedents = { of: () => ({ ...COLD, dc: refuse, timed: refuse }) };
+  const summary = ({ verdict, worst: [{ upper }] }) => [verdict, upper];
+  const direct = (await runConfig(path, "direct")).map(summary);
+  const fallen = (await runConfig(path, "auto", { precedents })).map(summary);
+  const iterated = (await runConfig(path, "iterative")).map(summary);
+  // A discharge has a network of its own, which no maker sees.
+  expect(fallen).toEqual(refusals > 0 ? iterated : direct);
+  expect(refusals > 0).toBe(name !== "esd");
+  expect(iterated.map(([verdict, upper], check) => [verdict, upper / direct[check][1]])).toEqual(
+    direct.map(([verdict]) => [verdict, expect.closeTo(1, 3)]),
   );
-  expect(results.pop().verdict).toBe("pass");
-  for (const { diagnostics } of results) expect(diagnostics).toMatchObject([{ code: "needs-direct-solver", line: 5 }]);
 });
 
 test("a grid too ill-conditioned for a proof is refused", async () => {

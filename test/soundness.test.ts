@@ -12,7 +12,7 @@ const SIGN = { drop: -1, overshoot: 1, bounce: 1, undershoot: -1, collapse: -1 }
 const STEP = 10e-12;
 const everyMetric = (volts) => Object.fromEntries(Object.keys(SIGN).map((metric) => [metric, volts]));
 
-function scenario(roll, shape, budgets) {
+function scenario(roll, shape, budgets, solver = "direct") {
   const grid = randomGrid(roll, shape);
   if (budgets.charge) for (const load of grid.loads) load.duty = roll.pick([1, 0.3, 0.12]);
   const groups = randomGroups(roll, grid.loads, budgets);
@@ -25,6 +25,7 @@ function scenario(roll, shape, budgets) {
           {
             name: "g",
             netlist: "g.sp",
+            solver,
             currents: currentsSection(grid.loads, groups),
             checks: [{ name: "c", ...check }],
           },
@@ -80,12 +81,20 @@ test("at DC every bracket holds the unreduced LP and is within the tolerance", (
     expect(Math.max(...rows.map((row) => row.upper - row.lower))).toBeLessThanOrEqual(1e-5);
   }));
 
-test("in a window every bracket holds the unreduced LP of an independent simulation", () =>
-  forSeeds(20, async (roll) => {
-    const { model, run, truth } = scenario(roll, anyShape(roll, roll.integer(2, 3)), {
-      crossing: roll.chance(0.4),
-      charge: roll.chance(0.6),
-    });
+test.each([
+  ["direct", 20],
+  ["iterative", 8],
+])("in a window every bracket holds the unreduced LP of an independent simulation: %s", (solver, runs) =>
+  forSeeds(runs, async (roll) => {
+    const { model, run, truth } = scenario(
+      roll,
+      anyShape(roll, roll.integer(2, 3)),
+      {
+        crossing: roll.chance(0.4),
+        charge: roll.chance(0.6),
+      },
+      solver,
+    );
     const [steps, measure, tolerance] = [
       roll.integer(1, 12),
       roll.pick(["peak", "peak", "mean"]),
@@ -107,11 +116,15 @@ test("in a window every bracket holds the unreduced LP of an independent simulat
       );
     for (const row of someOf(roll, rows, 15)) expectContains(row, truth(measure === "mean" ? mean : peak, row), 1e-6);
     expect(Math.max(...rows.map((row) => row.upper - row.lower))).toBeLessThanOrEqual(tolerance);
-  }));
+  }),
+);
 
-test("an unlimited window's bracket holds the value of a very long one", () =>
-  forSeeds(12, async (roll) => {
-    const { model, run, truth } = scenario(roll, anyShape(roll, 2), { crossing: roll.chance(0.25) });
+test.each([
+  ["direct", 12],
+  ["iterative", 4],
+])("an unlimited window's bracket holds the value of a very long one: %s", (solver, runs) =>
+  forSeeds(runs, async (roll) => {
+    const { model, run, truth } = scenario(roll, anyShape(roll, 2), { crossing: roll.chance(0.25) }, solver);
     const { rows } = await run({
       analysis: "vectorless",
       step: 4 * STEP,
@@ -123,7 +136,8 @@ test("an unlimited window's bracket holds the value of a very long one", () =>
     const weights = model.window(4 * STEP, 400);
     for (const row of someOf(roll, rows, 5)) expectContains(row, truth(weights, row), 5e-6);
     expect(Math.max(...rows.map((row) => row.upper - row.lower))).toBeLessThanOrEqual(5e-4);
-  }));
+  }),
+);
 
 /** Checks with the limits 10% to either side of the worst values, and returns how many nodes screening spared. */
 async function expectScreened(run, check, exact, slack) {

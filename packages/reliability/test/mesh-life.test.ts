@@ -1,4 +1,4 @@
-import { buildGrid } from "@gridgate/simulation";
+import { buildGrid, buildIterativeSystem, sharpened } from "@gridgate/simulation";
 import { describe, expect, test } from "vitest";
 import { DamagedGrid } from "../src/damaged-grid.ts";
 import { Ageing, lifetime, strengths, withOpens } from "../src/index.ts";
@@ -38,8 +38,13 @@ function ageFromScratch({ grid, wires, wiring, currents }, exponent, volts, stre
 }
 
 describe("a damaged grid", () => {
-  test.each([100, 3])("matches a new factor after each open, with the rank held to %i", (rank) => {
-    const { grid, system, wiring, currents } = build(meshCards(7));
+  test.each([
+    [100, "direct"],
+    [3, "direct"],
+    [3, "iterative"],
+  ])("matches a new factor after each open, with the rank held to %i: %s", (rank, solver) => {
+    const { grid, system: direct, wiring, currents } = build(meshCards(7));
+    const system = solver === "direct" ? direct : sharpened(buildIterativeSystem(grid));
     const damaged = new DamagedGrid(grid, system, currents, rank);
     for (const offset of [0, 2]) {
       damaged.reset();

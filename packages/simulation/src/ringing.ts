@@ -18,9 +18,14 @@ const MAX_COILS = 512;
  *
  * Halving the step cannot find a mode that is damped away at both sizes, so the modes are estimated first. A current
  * across an inductor splits its power among the grid's resistors, capacitors and inductors. Those three parts are
- * fitted with a series RLC and, if a capacitor sits on the inductor's own terminal, with a parallel one.
+ * fitted with a series RLC and, if a capacitor sits on the inductor's own terminal, with a parallel one. `pause` is
+ * awaited often, and may throw to end the work.
  */
-export function ringingSubsteps(network: RlcNetwork, system: System): number {
+export async function ringingSubsteps(
+  network: RlcNetwork,
+  system: System,
+  pause: () => Promise<unknown>,
+): Promise<number> {
   const { step, substeps, storage, incidence, drive } = system.dynamics as Dynamics;
   const { coils } = network.inductance;
   const weight = (STAGE * step) / substeps;
@@ -38,8 +43,7 @@ export function ringingSubsteps(network: RlcNetwork, system: System): number {
     const radians = (frequency / weight) * step;
     if (quality > MIN_QUALITY && radians / (2 * quality) < MAX_DECAY) fastest = Math.max(fastest, radians);
   };
-  for (let first = 0; first < chosen.length; first += lanes) {
-    const block = chosen.subarray(first, first + lanes);
+  const fit = (block: Int32Array): void => {
     const ends = { from: block.map((coil) => place(coils.b[coil])), to: block.map((coil) => place(coils.a[coil])) };
     simulator.advance((rhs) => addLanes(rhs, lanes, ends, unit));
     const { noise } = simulator;
@@ -59,8 +63,15 @@ export function ringingSubsteps(network: RlcNetwork, system: System): number {
       );
       consider(Math.sqrt(inductive[lane] / across), Math.sqrt(across * inductive[lane]) / resistive);
     }
+  };
+  try {
+    for (let first = 0; first < chosen.length; first += lanes) {
+      await pause();
+      fit(chosen.subarray(first, first + lanes));
+    }
+  } finally {
+    simulator.release();
   }
-  simulator.release();
   return Math.min(MAX_SUBSTEPS, 2 ** Math.max(0, Math.ceil(Math.log2(fastest / MAX_RADIANS))));
 }
 

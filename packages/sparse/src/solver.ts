@@ -65,8 +65,7 @@ export class Solver {
     const { heap, iteration, size } = this.factor;
     const address = this.blockAddress(block, block.width, size);
     if (!iteration) return void this.kernels.solve(address, block.width);
-    const left = iterate(this.kernels, heap, iteration, address, block.width, goalOf(iteration));
-    return left.map((product) => Math.sqrt(iteration.walk * product));
+    return iterate(this.kernels, heap, iteration, address, block.width, goalOf(iteration)).map(Math.sqrt);
   }
 
   /** target += scale * operator * source. Rows without entries are not visited. */

@@ -4,9 +4,11 @@ import {
   ConvergenceError,
   directBytes,
   factorize,
+  inverseDiagonal,
   NotPositiveDefiniteError,
   precondition,
   Solver,
+  sharpen,
   threadsThatFit,
 } from "../src/index.ts";
 import {
@@ -122,4 +124,61 @@ test("what cannot be proved is refused", () => {
 
 test("a matrix with no rows has a factor", () => {
   expect(solveAll(precondition(dominant(0, [], () => 1)), [new Float64Array(0)])).toEqual([new Float64Array(0)]);
+});
+
+test.each(SHAPES)("a sharpened factor proves 1e-10 or what rounding allows, on %s", (_, size, edges, leak) => {
+  const matrix = dominant(size, edges, leak);
+  const factor = sharpen(precondition(matrix));
+  const { accuracy, walk } = factor.iteration;
+  expect(accuracy).toBe(Math.max(1e-10, 16 * Number.EPSILON * walk));
+  const vectors = [...randomVectors(2, size), unit(size, 0), new Float64Array(size).fill(1)];
+  for (const [lane, x] of solveAll(factor, vectors).entries()) {
+    expect(total(residualOf(matrix, x, vectors[lane]))).toBeLessThanOrEqual(accuracy * total(vectors[lane]));
+  }
+});
+
+test("a coupled matrix, in another factor's order, reports a bound on its error and reaches its aim", () => {
+  const [, size, edges, leak] = SHAPES[5];
+  // The terms of (x[3] - x[700] + x[20] - x[805])^2 + (x[9] + x[500])^2, of which three are negative.
+  const pairs = [
+    [3, 700, 1],
+    [20, 805, 1],
+    [3, 805, 1],
+    [20, 700, 1],
+    [3, 20, -1],
+    [700, 805, -1],
+    [9, 500, -1],
+  ];
+  const coupling = triplets([...pairs, [9, 9, 2], [500, 500, 2]]);
+  const symmetric = laplacian(size, [...edges, ...pairs], (row) => leak(row) + (row === 9 || row === 500 ? 2 : 0));
+  const direct = factorize(symmetric);
+  const factor = precondition(dominant(size, edges, leak), { coupling, like: direct });
+  expect(factor.position).toEqual(direct.position);
+  const given = [...randomVectors(3, size), unit(size, 700)];
+  const exact = solveAll(direct, given);
+  const bounds = inverseDiagonal(factor);
+  expect(bounds[factor.position[700]]).toBeGreaterThan(exact[3][700]);
+  const uncoupled = laplacian(size, edges, leak);
+  const [walks] = solveAll(factorize(uncoupled), [uncoupled.diagonal]);
+  const ratios = walks.map((steps, row) => (bounds[factor.position[row]] * uncoupled.diagonal[row]) / steps);
+  expect([Math.min(...ratios) >= 1, Math.max(...ratios) < 1.7]).toEqual([true, true]);
+
+  const whole = dominant(size, [...edges, ...pairs], (row) => leak(row) + (row === 9 || row === 500 ? 2 : 0));
+  for (const [accuracy, aim] of [
+    [0.1, Infinity],
+    [0.1, 1e-7],
+    [1e-6, 0],
+  ]) {
+    const solver = new Solver({ ...factor, iteration: { ...factor.iteration, accuracy, aim } });
+    const block = solver.block(4);
+    for (const [lane, b] of given.entries())
+      for (const [row, value] of b.entries()) block.data[4 * factor.position[row] + lane] = value;
+    for (const [lane, bound] of solver.solve(block).entries()) {
+      const error = exact[lane].map((value, row) => value - block.data[4 * factor.position[row] + lane]);
+      const residual = residualOf(whole, error, new Float64Array(size));
+      const norm = Math.sqrt(-residual.reduce((sum, value, row) => sum + value * error[row], 0));
+      expect(norm).toBeLessThanOrEqual(bound + 1e-10);
+      expect(bound).toBeLessThanOrEqual(aim === Infinity ? 300 * norm : Math.max(aim, 1e-9));
+    }
+  }
 });

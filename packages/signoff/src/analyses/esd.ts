@@ -1,6 +1,6 @@
 import { GROUND, InputError, nameAt, nodeLocation } from "@gridgate/netlist";
 import { buildDischarge, type Clamp, padVoltages } from "@gridgate/reliability";
-import { FLOATING, type Grid, LANES } from "@gridgate/simulation";
+import { FLOATING, type Grid, lanesFor } from "@gridgate/simulation";
 import { emptyClaims, type Scope } from "../claims.ts";
 import type { CheckConfig } from "../config/config.ts";
 import type { EsdSettings } from "../config/esd-schema.ts";
@@ -12,8 +12,6 @@ import { NO_ALLOWANCE, widen } from "../proof/task.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import { subjectsOf } from "../subjects.ts";
 import { type AnalysisInput, type Findings, openBrackets } from "./analysis.ts";
-
-const PADS_PER_ROUND = 4 * LANES;
 
 /** A claim on the stress of each listed pad. */
 export function esdScope({ grid }: Model, check: CheckConfig): Scope {
@@ -47,11 +45,12 @@ export async function analyseEsd({ model, check, select, stop, progress }: Analy
   const solved = new Uint8Array(claims.count);
   progress("factoring", 0, 0);
   const discharge = buildDischarge(model.grid, clampsOf(model.grid, check), model.dcOf);
+  const round = 4 * lanesFor(discharge.system);
   const stopped = await untilStopped(async () => {
-    for (let first = 0; first < claims.count; first += PADS_PER_ROUND) {
+    for (let first = 0; first < claims.count; first += round) {
       await checkpoint(stop);
       progress("solving pads", first, claims.count);
-      const pads = claims.node.subarray(first, first + PADS_PER_ROUND);
+      const pads = claims.node.subarray(first, first + round);
       for (const [index, found] of padVoltages(discharge, pads, (check.esd as EsdSettings).current).entries()) {
         const bracket = widen(found, NO_ALLOWANCE, discharge.system);
         lower[first + index] = bracket.lower;

@@ -64,7 +64,7 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
   const stopped = await untilStopped(async () => {
     const run = (substeps: number, last?: Pass): Promise<Pass> => simulatePass(input, span, start, substeps, last);
     let coarse = await run(firstDivision(input, span));
-    const ringing = ringingSubsteps(model.rlc(), coarse.system);
+    const ringing = await ringingSubsteps(model.rlc(), coarse.system, () => checkpoint(input.stop));
     if (ringing > 1) coarse = await run(ringing * coarse.substeps, coarse);
     let fine = await run(2 * coarse.substeps, coarse);
     for (let halvings = 1; halvings < MAX_HALVINGS && !isSettled(offered, coarse, fine, halvings); halvings++) {

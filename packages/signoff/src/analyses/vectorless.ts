@@ -13,20 +13,17 @@ import {
   ringingSubsteps,
   type System,
   simulate,
-  stepGain,
   tailGain,
   terminalsOf,
-  withDrift,
 } from "@gridgate/simulation";
 import { scaledLedger } from "../branches/scaling.ts";
 import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../claims.ts";
-import type { Model } from "../model.ts";
 import { spreadOut, wantedProbes } from "../proof/agenda.ts";
 import { type Calibration, calibrate, covers, modelError, type Sample } from "../proof/calibrate.ts";
 import { conclude } from "../proof/conclude.ts";
+import { withDriftCounted } from "../proof/drift.ts";
 import type { Ledger } from "../proof/ledger.ts";
 import { type Plan, prove } from "../proof/prover.ts";
-import { MAX_UNBOUNDED_STEPS, TYPICAL_STEADY_STEPS } from "../proof/sweep.ts";
 import { type Task, workPerProbe } from "../proof/task.ts";
 import { MAX_WINDOW_NUMBERS } from "../proof/witness.ts";
 import { topByMetric, usage, worstClaims } from "../ranking.ts";
@@ -81,7 +78,7 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
         ledger,
         taskAt,
         sample,
-        calibration?.substeps ?? ringingSubsteps(model.rlc(), first),
+        calibration?.substeps ?? (await ringingSubsteps(model.rlc(), first, () => checkpoint(input.stop))),
       );
       plan = { ...calibration, pinned, estimate };
       await prove(input, plan, ledger);
@@ -174,17 +171,6 @@ function taskMaker(
     tasks.set(substeps, task);
     return task;
   };
-}
-
-/** An error in the state counts at every later step, and an unlimited window's steps add up to no more than its tail. */
-function withDriftCounted(model: Model, task: Task): Task {
-  const { system, steps, tailGain, tolerance } = task;
-  if (!system.factor.iteration) return task;
-  const steady = !Number.isFinite(steps);
-  const gain = stepGain(model.rlc(), system, model.budgets.peak);
-  const driftGain = !steady ? steps * gain : Number.isFinite(tailGain) ? gain + tailGain : MAX_UNBOUNDED_STEPS * gain;
-  const drift = modelError(tolerance) / driftGain / (steady ? TYPICAL_STEADY_STEPS : steps);
-  return { ...task, system: withDrift(system, drift), driftGain };
 }
 
 /** The likeliest worst probe of each metric, then other risky ones from all over the grid, and a few package nodes. */

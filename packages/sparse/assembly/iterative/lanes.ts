@@ -50,3 +50,4 @@ export const PRODUCT: usize = 32;
 export const RESIDUAL_SUM: usize = 64;
 export const RESIDUAL_PEAK: usize = 96;
 export const SOLUTION_PEAK: usize = 128;
+export const RESIDUAL_POWER: usize = 160;

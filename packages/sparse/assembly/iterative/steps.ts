@@ -10,6 +10,7 @@ import {
   PRODUCT,
   put,
   RESIDUAL_PEAK,
+  RESIDUAL_POWER,
   RESIDUAL_SUM,
   Rows,
   rowAt,
@@ -43,7 +44,7 @@ export function apply<L>(matrix: Rows, first: i32, end: i32, p: usize, q: usize,
   put<L>(numbers + PRODUCT, lowProduct, highProduct);
 }
 
-/** y += `WEIGHT` p, r -= `WEIGHT` q, and then q = r. Measures r and y, with `scale` as 1 / diagonal. */
+/** y += `WEIGHT` p, r -= `WEIGHT` q, and then q = r. Measures r and y. `scale` is as in `Layout`. */
 export function advance<L>(
   scale: Doubles,
   first: i32,
@@ -62,6 +63,8 @@ export function advance<L>(
   let highPeak = lowSum;
   let lowMost = lowSum;
   let highMost = lowSum;
+  let lowPower = lowSum;
+  let highPower = lowSum;
   for (let row = first; row < end; row++) {
     const at = rowAt<L>(0, row);
     const lowY = addProduct(low<L>(y + at), lowWeight, low<L>(p + at));
@@ -71,16 +74,20 @@ export function advance<L>(
     put<L>(y + at, lowY, highY);
     put<L>(r + at, lowR, highR);
     put<L>(q + at, lowR, highR);
-    const inverse = f64x2.splat(scale[row]);
+    const inverse = f64x2.splat(scale[2 * row]);
+    const resistance = f64x2.splat(scale[2 * row + 1]);
     lowSum = f64x2.add(lowSum, f64x2.abs(lowR));
     highSum = f64x2.add(highSum, f64x2.abs(highR));
     lowPeak = largest(lowPeak, f64x2.mul(lowR, inverse));
     highPeak = largest(highPeak, f64x2.mul(highR, inverse));
+    lowPower = addProduct(lowPower, f64x2.mul(resistance, lowR), lowR);
+    highPower = addProduct(highPower, f64x2.mul(resistance, highR), highR);
     lowMost = largest(lowMost, lowY);
     highMost = largest(highMost, highY);
   }
   put<L>(numbers + RESIDUAL_SUM, lowSum, highSum);
   put<L>(numbers + RESIDUAL_PEAK, lowPeak, highPeak);
+  put<L>(numbers + RESIDUAL_POWER, lowPower, highPower);
   put<L>(numbers + SOLUTION_PEAK, lowMost, highMost);
 }
 
@@ -107,6 +114,8 @@ export function certify<L>(
   let highPeak = lowSum;
   let lowMost = lowSum;
   let highMost = lowSum;
+  let lowPower = lowSum;
+  let highPower = lowSum;
   for (let row = first, entry = start[first]; row < end; row++) {
     const lowOwn = low<L>(rowAt<L>(x, row));
     const highOwn = high<L>(rowAt<L>(x, row));
@@ -141,16 +150,20 @@ export function certify<L>(
     put<L>(rowAt<L>(r, row), lowR, highR);
     const lowBound = addProduct(f64x2.abs(lowR), rounding, lowGross);
     const highBound = addProduct(f64x2.abs(highR), rounding, highGross);
-    const inverse = f64x2.splat(scale[row]);
+    const inverse = f64x2.splat(scale[2 * row]);
+    const resistance = f64x2.splat(scale[2 * row + 1]);
     lowSum = f64x2.add(lowSum, lowBound);
     highSum = f64x2.add(highSum, highBound);
     lowPeak = largest(lowPeak, f64x2.mul(lowBound, inverse));
     highPeak = largest(highPeak, f64x2.mul(highBound, inverse));
+    lowPower = addProduct(lowPower, f64x2.mul(resistance, lowBound), lowBound);
+    highPower = addProduct(highPower, f64x2.mul(resistance, highBound), highBound);
     lowMost = largest(lowMost, lowOwn);
     highMost = largest(highMost, highOwn);
   }
   put<L>(numbers + RESIDUAL_SUM, lowSum, highSum);
   put<L>(numbers + RESIDUAL_PEAK, lowPeak, highPeak);
+  put<L>(numbers + RESIDUAL_POWER, lowPower, highPower);
   put<L>(numbers + SOLUTION_PEAK, lowMost, highMost);
 }
 

@@ -3,8 +3,19 @@ import { allocate, free, type Heap } from "../heap.ts";
 import type { Kernels } from "../kernels.ts";
 import { type Iteration, type Layout, workspaceRows } from "./layout.ts";
 
-/** Of one lane in one component: `sum |r|`, `max |r| / diagonal`, `max |x|` and `sum |b|`. NaN must fail it. */
-export type Test = (residualSum: number, residualPeak: number, solutionPeak: number, givenSum: number) => boolean;
+/** Of one lane in one component. */
+interface Norms {
+  /** `sum |r|`, `max |r| / diagonal`, and `sum w r^2` for the rows' resistances w. */
+  readonly residualSum: number;
+  readonly residualPeak: number;
+  readonly residualPower: number;
+  /** `max |x|` and `sum |b|`. */
+  readonly solutionPeak: number;
+  readonly givenSum: number;
+}
+
+/** NaN must fail it. */
+type Test = (norms: Norms) => boolean;
 
 /** The true residual has to pass `required`. The recurrence, which rounding does not hold back, goes on to `wanted`. */
 export interface Goal {
@@ -13,7 +24,7 @@ export interface Goal {
 }
 
 /** The places of the numbers in `assembly/iterative/lanes.ts`. */
-const [WEIGHT, PRODUCT, RESIDUAL_SUM, RESIDUAL_PEAK, SOLUTION_PEAK] = [0, 4, 8, 12, 16];
+const [WEIGHT, PRODUCT, RESIDUAL_SUM, RESIDUAL_PEAK, SOLUTION_PEAK, RESIDUAL_POWER] = [0, 4, 8, 12, 16, 20];
 const NUMBER_BYTES = 192;
 const MAX_STEPS = 1000;
 const MAX_PASSES = 4;
@@ -22,25 +33,27 @@ const CERTIFIED_MARGIN = 1 + 1e-6;
 /** The recurrence's residual drifts from the true one, so it aims lower. */
 const RECURRENCE_MARGIN = 1.25;
 
-/** Below this, products underflow. Only a caller that reads the residual may have a solve end there. */
+/** Only a caller that reads the residual may have a solve end at this one, whatever its accuracy. */
 const NEGLIGIBLE = 1e-100;
+/** Below this, a search direction may be flushed to zero. */
+const LEAST_ENERGY = 1e-260;
 
 /** inv(A) has no negative entry, so `|r| <= peak * diagonal` gives `|error| <= inv(A) |r| <= peak * walk`. */
 export function goalOf({ accuracy, walk, aim, spans }: Iteration): Goal {
-  const accurate: Test = (residualSum, residualPeak, solutionPeak, givenSum) =>
+  const accurate: Test = ({ residualSum, residualPeak, solutionPeak, givenSum }) =>
     residualSum <= accuracy * givenSum && residualPeak * walk <= accuracy * solutionPeak;
   if (aim === undefined) return { required: accurate };
-  const share = (aim * aim) / (spans.length >> 1) / walk;
+  const share = (aim * aim) / (spans.length >> 1);
   return {
-    required: (residualSum, ...rest) => residualSum <= NEGLIGIBLE || accurate(residualSum, ...rest),
-    wanted: (residualSum, residualPeak, solutionPeak, givenSum) =>
-      residualSum * residualPeak <= Math.max(share, Number.EPSILON ** 2 * solutionPeak * givenSum),
+    required: (norms) => norms.residualSum <= NEGLIGIBLE || accurate(norms),
+    wanted: ({ residualPower, solutionPeak, givenSum }) =>
+      residualPower <= Math.max(share, Number.EPSILON ** 2 * solutionPeak * givenSum),
   };
 }
 
 /**
- * Solves a block in place until its true residual meets `goal`, a component and up to four lanes at a time. Returns for
- * each lane the sum over the components of `sum |r| * max |r| / diagonal`.
+ * Solves a block in place until its true residual r meets `goal`, a component and up to four lanes at a time. Returns for
+ * each lane a bound on `r' inv(A) r`.
  */
 export function iterate(
   kernels: Kernels,
@@ -129,7 +142,7 @@ class Gradients {
     }
     kernels.scatterLanes(lanes, first, end, block, stride, order, x);
     for (let lane = 0; lane < lanes; lane++) {
-      left[lane] += CERTIFIED_MARGIN ** 2 * numbers[RESIDUAL_SUM + lane] * numbers[RESIDUAL_PEAK + lane];
+      left[lane] += CERTIFIED_MARGIN ** 2 * numbers[RESIDUAL_POWER + lane];
     }
   }
 
@@ -147,7 +160,7 @@ class Gradients {
     for (let step = 0; step < MAX_STEPS && open.includes(true); step++) {
       kernels.eliminateLanes(lanes, layout.factor, core, end, q, workspace);
       const energy = this.read(PRODUCT);
-      open = open.map((isOpen, lane) => isOpen && energy[lane] > 0);
+      open = open.map((isOpen, lane) => isOpen && energy[lane] > LEAST_ENERGY);
       this.weigh(open, energy, before);
       kernels.substituteLanes(lanes, layout.factor, core, end, q, p, workspace);
       kernels.applyLanes(lanes, layout.core, core, end, p, q, workspace);
@@ -164,8 +177,10 @@ class Gradients {
 
   private meets(test: Test, lane: number, margin: number, solutionPeak: number, givenSum: number): boolean {
     const { numbers } = this;
-    const [sum, peak] = [margin * numbers[RESIDUAL_SUM + lane], margin * numbers[RESIDUAL_PEAK + lane]];
-    return sum < Infinity && test(sum, peak, solutionPeak, givenSum);
+    const residualSum = margin * numbers[RESIDUAL_SUM + lane];
+    const residualPeak = margin * numbers[RESIDUAL_PEAK + lane];
+    const residualPower = margin * margin * numbers[RESIDUAL_POWER + lane];
+    return residualSum < Infinity && test({ residualSum, residualPeak, residualPower, solutionPeak, givenSum });
   }
 
   private weigh(open: readonly boolean[], above: readonly number[], below: readonly number[]): void {

@@ -8,7 +8,10 @@ import type { NodeRows } from "./elimination.ts";
 export interface Layout {
   /** The matrix as it was given, against which every solution is certified. */
   readonly matrix: number;
-  /** The address of 1 / diagonal. */
+  /**
+   * The address of two numbers for each row: 1 / diagonal, and a resistance w such that `r' inv(A) r <= sum w r^2` for
+   * every r.
+   */
   readonly scale: number;
   /** What exact elimination leaves of the matrix: its Schur complement on the core rows. */
   readonly core: number;
@@ -44,7 +47,7 @@ export function workspaceRows({ widest, widestCore }: Layout): number {
 
 /** Room for the positions and their order, the scale, and three sets of rows with `entries` in all. */
 export function placedBytes(size: number, entries: number): number {
-  return 2048 + 52 * size + 12 * entries;
+  return 2048 + 60 * size + 12 * entries;
 }
 
 export interface Placed {
@@ -77,11 +80,11 @@ export function place(
   const placed = (ends: Int32Array): Int32Array => ends.subarray(0, links.count).map((node) => position[node]);
   adjacencyOf(size, { ...links, row: placed(links.row), column: placed(links.column) }, given);
   for (let node = 0; node < size; node++) given.own[position[node]] = excess[node];
-  const scale = writer.doubles(size);
+  const scale = writer.doubles(2 * size);
   for (let row = 0; row < size; row++) {
     let diagonal = given.own[row];
     for (let entry = given.start[row]; entry < given.start[row + 1]; entry++) diagonal += given.value[entry];
-    scale[row] = 1 / diagonal;
+    scale[2 * row] = 1 / diagonal;
   }
 
   let [widest, widestCore] = [0, 0];
@@ -117,14 +120,14 @@ export function place(
   return { heap: newHeap(writer.memory, writer.top), position, layout, couple };
 }
 
-/** The bounds on the diagonal of inv(A) that `walk` gives, by row of a block. */
+/** Bounds on the diagonal of inv(A), by row of a block. */
 export function inverseDiagonal({ heap, size, iteration }: Factor): Float64Array {
   if (!iteration) throw new RangeError("Only a preconditioner has a bound on the inverse");
   const { buffer } = heap.memory;
-  const scale = new Float64Array(buffer, iteration.scale, size);
+  const scale = new Float64Array(buffer, iteration.scale, 2 * size);
   const order = iteration.order > 0 ? new Int32Array(buffer, iteration.order, size) : undefined;
   const bounds = new Float64Array(size);
-  for (let row = 0; row < size; row++) bounds[order ? order[row] : row] = iteration.walk * scale[row];
+  for (let row = 0; row < size; row++) bounds[order ? order[row] : row] = scale[2 * row + 1];
   return bounds;
 }
 

@@ -73,18 +73,27 @@ function rowsOf(terms: Triplets, size: number): Uint8Array {
   return isMet;
 }
 
-/** If `A z >= (1 - e) diagonal`, then `inv(A) diagonal <= z / (1 - e)`, since inv(A) has no negative entry. */
+/**
+ * Returns a bound on `inv(A) diagonal`, and gives each row its resistance.
+ *
+ * If `A z >= (1 - e) diagonal`, then `inv(A) diagonal <= z / (1 - e)`, since inv(A) has no negative entry. For the same
+ * reason Schur's test applies, and `inv(A) diagonal / diagonal` serves as the resistances.
+ */
 function boundWalks({ heap, position: { length: size }, layout }: Placed): number {
   const address = allocate(heap, 8 * size);
   const z = new Float64Array(heap.memory.buffer, address, size);
-  const scale = new Float64Array(heap.memory.buffer, layout.scale, size);
-  for (let row = 0; row < size; row++) z[row] = 1 / scale[row];
-  const goal: Goal = { required: (_, residualPeak) => residualPeak <= WALK_RESIDUAL };
+  const scale = new Float64Array(heap.memory.buffer, layout.scale, 2 * size);
+  for (let row = 0; row < size; row++) z[row] = 1 / scale[2 * row];
+  const goal: Goal = { required: ({ residualPeak }) => residualPeak <= WALK_RESIDUAL };
   iterate(loadKernels(heap.memory, size), heap, { ...layout, order: 0 }, address, 1, goal);
   let most = 0;
-  for (let row = 0; row < size; row++) most = Math.max(most, z[row]);
+  for (let row = 0; row < size; row++) {
+    const walk = z[row] / (1 - WALK_RESIDUAL);
+    scale[2 * row + 1] = walk * scale[2 * row];
+    most = Math.max(most, walk);
+  }
   free(heap, address);
-  return most / (1 - WALK_RESIDUAL);
+  return most;
 }
 
 /** Every proof rests on these signs. */

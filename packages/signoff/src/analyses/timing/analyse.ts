@@ -40,7 +40,7 @@ export async function analyseTiming(input: AnalysisInput): Promise<Findings> {
     await narrowStudy(study, {
       polytope,
       loads: model.grid.loads,
-      grid: check.step ? timelineOf(input, logic) : model.dc(),
+      grid: check.step ? await timelineOf(input, logic) : model.dc(),
       bounds,
       tolerance: toleranceOf(check, "delay", period),
       refinesAll: check.refine === "all",
@@ -70,13 +70,13 @@ function polytopeOf({ model: { grid, budgets }, check }: AnalysisInput): Polytop
   return buildPolytope(withExclusions(check.step ? budgets : instantBudgets(budgets), exclusions));
 }
 
-function timelineOf({ model, check }: AnalysisInput, { graph, taps, period }: Logic): Timeline {
+async function timelineOf({ model, check, stop }: AnalysisInput, { graph, taps, period }: Logic): Promise<Timeline> {
   const step = check.step as number;
   const first = model.timed(step, 1);
   return {
     step,
     steps: Math.round((check.window as number) / step),
-    substeps: ringingSubsteps(model.rlc(), first),
+    substeps: await ringingSubsteps(model.rlc(), first, () => checkpoint(stop)),
     systemAt: (substeps) => (substeps === 1 ? first : model.timed(step, substeps, first)),
     stepGain: (system) => stepGain(model.rlc(), system, model.budgets.peak),
     switching: check.timing?.switching
