@@ -87,17 +87,17 @@ test("leakage and a discharge", () =>
     await expectBothAgree(netlist, {}, checks);
   }));
 
-test("a transient's voltages and currents, at their peak, mean and root mean square", () =>
-  forSeeds(5, async (roll) => {
-    // Each of the two errors has to be able to show alone.
-    Object.assign(crude, roll.chance(0.5) ? { dc: 1e-10 } : { time: 1e-10 });
+test.each(["dc", "time"])("a transient's peaks, means and root mean squares, with no error in %s", (exact) =>
+  forSeeds(3, async (roll) => {
+    crude[exact] = 1e-10;
     const span = { analysis: "transient", step: STEP, window: 10 * STEP };
     const checks = [
       { ...span, limits: { ...LOOSE, current: "1A" }, measure: roll.pick(["peak", "mean"]) },
       { ...span, limits: { current: "1A" }, measure: "rms" },
     ];
     await expectBothAgree(withPulses(roll, anyGrid(roll, 7).netlist), {}, checks, 1e-12);
-  }));
+  }),
+);
 
 test("a window's brackets, envelopes and replayed witness, before any allowance for the step", () =>
   forSeeds(8, async (roll) => {

@@ -1,8 +1,10 @@
 import { buildPolytope } from "@gridgate/bounds";
+import { buildIterativeSystem } from "@gridgate/simulation";
 import { describe, expect, test } from "vitest";
 import { blackWear } from "../src/black.ts";
 import { envelopes } from "../src/envelope.ts";
 import { lifetime, worstLifetime } from "../src/index.ts";
+import { findWiring } from "../src/wiring.ts";
 import { BLACK, budgetsOf, build, dropLimits, KORHONEN, last, meshCards, nodeNoise, pause } from "./support.ts";
 
 const built = build(meshCards(4, [2, 5, 11]));
@@ -105,6 +107,21 @@ test("screening never undercuts a wire's own solve", async () => {
     1,
     9,
   );
+});
+
+test("an envelope counts the error of iterative solves that stop early", async () => {
+  const large = build(meshCards(16));
+  const polytope = buildPolytope(budgetsOf(large.grid, []));
+  const { factor, ...rest } = buildIterativeSystem(large.grid);
+  const crude = { ...rest, factor: { ...factor, iteration: { ...factor.iteration, accuracy: 0.02 } } };
+  const [found, exact] = await Promise.all(
+    [crude, large.system].map(async (system) => {
+      const wiring = findWiring(large.grid, system, large.wires);
+      const { low, most } = await last(envelopes(wiring, blackWear(wiring, BLACK).probes, polytope, pause));
+      return [...most, ...Array.from(wiring.row, (row) => -low[row])];
+    }),
+  );
+  expect(Math.min(...found.map((bound, index) => bound - (1 - 1e-9) * exact[index]))).toBeGreaterThanOrEqual(0);
 });
 
 test("the worst workload keeps to the modes, and the bound lets them take turns", async () => {
