@@ -20,6 +20,14 @@ function edited(name, from, to) {
   return cwd;
 }
 
+test("the iterative solver finds a fix of the same cost", async () => {
+  const folders = [fixture("fixable"), edited("fixable", /^ {4}netlist:/m, "    solver: iterative\n$&")];
+  const runs = await Promise.all(folders.map((cwd) => gridgate(["fix"], { cwd })));
+  expect(runs.map(({ code }) => code)).toEqual([0, 0]);
+  expect(readFileSync(join(folders[1], "gridgate.yml"), "utf8")).toContain("solver: iterative");
+  expect(costIn(folders[1]) / costIn(folders[0])).toBeCloseTo(1, 1);
+});
+
 test("fixable gets metal and decap, and passes once the printed command is run", async () => {
   const cwd = fixture("fixable");
   const { code, stdout, stderr } = await gridgate(["fix"], { cwd });

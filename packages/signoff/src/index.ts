@@ -20,6 +20,7 @@ export * from "./result.ts";
 export * from "./run.ts";
 export { runChecks } from "./run-checks.ts";
 export * from "./shards/index.ts";
+export { makerFor } from "./solvers.ts";
 export { analyse } from "./source.ts";
 export type { Subjects } from "./subjects.ts";
 export * from "./survey/index.ts";

@@ -4,6 +4,7 @@ import {
   buildIterativeSystem,
   buildIterativeTimeSystem,
   buildNetwork,
+  COLD,
   fitsDirect,
   type Grid,
   hasRoom,
@@ -30,36 +31,46 @@ export interface Solvers {
   timed(network: RlcNetwork, step: number, substeps: number, like?: System): System;
 }
 
-export function solversOf(grid: Grid, { solver = "auto" }: GridConfig, maker: SystemMaker): Solvers {
-  /** Nothing, if the key or the memory rules the direct solver out. */
-  const direct = (build: () => System): System | undefined => {
-    if (solver !== "auto") return solver === "direct" ? build() : undefined;
-    try {
-      const system = build();
-      return hasRoom(system) ? system : undefined;
-    } catch (error) {
-      if (error instanceof InputError && error.diagnostics[0].code === "grid-too-large") return undefined;
-      throw error;
-    }
-  };
+export function solversOf(grid: Grid, config: GridConfig, maker: SystemMaker): Solvers {
   const own: { factored?: { system?: System }; iterative?: System; rough?: System; dc?: System } = {};
   const factored = (network?: Network): System | undefined => {
-    own.factored ??= { system: direct(() => maker.dc(grid, network)) };
+    own.factored ??= { system: direct(config, () => maker.dc(grid, network)) };
     return own.factored.system;
   };
   const iterative = (network?: Network): System => (own.iterative ??= buildIterativeSystem(grid, network));
   const rough = (): System => {
     const network = buildNetwork(grid, "shorted");
-    return ((solver === "direct" || fitsDirect(network)) && factored(network)) || iterative(network);
+    return ((config.solver === "direct" || fitsDirect(network)) && factored(network)) || iterative(network);
   };
   return {
     rough: () => (own.rough ??= rough()),
     dc: () => (own.dc ??= factored() ?? sharpened(iterative())),
-    dcOf: (network) => direct(() => buildDcSystem(grid, network)) ?? buildIterativeSystem(grid, network),
+    dcOf: (network) => direct(config, () => buildDcSystem(grid, network)) ?? buildIterativeSystem(grid, network),
+    timed: makerFor(config, maker).timed,
+  };
+}
+
+/** Makes the systems of any version of a grid by its `solver` key, the direct ones with `maker`. */
+export function makerFor(config: GridConfig, maker: SystemMaker = COLD): SystemMaker {
+  return {
+    dc: (grid, network) =>
+      direct(config, () => maker.dc(grid, network)) ?? sharpened(buildIterativeSystem(grid, network)),
     timed: (network, step, substeps, like) => {
       const build = (): System => maker.timed(network, step, substeps, like);
-      const system = like?.factor.iteration ? undefined : like ? build() : direct(build);
+      const system = like?.factor.iteration ? undefined : like ? build() : direct(config, build);
       return system ?? buildIterativeTimeSystem(network, step, substeps, like);
     },
   };
+}
+
+/** Nothing, if the key or the memory rules the direct solver out. */
+function direct({ solver = "auto" }: GridConfig, build: () => System): System | undefined {
+  if (solver !== "auto") return solver === "direct" ? build() : undefined;
+  try {
+    const system = build();
+    return hasRoom(system) ? system : undefined;
+  } catch (error) {
+    if (error instanceof InputError && error.diagnostics[0].code === "grid-too-large") return undefined;
+    throw error;
+  }
 }

@@ -2,11 +2,11 @@ import { Solver } from "@gridgate/sparse";
 import { lanesFor, passesPerSolve } from "./capacity.ts";
 import { solveDc } from "./dc.ts";
 import { isCoupled, uncoupled } from "./inductance.ts";
-import { buildIterativeTimeSystem, withDrift } from "./iterative.ts";
+import { timeBuilderLike, withDrift } from "./iterative.ts";
 import { FIXED } from "./network.ts";
 import { solveError } from "./residuals.ts";
 import { Stepper } from "./simulator.ts";
-import { buildTimeSystem, type Dynamics, type RlcNetwork, STAGE, type System } from "./system.ts";
+import { type Dynamics, type RlcNetwork, STAGE, type System } from "./system.ts";
 import { terminalsOf } from "./terminals.ts";
 
 /**
@@ -33,7 +33,7 @@ export function stepGain(network: RlcNetwork, system: System, peak: Float64Array
 /** `sqrt(p' inv(M) p)` for the peaks p at each row. M must be an M-matrix, so coupled coils give way to their bounds. */
 function loadNorm(network: RlcNetwork, real: System, { step, substeps }: Dynamics, peak: Float64Array): number {
   const { inductance } = network;
-  const build = real.factor.iteration ? buildIterativeTimeSystem : buildTimeSystem;
+  const build = timeBuilderLike(real);
   const system = isCoupled(inductance)
     ? build({ ...network, inductance: uncoupled(inductance) }, step, substeps)
     : real;

@@ -3,7 +3,7 @@ import type { Grid } from "./grid.ts";
 import { couplingOf, uncoupled } from "./inductance.ts";
 import { buildNetwork, Entries, FIXED, type Network } from "./network.ts";
 import { asRefusal } from "./refusals.ts";
-import { dynamicsOf, type RlcNetwork, STAGE, type System, type Terms, timeTerms } from "./system.ts";
+import { buildTimeSystem, dynamicsOf, type RlcNetwork, STAGE, type System, type Terms, timeTerms } from "./system.ts";
 
 /**
  * A DC system whose solves iterate. Whatever bounds a result with it must count an error from `residuals.ts`. `like` is
@@ -41,6 +41,11 @@ export function buildIterativeTimeSystem(network: RlcNetwork, step: number, subs
   }
   const system = preconditioned(grid, network, terms, count > 0 ? coupling : undefined, like);
   return withDrift({ ...system, dynamics: dynamicsOf(network, system.factor.position, step, substeps) }, Infinity);
+}
+
+/** What builds systems in time with the solver that `system` has. */
+export function timeBuilderLike({ factor }: System): typeof buildTimeSystem {
+  return factor.iteration ? buildIterativeTimeSystem : buildTimeSystem;
 }
 
 /** The system with solves that aim to add no more than `drift` in a step. A direct one adds none. */

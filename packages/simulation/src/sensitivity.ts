@@ -1,9 +1,10 @@
 import { lanesFor } from "./capacity.ts";
 import { solveDc } from "./dc.ts";
 import type { Grid } from "./grid.ts";
+import { timeBuilderLike } from "./iterative.ts";
 import { FIXED } from "./network.ts";
 import { simulate } from "./simulator.ts";
-import { buildRlcNetwork, buildTimeSystem, type System } from "./system.ts";
+import { buildRlcNetwork, type System } from "./system.ts";
 import { addCurrents, noiseAt, readAcross, type Terminals, terminalsOf } from "./terminals.ts";
 import { Traces } from "./traces.ts";
 import { operatingPoint, Transient } from "./transient.ts";
@@ -90,7 +91,7 @@ export async function sensitivities(
     options.system ? 1 : Math.min(FINE_SUBSTEPS, Math.floor(FINE_TICKS / steps)),
   );
   const tick = timing.step / substeps;
-  const system = options.system ?? buildTimeSystem(buildRlcNetwork(grid), tick, 1);
+  const system = options.system ?? timeBuilderLike(dc)(buildRlcNetwork(grid), tick, 1);
   const [rows, probe] = [terminalsOf(system, pairs), probeOf(system, observation)];
   const ticks = substeps * steps;
   const { traces, changes } = await forwards(grid, system, rows, probe, observation.sign, tick, ticks, options);
