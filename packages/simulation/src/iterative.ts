@@ -40,7 +40,10 @@ export function buildIterativeTimeSystem(network: RlcNetwork, step: number, subs
     coupling.add(row, other === FIXED ? row : other, ((STAGE * step) / substeps) * value[index]);
   }
   const system = preconditioned(grid, network, terms, count > 0 ? coupling : undefined, like);
-  return withDrift({ ...system, dynamics: dynamicsOf(network, system.factor.position, step, substeps) }, Infinity);
+  const { position, iteration } = system.factor;
+  // Between solves, a row's charge is rounded to an epsilon of its diagonal times the noise, which no residual shows.
+  const rounding = Number.EPSILON * (iteration?.walk ?? 0);
+  return withDrift({ ...system, rounding, dynamics: dynamicsOf(network, position, step, substeps) }, Infinity);
 }
 
 /** What builds systems in time with the solver that `system` has. */

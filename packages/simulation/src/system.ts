@@ -9,7 +9,7 @@ export interface System {
   readonly factor: Factor;
   /** Each node's row in a block, or `FIXED`. */
   readonly rowOf: Int32Array;
-  /** The relative error that rounding left in a solve with a known answer. An iterative solve proves its own. */
+  /** The relative error that rounding left in a solve with a known answer. For iteration, it is predicted. */
   readonly rounding: number;
   /** Absent at DC. */
   readonly dynamics?: Dynamics;
