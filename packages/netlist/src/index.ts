@@ -6,6 +6,7 @@ export { readLines } from "./input/read-lines.ts";
 export { readText } from "./input/read-text.ts";
 export { findName, type Names, nameAt, namesOf, nearestNames } from "./names.ts";
 export { parseCircuit } from "./parse-circuit.ts";
+export { Partition } from "./partition.ts";
 export { didYouMean, quoted } from "./problems.ts";
 export { readCircuit } from "./read-circuit.ts";
 export { SourceEdit } from "./source-edit.ts";

@@ -1,6 +1,6 @@
 import type { Couplings } from "./circuit.ts";
-import { disjointSets, join, setOf } from "./disjoint-sets.ts";
 import { LIMITS } from "./limits.ts";
+import { Partition } from "./partition.ts";
 
 /** A pivot this small means a set that is singular but for rounding. */
 const SMALLEST_PIVOT = 1e-12;
@@ -57,18 +57,18 @@ function testSet({ a, b, value }: Couplings, members: readonly number[]): Unprov
  */
 export function unprovedSets(couplings: Couplings, inductorCount: number): UnprovedSet[] {
   const { count, a, b, value } = couplings;
-  const parents = disjointSets(inductorCount);
+  const sets = new Partition(inductorCount);
   const rowSums = new Float64Array(inductorCount);
   for (let coupling = 0; coupling < count; coupling++) {
-    join(parents, a[coupling], b[coupling]);
+    sets.join(a[coupling], b[coupling]);
     rowSums[a[coupling]] += Math.abs(value[coupling]);
     rowSums[b[coupling]] += Math.abs(value[coupling]);
   }
   const strong = new Map<number, number[]>();
   rowSums.forEach((sum, inductor) => {
-    if (sum > 1 - SMALLEST_PIVOT) strong.set(setOf(parents, inductor), []);
+    if (sum > 1 - SMALLEST_PIVOT) strong.set(sets.find(inductor), []);
   });
-  for (let coupling = 0; coupling < count; coupling++) strong.get(setOf(parents, a[coupling]))?.push(coupling);
+  for (let coupling = 0; coupling < count; coupling++) strong.get(sets.find(a[coupling]))?.push(coupling);
   return [...strong.values()].flatMap((members) => {
     const reason = testSet(couplings, members);
     return reason ? [{ couplings: members, reason }] : [];

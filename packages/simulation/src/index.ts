@@ -1,3 +1,4 @@
+export { Partition } from "@gridgate/netlist";
 export { fitsDirect, hasRoom, lanesFor, passesPerSolve, threadsFor } from "./capacity.ts";
 export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./dc.ts";
 export { stepGain, tailGain } from "./decay.ts";
@@ -9,7 +10,6 @@ export type { Loads } from "./loads.ts";
 export { Neighbourhoods } from "./neighbours.ts";
 export { FLOATING, type Net, type Nets } from "./nets.ts";
 export { buildNetwork, FIXED, type Network, SHORT_OHMS } from "./network.ts";
-export { Partition } from "./partition.ts";
 export { type Patch, Patches, type Swings } from "./patches.ts";
 export { type PinnedGrid, pinInductors } from "./pinned.ts";
 export { COLD, Precedents, type SystemMaker } from "./precedents.ts";

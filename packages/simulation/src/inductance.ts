@@ -1,8 +1,7 @@
-import { elementLocation, InputError } from "@gridgate/netlist";
+import { elementLocation, InputError, Partition } from "@gridgate/netlist";
 import { factorize, Solver, type Triplets } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
 import { type Branches, Entries } from "./network.ts";
-import { Partition } from "./partition.ts";
 
 /** The inverse of a coupled set's inductance matrix is dense. */
 const MAX_COUPLED = 1000;

@@ -1,5 +1,4 @@
-import { type Circuit, GROUND, nameAt } from "@gridgate/netlist";
-import { Partition } from "./partition.ts";
+import { type Circuit, GROUND, nameAt, Partition } from "@gridgate/netlist";
 import { OPEN_OHMS, type Potentials, SAME_VOLTS } from "./potentials.ts";
 import { sourceRange } from "./sources.ts";
 

@@ -1,8 +1,7 @@
-import { type Elements, GROUND } from "@gridgate/netlist";
+import { type Elements, GROUND, Partition } from "@gridgate/netlist";
 import type { SymmetricMatrix, Triplets } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
 import { FLOATING } from "./nets.ts";
-import { Partition } from "./partition.ts";
 import { varyingSupplies } from "./sources.ts";
 
 /** The row of a node whose noise is zero because a supply holds it. */

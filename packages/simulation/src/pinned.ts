@@ -1,5 +1,5 @@
+import { Partition } from "@gridgate/netlist";
 import { buildNetwork, FIXED, type Network } from "./network.ts";
-import { Partition } from "./partition.ts";
 import type { RlcNetwork, System } from "./system.ts";
 
 /**

@@ -1,8 +1,7 @@
-import { type Elements, elementLocation, GROUND, InputError, nameAt, nodeLocation } from "@gridgate/netlist";
+import { type Elements, elementLocation, GROUND, InputError, nameAt, nodeLocation, Partition } from "@gridgate/netlist";
 import type { Grid } from "../grid.ts";
 import { FLOATING } from "../nets.ts";
 import { buildNetwork, FIXED, type Network } from "../network.ts";
-import { Partition } from "../partition.ts";
 import { Walker } from "./walker.ts";
 
 export interface WalkOptions {

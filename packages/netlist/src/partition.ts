@@ -17,10 +17,12 @@ export class Partition {
     return root;
   }
 
-  join(a: number, b: number): void {
+  /** Joins two members' sets, and returns false if they were one already. */
+  join(a: number, b: number): boolean {
     const rootA = this.find(a);
     const rootB = this.find(b);
     if (rootA < rootB) this.parent[rootB] = rootA;
     else this.parent[rootA] = rootB;
+    return rootA !== rootB;
   }
 }
