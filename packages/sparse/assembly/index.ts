@@ -1,6 +1,7 @@
 import { reserve } from "./stack";
 import { structure } from "./structure";
 
+export { combineOnce, combineTiles, innerProduct } from "./dense";
 export {
   advanceLanes,
   applyLanes,

@@ -15,6 +15,17 @@ export interface Kernels {
   entryCount(): number;
   solve(block: number, width: number): void;
   combine(target: number, a: number, x: number, b: number, y: number, bytes: number): void;
+  combineOnce(target: number, vectors: number, rank: number, weights: number, bytes: number): void;
+  combineTiles(
+    targets: number,
+    tiles: number,
+    vectors: number,
+    rank: number,
+    weights: number,
+    stride: number,
+    bytes: number,
+  ): void;
+  innerProduct(x: number, y: number, bytes: number): number;
   multiplySingle(...product: Product): void;
   multiplyBlocked(...product: [...Product, stride: number]): void;
   eliminateLanes(lanes: number, factor: number, ...rest: [...Span, z: number, numbers: number]): void;

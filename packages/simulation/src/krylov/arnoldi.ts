@@ -1,5 +1,4 @@
-import type { States } from "./states.ts";
-import { addScaled, scale } from "./vectors.ts";
+import { orthonormalise, type Pairing } from "@gridgate/sparse";
 
 /** What is left of a vector of norm 1 is rounding error below this: the space is invariant. */
 const EXHAUSTED = 1e-14;
@@ -20,13 +19,13 @@ export class Arnoldi {
   /** For each column of V, the voltages across the loads in the solve that applied B to it. */
   readonly outputs: Float64Array[] = [];
   private readonly basis: Float64Array[];
-  private readonly states: States;
+  private readonly energy: Pairing;
 
   /** Takes over `state`. */
-  constructor(states: States, state: Float64Array) {
-    this.states = states;
-    this.norm = Math.sqrt(Math.abs(states.dot(state, state)));
-    this.basis = [scale(state, this.norm > 0 ? 1 / this.norm : 0)];
+  constructor(energy: Pairing, state: Float64Array) {
+    this.energy = energy;
+    [this.norm] = orthonormalise(state, [], energy);
+    this.basis = [state];
   }
 
   /** The vector v, which B is to be applied to next. */
@@ -40,16 +39,8 @@ export class Arnoldi {
 
   /** Takes over `image`, which is `B v`, and its output. */
   extend(image: Float64Array, output: Float64Array): void {
-    const { basis, states } = this;
-    const column = new Float64Array(basis.length + 1);
-    for (const [index, vector] of basis.entries()) {
-      column[index] = states.dot(vector, image);
-      addScaled(image, -column[index], vector);
-    }
-    const rest = Math.sqrt(Math.abs(states.dot(image, image)));
-    column[basis.length] = rest;
-    basis.push(scale(image, rest > 0 ? 1 / rest : 0));
-    this.columns.push(column);
+    this.columns.push(orthonormalise(image, this.basis, this.energy));
+    this.basis.push(image);
     this.outputs.push(output);
   }
 }

@@ -48,7 +48,7 @@ async function buildTogether(
   const spare = error / 8;
   const states = new States(plan);
   const models: Shapes[] = [];
-  let open = starts.map((start, lane) => ({ lane, arnoldi: new Arnoldi(states, start) }));
+  let open = starts.map((start, lane) => ({ lane, arnoldi: new Arnoldi(states.energy, start) }));
   const solver = states.solver(widthFor(starts.length));
   try {
     for (let order = 1; order <= plan.order && open.length > 0; order++) {

@@ -1,4 +1,5 @@
-import { absoluteSum, addCombinations, addScaled, dot, scale, TILE, worthAtPeak } from "./vectors.ts";
+import { combineInto } from "@gridgate/sparse";
+import { absoluteSum, deduct, dot, scale, worthAtPeak } from "./vectors.ts";
 
 /** A response as a few patterns of voltage across the loads. */
 export interface Shapes {
@@ -39,19 +40,15 @@ export function findShapes(
       }
       for (const tick of open) {
         const weight = dot(directions[rank], ticks[tick]);
-        addScaled(ticks[tick], -weight, directions[rank]);
         weights[tick].push(weight);
-        left[tick] = absoluteSum(ticks[tick]);
+        left[tick] = deduct(ticks[tick], weight, directions[rank]);
       }
     }
   }
 
-  const shapes = Array.from(
-    { length: TILE * Math.ceil(directions.length / TILE) },
-    () => new Float64Array(peak.length),
-  );
+  const shapes = directions.map(() => new Float64Array(peak.length));
   const unscaled = (weight: number, index: number): number => (worths[index] > 0 ? weight / worths[index] : 0);
-  addCombinations(
+  combineInto(
     shapes,
     outputs,
     directions.map((direction) => direction.map(unscaled)),

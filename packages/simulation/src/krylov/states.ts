@@ -1,4 +1,4 @@
-import type { Triplets } from "@gridgate/sparse";
+import type { Pairing, Triplets } from "@gridgate/sparse";
 import { type Simulator, simulate } from "../simulator.ts";
 import { type Dynamics, STAGE } from "../system.ts";
 import { addLanes, readAcross, type Terminals } from "../terminals.ts";
@@ -41,18 +41,12 @@ export class States {
   }
 
   /** The energy inner product, `v' C v + i' L i` for a state with itself. */
-  dot(x: Float64Array, y: Float64Array): number {
+  get energy(): Pairing {
     const { currents, fluxes } = this;
-    let even = 0;
-    let odd = 0;
-    let index = 0;
-    for (; index + 1 < currents; index += 2) {
-      even += x[index] * y[index];
-      odd += x[index + 1] * y[index + 1];
-    }
-    if (index < currents) even += x[index] * y[index];
-    for (index = currents; index < fluxes; index++) odd += x[index] * y[index + fluxes - currents];
-    return even + odd;
+    return [
+      [0, 0, currents],
+      [currents, fluxes, fluxes - currents],
+    ];
   }
 
   /** A solver for `resolve`, which the caller releases. */

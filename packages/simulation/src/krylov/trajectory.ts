@@ -1,5 +1,6 @@
+import { recurrence } from "@gridgate/sparse";
 import type { Arnoldi } from "./arnoldi.ts";
-import { absoluteSum, combination } from "./vectors.ts";
+import { absoluteSum } from "./vectors.ts";
 
 /** The time that a model has to cover. */
 export interface Course {
@@ -26,6 +27,9 @@ const REACH = 1 + Math.SQRT2;
 /** A state is dropped once all its future is worth less than this share of the error allowed. */
 const DROPPED_SHARE = 1 / 8;
 const MAX_NUMBERS = 2e7;
+/** Ticks are made in runs that double from the first length to the last, as most models fail early. */
+const FIRST_RUN = 4;
+const LAST_RUN = 128;
 
 /**
  * Takes the TR-BDF2 steps on the model. Returns nothing unless their error is proved to be within `allowed`.
@@ -48,6 +52,7 @@ export function followModel({ columns, norm }: Arnoldi, course: Course, allowed:
   const transition = columns.map((column) => tickFrom(column.subarray(0, order)));
   const growth = Math.max(...columns.map(absoluteSum));
 
+  const coming = ticksFrom(tickFrom([norm]), transition);
   const ticks: Float64Array[] = [];
   let error = 0;
   for (let step = 0; step < steps; step++) {
@@ -55,8 +60,7 @@ export function followModel({ columns, norm }: Arnoldi, course: Course, allowed:
     const future = gain * (step === 0 ? norm : growth * absoluteSum(ticks[ticks.length - 1]));
     if (future <= DROPPED_SHARE * allowed) return { ticks, error: error + future };
     for (let phase = 0; phase < ticksInStep; phase++) {
-      const last = ticks.at(-1);
-      const next = last ? combination(transition, last) : tickFrom([norm]);
+      const next = coming.next().value;
       error += gain * absoluteSum(next.subarray(order));
       ticks.push(next.subarray(0, order));
     }
@@ -64,6 +68,14 @@ export function followModel({ columns, norm }: Arnoldi, course: Course, allowed:
       return undefined;
   }
   return { ticks, error };
+}
+
+function* ticksFrom(first: Float64Array, transition: readonly Float64Array[]): Generator<Float64Array, never> {
+  let run = [first];
+  for (let count = FIRST_RUN; ; count = Math.min(2 * count, LAST_RUN)) {
+    yield* run;
+    run = recurrence(transition, run[run.length - 1], count);
+  }
 }
 
 /** From the leading entries of a state y: the last stage's z, and then the error that each stage adds, with its sign. */

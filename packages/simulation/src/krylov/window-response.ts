@@ -1,3 +1,4 @@
+import { combineInto } from "@gridgate/sparse";
 import type { Response } from "../response.ts";
 import type { Stepper } from "../simulator.ts";
 import type { Dynamics, System } from "../system.ts";
@@ -6,7 +7,13 @@ import { buildModels } from "./models.ts";
 import type { KrylovPlan } from "./plan.ts";
 import type { Shapes } from "./shapes.ts";
 import { States } from "./states.ts";
-import { addCombinations, addScaled, TILE } from "./vectors.ts";
+import { addScaled } from "./vectors.ts";
+
+/**
+ * The ticks that share each pass over a model's shapes. For a block of lanes they take no more memory than the outputs of
+ * the smallest models that a plan allows for, which are dropped by then.
+ */
+const AHEAD = 12;
 
 export interface Window {
   readonly system: System;
@@ -41,7 +48,7 @@ export class WindowResponse {
   private models: readonly Shapes[] | undefined;
   /** The ticks since the models took over, less one. */
   private tick = -1;
-  /** By lane, the model's voltages at a tile of ticks, which share each pass over its shapes. */
+  /** By lane, the model's voltages at the current run of `AHEAD` ticks. */
   private readonly ahead: Float64Array[][] = [];
   /** For a mean: the states a step before the lead's end, and from then on the voltages, by tick of a step and lane. */
   private earlier: Float64Array[] = [];
@@ -82,7 +89,7 @@ export class WindowResponse {
     for (const lane of models?.keys() ?? []) {
       if (window.mean) lanes[lane].set(levels[tick % levels.length][lane]);
       else if (this.isSilent(lane)) lanes[lane].fill(0);
-      else lanes[lane].set(this.ahead[lane][tick % TILE]);
+      else lanes[lane].set(this.ahead[lane][tick % AHEAD]);
     }
   }
 
@@ -117,13 +124,12 @@ export class WindowResponse {
     for (let phase = 0; phase < ticks; phase++) {
       const tick = ++this.tick;
       for (const [lane, { shapes, weights }] of models.entries()) {
-        const coming = tick % TILE === 0 ? weights.slice(tick, tick + TILE) : [];
+        const coming = tick % AHEAD === 0 ? weights.slice(tick, tick + AHEAD) : [];
         if (coming.some(({ length }) => length > 0)) {
-          this.ahead[lane] ??= Array.from({ length: TILE }, () => new Float64Array(peak.length));
-          for (const volts of this.ahead[lane]) volts.fill(0);
-          addCombinations(this.ahead[lane], shapes, coming);
+          this.ahead[lane] ??= Array.from({ length: AHEAD }, () => new Float64Array(peak.length));
+          combineInto(this.ahead[lane], shapes, coming);
         }
-        if (mean && weights[tick]?.length) addScaled(this.levels[phase][lane], 1, this.ahead[lane][tick % TILE]);
+        if (mean && weights[tick]?.length) addScaled(this.levels[phase][lane], 1, this.ahead[lane][tick % AHEAD]);
       }
       if (phase < ticks - 1) this.between?.(phase);
     }
