@@ -25,4 +25,11 @@ export class Partition {
     else this.parent[rootA] = rootB;
     return rootA !== rootB;
   }
+
+  /** Every member's root, valid until the next join. No parent comes after its child, so one pass finds them all. */
+  roots(): Int32Array {
+    const { parent } = this;
+    for (let member = 0; member < parent.length; member++) parent[member] = parent[parent[member]];
+    return parent;
+  }
 }

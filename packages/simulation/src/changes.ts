@@ -18,8 +18,9 @@ export function changesBetween(before: Branches, after: Branches, most: number):
   for (let old = 0, now = 0; (old < before.count || now < after.count) && terms.count <= most; ) {
     if (match(old, now)) {
       if (after.value[now] !== before.value[old]) add(after, now, after.value[now] - before.value[old]);
-      old++;
-      now++;
+      const run = 1 + unchangedRun(before, old + 1, after, now + 1);
+      old += run;
+      now += run;
       continue;
     }
     let skip = 1;
@@ -29,6 +30,21 @@ export function changesBetween(before: Branches, after: Branches, most: number):
     for (const end = Math.min(after.count, now + added); now < end; now++) add(after, now, after.value[now]);
   }
   return terms.count <= most ? terms : undefined;
+}
+
+/** How many branches in a row are the same in both lists, from a place in each. */
+function unchangedRun(before: Branches, old: number, { a, b, value, count }: Branches, now: number): number {
+  const { a: oldA, b: oldB, value: oldValue } = before;
+  const most = Math.min(before.count - old, count - now);
+  for (let run = 0; run < most; run++) {
+    if (
+      oldValue[old + run] !== value[now + run] ||
+      oldA[old + run] !== a[now + run] ||
+      oldB[old + run] !== b[now + run]
+    )
+      return run;
+  }
+  return most;
 }
 
 /** Whether two lists join the same rows in the same order. Their matrices then get the same ordering. */

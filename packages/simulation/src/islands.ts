@@ -26,10 +26,7 @@ export interface Islands {
 }
 
 export function findIslands(circuit: Circuit, { netOf, pieceOf }: Nets, loads: Loads): Islands {
-  const sizes = new Map<number, number>();
-  for (let node = 1; node < netOf.length; node++) {
-    if (netOf[node] === FLOATING) sizes.set(pieceOf[node], (sizes.get(pieceOf[node]) ?? 0) + 1);
-  }
+  const sizes = floatingSizes(netOf, pieceOf);
   const loaded = new Map<number, Island>();
   const sources = circuit.currentSources;
   for (let load = 0; load < loads.count && sizes.size > 0; load++) {
@@ -61,4 +58,12 @@ export function findIslands(circuit: Circuit, { netOf, pieceOf }: Nets, loads: L
     }),
   );
   return { islands: [...loaded.values()], floating, stranded: new Set(loaded.keys()), diagnostics };
+}
+
+/** The number of nodes of each piece without a path to a pad. */
+function floatingSizes(netOf: Int32Array, pieceOf: Int32Array): Map<number, number> {
+  const sizes = new Map<number, number>();
+  for (let node = netOf.indexOf(FLOATING, 1); node > 0; node = netOf.indexOf(FLOATING, node + 1))
+    sizes.set(pieceOf[node], (sizes.get(pieceOf[node]) ?? 0) + 1);
+  return sizes;
 }

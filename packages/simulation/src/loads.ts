@@ -1,5 +1,5 @@
 import { type Circuit, type Diagnostic, elementLocation, GROUND, nameAt } from "@gridgate/netlist";
-import { FLOATING, type Nets } from "./nets.ts";
+import { FLOATING, type Net, type Nets } from "./nets.ts";
 import { sourceRange } from "./sources.ts";
 
 /** A load for each current source, in the netlist's order, turned so that its largest current is positive. */
@@ -19,7 +19,7 @@ export interface Loads {
 }
 
 export function findLoads(circuit: Circuit, nets: Nets): { loads: Loads; diagnostics: Diagnostic[] } {
-  const { a, b, count } = circuit.currentSources;
+  const { count } = circuit.currentSources;
   const loads: Loads = {
     count,
     from: new Int32Array(count),
@@ -30,19 +30,43 @@ export function findLoads(circuit: Circuit, nets: Nets): { loads: Loads; diagnos
     draws: new Uint8Array(count),
     returns: new Uint8Array(count),
   };
-  const floats = (node: number): boolean => node !== GROUND && nets.netOf[node] === FLOATING;
-  for (let load = 0; load < count; load++) {
-    const { min, max } = sourceRange(circuit, circuit.currentSources, load);
-    const forward = max >= -min;
-    loads.orientation[load] = forward ? 1 : -1;
-    loads.peak[load] = forward ? max : -min;
-    loads.trough[load] = forward ? min : -max;
-    if (floats(a[load]) || floats(b[load])) continue;
-    loads.from[load] = forward ? a[load] : b[load];
-    loads.to[load] = forward ? b[load] : a[load];
-  }
+  orient(circuit, nets.netOf, loads);
   const diagnostics = turnGroundLoads(circuit, nets, loads);
-  return { loads, diagnostics: [...diagnostics, ...assignSides(circuit, nets, loads)] };
+  const reversed = assignSides(nets.nets, nets.netOf, loads);
+  return { loads, diagnostics: [...diagnostics, ...warnOfReversed(circuit, reversed)] };
+}
+
+function orient(circuit: Circuit, netOf: Int32Array, loads: Loads): void {
+  const sources = circuit.currentSources;
+  const { a, b, count } = sources;
+  const { from, to, orientation, peak, trough } = loads;
+  for (let load = 0; load < count; load++) {
+    const { min, max } = sourceRange(circuit, sources, load);
+    const forward = max >= -min;
+    orientation[load] = forward ? 1 : -1;
+    peak[load] = forward ? max : -min;
+    trough[load] = forward ? min : -max;
+    if (floats(netOf, a[load]) || floats(netOf, b[load])) continue;
+    from[load] = forward ? a[load] : b[load];
+    to[load] = forward ? b[load] : a[load];
+  }
+}
+
+function floats(netOf: Int32Array, node: number): boolean {
+  return node !== GROUND && netOf[node] === FLOATING;
+}
+
+function isGround(nets: readonly Net[], netOf: Int32Array, node: number): boolean {
+  return node !== GROUND && nets[netOf[node]].kind === "ground";
+}
+
+/** The loads that go from a ground net to node 0, given their `from` and `to`; with those swapped, the other way. */
+function groundLoads(nets: readonly Net[], netOf: Int32Array, inner: Int32Array, outer: Int32Array): number[] {
+  const found: number[] = [];
+  for (let load = 0; load < inner.length; load++) {
+    if (outer[load] === GROUND && isGround(nets, netOf, inner[load])) found.push(load);
+  }
+  return found;
 }
 
 /**
@@ -50,18 +74,16 @@ export function findLoads(circuit: Circuit, nets: Nets): { loads: Loads; diagnos
  * The habit is the writer's, so each file is judged alone, and a load marked as a cell's is turned in any company.
  */
 function turnGroundLoads(circuit: Circuit, { nets, netOf }: Nets, loads: Loads): Diagnostic[] {
-  const { from, to, peak, count } = loads;
+  const { from, to, peak } = loads;
   const { file, instances } = circuit.currentSources;
-  const isGround = (node: number): boolean => node !== GROUND && nets[netOf[node]].kind === "ground";
+  const leaving = groundLoads(nets, netOf, from, to);
+  if (leaving.length === 0) return [];
   const batchOf = (load: number, node: number): number => file[load] * nets.length + netOf[node];
   const entered = new Set<number>();
-  for (let load = 0; load < count; load++) {
-    if (peak[load] > 0 && from[load] === GROUND && isGround(to[load])) entered.add(batchOf(load, to[load]));
-  }
+  for (const load of groundLoads(nets, netOf, to, from)) if (peak[load] > 0) entered.add(batchOf(load, to[load]));
   const turned = new Map<number, { first: number; count: number }>();
-  for (let load = 0; load < count; load++) {
+  for (const load of leaving) {
     const node = from[load];
-    if (to[load] !== GROUND || !isGround(node)) continue;
     if (peak[load] > 0 && entered.has(batchOf(load, node)) && nameAt(instances, load) === "") continue;
     to[load] = node;
     from[load] = GROUND;
@@ -80,24 +102,28 @@ function turnGroundLoads(circuit: Circuit, { nets, netOf }: Nets, loads: Loads):
   }));
 }
 
-/** A load draws where it pulls a supply towards 0 V, and returns where it meets a ground net from the other end. */
-function assignSides(circuit: Circuit, { nets, netOf }: Nets, loads: Loads): Diagnostic[] {
-  const { from, to, peak, count } = loads;
-  const volts = (node: number): number => (node === GROUND ? 0 : nets[netOf[node]].volts);
-  let reversed = 0;
-  let first = 0;
-  for (let load = 0; load < count; load++) {
-    if (from[load] === to[load] && from[load] === GROUND) continue;
-    const high = volts(from[load]);
-    const low = volts(to[load]);
-    const draws = high > 0 || low < 0;
-    const returns = low < 0 ? high === 0 && from[load] !== GROUND : low === 0 && to[load] !== GROUND;
-    loads.draws[load] = Number(draws);
-    loads.returns[load] = Number(returns);
-    const forward = high > low || (returns && from[load] === GROUND);
-    if (!forward && peak[load] > 0 && reversed++ === 0) first = load;
+/**
+ * A load draws where it pulls a supply towards 0 V, and returns where it meets a ground net from the other end. Returns
+ * the loads whose current does not flow from a supply towards ground.
+ */
+function assignSides(nets: readonly Net[], netOf: Int32Array, { from, to, peak, draws, returns }: Loads): number[] {
+  const reversed: number[] = [];
+  for (let load = 0; load < from.length; load++) {
+    if (from[load] === GROUND && to[load] === GROUND) continue;
+    const high = from[load] === GROUND ? 0 : nets[netOf[from[load]]].volts;
+    const low = to[load] === GROUND ? 0 : nets[netOf[to[load]]].volts;
+    const isReturn = low < 0 ? high === 0 && from[load] !== GROUND : low === 0 && to[load] !== GROUND;
+    draws[load] = high > 0 || low < 0 ? 1 : 0;
+    returns[load] = isReturn ? 1 : 0;
+    const forward = high > low || (isReturn && from[load] === GROUND);
+    if (!forward && peak[load] > 0) reversed.push(load);
   }
-  if (reversed === 0) return [];
+  return reversed;
+}
+
+function warnOfReversed(circuit: Circuit, reversed: readonly number[]): Diagnostic[] {
+  if (reversed.length === 0) return [];
+  const [first] = reversed;
   return [
     {
       severity: "warning",
@@ -105,7 +131,7 @@ function assignSides(circuit: Circuit, { nets, netOf }: Nets, loads: Loads): Dia
       message: `${nameAt(circuit.currentSources.names, first)} does not carry current from a supply towards ground.`,
       hint: "It is read as written, so it may cancel other loads' noise. Swap its nodes if it is meant to be a load.",
       ...elementLocation(circuit, circuit.currentSources, first),
-      ...(reversed > 1 && { count: reversed }),
+      ...(reversed.length > 1 && { count: reversed.length }),
     },
   ];
 }

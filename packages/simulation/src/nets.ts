@@ -1,5 +1,5 @@
-import { type Circuit, GROUND, nameAt, Partition } from "@gridgate/netlist";
-import { OPEN_OHMS, type Potentials, SAME_VOLTS } from "./potentials.ts";
+import { type Circuit, GROUND, nameAt } from "@gridgate/netlist";
+import { type Potentials, SAME_VOLTS } from "./potentials.ts";
 import { sourceRange } from "./sources.ts";
 
 /** In `netOf`: no path to a pad. Node 0 belongs to no net either. */
@@ -13,11 +13,9 @@ export interface Net {
   readonly pads: number;
 }
 
-export interface Nets {
+export interface Nets extends Pick<Potentials, "pieceOf"> {
   readonly nets: readonly Net[];
   readonly netOf: Int32Array;
-  /** The first node of the connected piece of wiring that each node lies on. */
-  readonly pieceOf: Int32Array;
 }
 
 const RAIL_NAME = /^[ad]?(vdd|vss|vcc|vee|gnd|vpwr|vgnd)[a-z0-9_]{0,12}$/i;
@@ -26,14 +24,11 @@ const RAIL_NAME = /^[ad]?(vdd|vss|vcc|vee|gnd|vpwr|vgnd)[a-z0-9_]{0,12}$/i;
  * A net is a connected piece of wiring with a pad. The pieces that reach node 0 through resistors or inductors alone
  * are one ground net together, unless a load pulls current out of one: that is a supply that lost its pad.
  */
-export function findNets(circuit: Circuit, potentials: Potentials): Nets {
-  const { nominal } = potentials;
-  const pieceOf = findPieces(circuit, potentials);
+export function findNets(circuit: Circuit, { nominal, pieceOf }: Potentials): Nets {
   const pads = findPads(circuit, pieceOf);
-  const drained = findDrained(circuit, pieceOf);
   const nets: { -readonly [Key in keyof Net]: Net[Key] }[] = [];
   const taken = new Map<string, number>();
-  const netOf = new Int32Array(circuit.nodes.count).fill(FLOATING);
+  let drained: Set<number> | undefined;
   let padless = FLOATING;
 
   const addNet = (volts: number, pad: Pads | undefined): number => {
@@ -46,38 +41,35 @@ export function findNets(circuit: Circuit, potentials: Potentials): Nets {
     return nets.push({ name, kind, volts: kind === "ground" ? 0 : volts, nodes: 0, pads: pad?.count ?? 0 }) - 1;
   };
 
-  for (let node = 1; node < netOf.length; node++) {
-    if (Number.isNaN(nominal[node])) continue;
-    if (pieceOf[node] !== node) {
-      netOf[node] = netOf[pieceOf[node]];
-    } else if (pads.has(node)) {
-      netOf[node] = addNet(nominal[node], pads.get(node));
-    } else if (!drained.has(node)) {
-      if (padless === FLOATING) padless = addNet(0, undefined);
-      netOf[node] = padless;
-    }
-    if (netOf[node] !== FLOATING) nets[netOf[node]].nodes++;
+  const netOfPiece = (piece: number): number => {
+    if (pads.has(piece)) return addNet(nominal[piece], pads.get(piece));
+    drained ??= findDrained(circuit, pieceOf);
+    if (drained.has(piece)) return FLOATING;
+    if (padless === FLOATING) padless = addNet(0, undefined);
+    return padless;
+  };
+
+  // A piece's entry is its size until it is its net, which then goes to the piece's other nodes.
+  const netOf = new Int32Array(pieceOf.length);
+  for (const piece of countNodes(pieceOf, netOf)) {
+    const net = piece === GROUND || Number.isNaN(nominal[piece]) ? FLOATING : netOfPiece(piece);
+    if (net !== FLOATING) nets[net].nodes += netOf[piece];
+    netOf[piece] = net;
   }
+  copyFromPieces(pieceOf, netOf);
   return { nets, netOf, pieceOf };
 }
 
-function findPieces(circuit: Circuit, { leaks }: Potentials): Int32Array {
-  const { resistors, inductors, voltageSources } = circuit;
-  const pieces = new Partition(circuit.nodes.count);
-  const isLeak = new Uint8Array(resistors.count);
-  for (const index of leaks) isLeak[index] = 1;
-  for (const elements of [resistors, inductors, voltageSources]) {
-    const { a, b, value, count } = elements;
-    for (let index = 0; index < count; index++) {
-      if (a[index] === GROUND || b[index] === GROUND) continue;
-      if (elements === resistors && (isLeak[index] || value[index] >= OPEN_OHMS)) continue;
-      if (elements === voltageSources && value[index] !== 0) continue;
-      pieces.join(a[index], b[index]);
-    }
-  }
-  const pieceOf = new Int32Array(circuit.nodes.count);
-  for (let node = 0; node < pieceOf.length; node++) pieceOf[node] = pieces.find(node);
-  return pieceOf;
+/** Adds each piece's number of nodes to its entry of `sizes`, and returns the pieces in order. */
+function countNodes(pieceOf: Int32Array, sizes: Int32Array): number[] {
+  const pieces: number[] = [];
+  for (let node = 0; node < pieceOf.length; node++) if (sizes[pieceOf[node]]++ === 0) pieces.push(node);
+  return pieces;
+}
+
+/** Gives every node the value of its piece's first node. */
+function copyFromPieces(pieceOf: Int32Array, values: Int32Array): void {
+  for (let node = 0; node < pieceOf.length; node++) values[node] = values[pieceOf[node]];
 }
 
 interface Pads {

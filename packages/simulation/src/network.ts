@@ -33,15 +33,17 @@ export interface Network {
 export type Inductors = "shorted" | "kept" | "pinned";
 
 export function buildNetwork(grid: Grid, inductors: Inductors): Network {
-  const shorts = findShorts(grid, inductors);
-  const rowOf = new Int32Array(grid.circuit.nodes.count);
-  rowOf[GROUND] = FIXED;
-  let size = 0;
-  for (let node = 1; node < rowOf.length; node++) {
-    const root = shorts.find(node);
-    rowOf[node] = root === node ? size++ : rowOf[root];
-  }
+  const rowOf = findShorts(grid, inductors).roots();
+  const size = numberSets(rowOf);
   return { size, rowOf, conductances: findConductances(grid, rowOf) };
+}
+
+/** Replaces each node's root, which never comes after it, by its set's row. Returns the number of rows. */
+function numberSets(roots: Int32Array): number {
+  let size = 0;
+  roots[GROUND] = FIXED;
+  for (let node = 1; node < roots.length; node++) roots[node] = roots[node] === node ? size++ : roots[roots[node]];
+  return size;
 }
 
 /** The conductance that stands in for a varying source. Between two free nodes it must stay nearer the wires'. */
@@ -57,9 +59,7 @@ function findShorts(grid: Grid, treatment: Inductors): Partition {
   for (let index = 0; index < voltageSources.count; index++) {
     if (!varying.has(index)) shorts.join(voltageSources.a[index], voltageSources.b[index]);
   }
-  for (let index = 0; index < resistors.count; index++) {
-    if (resistors.value[index] <= SHORT_OHMS) shorts.join(resistors.a[index], resistors.b[index]);
-  }
+  joinShortWires(shorts, resistors);
   for (let index = 0; index < inductors.count; index++) {
     const isShort = inductors.value[index] === 0;
     if (isShort || treatment !== "kept") shorts.join(inductors.a[index], inductors.b[index]);
@@ -67,6 +67,10 @@ function findShorts(grid: Grid, treatment: Inductors): Partition {
   }
   for (const node of treatment === "kept" ? unreachedPieces(grid) : grid.floating) shorts.join(node, GROUND);
   return shorts;
+}
+
+function joinShortWires(shorts: Partition, { a, b, value, count }: Elements): void {
+  for (let index = 0; index < count; index++) if (value[index] <= SHORT_OHMS) shorts.join(a[index], b[index]);
 }
 
 /** A floating piece takes part in time if capacitors tie it to the grid. Of the others, one a cluster is tied down. */
@@ -94,13 +98,19 @@ function findConductances(grid: Grid, rowOf: Int32Array): Branches {
   const { resistors, voltageSources } = grid.circuit;
   const varying = varyingSupplies(grid.circuit);
   const branches = new BranchList(resistors.count + varying.length, rowOf);
-  for (let index = 0; index < resistors.count; index++) {
-    if (conducts(grid, index)) branches.add(resistors.a[index], resistors.b[index], 1 / resistors.value[index]);
-  }
+  addResistors(branches, grid);
   for (const index of varying) {
     branches.add(voltageSources.a[index], voltageSources.b[index], sourceSiemens(voltageSources, index));
   }
   return branches;
+}
+
+function addResistors(branches: BranchList, grid: Grid): void {
+  const { a, b, value, count } = grid.circuit.resistors;
+  const allConduct = grid.floating.length === 0;
+  for (let index = 0; index < count; index++) {
+    if (allConduct || conducts(grid, index)) branches.add(a[index], b[index], 1 / value[index]);
+  }
 }
 
 export function findCapacitances({ circuit: { capacitors } }: Grid, rowOf: Int32Array): Branches {
@@ -126,10 +136,14 @@ class BranchList implements Branches {
   }
 
   add(a: number, b: number, value: number): void {
-    if (this.rowOf[a] === this.rowOf[b]) return;
-    this.a[this.count] = this.rowOf[a];
-    this.b[this.count] = this.rowOf[b];
-    this.value[this.count++] = value;
+    const { rowOf, count } = this;
+    const rowA = rowOf[a];
+    const rowB = rowOf[b];
+    if (rowA === rowB) return;
+    this.a[count] = rowA;
+    this.b[count] = rowB;
+    this.value[count] = value;
+    this.count = count + 1;
   }
 }
 

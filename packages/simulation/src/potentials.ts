@@ -1,8 +1,7 @@
 import { type Circuit, type Elements, GROUND } from "@gridgate/netlist";
+import { findPieces, OPEN_OHMS } from "./pieces.ts";
 import { shortError } from "./shorts.ts";
 
-/** From here up a resistor is an open circuit as far as connectivity goes. */
-export const OPEN_OHMS = 1e9;
 /** Below these a resistor between two voltages is a short, not leakage: to ground, and between two supplies. */
 const GROUND_SHORT_OHMS = 10;
 const SUPPLY_SHORT_OHMS = 1000;
@@ -13,6 +12,8 @@ export interface Potentials {
   readonly nominal: Float64Array;
   /** The resistors that join different nominal voltages. */
   readonly leaks: readonly number[];
+  /** The first node of the connected piece of wiring that each node lies on. */
+  readonly pieceOf: Int32Array;
 }
 
 /**
@@ -20,16 +21,46 @@ export interface Potentials {
  * different voltages is a leak if it is a large resistor, and otherwise a short, which is an error.
  */
 export function findPotentials(circuit: Circuit): Potentials {
-  const { resistors } = circuit;
   // In a grid without leaks the order does not matter, and sorting millions of resistors is slow.
-  return spread(circuit, undefined) ?? (spread(circuit, byResistance(resistors)) as Potentials);
+  const { nominal, leaks, pieceOf } = spreadByPiece(circuit) ?? spreadByStrength(circuit);
+  return { nominal, leaks: [...leaks, ...openLeaks(circuit.resistors, nominal)], pieceOf };
 }
 
-function byResistance({ count, value }: Elements): Int32Array {
-  return Int32Array.from({ length: count }, (_, index) => index).sort((a, b) => value[a] - value[b]);
+/**
+ * If nothing leaks, a piece has one voltage, and only the elements that do not hold a piece together can set it. Returns
+ * nothing if those contradict each other.
+ */
+function spreadByPiece(circuit: Circuit): Potentials | undefined {
+  const { resistors, inductors, voltageSources } = circuit;
+  const pieceOf = findPieces(circuit, []);
+  const forest = new VoltageForest(pieceOf.length);
+  const joins = ({ a, b }: Elements, index: number, volts: number): boolean =>
+    forest.join(pieceOf[a[index]], pieceOf[b[index]], volts);
+  for (const elements of [voltageSources, inductors]) {
+    for (let index = 0; index < elements.count; index++) {
+      if (!joins(elements, index, elements === voltageSources ? elements.value[index] : 0)) return undefined;
+    }
+  }
+  if (!wiresToGround(resistors).every((index) => joins(resistors, index, 0))) return undefined;
+  return { nominal: nominalOf(forest, pieceOf), leaks: [], pieceOf };
 }
 
-function spread(circuit: Circuit, order: Int32Array | undefined): Potentials | undefined {
+function wiresToGround({ a, b, value, count }: Elements): number[] {
+  const wires: number[] = [];
+  for (let index = 0; index < count; index++) {
+    if ((a[index] === GROUND || b[index] === GROUND) && value[index] < OPEN_OHMS) wires.push(index);
+  }
+  return wires;
+}
+
+function nominalOf(forest: VoltageForest, pieceOf: Int32Array): Float64Array {
+  const nominal = new Float64Array(pieceOf.length);
+  for (let node = 0; node < nominal.length; node++)
+    nominal[node] = pieceOf[node] === node ? forest.voltageOf(node) : nominal[pieceOf[node]];
+  return nominal;
+}
+
+function spreadByStrength(circuit: Circuit): Potentials {
   const { resistors, inductors, voltageSources } = circuit;
   const forest = new VoltageForest(circuit.nodes.count);
   for (const elements of [voltageSources, inductors]) {
@@ -39,34 +70,38 @@ function spread(circuit: Circuit, order: Int32Array | undefined): Potentials | u
     }
   }
   const leaks: number[] = [];
-  for (let rank = 0; rank < resistors.count; rank++) {
-    const index = order ? order[rank] : rank;
+  for (const index of byResistance(resistors)) {
     if (resistors.value[index] >= OPEN_OHMS || forest.join(resistors.a[index], resistors.b[index], 0)) continue;
-    if (!order) return undefined;
     leaks.push(index);
   }
 
   const nominal = new Float64Array(circuit.nodes.count);
-  for (let node = 0; node < nominal.length; node++) {
-    nominal[node] = forest.find(node) === GROUND ? forest.above[node] : Number.NaN;
-  }
+  for (let node = 0; node < nominal.length; node++) nominal[node] = forest.voltageOf(node);
   for (const index of leaks) {
     const grounded = [resistors.a[index], resistors.b[index]].some((node) => Math.abs(nominal[node]) < SAME_VOLTS);
     if (resistors.value[index] < (grounded ? GROUND_SHORT_OHMS : SUPPLY_SHORT_OHMS)) {
       throw shortError(circuit, resistors, index);
     }
   }
-  for (let index = 0; index < resistors.count; index++) {
-    if (resistors.value[index] < OPEN_OHMS) continue;
-    if (Math.abs(nominal[resistors.a[index]] - nominal[resistors.b[index]]) > SAME_VOLTS) leaks.push(index);
+  return { nominal, leaks, pieceOf: findPieces(circuit, leaks) };
+}
+
+function byResistance({ count, value }: Elements): Int32Array {
+  return Int32Array.from({ length: count }, (_, index) => index).sort((a, b) => value[a] - value[b]);
+}
+
+function openLeaks({ a, b, value, count }: Elements, nominal: Float64Array): number[] {
+  const leaks: number[] = [];
+  for (let index = 0; index < count; index++) {
+    if (value[index] >= OPEN_OHMS && Math.abs(nominal[a[index]] - nominal[b[index]]) > SAME_VOLTS) leaks.push(index);
   }
-  return { nominal, leaks };
+  return leaks;
 }
 
 /** Disjoint sets in which each member knows its voltage above its set's root, the smallest member. */
 class VoltageForest {
   /** Above the node's parent; after `find(node)`, above the root. */
-  readonly above: Float64Array;
+  private readonly above: Float64Array;
   private readonly parent: Int32Array;
 
   constructor(size: number) {
@@ -75,7 +110,12 @@ class VoltageForest {
     for (let node = 0; node < size; node++) this.parent[node] = node;
   }
 
-  find(node: number): number {
+  /** NaN if nothing ties the node to node 0. */
+  voltageOf(node: number): number {
+    return this.find(node) === GROUND ? this.above[node] : Number.NaN;
+  }
+
+  private find(node: number): number {
     const { parent, above } = this;
     let root = node;
     let total = 0;

@@ -117,10 +117,13 @@ function samePattern(known: Precedent, terms: Terms): boolean {
 
 /** The system with the rows of another version's nodes. */
 function placed(system: System, { rowOf }: Network): System {
-  const { position } = system.factor;
-  const rows = new Int32Array(rowOf.length);
-  for (let node = 0; node < rows.length; node++) rows[node] = rowOf[node] === FIXED ? FIXED : position[rowOf[node]];
-  return { ...system, rowOf: rows };
+  return { ...system, rowOf: positionsOf(rowOf, system.factor.position) };
+}
+
+function positionsOf(rows: Int32Array, position: Int32Array): Int32Array {
+  const places = new Int32Array(rows.length);
+  for (let node = 0; node < rows.length; node++) places[node] = rows[node] === FIXED ? FIXED : position[rows[node]];
+  return places;
 }
 
 /** On a mesh an update's work grows like the size, and a factor's like its power 1.5. */
@@ -157,19 +160,33 @@ function accepted(old: System, factor: Factor, network: Network, terms: Terms, c
   }
   const system = placed({ ...old, factor }, network);
   const found = solveDc({ ...system, dynamics: undefined }, (rhs) => {
-    for (const [{ a, b, value, count }, scale] of terms) {
-      for (let index = 0; index < count; index++) {
-        const volts = (a[index] === FIXED ? 0 : answer[a[index]]) - (b[index] === FIXED ? 0 : answer[b[index]]);
-        if (volts === 0) continue;
-        if (a[index] !== FIXED) rhs[position[a[index]]] += scale * value[index] * volts;
-        if (b[index] !== FIXED) rhs[position[b[index]]] -= scale * value[index] * volts;
-      }
-    }
+    for (const [branches, scale] of terms) addFlows(rhs, position, branches, scale, answer);
   });
-  let rounding = changes ? old.rounding : 0;
-  for (let row = 0; row < answer.length; row++)
-    rounding = Math.max(rounding, Math.abs(found[position[row]] - answer[row]));
+  const rounding = Math.max(changes ? old.rounding : 0, largestError(found, position, answer));
   return rounding <= Math.min(MAX_ROUNDING, Math.max(HARMLESS_ROUNDING, ROUNDING_GROWTH * old.rounding))
     ? { ...system, rounding }
     : undefined;
+}
+
+/** Adds the currents that must enter the rows for the branches to have `volts` on them. */
+function addFlows(
+  rhs: Float64Array,
+  position: Int32Array,
+  branches: Branches,
+  scale: number,
+  volts: Float64Array,
+): void {
+  const { a, b, value, count } = branches;
+  for (let index = 0; index < count; index++) {
+    const across = (a[index] === FIXED ? 0 : volts[a[index]]) - (b[index] === FIXED ? 0 : volts[b[index]]);
+    if (across === 0) continue;
+    if (a[index] !== FIXED) rhs[position[a[index]]] += scale * value[index] * across;
+    if (b[index] !== FIXED) rhs[position[b[index]]] -= scale * value[index] * across;
+  }
+}
+
+function largestError(found: Float64Array, position: Int32Array, answer: Float64Array): number {
+  let error = 0;
+  for (let row = 0; row < answer.length; row++) error = Math.max(error, Math.abs(found[position[row]] - answer[row]));
+  return error;
 }

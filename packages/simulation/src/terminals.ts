@@ -9,9 +9,14 @@ export interface Terminals {
 
 /** The rows of the pairs of nodes, optionally a selection of them. */
 export function terminalsOf({ rowOf }: System, nodes: Terminals, selection?: Int32Array): Terminals {
-  const rows = (side: Int32Array): Int32Array =>
-    selection ? selection.map((index) => rowOf[side[index]]) : side.map((node) => rowOf[node]);
+  const rows = (side: Int32Array): Int32Array => pick(rowOf, selection ? pick(side, selection) : side);
   return { from: rows(nodes.from), to: rows(nodes.to) };
+}
+
+function pick(table: Int32Array, keys: Int32Array): Int32Array {
+  const picked = new Int32Array(keys.length);
+  for (let index = 0; index < keys.length; index++) picked[index] = table[keys[index]];
+  return picked;
 }
 
 /** Adds `scale * currents`, one for each pair, to a right-hand side of one lane. */
