@@ -20,7 +20,9 @@ const ROUNDING = 1 - 1e-12;
  * proved. Rules override each other and patterns overlap, so both versions are applied to the present loads.
  */
 export function tighterBudgets(past: GridConfig, now: GridConfig, circuit: Circuit | undefined): Finding[] {
-  if (isDeepStrictEqual([past.currents, past.coordinates], [now.currents, now.coordinates]) || !now.currents) return [];
+  if (isDeepStrictEqual([past.currents, past.coordinates], [now.currents, now.coordinates])) return [];
+  // Having no budgets is not the most that can be allowed: a rule may have raised a peak above the netlist's.
+  if (!now.currents && !past.currents?.sources?.some(({ peak }) => peak)) return [];
   try {
     if (circuit) {
       const grid = buildGrid(circuit);
