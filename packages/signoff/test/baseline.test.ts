@@ -68,7 +68,7 @@ describe("changes", () => {
     expect([gateOutcome(result), gateOutcome(result, "regressions")]).toEqual(["pass", "error"]);
   });
 
-  test("violations that a failing check left wide are solved again until each is settled", async () => {
+  test("violations that a failing check left wide are each settled, with few solves unless cold", async () => {
     const mesh = (ohms) => {
       const links = Array.from(
         { length: 1000 },
@@ -79,8 +79,14 @@ describe("changes", () => {
     };
     const currents = { groups: [{ name: "all", match: "*", max: "10%" }] };
     const base = { cards: mesh(1), currents, check: { analysis: "vectorless-dc", limits: { drop: "20mV" } } };
-    const settled = await compare(base, { cards: mesh(2) });
-    expect([settled.verdict, settled.counts]).toEqual(["pass", { unchanged: 1006 }]);
+    const mostSolves = async (cold) => {
+      const solves = [];
+      const onProgress = ({ stage, done }) => stage.endsWith("solving nodes") && solves.push(done);
+      const settled = await compare(base, { cards: mesh(2) }, { thorough: true, cold, onProgress });
+      expect([settled.verdict, settled.counts]).toEqual(["pass", { unchanged: 1006 }]);
+      return Math.max(...solves);
+    };
+    expect(await mostSolves(false)).toBeLessThan((await mostSolves(true)) / 10);
     expect((await compare(base, { cards: mesh(2) }, {})).verdict).toBe("undecided");
   });
 
@@ -108,6 +114,19 @@ describe("changes", () => {
     });
     fc.assert(property, { numRuns: 20_000 });
   });
+});
+
+describe("a value that is known to have moved little", () => {
+  const terms = { tolerance: 2, identical: false, easier: false };
+  const side = (lower, upper) => ({ lower, upper, limit: 10, gravity: GRAVITY[verdictOf(lower, upper, 10)] });
+
+  test.each([
+    ["fails on both sides", side(11, 20), side(10.5, 21), { rise: 2, fall: 2 }, "unchanged"],
+    ["may have risen too far", side(11, 20), side(10.5, 21), { rise: 2.1, fall: 0 }, "unsettled"],
+    ["has no bound", side(11, 20), side(10.5, 21), { rise: NaN, fall: 0 }, "unsettled"],
+    ["may have passed before", side(10.2, 10.3), side(9.7, 10.3), { rise: 0.5, fall: 0 }, "unsettled"],
+    ["may pass now", side(9, 20), side(10.5, 21), { rise: 1, fall: 1 }, "unsettled"],
+  ])("and %s", (_, now, past, moved, change) => expect(changeOf(now, past, terms, moved)).toBe(change));
 });
 
 describe("loosened settings", () => {
@@ -145,6 +164,30 @@ describe("loosened settings", () => {
     expect(await loosened(changes)).toMatchObject([
       { message: expect.stringContaining(message), file: "gridgate.yml" },
     ]);
+  });
+
+  test("budgets that are taken away had raised a peak", async () => {
+    const raised = { ...base, currents: { sources: [{ match: "Ia", peak: "150%" }] } };
+    expect((await compare(raised, { currents: undefined })).loosened).toMatchObject([
+      { kind: "budget", message: "The peak of Ia fell from 15 mA to 10 mA." },
+    ]);
+    expect(await loosened({ currents: undefined })).toEqual([]);
+  });
+
+  test("earlier settings that do not fit the present netlist count as loosened", async () => {
+    const cards = `${base.cards}; Rc pad c 1; Ic c 0 1m`;
+    const currents = { groups: [group], sources: [{ match: "Ic", peak: "1mA" }] };
+    expect((await compare({ ...base, cards, currents }, base)).loosened).toMatchObject([
+      { kind: "budget", message: "The budgets changed, and may now allow less current." },
+    ]);
+    const clamped = (nodes) => ({
+      analysis: "esd",
+      nodes: "b",
+      limits: { stress: "50V" },
+      esd: { current: "2A", clamps: [{ nodes, voltage: "1V", resistance: 1 }] },
+    });
+    const moved = await compare({ cards, check: clamped("c") }, { cards: base.cards, check: clamped("a") });
+    expect(moved.loosened).toMatchObject([{ message: '"esd" changed, and may now ask less of the grid.' }]);
   });
 
   test("stricter settings, and the same ones in other words, are not listed", async () => {

@@ -16,6 +16,7 @@ export { COLD, Precedents, type SystemMaker } from "./precedents.ts";
 export { asRefusal } from "./refusals.ts";
 export { currentError, requireDrift, responseError, solveError, voltsPerDrift } from "./residuals.ts";
 export { LANES, Response, widthFor } from "./response.ts";
+export { type Rewiring, rewiringBetween } from "./rewiring.ts";
 export { ringingSubsteps } from "./ringing.ts";
 export { effectiveResistances, type Observation, type Sensitivities, sensitivities } from "./sensitivity.ts";
 export { type Simulator, Stepper, simulate } from "./simulator.ts";

@@ -6,9 +6,13 @@ import type { BaselineRows, BracketTable } from "../run.ts";
 import { rowFinder } from "../table.ts";
 import { CHANGES, GRAVITY, rowVerdict } from "../verdict.ts";
 import { nameMapper, type PastTable } from "./baseline.ts";
+import type { Drift } from "./drift.ts";
 
 /** A stored limit is rounded to nanovolts. In other units it is nearer than this share of itself. */
 const LIMIT_ROUNDING = 1e-9;
+
+/** The share of the tolerance to which a comparison narrows a bracket at most. */
+export const FINEST_SHARE = 1 / 1024;
 
 /** The tolerances say how far a violation may move and still be unchanged. */
 export interface Terms extends Tolerances {
@@ -35,14 +39,20 @@ export interface Standing {
   readonly relative?: boolean;
 }
 
-/** What the two brackets prove of the change between them. Written so that a NaN proves nothing. */
-export function changeOf(now: Standing, past: Standing | undefined, terms: Terms): Change | undefined {
+/** One row of a `Drift`. */
+export type Moved = Readonly<Record<keyof Drift, number>>;
+
+/**
+ * What the two brackets prove of the change between them, with any bounds on how far the value has `moved`. Written so
+ * that a NaN proves nothing.
+ */
+export function changeOf(now: Standing, past: Standing | undefined, terms: Terms, moved?: Moved): Change | undefined {
   const wasAccepted = !past || past.gravity <= GRAVITY.waived;
   const tolerance = now.relative ? shareOf(terms) * now.limit : terms.tolerance;
   if (now.gravity > GRAVITY.waived) {
     if (wasAccepted) return now.gravity === GRAVITY.fail ? "new" : "unsettled";
     if (now.lower === Infinity && past.lower === Infinity) return "unchanged";
-    if (now.upper - past.lower <= tolerance && past.upper - now.lower <= tolerance) return "unchanged";
+    if (isWithin(now, past, tolerance, moved)) return "unchanged";
     if (now.lower > past.upper) return "worse";
     if (now.upper < past.lower) return "better";
     return terms.identical ? "unchanged" : "unsettled";
@@ -56,8 +66,24 @@ export function changeOf(now: Standing, past: Standing | undefined, terms: Terms
   return broke || now.lower > pastLimit ? "excused" : undefined;
 }
 
+/** However little a value has moved, it may have crossed its limit. So `moved` counts only where both sides fail. */
+function isWithin(now: Standing, past: Standing, tolerance: number, moved: Moved | undefined): boolean {
+  // A carried bracket can be narrow and still leave open a pass that a solve would have proved.
+  if (moved && past.gravity !== GRAVITY.fail && past.upper - past.lower > FINEST_SHARE * tolerance) return false;
+  const known = now.gravity === GRAVITY.fail && past.gravity === GRAVITY.fail ? moved : undefined;
+  const rise = Math.min(now.upper - past.lower, known?.rise ?? Infinity);
+  const fall = Math.min(past.upper - now.lower, known?.fall ?? Infinity);
+  return rise <= tolerance && fall <= tolerance;
+}
+
 /** Matches a table's rows with the baseline's by name and metric. Without a baseline, no row has a past. */
-export function compareRows(table: BracketTable, names: Names, past: PastTable | undefined, terms: Terms): RowChanges {
+export function compareRows(
+  table: BracketTable,
+  names: Names,
+  past: PastTable | undefined,
+  terms: Terms,
+  drift?: Drift,
+): RowChanges {
   const { count, node, metric } = table;
   const pastRow = new Int32Array(count).fill(-1);
   if (past) {
@@ -84,7 +110,8 @@ export function compareRows(table: BracketTable, names: Names, past: PastTable |
   const gravest = new Uint8Array(names.count).fill(CHANGES.length);
   for (let row = 0; row < count; row++) {
     const before = past && pastRow[row] >= 0 ? standing(rows, row, past.gravity[pastRow[row]]) : undefined;
-    const found = changeOf(standing(table, row, GRAVITY[rowVerdict(table, row)]), before, terms);
+    const moved = drift && { rise: drift.rise[row], fall: drift.fall[row] };
+    const found = changeOf(standing(table, row, GRAVITY[rowVerdict(table, row)]), before, terms, moved);
     change[row] = found ? CHANGES.indexOf(found) : -1;
     if (found) gravest[node[row]] = Math.min(gravest[node[row]], change[row]);
   }

@@ -1,6 +1,5 @@
 import { InputError } from "@gridgate/netlist";
 import { FLOATING } from "@gridgate/simulation";
-import { shareOf } from "../config/limits.ts";
 import { findHotSpots } from "../hot-spots.ts";
 import { isVoltage, type Metric, marginOf } from "../metrics.ts";
 import { usage } from "../ranking.ts";
@@ -8,65 +7,27 @@ import type { CheckResult, Comparison, Edit, GridResult } from "../result.ts";
 import type { CheckDetail, RunOptions, Witness } from "../run.ts";
 import { checkpoint, Stopped } from "../stop.ts";
 import { countNodes } from "../table.ts";
-import { CHANGES, GRAVITY, METRICS, nodeVerdict } from "../verdict.ts";
-import type { PastCheck, PastTable } from "./baseline.ts";
-import { compareRows, type RowChanges, type Terms } from "./changes.ts";
+import { CHANGES, METRICS } from "../verdict.ts";
+import type { RowChanges, Terms } from "./changes.ts";
 import { rankEdits } from "./edits.ts";
-import { narrowed, revisit, type Subject } from "./revisit.ts";
-
-/** The most rows that get a second solve only to make the report more definite. */
-const COURTESY_ROWS = 256;
-/** Two brackets of half the tolerance always settle a change. Those in time come out wider than they are asked to. */
-const TOLERANCE_SHARE = 1 / 4;
-
-export interface CompareOptions extends RunOptions {
-  /** Whether the gate rests on the comparison, so that every unsettled node is worth a second solve. */
-  readonly thorough?: boolean;
-}
+import { revisit } from "./revisit.ts";
+import { type CompareOptions, type Past, type Present, settle } from "./settle.ts";
 
 export interface Compared {
   readonly check: CheckResult;
   readonly detail: CheckDetail;
 }
 
-export interface Present extends Compared {
-  readonly grid: GridResult;
-  readonly subject: Subject;
-}
-
-/** `subject` is there if the baseline's check can be run again. */
-export type Past = PastCheck & { readonly subject?: Subject };
-
 /** Gives a check its comparison, and narrows the brackets that the comparison needs narrowed. */
 export async function compareCheck(
-  present: Present,
+  present: Present & { readonly grid: GridResult },
   past: Past | undefined,
   terms: Terms,
   options: CompareOptions,
 ): Promise<Compared> {
   const { grid, detail } = present;
   const { circuit, subjects } = detail;
-  let { table } = detail;
-  let found = compareRows(table, subjects.names, past?.table, terms);
-  const open = past?.subject && present.check.verdict === "fail" ? unsettledRows(found) : [];
-  if (
-    past?.subject &&
-    open.length > 0 &&
-    !present.check.stopped &&
-    (options.thorough || open.length <= COURTESY_ROWS)
-  ) {
-    const tolerance = {
-      tolerance: TOLERANCE_SHARE * terms.tolerance,
-      toleranceShare: TOLERANCE_SHARE * shareOf(terms),
-    };
-    const now = { table, netlist: present.check.inputs.netlist };
-    table = narrowed(table, await revisit(present.subject, now, open, tolerance, options));
-    const pastRows = open.map((row) => found.pastRow[row]).filter((row) => past.table.gravity[row] > GRAVITY.waived);
-    const then = { table: past.table, netlist: past.check.inputs.netlist };
-    const closer = pastRows.length > 0 ? await revisit(past.subject, then, pastRows, tolerance, options) : undefined;
-    found = compareRows(table, subjects.names, rejudged(narrowed(past.table, closer)), terms);
-  }
-
+  const { table, found } = await settle(present, past, terms, options);
   const spots = findHotSpots({ circuit, subjects, nets: grid.nets }, table, found.rows.change);
   const { hotSpots: _listed, otherHotSpots: _others, ...check } = present.check;
   const { changes } = found;
@@ -86,20 +47,6 @@ export async function compareCheck(
     check: { ...check, nodes, diagnostics, ...spots?.summary, comparison },
     detail: { ...detail, table, ...(spots && { hotSpot: spots.hotSpot }), ...(past && { baseline: found.rows }) },
   };
-}
-
-function unsettledRows({ rows: { change } }: RowChanges): number[] {
-  const unsettled = CHANGES.indexOf("unsettled");
-  return Array.from(Int32Array.from(change.keys()).filter((row) => change[row] === unsettled));
-}
-
-/** Only a table that was just run is narrowed, and that one still has its ceilings. */
-function rejudged(table: PastTable & { readonly ceiling?: Float64Array }): PastTable {
-  const { lower, upper, limit, ceiling } = table;
-  const gravity = table.gravity.map(
-    (_, row) => GRAVITY[nodeVerdict(lower[row], upper[row], limit[row], ceiling?.[row])],
-  );
-  return { ...table, gravity };
 }
 
 /** An island fails a check even where none of its nodes is in scope. */
@@ -145,7 +92,7 @@ async function explain(present: Present, past: Past, found: RowChanges, options:
 
 /** That of the gravest regression, which may be far from an older and worse violation; or else of the worst node. */
 async function witnessToExplain(
-  { check, detail: { table, witnesses }, subject }: Present,
+  { check, detail: { table, circuit, witnesses }, subject }: Present,
   { rows: { change } }: RowChanges,
   options: RunOptions,
 ): Promise<Witness | undefined> {
@@ -160,6 +107,6 @@ async function witnessToExplain(
   const isFor = ({ node, metric }: Witness): boolean =>
     node === table.node[target] && metric === METRICS[table.metric[target]];
   if (witnesses.some(isFor)) return witnesses.find(isFor);
-  const own = await revisit(subject, { table, netlist: check.inputs.netlist }, [target], subject.check, options);
+  const own = await revisit(subject, { table, circuit }, [target], subject.check, options);
   return own?.witnesses.find(isFor);
 }

@@ -1,22 +1,27 @@
 import { type Circuit, type Diagnostic, InputError } from "@gridgate/netlist";
+import { COLD } from "@gridgate/simulation";
 import type { Config } from "../config/config.ts";
 import { shareOf } from "../config/limits.ts";
 import { parseConfig } from "../config/load.ts";
 import { checksOf } from "../config/netlist-config.ts";
 import type { CheckResult, GridResult, Loosening, Outcome, Result } from "../result.ts";
-import type { CheckDetail, Run, RunOptions } from "../run.ts";
+import type { CheckDetail, Run } from "../run.ts";
 import { runChecks } from "../run-checks.ts";
+import { analyseAll, type Source } from "../source.ts";
 import { gravest } from "../verdict.ts";
 import { type Baseline, named, type StoredTable, tablesOf } from "./baseline.ts";
-import { type CompareOptions, compareCheck, type Past } from "./compare-check.ts";
+import { carryOver } from "./carry.ts";
+import { compareCheck } from "./compare-check.ts";
+import type { Drift } from "./drift.ts";
 import { findLoosened, listedChecks } from "./loosened.ts";
 import type { Subject } from "./revisit.ts";
+import { type CompareOptions, isExact, type Past, type Present } from "./settle.ts";
 
 /** The baseline, whatever its kind, as results. */
 interface History {
   readonly config?: Config;
   readonly grids: readonly GridResult[];
-  readonly tables: readonly (StoredTable & { readonly circuit?: Circuit })[];
+  readonly tables: readonly (StoredTable & { readonly circuit?: Circuit; readonly drift?: Drift })[];
 }
 
 /** Adds to a finished run of `config` its comparison with a baseline. `config` still lists any skipped grids. */
@@ -26,7 +31,7 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
     return { ...run, result: { ...run.result, baseline: { source, verdict: "error", loosened: [], diagnostics } } };
   }
   const started = performance.now();
-  const history = await historyOf(run, baseline, options);
+  const history = await historyOf(run, config, baseline, options);
   const loosened = history.config ? loosenedIn(run, config, history.config, history) : [];
 
   const details: CheckDetail[] = [];
@@ -34,23 +39,22 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
   for (const grid of run.result.grids) {
     const checks: CheckResult[] = [];
     for (const check of grid.checks) {
-      const detail = run.details.find((other) => other.grid === grid.name && other.check === check.name);
-      const subject = detail && subjectOf(config, grid.name, check.name, detail.circuit);
-      if (!detail || !subject) {
+      const present = presentOf(run, config, grid.name, check.name);
+      if (!present) {
         checks.push(check);
         continue;
       }
+      const { subject } = present;
       const past = pastOf(history, grid.name, check.name);
       const pastSubject = history.config && subjectOf(history.config, grid.name, check.name, past?.circuit);
       const terms = {
         tolerance: Math.min(subject.check.tolerance, pastSubject?.check.tolerance ?? Infinity),
         toleranceShare: Math.min(shareOf(subject.check), shareOf((pastSubject ?? subject).check)),
-        identical:
-          past?.check.inputs.netlist === check.inputs.netlist && past.check.inputs.settings === check.inputs.settings,
+        identical: past !== undefined && sameInputs(past.check.inputs, check),
         easier: loosened.some((loosening) => makesEasier(loosening, grid.name, check)),
       };
       const runnable = past && { ...past, subject: baseline.kind === "inputs" ? pastSubject : undefined };
-      const compared = await compareCheck({ grid, check, detail, subject }, runnable, terms, options);
+      const compared = await compareCheck({ ...present, grid }, runnable, terms, options);
       checks.push(compared.check);
       details.push(compared.detail);
     }
@@ -67,8 +71,9 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
 /** Runs the baseline's grids that are still there, except those whose results are the present ones. */
 async function historyOf(
   run: Run,
+  presentConfig: Config,
   baseline: Exclude<Baseline, { kind: "missing" }>,
-  options: RunOptions,
+  options: CompareOptions,
 ): Promise<History> {
   if (baseline.kind === "report") {
     return { config: storedConfig(baseline.result), grids: baseline.result.grids, tables: baseline.tables };
@@ -82,18 +87,35 @@ async function historyOf(
       ? [grid]
       : [{ ...grid, checks: grid.checks.filter(({ name }) => named(now.checks, name)) }];
   });
+  const drifts = new Map<string, Drift>();
+  const source: Source = async (question) => {
+    const { grid, input, inputs, stranded } = question;
+    const head = options.cold ? undefined : presentOf(run, presentConfig, grid, input.check.name);
+    const carries = head && isExact(head, input.check, sameInputs(inputs, head.check), options);
+    const carried = carries && (await carryOver(question, head, options.precedents?.of(grid) ?? COLD));
+    if (!carried) return analyseAll(question);
+    drifts.set(JSON.stringify([grid, input.check.name]), carried.drift);
+    return { findings: carried.findings, stranded };
+  };
   const past = await runChecks(
     { ...config, grids },
     {
       ...options,
       onProgress: (progress) => options.onProgress?.({ ...progress, stage: `baseline: ${progress.stage}` }),
     },
+    source,
   );
   const same = { ...run, details: run.details.filter(({ grid }) => identical.includes(grid)) };
   return {
     config,
     grids: [...past.result.grids, ...run.result.grids.filter(({ name }) => identical.includes(name))],
-    tables: [...tablesOf(past), ...tablesOf(same)],
+    tables: [
+      ...tablesOf(past).map((stored) => ({
+        ...stored,
+        drift: drifts.get(JSON.stringify([stored.grid, stored.check])),
+      })),
+      ...tablesOf(same),
+    ],
   };
 }
 
@@ -124,6 +146,17 @@ function subjectOf(config: Config, gridName: string, name: string, circuit: Circ
   const grid = named(config.grids, gridName);
   const check = grid && named(circuit ? checksOf(grid, circuit) : listedChecks(grid), name);
   return check && { config, grid, check };
+}
+
+function presentOf({ result, details }: Run, config: Config, gridName: string, name: string): Present | undefined {
+  const check = named(named(result.grids, gridName)?.checks, name);
+  const detail = details.find((other) => other.grid === gridName && other.check === name);
+  const subject = detail && subjectOf(config, gridName, name, detail.circuit);
+  return check && detail && subject && { check, detail, subject };
+}
+
+function sameInputs({ netlist, settings }: CheckResult["inputs"], { inputs }: CheckResult): boolean {
+  return netlist === inputs.netlist && settings === inputs.settings;
 }
 
 function pastOf({ grids, tables }: History, gridName: string, name: string): Past | undefined {

@@ -1,6 +1,8 @@
+import type { Circuit } from "@gridgate/netlist";
 import { selectClaims } from "../claims.ts";
 import type { CheckConfig, Config, GridConfig } from "../config/config.ts";
 import type { Tolerances } from "../config/limits.ts";
+import type { CheckResult } from "../result.ts";
 import type { BracketTable, CheckDetail, RunOptions } from "../run.ts";
 import { runChecks } from "../run-checks.ts";
 import { analyse } from "../source.ts";
@@ -14,23 +16,24 @@ export interface Subject {
   readonly check: CheckConfig;
 }
 
-/** Runs a check again on some of its rows alone, each to the tolerance. Nothing comes of files that have changed. */
+/** Runs a check again on some of its rows alone, each to the tolerance. It takes the circuit as it was read. */
 export async function revisit(
   { config, grid, check }: Subject,
-  { table, netlist }: { readonly table: Pick<BracketTable, "node" | "metric">; readonly netlist: string },
+  { table, circuit }: { readonly table: Pick<BracketTable, "node" | "metric">; readonly circuit?: Circuit },
   rows: readonly number[],
   { tolerance, toleranceShare }: Tolerances,
   options: RunOptions,
-): Promise<CheckDetail | undefined> {
+): Promise<(CheckDetail & Pick<CheckResult, "stopped">) | undefined> {
+  if (!circuit || rows.length === 0) return undefined;
   const slotOf = (node: number, metric: number): number => node * METRICS.length + metric;
   const wanted = new Set(rows.map((row) => slotOf(table.node[row], table.metric[row])));
   const checks = [{ ...check, refine: "all" as const, tolerance, toleranceShare }];
-  const run = await runChecks({ ...config, grids: [{ ...grid, checks }] }, options, async ({ input }) => {
+  const run = await runChecks({ ...config, grids: [{ ...grid, circuit, checks }] }, options, async ({ input }) => {
     const { subject, metric } = input.claims;
     const claims = selectClaims(input.claims, (claim) => wanted.has(slotOf(subject[claim], metric[claim])));
     return { findings: await analyse({ ...input, claims, select: () => claims }), stranded: new Int32Array(0) };
   });
-  return run.result.grids[0].checks[0]?.inputs.netlist === netlist ? run.details[0] : undefined;
+  return run.details[0] && { ...run.details[0], stopped: run.result.grids[0].checks[0].stopped };
 }
 
 /** Both tables bracket the same values, so each row keeps the better of both ends. */
