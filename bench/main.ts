@@ -6,6 +6,7 @@ import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { markdownTable } from "markdown-table";
 import { ROOT } from "../scripts/workspace.ts";
+import { comparison } from "./comparison.ts";
 import type { Row, Section } from "./context.ts";
 import { currents } from "./currents.ts";
 import { design } from "./design.ts";
@@ -32,6 +33,7 @@ const SECTIONS: Record<string, Section> = {
   scale,
   windows,
   reuse,
+  comparison,
   currents,
   reliability,
   lifetime,
