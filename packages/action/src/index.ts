@@ -13,7 +13,7 @@ import {
   terminalReport,
   worstMargin,
 } from "@gridgate/report";
-import { InputError, type Result } from "@gridgate/signoff";
+import { asRefusal, InputError, type Result } from "@gridgate/signoff";
 import { comparisonFor } from "./base-commit.ts";
 import { readEvent } from "./event.ts";
 import { type Inputs, readAudience, readInputs } from "./inputs.ts";
@@ -28,7 +28,8 @@ export async function run(): Promise<void> {
   process.exitCode = ExitCode.Failure;
   try {
     await gate();
-  } catch (error) {
+  } catch (thrown) {
+    const error = asRefusal(thrown);
     setOutput("verdict", "error");
     if (error instanceof InputError) return refuse(error);
     if (error instanceof Error) debug(error.stack ?? "");

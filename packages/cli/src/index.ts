@@ -30,9 +30,10 @@ function ignoreClosedPipe(error: NodeJS.ErrnoException): void {
   if (error.code !== "EPIPE") throw error;
 }
 
-async function explain(error: unknown): Promise<number> {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT_CODES.pass : EXIT_CODES.error;
-  const { InputError } = await import("@gridgate/signoff");
+async function explain(thrown: unknown): Promise<number> {
+  if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? EXIT_CODES.pass : EXIT_CODES.error;
+  const { asRefusal, InputError } = await import("@gridgate/signoff");
+  const error = asRefusal(thrown);
   if (!(error instanceof InputError)) return crashed(error);
   const { diagnosticsText } = await import("@gridgate/report");
   process.stderr.write(diagnosticsText(error.diagnostics, wantsColor(process.stderr)));

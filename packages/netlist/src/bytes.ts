@@ -58,16 +58,7 @@ type Column = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float64Array
 
 /** A copy of `column` with room for `length` entries. */
 export function grown<T extends Column>(column: T, length: number): T {
-  let larger: T;
-  try {
-    larger = new (column.constructor as new (length: number) => T)(length);
-  } catch {
-    throw new InputError({
-      code: "out-of-memory",
-      message: "The netlist does not fit in this machine's memory.",
-      hint: "Use a machine with more memory, or check one net at a time.",
-    });
-  }
+  const larger = new (column.constructor as new (length: number) => T)(length);
   larger.set(column);
   return larger;
 }

@@ -7,6 +7,7 @@ import type { Circuit, Elements } from "./circuit.ts";
 import type { Problem } from "./diagnostic.ts";
 import { type Definition, newDefinition } from "./hierarchy/definitions.ts";
 import { Evaluator } from "./hierarchy/evaluate.ts";
+import { type Counts, NO_COUNTS } from "./memory/counts.ts";
 import { NameList, NameTable } from "./name-table.ts";
 import { nameAt } from "./names.ts";
 import { clipped, type Place, Problems, placed, Refusal } from "./problems.ts";
@@ -46,6 +47,9 @@ export class Deck {
   readonly instancePaths = new NameTable();
   /** For each instance path, how many calls have asked for it. */
   readonly instanceUses = new NumberList();
+
+  /** What the circuit will hold once its subcircuits are expanded, if that is far more than their text. */
+  expected: Counts = NO_COUNTS;
 
   /** `.tran`, `.temp` and `.options` cards, which may use parameters defined below them. */
   readonly settings = new CardStore();

@@ -1,6 +1,4 @@
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
-import { dirname, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import type { Circuit } from "./circuit.ts";
 import { Deck } from "./deck.ts";
@@ -9,8 +7,10 @@ import { FileParser, type Include } from "./file-parser.ts";
 import { finish } from "./finish.ts";
 import type { Definition } from "./hierarchy/definitions.ts";
 import { contentChunks } from "./input/chunks.ts";
-import { isAllowed, type LocatedFile, locate, type ReadOptions, shownPath } from "./input/locate.ts";
+import { includedPath, type LocatedFile, locate, type ReadOptions, shownPath } from "./input/locate.ts";
 import { formatBytes, formatCount, LIMITS } from "./limits.ts";
+import { allocationFailure } from "./memory/refusals.ts";
+import { type MemoryOptions, MemoryWatch } from "./memory/watch.ts";
 import { nearestNames } from "./names.ts";
 import { didYouMean, placed, quoted, Refusal, refuse } from "./problems.ts";
 
@@ -28,6 +28,10 @@ function labelOf({ file, via }: Reading): string {
   return via?.section === undefined ? file.shown : `${file.shown} (${via.section})`;
 }
 
+function filesOf(chain: readonly Reading[]): LocatedFile[] {
+  return chain.map(({ file }) => file);
+}
+
 function tooLarge(): Refusal {
   return new Refusal("circuit-too-large", `The netlist holds more than ${formatBytes(LIMITS.circuitBytes)} of text.`);
 }
@@ -36,6 +40,7 @@ function tooLarge(): Refusal {
 class Reader {
   private readonly deck: Deck;
   private readonly options: ReadOptions;
+  private readonly watch: MemoryWatch;
   private readonly fileIndices = new Map<string, number>();
   /** The definitions that each file or section has put elements into. */
   private readonly filled = new Map<string, Set<Definition>>();
@@ -48,7 +53,8 @@ class Reader {
   private textBytes = 0;
   private rereadBytes = 0;
 
-  constructor(deck: Deck, options: ReadOptions) {
+  constructor(deck: Deck, options: ReadOptions, watch: MemoryWatch) {
+    this.watch = watch;
     this.deck = deck;
     this.options = options;
   }
@@ -61,6 +67,7 @@ class Reader {
         throw placed(thrown, { file: shownPath(path, this.options) });
       }
     });
+    this.watch.begin(files);
     for (const [origin, file] of files.entries()) await this.read([{ file }], origin);
     for (const [realPath, file] of this.withSections) {
       if (this.libraries.has(realPath)) continue;
@@ -76,6 +83,7 @@ class Reader {
     const file = locate(path, this.options);
     this.bytesTotal += file.size;
     if (this.bytesTotal > LIMITS.circuitBytes) throw tooLarge();
+    this.watch.expect(file);
     return file;
   }
 
@@ -101,6 +109,8 @@ class Reader {
         this.countText(chunk.length, known !== undefined);
         for (const include of parser.push(chunk)) await this.include(include, chain, origin);
         options.onProgress?.(this.bytesDone, this.bytesTotal);
+        if (!this.watch.isDue(this.textBytes)) continue;
+        await this.watch.weighText({ chain: filesOf(chain), textBytes: this.textBytes, diskBytes: this.bytesDone });
       }
       for (const include of parser.end()) await this.include(include, chain, origin);
     } catch (thrown) {
@@ -123,7 +133,7 @@ class Reader {
   private async include(via: Include, chain: readonly Reading[], origin: number): Promise<void> {
     let reading: Reading;
     try {
-      reading = { file: this.open(this.includedPath(via.path, chain)), via };
+      reading = { file: this.open(includedPath(via.path, filesOf(chain), this.options)), via };
       const repeat = chain.findIndex((outer) => keyOf(outer) === keyOf(reading));
       if (repeat >= 0) {
         refuse(
@@ -138,14 +148,6 @@ class Reader {
       throw placed(thrown, via.place);
     }
     await this.read([...chain, reading], origin);
-  }
-
-  /** Beside the including file, or else beside the top-level one. Backslashes may be Windows' separators. */
-  private includedPath(written: string, chain: readonly Reading[]): string {
-    const candidates = [chain[chain.length - 1], chain[0]].flatMap(({ file }) =>
-      [written, written.replaceAll("\\", "/")].map((path) => resolve(dirname(file.path), path)),
-    );
-    return candidates.find((path) => isAllowed(path, this.options) && existsSync(path)) ?? candidates[1];
   }
 
   private checkContent({ file, via }: Reading, parser: FileParser): void {
@@ -184,22 +186,25 @@ class Reader {
 }
 
 /** Streams netlists, plain or gzipped, into one circuit: a node of the same name is the same node in all of them. */
-export async function readCircuit(paths: readonly string[], options: ReadOptions = {}): Promise<Circuit> {
+export async function readCircuit(paths: readonly string[], options: MemoryOptions = {}): Promise<Circuit> {
   if (paths.length === 0) throw new InputError({ code: "missing-file", message: "No netlist is given." });
   options.signal?.throwIfAborted();
   const deck = new Deck();
+  const watch = new MemoryWatch(deck, options);
   let circuit: Circuit;
   try {
-    await new Reader(deck, options).readAll(paths);
+    await new Reader(deck, options, watch).readAll(paths);
     const steps = finish(deck);
     let step = steps.next();
     for (; !step.done; step = steps.next()) {
+      watch.weighDeck();
       await setImmediate();
       options.signal?.throwIfAborted();
     }
     circuit = step.value;
   } catch (thrown) {
-    throw deck.problems.before(thrown);
+    const problem = allocationFailure(thrown);
+    throw deck.problems.before(problem ? new InputError({ ...problem, file: shownPath(paths[0], options) }) : thrown);
   }
   deck.problems.throwErrors();
   return circuit;

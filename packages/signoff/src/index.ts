@@ -1,5 +1,5 @@
 export { type Diagnostic, InputError } from "@gridgate/netlist";
-export { Precedents } from "@gridgate/simulation";
+export { asRefusal, Precedents } from "@gridgate/simulation";
 export type { AnalysisInput, Findings } from "./analyses/analysis.ts";
 export * from "./baseline/index.ts";
 export { seriesLeaders } from "./branches/series.ts";
@@ -13,6 +13,7 @@ export { type Amount, millivolts, parseAmount, resolveAmount } from "./config/qu
 export { parseYaml } from "./config/yaml.ts";
 export { type Coordinates, extentOf, nodeCoordinates } from "./coordinates.ts";
 export { drivenCircuit } from "./evidence.ts";
+export { generatedShortfall } from "./memory.ts";
 export { matchPatterns } from "./patterns.ts";
 export { type Probed, probeNetlist } from "./probe.ts";
 export { readGridCircuit } from "./read-grid.ts";

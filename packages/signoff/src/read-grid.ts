@@ -1,12 +1,14 @@
-import { type Circuit, type Diagnostic, InputError, type ReadOptions, readCircuit } from "@gridgate/netlist";
+import { relative, sep } from "node:path";
+import { type Circuit, type Diagnostic, InputError, type MemoryOptions, readCircuit } from "@gridgate/netlist";
 import { asRefusal, FLOATING, type Grid } from "@gridgate/simulation";
 import type { GridConfig } from "./config/config.ts";
+import { SURVEYING } from "./memory.ts";
 import type { NetSummary } from "./result.ts";
 
 /** A grid's netlists, with the pads and loads of its tables. */
-export async function readGridCircuit(config: GridConfig, options: ReadOptions): Promise<Circuit> {
+export async function readGridCircuit(config: GridConfig, options: MemoryOptions): Promise<Circuit> {
   if (config.circuit) return config.circuit;
-  let circuit = await readCircuit(config.paths, options);
+  let circuit = await readCircuit(config.paths, { purpose: SURVEYING, ...options });
   const { loads = [], pads = [], timing = [] } = config.tables ?? {};
   if (loads.length + pads.length > 0) {
     const { applyTables } = await import("./tables/index.ts");
@@ -17,11 +19,15 @@ export async function readGridCircuit(config: GridConfig, options: ReadOptions):
   return withTimingFiles(circuit, config, options);
 }
 
-/** A problem with no line of its own, such as a missing netlist, points at where the config names the netlist. */
+/**
+ * A problem with no file of its own, such as a solver's on another thread, points at where the config names the
+ * netlist, or with no config at the netlist itself.
+ */
 export function problemsOf(thrown: unknown, config: GridConfig): Diagnostic[] {
   const error = asRefusal(thrown);
   if (!(error instanceof InputError)) throw error;
-  return error.diagnostics.map((problem) => (problem.file ? problem : { ...problem, ...config.locate("netlist") }));
+  const place = { file: relative(".", config.paths[0] ?? "").replaceAll(sep, "/"), ...config.locate("netlist") };
+  return error.diagnostics.map((problem) => (problem.file ? problem : { ...problem, ...place }));
 }
 
 export function summariseNets({ nets, netOf, loads }: Grid): NetSummary[] {

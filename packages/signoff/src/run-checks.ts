@@ -9,6 +9,7 @@ import { checksOf } from "./config/netlist-config.ts";
 import { nodeCoordinates } from "./coordinates.ts";
 import { withExcerpts } from "./excerpts.ts";
 import { findHotSpots } from "./hot-spots.ts";
+import { CHECKING, memoryGuard } from "./memory.ts";
 import { buildModel, type Model } from "./model.ts";
 import { modeCaveats, withModes } from "./modes.ts";
 import { Pool } from "./proof/pool.ts";
@@ -23,9 +24,13 @@ import { tabulate } from "./table.ts";
 import { gravest } from "./verdict.ts";
 import { waivingOf } from "./waivers.ts";
 
+/** Whether a run works a check out itself, and so needs the memory for it. */
+export type Solves = (grid: string, check: string) => boolean;
+
 interface Session extends RunOptions {
   readonly config: Config;
   readonly source: Source;
+  readonly solves: Solves;
   readonly pool: Pool;
   readonly interrupted: Int32Array;
   readonly details: CheckDetail[];
@@ -39,14 +44,19 @@ const HASHED_APART = "name netlist loads pads paths tables folder checks locate 
 );
 
 /** Runs every check of every grid. Bad input in one becomes its verdict, `error`, and the others still run. */
-export async function runChecks(config: Config, options: RunOptions = {}, source: Source = analyseAll): Promise<Run> {
+export async function runChecks(
+  config: Config,
+  options: RunOptions = {},
+  source: Source = analyseAll,
+  solves: Solves = () => true,
+): Promise<Run> {
   const started = performance.now();
   const pool = new Pool(options.jobs ?? availableParallelism());
   const interrupted = new Int32Array(new SharedArrayBuffer(4));
   const interrupt = (): void => void Atomics.store(interrupted, 0, 1);
   if (options.signal?.aborted) interrupt();
   options.signal?.addEventListener("abort", interrupt);
-  const session: Session = { ...options, config, source, pool, interrupted, details: [] };
+  const session: Session = { ...options, config, source, solves, pool, interrupted, details: [] };
   const grids: GridResult[] = [];
   try {
     for (const grid of config.grids) grids.push(await withExcerpts(await runGrid(session, grid), config));
@@ -72,14 +82,20 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
   const { base, root } = session.config;
   let circuit: Circuit | undefined;
   let model: Model;
+  let requireMemory: (check?: CheckConfig) => void;
   try {
     circuit = await readGridCircuit(config, {
       base,
       root,
       signal: session.signal,
+      purpose: CHECKING,
       onProgress: (done, total) => session.onProgress?.({ grid: name, stage: "reading", done, total }),
     });
-    model = buildModel(buildGrid(circuit), config, session.precedents?.of(name));
+    const grid = buildGrid(circuit);
+    requireMemory = memoryGuard(grid, config);
+    // The model of a grid that leaks takes a solve.
+    if (grid.leaks.length > 0) requireMemory();
+    model = buildModel(grid, config, session.precedents?.of(name));
   } catch (error) {
     const interrupted = session.signal?.aborted && !(error instanceof InputError);
     const verdict = interrupted ? "undecided" : "error";
@@ -94,7 +110,8 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
     return { name, verdict, inputs: circuit?.files ?? [], nets: [], islands: [], diagnostics, checks };
   }
   const checks: CheckResult[] = [];
-  for (const check of checksOf(config, circuit)) checks.push(await runCheck(session, config, model, check));
+  for (const check of checksOf(config, circuit))
+    checks.push(await runCheck(session, config, model, check, requireMemory));
   return {
     name,
     verdict: gravest(checks.map((check) => check.verdict)),
@@ -106,12 +123,19 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
   };
 }
 
-async function runCheck(session: Session, config: GridConfig, model: Model, check: CheckConfig): Promise<CheckResult> {
+async function runCheck(
+  session: Session,
+  config: GridConfig,
+  model: Model,
+  check: CheckConfig,
+  requireMemory: (check: CheckConfig) => void,
+): Promise<CheckResult> {
   const started = performance.now();
   const { grid } = model;
   const { circuit } = grid;
   const empty = emptyCheck(config, check, circuit);
   try {
+    if (session.solves(config.name, check.name)) requireMemory(check);
     const scope = await ANALYSES[check.analysis].scope(model, check);
     const { subjects, confidence } = scope;
     const waiving = waivingOf(grid, check, scope);

@@ -17,6 +17,8 @@ parentPort?.on("message", async (request: JobRequest) => {
   parentPort?.postMessage(reply);
 });
 
+parentPort?.on("messageerror", (error) => parentPort?.postMessage(failure(asRefusal(error))));
+
 /** An error loses its class on the way to another thread. */
 function failure(error: unknown): Reply {
   if (error instanceof Stopped) return { stopped: error.reason };

@@ -1,22 +1,30 @@
-import { elementLocation, InputError, nameAt } from "@gridgate/netlist";
+import { allocationFailure, elementLocation, InputError, memoryDenied, nameAt } from "@gridgate/netlist";
 import { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
 
-/** Turns a failure of the solver that the grid is the cause of into an `InputError`, and leaves other errors be. */
+/** The solver's limit, less the pages that it keeps spare. A smaller request that fails was refused by the system. */
+const SOLVER_BYTES = 2 ** 32 - 2 ** 18;
+
+/** Turns a lack of memory, or a failure of the solver that the grid causes, into an `InputError`. Others are let be. */
 export function asRefusal(error: unknown, grid?: Grid): unknown {
   if (error instanceof CapacityError) return tooLarge(error.bytes, grid);
   if (error instanceof ConvergenceError) return notConverged(grid);
+  const denied = allocationFailure(error);
+  if (denied) return new InputError({ ...denied, ...(grid && { file: grid.circuit.files[0].path }) });
   return grid && error instanceof NotPositiveDefiniteError ? illConditioned(grid) : error;
 }
 
 function tooLarge(bytes: number, grid?: Grid): InputError {
+  const place = grid && { file: grid.circuit.files[0].path };
+  // The code is the same either way, as it is what makes `solver: auto` iterate instead.
+  if (bytes < SOLVER_BYTES) return new InputError({ ...memoryDenied(bytes), code: "grid-too-large", ...place });
   return new InputError({
     code: "grid-too-large",
     message: `The grid needs about ${(Math.ceil((10 * bytes) / 2 ** 30) / 10).toFixed(1)} GB of solver memory, and the limit is 4 GB.`,
     hint:
       "Check each net, or each part of the chip, as a grid of its own. " +
       'Static and vectorless-dc checks of voltages need the least, with "solver: auto" or "solver: iterative".',
-    ...(grid && { file: grid.circuit.files[0].path }),
+    ...place,
   });
 }
 

@@ -2,12 +2,16 @@ import { Card } from "../card.ts";
 import { readElement } from "../cards/element.ts";
 import { LETTER_X } from "../cards/letters.ts";
 import type { Deck } from "../deck.ts";
+import { combined, deckCounts } from "../memory/counts.ts";
+import { expansionCounts } from "../memory/expansion.ts";
 import { enterCall } from "./call.ts";
 import type { Definition } from "./definitions.ts";
 import { measure, type Size } from "./measure.ts";
 import { type Scope, topScope } from "./scope.ts";
 
 const CARDS_BETWEEN_PAUSES = 1 << 16;
+/** Where each card is used this many times, counting them first takes next to none of the time. */
+const WORTH_COUNTING = 8;
 
 /** Reads a scope's stored cards and those of every instance below it. Yields now and then, so it can be cancelled. */
 function* expandScope(deck: Deck, root: Scope): Generator<void> {
@@ -38,6 +42,11 @@ export function* expand(deck: Deck, top: Scope): Generator<void> {
   const sizes = new Map<Definition, Size>();
   const extracted = [...deck.top.subcircuits.values()].filter((definition) => definition.extracted);
   for (const definition of [deck.top, ...extracted]) measure(deck, [definition], sizes);
+  const written = [...sizes.keys()].reduce((sum, { cards }) => sum + cards.count, 0);
+  if ((sizes.get(deck.top)?.cards ?? 0) > CARDS_BETWEEN_PAUSES + WORTH_COUNTING * written) {
+    deck.expected = combined(deckCounts(deck), expansionCounts(deck, deck.top), (read, more) => read + more);
+    yield;
+  }
   yield* expandScope(deck, top);
   for (const design of extracted) if (!design.called) yield* expandScope(deck, topScope(design, top));
 }

@@ -16,7 +16,7 @@ export interface Size {
 }
 
 /** A card that cannot be read calls nothing here; expanding it reports why. */
-function calleeOf(card: Card, within: Definition): Definition | undefined {
+export function calleeOf(card: Card, within: Definition): Definition | undefined {
   try {
     return card.letter() === LETTER_X ? readCall(card, within).callee : undefined;
   } catch (thrown) {

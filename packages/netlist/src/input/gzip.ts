@@ -28,7 +28,7 @@ export function checkAllInflated(compressedBytes: number, bytesUsed: number): vo
 /** Turns an error from zlib into a refusal; anything else is returned as it is. */
 export function gzipFault(thrown: unknown): unknown {
   const code = (thrown as NodeJS.ErrnoException | undefined)?.code;
-  if (typeof code !== "string" || !code.startsWith("Z_")) return thrown;
+  if (typeof code !== "string" || !code.startsWith("Z_") || code === "Z_MEM_ERROR") return thrown;
   return code === "Z_BUF_ERROR"
     ? new Refusal("truncated-gzip", "The gzip file is cut short.", WRITE_AGAIN)
     : new Refusal("corrupt-gzip", "The gzip file is damaged.", WRITE_AGAIN);

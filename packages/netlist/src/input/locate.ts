@@ -1,5 +1,6 @@
-import { readdirSync, realpathSync, statSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { allocationFailure } from "../memory/refusals.ts";
 import { nearestNames } from "../names.ts";
 import { didYouMean, quoted, Refusal, refuse } from "../problems.ts";
 
@@ -49,6 +50,17 @@ export function isAllowed(path: string, { root }: ReadOptions): boolean {
   return route.split(sep)[0] !== ".." && !isAbsolute(route);
 }
 
+/**
+ * Where the last of `chain` finds a file that it includes: beside itself, or else beside the top-level file, which is
+ * the first. Backslashes may be Windows' separators.
+ */
+export function includedPath(written: string, chain: readonly LocatedFile[], options: ReadOptions): string {
+  const candidates = [chain[chain.length - 1], chain[0]].flatMap((file) =>
+    [written, written.replaceAll("\\", "/")].map((path) => resolve(dirname(file.path), path)),
+  );
+  return candidates.find((path) => isAllowed(path, options) && existsSync(path)) ?? candidates[1];
+}
+
 function neighbours(path: string, options: ReadOptions): string[] {
   try {
     return isAllowed(dirname(path), options) ? nearestNames(readdirSync(dirname(path)), basename(path), 1) : [];
@@ -57,7 +69,9 @@ function neighbours(path: string, options: ReadOptions): string[] {
   }
 }
 
-export function unreadable(shown: string, error: unknown): Refusal {
+/** Why a file cannot be read, unless it is for lack of memory: that error is returned as it is. */
+export function unreadable(shown: string, error: unknown): unknown {
+  if (allocationFailure(error)) return error;
   const reason = (error as NodeJS.ErrnoException).code ?? "unknown error";
   return new Refusal("unreadable-file", `The file ${quoted(shown)} cannot be read (${reason}).`);
 }

@@ -2,13 +2,14 @@ import { CARRIAGE_RETURN, LINE_FEED } from "../bytes.ts";
 import { clipped, Refusal } from "../problems.ts";
 import { contentChunks } from "./chunks.ts";
 import { LineDecoder } from "./decode.ts";
-import { locate, type ReadOptions } from "./locate.ts";
+import { type LocatedFile, locate, type ReadOptions } from "./locate.ts";
 
 const EXCERPT_LENGTH = 200;
 
-async function* blocksOf(path: string, options: ReadOptions): AsyncGenerator<Buffer> {
+/** A file's text, in blocks of whole lines. */
+export async function* blocksOf(file: LocatedFile): AsyncGenerator<Buffer> {
   const decoder = new LineDecoder();
-  for await (const chunk of contentChunks(locate(path, options), () => {})) yield decoder.push(chunk);
+  for await (const chunk of contentChunks(file, () => {})) yield decoder.push(chunk);
   yield decoder.end();
 }
 
@@ -22,7 +23,7 @@ export async function readLines(
   const found = new Map<number, string>();
   let line = 1;
   try {
-    for await (const block of blocksOf(path, options)) {
+    for await (const block of blocksOf(locate(path, options))) {
       const hasReturns = block.includes(CARRIAGE_RETURN);
       for (let start = 0; start < block.length; line++) {
         const end = lineEnd(block, start, hasReturns);

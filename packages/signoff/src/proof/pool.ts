@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { InputError, type Problem } from "@gridgate/netlist";
-import { threadsFor } from "@gridgate/simulation";
+import { asRefusal, threadsFor } from "@gridgate/simulation";
 import { type Stop, Stopped, type StopReason } from "../stop.ts";
 import { type JobInput, type JobName, type JobOutput, type JobRequest, runJob } from "./jobs.ts";
 import type { Task } from "./task.ts";
@@ -20,6 +20,8 @@ const WORKER_FILE = new URL("./worker.js", import.meta.url);
 
 /** Somewhere to run one job at a time. */
 interface Runner {
+  /** Whether its thread has died, so that the next job needs another. */
+  isDead?(): boolean;
   run(task: Task, request: JobRequest): Promise<unknown>;
 }
 
@@ -62,7 +64,7 @@ export class Pool implements Jobs {
     try {
       return (await runner.run(task, { name, input, stop })) as JobOutput<Name>;
     } finally {
-      this.idle.push(runner);
+      if (!runner.isDead?.()) this.idle.push(runner);
       const next = this.waiting.shift();
       if (next) next();
       else this.running--;
@@ -80,11 +82,13 @@ export class Pool implements Jobs {
     let settle = (_: Reply): void => {};
     let crash: Reply | undefined;
     worker.on("message", (reply: Reply) => settle(reply));
-    worker.on("error", (error) => {
-      crash = { error };
+    const die = (error: unknown): void => {
+      crash ??= { error: asRefusal(error) };
       settle(crash);
-    });
+    };
+    worker.on("error", die).on("messageerror", die);
     return {
+      isDead: () => crash !== undefined,
       run: (task, request) =>
         new Promise((resolve, reject) => {
           settle = (reply) => {

@@ -3,7 +3,7 @@ import type { Findings } from "../analyses/analysis.ts";
 import type { Config } from "../config/config.ts";
 import type { Run, RunOptions } from "../run.ts";
 import { runChecks } from "../run-checks.ts";
-import type { Question } from "../source.ts";
+import type { Question, Source } from "../source.ts";
 import { collectShards } from "./collect.ts";
 import { type Contribution, combine } from "./combine.ts";
 import type { ShardFile } from "./file.ts";
@@ -15,10 +15,8 @@ import { shardLabel, staleShard } from "./shard.ts";
  */
 export async function mergeShards(config: Config, paths: readonly string[], options: RunOptions): Promise<Run> {
   const files = collectShards(config, paths);
-  return runChecks(config, options, async (question) => ({
-    findings: mergeCheck(question, files),
-    stranded: question.stranded,
-  }));
+  const source: Source = async (question) => ({ findings: mergeCheck(question, files), stranded: question.stranded });
+  return runChecks(config, options, source, () => false);
 }
 
 function mergeCheck({ grid, inputs, input }: Question, files: readonly ShardFile[]): Findings {

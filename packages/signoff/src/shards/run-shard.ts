@@ -6,7 +6,7 @@ import { type Claims, claimsAt } from "../claims.ts";
 import type { Config } from "../config/config.ts";
 import type { CheckResult, GridResult } from "../result.ts";
 import type { Run, RunOptions } from "../run.ts";
-import { runChecks } from "../run-checks.ts";
+import { runChecks, type Solves } from "../run-checks.ts";
 import { analyse, nothingFound, type Question, type Source } from "../source.ts";
 import { digestOf } from "./content.ts";
 import { deal, ownerOf } from "./deal.ts";
@@ -50,7 +50,8 @@ export async function runShard(config: Config, shard: Shard, folder: ShardFolder
       stranded: shard.index === (owner ?? 1) ? stranded : NO_PLACES,
     };
   };
-  const { result, details } = await runChecks(config, options, source).finally(() => journal.close());
+  const solves: Solves = (grid, check) => (ownerOf(config, grid, check, shard.count) ?? shard.index) === shard.index;
+  const { result, details } = await runChecks(config, options, source, solves).finally(() => journal.close());
   const checks = result.grids.flatMap((grid) =>
     grid.checks.map((check) => recordOf(grid, check, shares.get(JSON.stringify([grid.name, check.name])))),
   );
