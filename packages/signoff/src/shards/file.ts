@@ -25,13 +25,26 @@ export interface ShardFile extends ShardContent {
   readonly load: Load;
 }
 
-/** Refuses to go on if something is at `path` that is not a file of gridgate's, or the first bytes of one. */
+/**
+ * Refuses to go on if something is at `path` that is not a file of gridgate's, the first bytes of one, or the zeros that
+ * a power cut can leave in place of one.
+ */
 export function requireOurs(path: string, magic: string): void {
   const stats = lstatSync(path, { throwIfNoEntry: false });
   if (!stats) return;
   const start = Buffer.alloc(Math.min(stats.size, magic.length));
-  if (stats.isFile() && magic.startsWith(withFile(path, "r", (file) => readInto(file, 0, start)).toString())) return;
+  if (stats.isFile()) {
+    withFile(path, "r", (file) => readInto(file, 0, start));
+    if (magic.startsWith(start.toString()) || holdsOnlyZeros(path, stats.size)) return;
+  }
   throw Object.assign(new Error(`${path} exists`), { code: "EEXIST", syscall: "open", path });
+}
+
+function holdsOnlyZeros(path: string, size: number): boolean {
+  return withFile(path, "r", (file) => {
+    for (const piece of readPieces(file, 0, size)) if (piece.some((byte) => byte !== 0)) return false;
+    return true;
+  });
 }
 
 /** The file appears whole or not at all. */
