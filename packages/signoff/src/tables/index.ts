@@ -1,6 +1,7 @@
 import { type Circuit, InputError, type ReadOptions, readText } from "@gridgate/netlist";
 import type { GridConfig } from "../config/config.ts";
 import { applyLoads } from "./loads.ts";
+import { requireRoomForLoads } from "./memory.ts";
 import { applyPads } from "./pads.ts";
 import type { TableFile } from "./table.ts";
 
@@ -19,6 +20,7 @@ export function applyTables(netlist: Circuit, config: GridConfig, options: ReadO
       }
     });
   const [pads, loads] = [read("pads"), read("loads")];
+  requireRoomForLoads(netlist, loads);
   let circuit: Circuit = { ...netlist, files };
   if (pads.length > 0) circuit = applyPads(circuit, pads, config);
   return loads.length > 0 ? applyLoads(circuit, loads) : circuit;
