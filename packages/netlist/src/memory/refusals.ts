@@ -56,10 +56,10 @@ export function allocationFailure(error: unknown): Problem | undefined {
 }
 
 /** The system would not give more memory. `wanted` is how much the solver needed, if that is known. */
-export function memoryDenied(wanted?: number): Problem {
+export function memoryDenied(wanted = 0): Problem {
   const { bytes } = machineMemory();
   const space = addressSpace();
-  const request = wanted === undefined ? "more memory" : `the solver ${size(wanted)} of memory`;
+  const request = wanted < MIB ? "more memory" : `the solver ${size(wanted)} of memory`;
   const use = `${size(process.memoryUsage.rss())}${bytes < Infinity ? ` of ${size(bytes)}` : ""}`;
   const cure =
     space < Infinity
