@@ -5,16 +5,16 @@ import { CHANGES, compareRun, loadConfig, METRICS, Precedents, runChecks } from 
 import { expect, test, vi } from "vitest";
 import { stringify } from "yaml";
 import { check } from "../packages/api/src/public.ts";
-import { boundDrift } from "../packages/signoff/src/baseline/drift.ts";
+import { boundShift } from "../packages/signoff/src/baseline/shift.ts";
 import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
 import { repository, write } from "./repository.ts";
 import { tempFolder } from "./support.ts";
 
-vi.mock("../packages/signoff/src/baseline/drift.ts", async (original) => {
+vi.mock("../packages/signoff/src/baseline/shift.ts", async (original) => {
   const real = await original();
-  return { ...real, boundDrift: vi.fn(real.boundDrift) };
+  return { ...real, boundShift: vi.fn(real.boundShift) };
 });
 
 const SIGN = { drop: -1, overshoot: 1, bounce: 1, undershoot: -1, collapse: -1 };
@@ -69,7 +69,7 @@ async function compareBothWays(before, after) {
   const run = await runChecks(config, options);
   const baseline = { kind: "inputs", source: "base", config: configOf(before), identical: [] };
   const cold = await compareRun(run, config, baseline, { ...options, thorough: true, cold: true });
-  expect(boundDrift).not.toHaveBeenCalled();
+  expect(boundShift).not.toHaveBeenCalled();
   const warm = await compareRun(run, config, baseline, { ...options, thorough: true });
   const outcomeOf = ({ result, details }) => {
     const { nodes, comparison } = result.grids[0].checks[0];
@@ -78,20 +78,20 @@ async function compareBothWays(before, after) {
   expect(outcomeOf(warm)).toEqual(outcomeOf(cold));
   const [margin, coldMargin] = [warm, cold].map(({ result }) => result.grids[0].checks[0].comparison.margin.before);
   expect(Math.abs(margin - coldMargin)).toBeLessThanOrEqual(before.check.tolerance ?? 1e-3);
-  return { ...warm.details[0], verdict: warm.result.baseline.verdict, carried: boundDrift.mock.calls.length > 0 };
+  return { ...warm.details[0], verdict: warm.result.baseline.verdict, carried: boundShift.mock.calls.length > 0 };
 }
 
 const failingEverywhere = { limits: Object.fromEntries(Object.keys(SIGN).map((metric) => [metric, 1e-6])) };
 
-test("no currents move a claim further than its drift, and after one edit some move it that far", () =>
+test("no currents move a claim further than its shift, and after one edit some move it that far", () =>
   forSeeds(12, async (roll) => {
     const edits = roll.pick([1, 1, 3, 18]);
     const before = { ...randomVersion(roll, edits > 3 ? 7 : 4, edits > 1), check: failingEverywhere };
     const after = edited(roll, before, edits, roll.pick([1.5, 100]));
     const [was, is] = [before, after].map(({ elements, loads }) => nodalModel(elements, loads).dc());
     const { circuit } = await compareBothWays(before, after);
-    const [[{ polytope }, claims]] = boundDrift.mock.calls;
-    const { rise, fall } = await boundDrift.mock.results[0].value;
+    const [[{ polytope }, claims]] = boundShift.mock.calls;
+    const { rise, fall } = await boundShift.mock.results[0].value;
     for (let sample = 0; sample < 12; sample++) {
       const claim = roll.integer(0, claims.count - 1);
       const ends = [claims.node[claim], claims.reference[claim]].map((node) => nameAt(circuit.nodes, node));
@@ -231,6 +231,6 @@ test("against a git ref, a rise just past the tolerance is found among old viola
         verdict,
         { worse, unchanged: nodes.failed - worse },
       ]);
-      expect(boundDrift).toHaveBeenCalledOnce();
+      expect(boundShift).toHaveBeenCalledOnce();
     }
   }));

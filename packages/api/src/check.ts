@@ -1,4 +1,4 @@
-import { InputError, type Progress, type Result } from "@gridgate/signoff";
+import { asRefusal, InputError, type Progress, type Result } from "@gridgate/signoff";
 import { type GateOptions, runGate } from "./gate.ts";
 
 /** What to check, either a config or netlists with a limit, and how. Paths are relative to the working folder. */
@@ -40,7 +40,9 @@ export async function check(options: CheckOptions): Promise<Result> {
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) throw misuse("`jobs` must be 1, 2, 3 or so on.");
   if (baseline !== undefined && !isPath(baseline)) throw misuse("`baseline` must be a git ref or a report's folder.");
   const comparison = baseline === undefined ? undefined : { with: { name: baseline }, thorough: true };
-  return runGate({ input, out, jobs, comparison, signal, onProgress });
+  return runGate({ input, out, jobs, comparison, signal, onProgress }).catch((error) =>
+    Promise.reject(asRefusal(error)),
+  );
 }
 
 function inputOf(options: CheckOptions | undefined): GateOptions["input"] {

@@ -43,6 +43,8 @@ function modelBytes(counts: Counts): number {
 
 function checkBytes(counts: Counts, { rows, links, iterative }: Shape, check?: CheckConfig): number {
   const analysis = check?.analysis ?? "static";
+  // A discharge solves only the nets that have clamps.
+  if (analysis === "esd") return modelBytes(counts);
   const cost = iterative && (analysis === "static" || analysis === "vectorless-dc") ? ITERATIVE : DIRECT;
   const loops = Math.min(Math.max(0, links - rows), LOOPS_PER_ROW * rows);
   const inTime = analysis === "transient" || (analysis === "vectorless" && check?.window !== "steady");

@@ -11,8 +11,8 @@ import { analyse, type Question } from "../source.ts";
 import { Stopped } from "../stop.ts";
 import { rowFinder } from "../table.ts";
 import { GRAVITY, rowVerdict } from "../verdict.ts";
-import { boundDrift, type Drift } from "./drift.ts";
 import type { Subject } from "./revisit.ts";
+import { boundShift, type Shift } from "./shift.ts";
 import { versionsOf } from "./versions.ts";
 
 /** A changed conductance costs two solves, and a violation that is carried saves as many. Not all of them will be. */
@@ -26,10 +26,10 @@ export interface Head {
   readonly detail: CheckDetail;
 }
 
-/** What the baseline's check comes to with the head's help. Both tables have the same rows, and `drift` is by row. */
+/** What the baseline's check comes to with the head's help. Both tables have the same rows, and `shift` is by row. */
 export interface Carried {
   readonly findings: Findings;
-  readonly drift: Drift;
+  readonly shift: Shift;
 }
 
 /** Answers the baseline's question from the head's brackets as far as they go, or gives nothing if they do not apply. */
@@ -37,7 +37,7 @@ export async function carryOver(question: Question, head: Head, maker: SystemMak
   const { input } = question;
   const { claims } = input;
   const { table, subjects } = head.detail;
-  const byClaim = await driftOf(question, head, maker).catch((error) => {
+  const byClaim = await shiftOf(question, head, maker).catch((error) => {
     if (error instanceof Stopped || asRefusal(error) instanceof InputError) return undefined;
     throw error;
   });
@@ -50,13 +50,13 @@ export async function carryOver(question: Question, head: Head, maker: SystemMak
     for (const [claim, row] of rowOf.entries()) most[row] = Math.max(most[row], volts[claim]);
     return most;
   });
-  const drift = { rise, fall };
+  const shift = { rise, fall };
   const tolerance = Math.min(input.check.tolerance, head.subject.check.tolerance);
-  return { findings: await analyseRest(input, table, rowOf, drift, tolerance), drift };
+  return { findings: await analyseRest(input, table, rowOf, shift, tolerance), shift };
 }
 
-/** The baseline's table, narrowed by the head's: its witnesses and its bounds hold there too, to within the drift. */
-export function carried<Table extends Brackets>(past: Table, now: Brackets, { rise, fall }: Drift): Table {
+/** The baseline's table, narrowed by the head's: its witnesses and its bounds hold there too, to within the shift. */
+export function carried<Table extends Brackets>(past: Table, now: Brackets, { rise, fall }: Shift): Table {
   const [lower, upper] = [past.lower.slice(), past.upper.slice()];
   for (let row = 0; row < lower.length; row++) {
     const low = Math.max(lower[row], now.lower[row] - rise[row]);
@@ -67,7 +67,7 @@ export function carried<Table extends Brackets>(past: Table, now: Brackets, { ri
 }
 
 /** By claim, if both sides make the same claims, all on voltages, of versions of one problem. */
-async function driftOf({ input, stranded }: Question, head: Head, maker: SystemMaker): Promise<Drift | undefined> {
+async function shiftOf({ input, stranded }: Question, head: Head, maker: SystemMaker): Promise<Shift | undefined> {
   const { model, claims } = input;
   const { grid: config, check } = head.subject;
   const { circuit, subjects, table } = head.detail;
@@ -87,7 +87,7 @@ async function driftOf({ input, stranded }: Question, head: Head, maker: SystemM
     Math.min(MAX_CHANGES, Math.floor(violations / VIOLATIONS_PER_CHANGE)),
     maker,
   );
-  return versions && boundDrift(versions, claims, input.stop);
+  return versions && boundShift(versions, claims, input.stop);
 }
 
 /**
@@ -98,7 +98,7 @@ async function analyseRest(
   input: AnalysisInput,
   table: BracketTable,
   rowOf: Int32Array,
-  { rise, fall }: Drift,
+  { rise, fall }: Shift,
   tolerance: number,
 ): Promise<Findings> {
   const { claims } = input;

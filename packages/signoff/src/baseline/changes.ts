@@ -6,7 +6,7 @@ import type { BaselineRows, BracketTable } from "../run.ts";
 import { rowFinder } from "../table.ts";
 import { CHANGES, GRAVITY, rowVerdict } from "../verdict.ts";
 import { nameMapper, type PastTable } from "./baseline.ts";
-import type { Drift } from "./drift.ts";
+import type { Shift } from "./shift.ts";
 
 /** A stored limit is rounded to nanovolts. In other units it is nearer than this share of itself. */
 const LIMIT_ROUNDING = 1e-9;
@@ -39,8 +39,8 @@ export interface Standing {
   readonly relative?: boolean;
 }
 
-/** One row of a `Drift`. */
-export type Moved = Readonly<Record<keyof Drift, number>>;
+/** One row of a `Shift`. */
+export type Moved = Readonly<Record<keyof Shift, number>>;
 
 /**
  * What the two brackets prove of the change between them, with any bounds on how far the value has `moved`. Written so
@@ -82,7 +82,7 @@ export function compareRows(
   names: Names,
   past: PastTable | undefined,
   terms: Terms,
-  drift?: Drift,
+  shift?: Shift,
 ): RowChanges {
   const { count, node, metric } = table;
   const pastRow = new Int32Array(count).fill(-1);
@@ -110,7 +110,7 @@ export function compareRows(
   const gravest = new Uint8Array(names.count).fill(CHANGES.length);
   for (let row = 0; row < count; row++) {
     const before = past && pastRow[row] >= 0 ? standing(rows, row, past.gravity[pastRow[row]]) : undefined;
-    const moved = drift && { rise: drift.rise[row], fall: drift.fall[row] };
+    const moved = shift && { rise: shift.rise[row], fall: shift.fall[row] };
     const found = changeOf(standing(table, row, GRAVITY[rowVerdict(table, row)]), before, terms, moved);
     change[row] = found ? CHANGES.indexOf(found) : -1;
     if (found) gravest[node[row]] = Math.min(gravest[node[row]], change[row]);

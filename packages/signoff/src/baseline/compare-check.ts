@@ -5,6 +5,7 @@ import { isVoltage, type Metric, marginOf } from "../metrics.ts";
 import { usage } from "../ranking.ts";
 import type { CheckResult, Comparison, Edit, GridResult } from "../result.ts";
 import type { CheckDetail, RunOptions, Witness } from "../run.ts";
+import { makerFor } from "../solvers.ts";
 import { checkpoint, Stopped } from "../stop.ts";
 import { countNodes } from "../table.ts";
 import { CHANGES, METRICS } from "../verdict.ts";
@@ -82,7 +83,7 @@ async function explain(present: Present, past: Past, found: RowChanges, options:
   options.onProgress?.({ grid: detail.grid, check: check.name, stage: "ranking edits", done: 0, total: 0 });
   try {
     const circuits = { before: past.circuit, after: detail.circuit };
-    const maker = options.precedents?.of(detail.grid);
+    const maker = makerFor(subject.grid, options.precedents?.of(detail.grid));
     return await rankEdits({ ...circuits, config: subject.grid, analysis: check.analysis, witness, maker, pause });
   } catch (error) {
     if (error instanceof Stopped || error instanceof InputError) return [];

@@ -12,16 +12,16 @@ import { gravest } from "../verdict.ts";
 import { type Baseline, named, type StoredTable, tablesOf } from "./baseline.ts";
 import { carryOver } from "./carry.ts";
 import { compareCheck } from "./compare-check.ts";
-import type { Drift } from "./drift.ts";
 import { findLoosened, listedChecks } from "./loosened.ts";
 import type { Subject } from "./revisit.ts";
 import { type CompareOptions, isExact, type Past, type Present } from "./settle.ts";
+import type { Shift } from "./shift.ts";
 
 /** The baseline, whatever its kind, as results. */
 interface History {
   readonly config?: Config;
   readonly grids: readonly GridResult[];
-  readonly tables: readonly (StoredTable & { readonly circuit?: Circuit; readonly drift?: Drift })[];
+  readonly tables: readonly (StoredTable & { readonly circuit?: Circuit; readonly shift?: Shift })[];
 }
 
 /** Adds to a finished run of `config` its comparison with a baseline. `config` still lists any skipped grids. */
@@ -87,14 +87,14 @@ async function historyOf(
       ? [grid]
       : [{ ...grid, checks: grid.checks.filter(({ name }) => named(now.checks, name)) }];
   });
-  const drifts = new Map<string, Drift>();
+  const shifts = new Map<string, Shift>();
   const source: Source = async (question) => {
     const { grid, input, inputs, stranded } = question;
     const head = options.cold ? undefined : presentOf(run, presentConfig, grid, input.check.name);
     const carries = head && isExact(head, input.check, sameInputs(inputs, head.check), options);
     const carried = carries && (await carryOver(question, head, options.precedents?.of(grid) ?? COLD));
     if (!carried) return analyseAll(question);
-    drifts.set(JSON.stringify([grid, input.check.name]), carried.drift);
+    shifts.set(JSON.stringify([grid, input.check.name]), carried.shift);
     return { findings: carried.findings, stranded };
   };
   const past = await runChecks(
@@ -112,7 +112,7 @@ async function historyOf(
     tables: [
       ...tablesOf(past).map((stored) => ({
         ...stored,
-        drift: drifts.get(JSON.stringify([stored.grid, stored.check])),
+        shift: shifts.get(JSON.stringify([stored.grid, stored.check])),
       })),
       ...tablesOf(same),
     ],

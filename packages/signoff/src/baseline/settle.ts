@@ -5,8 +5,8 @@ import { CHANGES, GRAVITY, METRICS, nodeVerdict, rowVerdict } from "../verdict.t
 import type { PastCheck, PastTable } from "./baseline.ts";
 import { carried } from "./carry.ts";
 import { compareRows, FINEST_SHARE, type RowChanges, type Terms } from "./changes.ts";
-import type { Drift } from "./drift.ts";
 import { narrowed, revisit, type Subject } from "./revisit.ts";
+import type { Shift } from "./shift.ts";
 import { isVectorlessDc } from "./versions.ts";
 
 /** The most rows that get a second solve only to make the report more definite. */
@@ -28,8 +28,8 @@ export interface Present {
   readonly subject: Subject;
 }
 
-/** `subject` is there if the baseline's check can be run again, and `drift` if the head's brackets were carried to it. */
-export type Past = PastCheck & { readonly subject?: Subject; readonly drift?: Drift };
+/** `subject` is there if the baseline's check can be run again, and `shift` if the head's brackets were carried to it. */
+export type Past = PastCheck & { readonly subject?: Subject; readonly shift?: Shift };
 
 /** The head's table as far as it has been narrowed, and what it shows against the baseline's. */
 export interface Settled {
@@ -82,11 +82,11 @@ async function settleExactly(
   terms: Terms,
   options: RunOptions,
 ): Promise<Settled> {
-  const { drift } = past;
+  const { shift } = past;
   let [table, pastTable] = [detail.table, past.table];
   const compare = (): RowChanges => {
-    pastTable = rejudged(drift ? carried(pastTable, table, drift) : pastTable);
-    return compareRows(table, detail.subjects.names, pastTable, terms, drift);
+    pastTable = rejudged(shift ? carried(pastTable, table, shift) : pastTable);
+    return compareRows(table, detail.subjects.names, pastTable, terms, shift);
   };
   let found = compare();
   for (const share of [TOLERANCE_SHARE, FINEST_SHARE]) {

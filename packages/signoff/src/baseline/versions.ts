@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { type Budgets, buildPolytope, instantBudgets, meanBudgets } from "@gridgate/bounds";
 import { buildNetwork, fitsDirect, type Grid, rewiringBetween, type SystemMaker } from "@gridgate/simulation";
 import type { CheckConfig, GridConfig } from "../config/config.ts";
-import type { Versions } from "./drift.ts";
+import type { Versions } from "./shift.ts";
 
 /** One side of a comparison. */
 export interface Side {

@@ -17,7 +17,7 @@ import { roundingOf } from "../proof/task.ts";
 import { checkpoint, type Stop } from "../stop.ts";
 
 /** Bounds on how far each value is above, and below, what it was in the baseline. Neither is negative. */
-export interface Drift {
+export interface Shift {
   readonly rise: Float64Array;
   readonly fall: Float64Array;
 }
@@ -33,7 +33,7 @@ export interface Versions {
 }
 
 /**
- * The drift of each claim on a voltage, from two solves for each changed conductance.
+ * The shift of each claim on a voltage, from two solves for each changed conductance.
  *
  * With `G_after = G_before + sum_k g_k a_k a_k'`, any currents give
  *
@@ -42,7 +42,7 @@ export interface Versions {
  * The last factor is the voltage across pair k, which a greedy fill bounds both ways over the budgets. Taking each term
  * at its worse end bounds the change under every allowed current at once, and so the change of the maximum over them.
  */
-export async function boundDrift(versions: Versions, claims: Claims, stop: Stop): Promise<Drift> {
+export async function boundShift(versions: Versions, claims: Claims, stop: Stop): Promise<Shift> {
   const { before, rewiring } = versions;
   const swings = await boundSwings(versions, stop);
   const pairs = terminalsOf(before, rewiring);
