@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { runStep } from "./runner.ts";
-import { DIST, type Finished, gridgate, ROOT, readResult, runProcess, tempFolder } from "./support.ts";
+import { DIST, type Finished, gridgate, ROOT, readCsv, readResult, runProcess, tempFolder } from "./support.ts";
 
 const LIMITS = { drop: "20%" };
 const STATIC = { name: "static", analysis: "static", limits: LIMITS };
@@ -113,6 +113,19 @@ test.each(["direct", "iterative"])(
     expect(stated).toBeLessThan(Number(measured.stdout));
   },
 );
+
+test("a machine with room for one thread runs one, to the same result", async () => {
+  const cwd = await generated(["--nodes", "2000", "--decaps", "between"], [{ ...WINDOW, window: "1ns" }]);
+  const runs = await Promise.all(
+    [100, 4000].map((mib) => gridgate(["check", "--jobs", "2", "--out", `${mib}`], { cwd, env: machine(mib) })),
+  );
+  expect(runs.map(({ code, stderr }) => [code, stderr.match(/A worker started/g)?.length])).toEqual([
+    [0, 1],
+    [0, 2],
+  ]);
+  const [small, large] = ["100", "4000"].map((out) => readCsv(join(cwd, out, "core.window.csv")));
+  expect(small).toEqual(large);
+});
 
 describe("memory that runs out gives no verdict and no crash", () => {
   let cwd = "";

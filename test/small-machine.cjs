@@ -1,4 +1,4 @@
-// Preloaded, it shows a process a machine with TEST_MIB of memory, no swap and no cgroup.
+// Preloaded, it shows a process a machine with TEST_MIB of memory, no swap and no cgroup. It tells of each worker.
 const fs = require("node:fs");
 
 const files = {
@@ -7,4 +7,12 @@ const files = {
 };
 const { readFileSync } = fs;
 fs.readFileSync = (path, ...rest) => files[path] ?? readFileSync(path, ...rest);
+
+const threads = require("node:worker_threads");
+threads.Worker = class extends threads.Worker {
+  constructor(...args) {
+    super(...args);
+    console.error("A worker started.");
+  }
+};
 require("node:module").syncBuiltinESMExports();

@@ -1,5 +1,5 @@
 // What a system's memory can hold, and what its solves cost.
-import { directBytes, MEMORY_BYTES, threadsThatFit, type Width } from "@gridgate/sparse";
+import { directBytes, MEMORY_BYTES, threadBytes, threadsThatFit, type Width } from "@gridgate/sparse";
 import type { Network } from "./network.ts";
 import { LANES } from "./response.ts";
 import type { System } from "./system.ts";
@@ -34,8 +34,13 @@ export function passesPerSolve({ factor }: System): number {
   return factor.iteration ? ITERATIVE_PASSES : 1;
 }
 
-function threadsAt({ factor, dynamics }: System, width: Width): number {
-  if (!dynamics) return threadsThatFit(factor, width, 1);
+/** What a thread's simulators take of the solver's memory. */
+export function simulatorBytes({ factor, dynamics }: System, width: Width): number {
+  if (!dynamics) return threadBytes(factor, width, 1);
   const { storage, incidence, drive } = dynamics;
-  return threadsThatFit(factor, width, 2, storage.count + incidence.count + drive.count);
+  return threadBytes(factor, width, 2, storage.count + incidence.count + drive.count);
+}
+
+function threadsAt(system: System, width: Width): number {
+  return threadsThatFit(system.factor, simulatorBytes(system, width));
 }

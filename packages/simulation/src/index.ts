@@ -1,10 +1,10 @@
 export { Partition } from "@gridgate/netlist";
-export { fitsDirect, hasRoom, lanesFor, passesPerSolve, threadsFor } from "./capacity.ts";
+export { fitsDirect, hasRoom, lanesFor, passesPerSolve, simulatorBytes, threadsFor } from "./capacity.ts";
 export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./dc.ts";
 export { stepGain, tailGain } from "./decay.ts";
 export { buildGrid, type Grid, netsOf } from "./grid.ts";
 export { buildIterativeSystem, buildIterativeTimeSystem, sharpened, withDrift } from "./iterative.ts";
-export { type KrylovPlan, krylovPays, planKrylov } from "./krylov/plan.ts";
+export { type KrylovPlan, krylovPays, modelNumbers, planKrylov } from "./krylov/plan.ts";
 export { WindowResponse } from "./krylov/window-response.ts";
 export type { Loads } from "./loads.ts";
 export { Neighbourhoods } from "./neighbours.ts";

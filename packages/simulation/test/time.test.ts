@@ -99,7 +99,7 @@ test.each([
   ["C1 a b 1p", []],
 ])("with %s the maximum principle covers %j", (capacitors, expected) => {
   const grid = gridOf(`V1 p 0 1; L1 p q 1n; R1 q a 1; V2 g 0 0; R2 g b 1; I1 a b 1m; ${capacitors}`);
-  const pinned = pinInductors(buildRlcNetwork(grid), buildDcSystem(grid), 10);
+  const pinned = pinInductors(buildRlcNetwork(grid), (network) => buildDcSystem(grid, network), 10);
   expect(["a", "b", "z"].filter((node) => pinned?.covered[findName(grid.circuit.nodes, node)])).toEqual(expected);
 });
 

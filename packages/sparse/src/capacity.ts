@@ -31,11 +31,13 @@ export function refuseHopeless({ size, offDiagonal }: SymmetricMatrix): void {
   if (bytes > HOPELESS_BYTES) throw new CapacityError(bytes);
 }
 
-/** How many threads can each hold `blocks` blocks of `width` lanes, as many of one lane, and `entries` of operators. */
-export function threadsThatFit({ heap, size, iteration }: Factor, width: number, blocks: number, entries = 0): number {
+/** What a thread takes to solve `blocks` blocks of `width` lanes and as many of one lane, with `entries` of operators. */
+export function threadBytes({ size, iteration }: Factor, width: number, blocks: number, entries = 0): number {
   const workspace = iteration ? workspaceRows(iteration) * (Math.min(width, 4) + 1) : 0;
-  const numbers = blocks * size * (width + 1) + workspace;
-  return Math.floor(
-    (MEMORY_BYTES - heap.start) / (PADDING * (Float64Array.BYTES_PER_ELEMENT * numbers + ENTRY_BYTES * entries)),
-  );
+  return PADDING * (Float64Array.BYTES_PER_ELEMENT * (blocks * size * (width + 1) + workspace) + ENTRY_BYTES * entries);
+}
+
+/** How many threads of `bytes` each the factor's memory can hold. */
+export function threadsThatFit({ heap }: Factor, bytes: number): number {
+  return Math.floor((MEMORY_BYTES - heap.start) / bytes);
 }

@@ -1,4 +1,4 @@
-export { directBytes, threadsThatFit } from "./capacity.ts";
+export { directBytes, threadBytes, threadsThatFit } from "./capacity.ts";
 export { combineInto, orthonormalise, type Pairing, recurrence } from "./dense.ts";
 export { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "./errors.ts";
 export { type Factor, factorize } from "./factorize.ts";

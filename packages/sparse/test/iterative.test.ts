@@ -9,6 +9,7 @@ import {
   precondition,
   Solver,
   sharpen,
+  threadBytes,
   threadsThatFit,
 } from "../src/index.ts";
 import {
@@ -104,7 +105,7 @@ test("the factor of a mesh grows only as the mesh does, and a direct one as pred
 test("threadsThatFit is the number of threads whose blocks the memory holds", () => {
   const factor = precondition(dominant(1, [], () => 1));
   const size = 7_000_000;
-  const threads = threadsThatFit({ ...factor, size, iteration: undefined }, 16, 1);
+  const threads = threadsThatFit(factor, threadBytes({ ...factor, size, iteration: undefined }, 16, 1));
   const solver = new Solver(factor);
   for (let thread = 0; thread < threads; thread++) for (const width of [1, 16] as const) solver.block(width, size);
   expect(() => solver.block(16, size)).toThrow(CapacityError);

@@ -36,10 +36,9 @@ interface Solved {
 
 export async function solveBatch(task: Task, { probes, pins, spread }: Batch, stop: Stop): Promise<Answer> {
   const isDc = !task.system.dynamics;
-  const needsLadder = Number.isFinite(task.steps) && (task.polytope.limitsCharge || !greedyOf(task).exact);
   // A pass that holds nothing is wasted if no probe can be dismissed by its greedy bound.
   const canDismiss = probes.some(({ sides }) => sides.some((targets) => targets?.some(({ enough }) => enough > 0)));
-  const hold = isDc || (needsLadder && (!canDismiss || lanesHeld(task) >= probes.length));
+  const hold = isDc || (needsLadder(task) && (!canDismiss || lanesHeld(task) >= probes.length));
   const options = { slack: task.tolerance / (isDc ? 64 : 4), hold, envelope: pins !== undefined };
 
   let columns = pins && !isDc ? solveColumns(task.screen as System, pins) : undefined;
@@ -78,8 +77,13 @@ export async function solveBatch(task: Task, { probes, pins, spread }: Batch, st
   };
 }
 
+/** Whether greedy fills alone may leave a window's brackets wide. */
+export function needsLadder(task: Task): boolean {
+  return Number.isFinite(task.steps) && (task.polytope.limitsCharge || !greedyOf(task).exact);
+}
+
 /** The widest block whose whole responses may be kept. */
-function lanesHeld({ steps, polytope }: Task): number {
+export function lanesHeld({ steps, polytope }: Task): number {
   return [LANES, 4].find((lanes) => lanes * steps * polytope.peak.length <= HELD_NUMBERS) ?? 1;
 }
 

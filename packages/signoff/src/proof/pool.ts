@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { Worker } from "node:worker_threads";
-import { InputError, type Problem } from "@gridgate/netlist";
+import { InputError, machineMemory, type Problem } from "@gridgate/netlist";
 import { asRefusal, threadsFor } from "@gridgate/simulation";
 import { type Stop, Stopped, type StopReason } from "../stop.ts";
+import { threadFootprint } from "./footprint.ts";
 import { type JobInput, type JobName, type JobOutput, type JobRequest, runJob } from "./jobs.ts";
 import type { Task } from "./task.ts";
 
@@ -34,7 +35,7 @@ export interface Jobs {
 
 /**
  * Runs jobs on the calling thread until there is enough work, and from then on on up to `jobs` worker threads, or as
- * many as the solver's memory can serve.
+ * many as the solver's memory and the machine's can serve.
  */
 export class Pool implements Jobs {
   private readonly jobs: number;
@@ -43,6 +44,8 @@ export class Pool implements Jobs {
   private idle: Runner[] = [{ run: runJob }];
   private running = 0;
   private threaded = false;
+  /** The machine's memory that was free of this process when threads began. */
+  private spareBytes = 0;
   private work = 0;
 
   constructor(jobs: number) {
@@ -53,11 +56,12 @@ export class Pool implements Jobs {
     this.work += work;
     if (this.threaded || this.jobs < 2 || this.work < WORK_FOR_THREADS || !existsSync(WORKER_FILE)) return;
     this.threaded = true;
+    this.spareBytes = machineMemory().bytes - process.memoryUsage.rss();
     this.idle = [];
   }
 
   async run<Name extends JobName>(name: Name, task: Task, input: JobInput<Name>, stop: Stop): Promise<JobOutput<Name>> {
-    const most = this.threaded ? Math.min(this.jobs, threadsFor(task.system)) : 1;
+    const most = this.threaded ? this.threadsOn(task) : 1;
     if (this.running < most) this.running++;
     else await new Promise<void>((takeTurn) => this.waiting.push(takeTurn));
     const runner = this.idle.pop() ?? this.start();
@@ -73,6 +77,11 @@ export class Pool implements Jobs {
 
   async close(): Promise<void> {
     await Promise.all(this.workers.map((worker) => worker.terminate()));
+  }
+
+  private threadsOn(task: Task): number {
+    const affordable = Math.max(1, Math.floor(this.spareBytes / threadFootprint(task)));
+    return Math.min(this.jobs, threadsFor(task.system), affordable);
   }
 
   private start(): Runner {

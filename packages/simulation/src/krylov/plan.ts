@@ -78,8 +78,17 @@ export function planKrylov(
   };
 }
 
-/** Four models are made together, beside those of the other lanes, which keep about a shape for every two vectors. */
+/** The most numbers that a thread keeps for the models of a plan, with this many loads. */
+export function modelNumbers({ rootFarads, slow, order }: KrylovPlan, loads: number): number {
+  return order * numbersPerVector(rootFarads.length, (slow.dynamics as Dynamics).inductors, loads);
+}
+
 function orderOf({ capacitances, inductance, grid: { loads } }: RlcNetwork): number {
-  const vector = capacitances.count + 2 * inductance.coils.count + loads.count;
-  return Math.min(MAX_ORDER, Math.floor(MAX_NUMBERS / (4 * vector + (LANES / 2) * loads.count)));
+  const numbers = numbersPerVector(capacitances.count, inductance.coils.count, loads.count);
+  return Math.min(MAX_ORDER, Math.floor(MAX_NUMBERS / numbers));
+}
+
+/** Four models are made together, beside those of the other lanes, which keep about a shape for every two vectors. */
+function numbersPerVector(capacitors: number, inductors: number, loads: number): number {
+  return 4 * (capacitors + 2 * inductors + loads) + (LANES / 2) * loads;
 }
