@@ -18,7 +18,7 @@ import { oneNode } from "./one-node.ts";
 import { reader } from "./reader.ts";
 import { reliability } from "./reliability.ts";
 import { reuse } from "./reuse.ts";
-import { scale } from "./scale.ts";
+import { scale, scaleInTime } from "./scale.ts";
 import { solver } from "./solver-rows.ts";
 import { timing } from "./timing.ts";
 import { windows } from "./windows.ts";
@@ -31,6 +31,7 @@ const SECTIONS: Record<string, Section> = {
   "one-node": oneNode,
   "full-chip": fullChip,
   scale,
+  "scale-in-time": scaleInTime,
   windows,
   reuse,
   comparison,

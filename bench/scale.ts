@@ -1,5 +1,7 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createReadStream, createWriteStream, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { pipeline } from "node:stream/promises";
 import { gunzipSync } from "node:zlib";
 import { readCircuit } from "@gridgate/netlist";
 import { buildGrid, buildNetwork } from "@gridgate/simulation";
@@ -28,6 +30,61 @@ const LOOSE = { drop: "1V", bounce: "1V" };
 
 export async function scale(context: Context): Promise<Row[]> {
   return [...publishedSolution(context), await againstCholmod(context), ...tenMillion(context)];
+}
+
+/** The checks that iterate only where the direct solver has no room, on a grid where it has and on one ten times as large. */
+export async function scaleInTime(context: Context): Promise<Row[]> {
+  const span = { step: "10ps", window: "50ps", limits: LOOSE };
+  const checks = {
+    "`static` with a current limit": { analysis: "static", limits: { current: "10A" } },
+    "`transient`, 5 steps": { analysis: "transient", ...span },
+    "`vectorless`, 5 steps, 4 riskiest nodes": { analysis: "vectorless", ...span, nodes: { riskiest: 4 } },
+  };
+  const rows: Row[] = [];
+  for (const [work, check] of Object.entries(checks)) {
+    const run = async (nodes: number, solver: string): Promise<Timed> => {
+      const folder = generatedGrid(context, nodes, "ground");
+      const netlist = check.analysis === "transient" ? await pulsed(folder) : "grid.sp";
+      return passing(context, configFor(folder, check, {}, { netlist, solver }));
+    };
+    const [direct, small] = [await run(1_000_000, "direct"), await run(1_000_000, "iterative")];
+    const large = await run(10_000_000, "iterative");
+    const [[exact], [found]] = [direct.check.worst, small.check.worst];
+    if (!(found.lower <= (exact.upper ?? 0) && exact.lower <= (found.upper ?? 0)))
+      throw new Error(`The two solvers disagree on ${work}.`);
+    const ratio = (ours: Timed, peer: Timed): string => `${times(ours.seconds / peer.seconds)} the time`;
+    rows.push(
+      { work: `${work}, 1M nodes`, ours: cost(small), peer: `direct: ${cost(direct)}`, ratio: ratio(small, direct) },
+      { work: "The same, 10M nodes", ours: cost(large), peer: `1M nodes: ${cost(small)}`, ratio: ratio(large, small) },
+    );
+  }
+  return rows;
+}
+
+/** The name of a copy of a generated netlist whose loads ramp up over 50 ps. */
+async function pulsed(folder: string): Promise<string> {
+  const name = "pulsed.sp";
+  if (existsSync(join(folder, name))) return name;
+  await pipeline(
+    createInterface(createReadStream(join(folder, "grid.sp"))),
+    async function* (lines) {
+      for await (const line of lines) yield `${line.replace(/^(i\S+ \S+ \S+) (\S+)$/, "$1 PWL(0 0 50p $2)")}\n`;
+    },
+    createWriteStream(join(folder, name)),
+  );
+  return name;
+}
+
+function passing(context: Context, config: string): Timed {
+  const timed = timeCheck(context, ["-c", config]);
+  rmSync(join(context.scratch, "out"), { recursive: true });
+  const { analysis, verdict } = timed.check;
+  if (verdict !== "pass") throw new Error(`Expected ${analysis} to pass, and got ${verdict}.`);
+  return timed;
+}
+
+function cost({ seconds, bytes }: Timed): string {
+  return `${duration(seconds)}, ${gigabytes(bytes)}`;
 }
 
 function publishedSolution(context: Context): Row[] {
@@ -84,15 +141,10 @@ async function againstCholmod(context: Context): Promise<Row> {
 function tenMillion(context: Context): Row[] {
   const run = (nodes: number, analysis: string, limits: object): Timed => {
     const folder = generatedGrid(context, nodes, "ground");
-    const timed = timeCheck(context, ["-c", configFor(folder, { analysis, limits }, {}, { solver: "iterative" })]);
-    rmSync(join(context.scratch, "out"), { recursive: true });
-    if (timed.check.verdict !== "pass")
-      throw new Error(`Expected ${analysis} to pass, and got ${timed.check.verdict}.`);
-    return timed;
+    return passing(context, configFor(folder, { analysis, limits }, {}, { solver: "iterative" }));
   };
   const [small, large] = [run(1_000_000, "static", LOOSE), run(10_000_000, "static", LOOSE)];
   const proof = run(10_000_000, "vectorless-dc", limitsAt(large, 1.1));
-  const cost = ({ seconds, bytes }: Timed): string => `${duration(seconds)}, ${gigabytes(bytes)}`;
   return [
     {
       work: "`static`, iterative, 10M nodes",

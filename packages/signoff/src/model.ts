@@ -6,12 +6,10 @@ import {
   currentError,
   type Grid,
   Neighbourhoods,
-  type Network,
   Patches,
   type RlcNetwork,
   type System,
   type SystemMaker,
-  sharpened,
   unloadedVoltages,
 } from "@gridgate/simulation";
 import { findWires } from "./branches/wires.ts";
@@ -19,10 +17,10 @@ import { type NamedBudgets, resolveBudgets } from "./budgets.ts";
 import type { Claims } from "./claims.ts";
 import type { GridConfig } from "./config/config.ts";
 import { type Coordinates, nodeCoordinates } from "./coordinates.ts";
-import { solversOf } from "./solvers.ts";
+import { makerFor, type Solvers, solversOf } from "./solvers.ts";
 
 /** What a grid's checks share. The costly parts are built on first use. */
-export interface Model {
+export interface Model extends Solvers {
   readonly config: GridConfig;
   readonly grid: Grid;
   readonly budgets: NamedBudgets;
@@ -31,12 +29,8 @@ export interface Model {
   readonly diagnostics: readonly Diagnostic[];
   /** A bound on what iteration left in any resistor's unloaded current. */
   readonly unloadedError: number;
-  /** Any system may be iterative: see `Solvers`. */
-  dc(): System;
-  /** A cheaper one, if the claims are all on voltages. */
+  /** The DC system for a proof of the claims. */
   dcFor(claims: Claims): System;
-  /** Builds the DC system of another network of the grid. Without one, it is `dc`. */
-  dcOf(network?: Network): System;
   rlc(): RlcNetwork;
   /** Builds a system of `rlc` anew. `like` is one at another step. */
   timed(step: number, substeps: number, like?: System): System;
@@ -49,9 +43,10 @@ export interface Model {
 
 export function buildModel(grid: Grid, config: GridConfig, maker: SystemMaker = COLD): Model {
   const budgets = resolveBudgets(grid, config);
-  const { rough, dc, dcOf, timed } = solversOf(grid, config, maker);
-  const leaking = once(() => sharpened(rough()));
-  const unloaded = unloadedVoltages(grid, leaking);
+  const solvers = solversOf(grid, config, maker);
+  const { dc, sharpDc, roughDc } = solvers;
+  const { timed } = makerFor(config, maker);
+  const unloaded = unloadedVoltages(grid, sharpDc);
   const rlc = once(() => buildRlcNetwork(grid));
   return {
     config,
@@ -59,10 +54,9 @@ export function buildModel(grid: Grid, config: GridConfig, maker: SystemMaker = 
     budgets,
     unloaded: unloaded.volts,
     diagnostics: [...grid.diagnostics, ...unloaded.diagnostics, ...budgets.diagnostics],
-    unloadedError: grid.leaks.length > 0 ? currentError(leaking(), unloaded.currents) : 0,
-    dc,
-    dcFor: (claims) => (claims.gain ? dc() : rough()),
-    dcOf: (network) => (network ? dcOf(network) : dc()),
+    unloadedError: grid.leaks.length > 0 ? currentError(sharpDc(), unloaded.currents) : 0,
+    ...solvers,
+    dcFor: (claims) => (claims.gain ? dc() : roughDc()),
     rlc,
     timed: (step, substeps, like) => timed(rlc(), step, substeps, like),
     neighbourhoods: once(() => new Neighbourhoods(grid)),

@@ -9,7 +9,6 @@ import {
   type Grid,
   hasRoom,
   type Network,
-  type RlcNetwork,
   type System,
   type SystemMaker,
   sharpened,
@@ -17,36 +16,40 @@ import {
 import type { GridConfig } from "./config/config.ts";
 
 /**
- * A grid's systems, as its `solver` key chooses them. Any may be iterative, so whatever bounds a result has to count
+ * A grid's DC systems, as its `solver` key chooses them. Any may be iterative, so whatever bounds a result has to count
  * the errors of `residuals.ts` in `@gridgate/simulation`.
  */
 export interface Solvers {
-  /** The DC system for limits on voltages, which take few solves and a modest accuracy. */
-  rough(): System;
-  /** The DC system for all else. */
+  /** The DC system for many solves, which is direct if it can be. */
   dc(): System;
-  /** Builds the DC system of another network of the grid. */
-  dcOf(network: Network): System;
-  /** Builds a system in time. `like` is one at another step, whose solver and rows it takes. */
-  timed(network: RlcNetwork, step: number, substeps: number, like?: System): System;
+  /** The DC system for a few solves, which iterates if a factor is predicted not to fit. */
+  sharpDc(): System;
+  /** The same at a modest accuracy, which is enough for voltages. */
+  roughDc(): System;
+  /** Builds the DC system of another network of the grid. Without one, it is `dc`. */
+  dcOf(network?: Network): System;
 }
 
 export function solversOf(grid: Grid, config: GridConfig, maker: SystemMaker): Solvers {
-  const own: { factored?: { system?: System }; iterative?: System; rough?: System; dc?: System } = {};
+  const own: { factored?: { system?: System }; iterative?: System; rough?: System } = {};
   const factored = (network?: Network): System | undefined => {
     own.factored ??= { system: direct(config, () => maker.dc(grid, network)) };
     return own.factored.system;
   };
   const iterative = (network?: Network): System => (own.iterative ??= buildIterativeSystem(grid, network));
-  const rough = (): System => {
+  const dc = (): System => factored() ?? sharpened(iterative());
+  const roughDc = (): System => {
+    if (own.rough) return own.rough;
     const network = buildNetwork(grid, "shorted");
-    return ((config.solver === "direct" || fitsDirect(network)) && factored(network)) || iterative(network);
+    own.rough = ((config.solver === "direct" || fitsDirect(network)) && factored(network)) || iterative(network);
+    return own.rough;
   };
   return {
-    rough: () => (own.rough ??= rough()),
-    dc: () => (own.dc ??= factored() ?? sharpened(iterative())),
-    dcOf: (network) => direct(config, () => buildDcSystem(grid, network)) ?? buildIterativeSystem(grid, network),
-    timed: makerFor(config, maker).timed,
+    dc,
+    sharpDc: () => sharpened(roughDc()),
+    roughDc,
+    dcOf: (network) =>
+      network ? (direct(config, () => buildDcSystem(grid, network)) ?? buildIterativeSystem(grid, network)) : dc(),
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Triplets } from "@gridgate/sparse";
-import { lanesFor } from "./capacity.ts";
+import { lanesFor, passesPerSolve } from "./capacity.ts";
 import { FIXED } from "./network.ts";
 import { simulate } from "./simulator.ts";
 import { type Dynamics, type RlcNetwork, STAGE, type System } from "./system.ts";
@@ -11,7 +11,9 @@ const MAX_DECAY = 7;
 /** The phase that a mode may advance in an internal step and still show when the step is halved. */
 const MAX_RADIANS = 1;
 const MAX_SUBSTEPS = 128;
-const MAX_COILS = 512;
+/** Each coil takes a solve. Where solves iterate, the sample shrinks until it takes about this many operations. */
+const [MIN_COILS, MAX_COILS] = [32, 512];
+const ITERATIVE_WORK = 5e10;
 
 /**
  * The fewest internal steps, a power of two, at which the grid's lasting resonances show.
@@ -30,7 +32,7 @@ export async function ringingSubsteps(
   const { coils } = network.inductance;
   const weight = (STAGE * step) / substeps;
   const place = (row: number): number => (row === FIXED ? FIXED : system.factor.position[row]);
-  const chosen = chooseCoils(coils.value);
+  const chosen = chooseCoils(coils.value, sampleSize(system));
   if (chosen.length === 0 || storage.count === 0) return 1;
   const lanes = lanesFor(system);
   const unit = Array.from({ length: lanes }, (_, lane) =>
@@ -75,12 +77,18 @@ export async function ringingSubsteps(
   return Math.min(MAX_SUBSTEPS, 2 ** Math.max(0, Math.ceil(Math.log2(fastest / MAX_RADIANS))));
 }
 
+function sampleSize(system: System): number {
+  if (!system.factor.iteration) return MAX_COILS;
+  const affordable = ITERATIVE_WORK / passesPerSolve(system) / system.factor.entries;
+  return Math.min(MAX_COILS, MIN_COILS * Math.max(1, Math.floor(affordable / MIN_COILS)));
+}
+
 /** All of them or, of very many, the smallest and an even sample of the rest. */
-function chooseCoils(henries: Float64Array): Int32Array {
-  const stride = Math.ceil((henries.length - MAX_COILS / 2) / (MAX_COILS / 2));
+function chooseCoils(henries: Float64Array, most: number): Int32Array {
+  const stride = Math.ceil((henries.length - most / 2) / (most / 2));
   return Int32Array.from(henries.keys())
     .sort((a, b) => henries[a] - henries[b])
-    .filter((_, rank) => rank < MAX_COILS / 2 || rank % stride === 0)
+    .filter((_, rank) => rank < most / 2 || rank % stride === 0)
     .sort();
 }
 

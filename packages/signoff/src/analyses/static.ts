@@ -36,7 +36,7 @@ export async function analyseStatic({
     "Give the loads currents. If they are waveforms, use a transient or vectorless check.",
   );
   progress("solving", 0, 0);
-  const system = model.dcFor(offered);
+  const system = offered.gain ? model.sharpDc() : model.roughDc();
   const noise = dcNoise(grid, system, currents);
   const errorOf = errorsIn(model, system, noise, currents);
   const voltsOf = (claims: Claims, claim: number, side = 0): number => {
@@ -92,7 +92,7 @@ export function claimNoise(claims: Claims, claim: number, { rowOf }: System, noi
 
 /** Each load's part of a claim's value under constant currents. */
 export function dcShares(model: Model, claims: Claims, claim: number, currents: Float64Array): Float64Array {
-  const system = model.dcFor(claims);
+  const system = model.roughDc();
   const response = new Response(
     system,
     terminalsOf(system, { from: claims.reference, to: claims.node }, Int32Array.of(claim)),

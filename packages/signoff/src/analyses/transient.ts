@@ -6,7 +6,6 @@ import {
   Response,
   readAcross,
   resolvesWaveforms,
-  ringingSubsteps,
   type System,
   sourceCurrentsAt,
   Transient,
@@ -24,6 +23,7 @@ import type { Waves } from "../run.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import { type AnalysisInput, type Brackets, type Evidence, type Findings, openBrackets } from "./analysis.ts";
 import { requireLoad } from "./loading.ts";
+import { leastSubsteps } from "./resonance.ts";
 import { claimNoise, dcShares, errorsIn } from "./static.ts";
 
 /** The step is halved until no claim moves by more than this share of the worst noise. */
@@ -58,13 +58,14 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
   const { model, claims: offered } = input;
   requireLoad(model.grid, model.grid.loads.peak, "current", "Give the loads currents.");
   const span = spanOf(input);
-  const start = operatingPoint(model.grid, model.dc());
+  input.progress("factoring", 0, 0);
+  const start = operatingPoint(model.grid, model.sharpDc());
   let findings: Findings = { claims: offered, ...openBrackets(offered.count), evidence: [], diagnostics: [] };
 
   const stopped = await untilStopped(async () => {
     const run = (substeps: number, last?: Pass): Promise<Pass> => simulatePass(input, span, start, substeps, last);
     let coarse = await run(firstDivision(input, span));
-    const ringing = await ringingSubsteps(model.rlc(), coarse.system, () => checkpoint(input.stop));
+    const ringing = await leastSubsteps(input, coarse.system);
     if (ringing > 1) coarse = await run(ringing * coarse.substeps, coarse);
     let fine = await run(2 * coarse.substeps, coarse);
     for (let halvings = 1; halvings < MAX_HALVINGS && !isSettled(offered, coarse, fine, halvings); halvings++) {
@@ -92,7 +93,7 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
 
 /** A pass's values, widened by what iteration left in its steps and in the operating point. */
 function bracketsOf({ model }: AnalysisInput, claims: Claims, start: Float64Array, { volts, error }: Pass): Brackets {
-  const errorOf = errorsIn(model, model.dc(), start, sourceCurrentsAt(model.grid, 0));
+  const errorOf = errorsIn(model, model.sharpDc(), start, sourceCurrentsAt(model.grid, 0));
   if (!error && !errorOf) return { lower: volts, upper: volts };
   const margins = volts.map(
     (_, claim) => (error?.[claim] ?? 0) + gainOf(claims, claim) * (errorOf?.(claims, claim) ?? 0),
@@ -183,7 +184,7 @@ async function simulatePass(
   suspects: readonly number[] = last ? worstNodes(input.claims, last) : [],
 ): Promise<Pass> {
   const { model, check, claims, stop, progress } = input;
-  const dc = model.dc();
+  const dc = model.sharpDc();
   const ticks = steps * substeps;
   const built = model.timed(step / substeps, 1, last?.system);
   const drift = driftTerms(input, built);

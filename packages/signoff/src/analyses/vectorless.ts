@@ -10,7 +10,6 @@ import {
   type PinnedGrid,
   pinInductors,
   planKrylov,
-  ringingSubsteps,
   type System,
   simulate,
   tailGain,
@@ -30,6 +29,7 @@ import { topByMetric, usage, worstClaims } from "../ranking.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import type { AnalysisInput, Findings } from "./analysis.ts";
 import { budgetCaveats, requireBudgetedLoad } from "./loading.ts";
+import { leastSubsteps } from "./resonance.ts";
 import { claimNoise } from "./static.ts";
 import { proveAtDc } from "./vectorless-dc.ts";
 
@@ -78,7 +78,7 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
         ledger,
         taskAt,
         sample,
-        calibration?.substeps ?? (await ringingSubsteps(model.rlc(), first, () => checkpoint(input.stop))),
+        calibration?.substeps ?? (await leastSubsteps(input, first)),
       );
       plan = { ...calibration, pinned, estimate };
       await prove(input, plan, ledger);
@@ -130,12 +130,13 @@ async function estimateNoise(
   } finally {
     simulator.release();
   }
-  const settled = steps > ESTIMATE_STEPS ? dcNoise(grid, model.dc(), budgets.peak) : undefined;
+  const dc = steps > ESTIMATE_STEPS ? model.roughDc() : undefined;
+  const settled = dc && dcNoise(grid, dc, budgets.peak);
   const atNode = (node: number): number =>
-    Math.max(noiseAt(largest, system.rowOf[node]), settled ? Math.abs(noiseAt(settled, model.dc().rowOf[node])) : 0);
+    Math.max(noiseAt(largest, system.rowOf[node]), dc && settled ? Math.abs(noiseAt(settled, dc.rowOf[node])) : 0);
   return (claims, claim) => {
     if (!isBranch(claims, claim)) return atNode(claims.node[claim]) + atNode(claims.reference[claim]);
-    return Math.max(across[claims.subject[claim]], settled ? claimNoise(claims, claim, model.dc(), settled) : 0);
+    return Math.max(across[claims.subject[claim]], dc && settled ? claimNoise(claims, claim, dc, settled) : 0);
   };
 }
 
@@ -163,7 +164,7 @@ function taskMaker(
     const known = tasks.get(substeps);
     if (known) return known;
     const system = substeps === 1 ? first : model.timed(check.step as number, substeps, first);
-    const gain = Number.isFinite(steps) ? 0 : tailGain(model.rlc(), model.dc(), system, model.budgets.peak);
+    const gain = Number.isFinite(steps) ? 0 : tailGain(model.rlc(), model.roughDc(), system, model.budgets.peak);
     const reduces = Number.isFinite(gain) && krylovPays(model.rlc(), system, steps);
     if (reduces) krylov = planKrylov(model.rlc(), system, model.budgets.peak, modelError(check.tolerance), krylov);
     const task = withDriftCounted(model, { ...shared, system, tailGain: gain, ...(reduces && { krylov }) });

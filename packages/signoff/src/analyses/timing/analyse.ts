@@ -1,11 +1,12 @@
 import { buildPolytope, instantBudgets, type Polytope } from "@gridgate/bounds";
 import type { Diagnostic } from "@gridgate/netlist";
-import { ringingSubsteps, stepGain } from "@gridgate/simulation";
+import { stepGain } from "@gridgate/simulation";
 import { narrowStudy, type Study, startStudy, type Timeline, withExclusions } from "@gridgate/timing";
 import { toleranceOf } from "../../config/limits.ts";
 import { matchPatterns } from "../../patterns.ts";
 import { checkpoint, untilStopped } from "../../stop.ts";
 import type { AnalysisInput, Findings } from "../analysis.ts";
+import { leastSubsteps } from "../resonance.ts";
 import { explainWorst } from "./evidence.ts";
 import { boundRails } from "./rail-bounds.ts";
 import { type Logic, logicOf } from "./scope.ts";
@@ -70,13 +71,14 @@ function polytopeOf({ model: { grid, budgets }, check }: AnalysisInput): Polytop
   return buildPolytope(withExclusions(check.step ? budgets : instantBudgets(budgets), exclusions));
 }
 
-async function timelineOf({ model, check, stop }: AnalysisInput, { graph, taps, period }: Logic): Promise<Timeline> {
+async function timelineOf(input: AnalysisInput, { graph, taps, period }: Logic): Promise<Timeline> {
+  const { model, check } = input;
   const step = check.step as number;
   const first = model.timed(step, 1);
   return {
     step,
     steps: Math.round((check.window as number) / step),
-    substeps: await ringingSubsteps(model.rlc(), first, () => checkpoint(stop)),
+    substeps: await leastSubsteps(input, first),
     systemAt: (substeps) => (substeps === 1 ? first : model.timed(step, substeps, first)),
     stepGain: (system) => stepGain(model.rlc(), system, model.budgets.peak),
     switching: check.timing?.switching

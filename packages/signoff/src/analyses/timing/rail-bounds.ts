@@ -34,7 +34,8 @@ export async function boundRails(
     claims.limit[claim] = graph.volts[graph.volts.length - 1];
   }
   const solves = check.step ? (8 * (check.window as number)) / check.step : 1;
-  const work = nodes.length * solves * (passesPerSolve(model.dc()) * model.dc().factor.entries + 15 * loads.count);
+  const work =
+    nodes.length * solves * (passesPerSolve(model.roughDc()) * model.roughDc().factor.entries + 15 * loads.count);
   const refine = work <= EVERY_TAP_WORK ? "all" : check.refine;
   const { upper, stopped, diagnostics } = await (check.step ? analyseVectorless : analyseVectorlessDc)({
     ...input,
