@@ -24,7 +24,8 @@ vi.mock("@gridgate/simulation", async (original) => {
   const coarsened = (system) => {
     const { factor, dynamics } = system;
     if (!factor.iteration) return system;
-    const keys = dynamics ? { accuracy: crude.time, aim: Infinity } : { accuracy: crude.dc };
+    const accuracy = Math.max(dynamics ? crude.time : crude.dc, 16 * Number.EPSILON * factor.iteration.walk);
+    const keys = dynamics ? { accuracy, aim: Infinity } : { accuracy };
     return { ...system, factor: { ...factor, iteration: { ...factor.iteration, ...keys } } };
   };
   return {
@@ -50,7 +51,8 @@ function anyGrid(roll, side) {
 async function expectBothAgree(netlist, keys, checks, slack) {
   const found = await run(netlist, { ...keys, solver: "iterative" }, ...checks);
   const exact = await run(netlist, { ...keys, solver: "direct" }, ...checks);
-  for (const [index, { rows }] of found.entries()) {
+  for (const [index, { rows, diagnostics }] of found.entries()) {
+    expect(diagnostics.filter(({ severity }) => severity === "error")).toEqual([]);
     expect(rows.every(({ upper }) => upper < Infinity)).toBe(true);
     expectOverlap(rows, exact[index].rows, slack);
   }
