@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { nameAt } from "@gridgate/netlist";
-import { loadConfig, METRICS, runChecks } from "@gridgate/signoff";
+import { loadConfig, runChecks } from "@gridgate/signoff";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { hasNgspice } from "./grids.ts";
@@ -9,6 +8,7 @@ import { unreducedMaximum } from "./reference/lp.ts";
 import { maximalModes, onlyIn } from "./reference/modes.ts";
 import { nodalModel } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
+import { rowsOf } from "./solvers.ts";
 import { fixture, gridgate, readResult, runProcess, tempFolder } from "./support.ts";
 
 const SIGN = { drop: -1, bounce: 1 };
@@ -20,14 +20,7 @@ async function run({ netlist }, check, currents) {
   const folder = tempFolder({ "g.sp": netlist, "gridgate.yml": stringify({ version: 1, grids }) });
   const { result, details } = await runChecks(loadConfig(join(folder, "gridgate.yml")), { jobs: 1 });
   expect(result.verdict, JSON.stringify(result)).not.toBe("error");
-  const { table, circuit } = details[0];
-  const rows = Array.from(table.node, (node, row) => ({
-    node: nameAt(circuit.nodes, node),
-    metric: METRICS[table.metric[row]],
-    lower: table.lower[row],
-    upper: table.upper[row],
-  }));
-  return { ...result.grids[0].checks[0], rows };
+  return { ...result.grids[0].checks[0], rows: rowsOf(details[0]) };
 }
 
 function expectContains(row, truth, slack) {

@@ -13,20 +13,22 @@ export const configOf = (grid, ...checks) =>
     ],
   });
 
+export const rowsOf = ({ table, subjects }) =>
+  Array.from(table.node, (node, row) => ({
+    node: nameAt(subjects.names, node),
+    metric: METRICS[table.metric[row]],
+    lower: table.lower[row],
+    upper: table.upper[row],
+  }));
+
 /** Each check of a config's first grid, with its rows. `solver` replaces the grid's own. */
 export async function runConfig(path, solver, options) {
   const config = loadConfig(path);
   const grids = config.grids.map((grid) => ({ ...grid, ...(solver && { solver }) }));
   const { result, details } = await runChecks({ ...config, grids }, options);
   return result.grids[0].checks.map((check) => {
-    const { table, subjects } = details.find((detail) => detail.check === check.name) ?? {};
-    const rows = Array.from(table?.node ?? [], (node, row) => ({
-      node: nameAt(subjects.names, node),
-      metric: METRICS[table.metric[row]],
-      lower: table.lower[row],
-      upper: table.upper[row],
-    }));
-    return { ...check, rows };
+    const detail = details.find((other) => other.check === check.name);
+    return { ...check, rows: detail ? rowsOf(detail) : [] };
   });
 }
 

@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { nameAt } from "@gridgate/netlist";
-import { loadConfig, METRICS, runChecks } from "@gridgate/signoff";
+import { loadConfig, runChecks } from "@gridgate/signoff";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
 import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
+import { rowsOf } from "./solvers.ts";
 import { tempFolder } from "./support.ts";
 
 const SIGN = { drop: -1, overshoot: 1, bounce: 1, undershoot: -1, collapse: -1 };
@@ -34,14 +34,7 @@ function scenario(roll, shape, budgets, solver = "direct") {
       const folder = tempFolder({ "g.sp": grid.netlist, "gridgate.yml": stringify(config) });
       const { result, details } = await runChecks(loadConfig(join(folder, "gridgate.yml")));
       expect(result.verdict, JSON.stringify(result)).not.toBe("error");
-      const { table, circuit } = details[0];
-      const rows = Array.from(table.node, (node, row) => ({
-        node: nameAt(circuit.nodes, node),
-        metric: METRICS[table.metric[row]],
-        lower: table.lower[row],
-        upper: table.upper[row],
-      }));
-      return { ...result.grids[0].checks[0], rows };
+      return { ...result.grids[0].checks[0], rows: rowsOf(details[0]) };
     },
     /** The unreduced LP of a row, on weights from the reference model. */
     truth(weightsOf, { node, metric }) {

@@ -9,6 +9,7 @@ import {
   responseError,
   solveDc,
   solveError,
+  swingsOf,
   type Terminals,
   terminalsOf,
 } from "@gridgate/simulation";
@@ -135,11 +136,7 @@ async function screen(
   pause: Pause,
 ): Promise<Float64Array> {
   const { size } = system.factor;
-  const amperes = new Float64Array(size);
-  for (const rows of [loads.from, loads.to]) addPeaks(amperes, rows, polytope, 0.5);
-  const volts = solveDc(system, (rhs) => rhs.set(amperes));
-  const error = solveError(system, volts);
-  for (let row = 0; error > 0 && row < size; row++) volts[row] += error;
+  const { amperes, volts } = swingsOf(system, loads, polytope.peak);
   const halfway = solveDc(system, (rhs) => addCurrents(rhs, loads, polytope.peak, 0.5));
   const [to, from] = [0, 1].map((end) =>
     new Int32Array(probes.count).map((_, pair) => probes.row[2 * pair + end]).map((row) => (row < size ? row : FIXED)),

@@ -7,7 +7,7 @@ import { FIXED } from "./network.ts";
 import { solveError } from "./residuals.ts";
 import { Stepper } from "./simulator.ts";
 import { type Dynamics, type RlcNetwork, STAGE, type System } from "./system.ts";
-import { terminalsOf } from "./terminals.ts";
+import { addGross, terminalsOf } from "./terminals.ts";
 
 /**
  * A factor that turns the energy left in a response into a bound on all that the response can still add:
@@ -37,10 +37,8 @@ function loadNorm(network: RlcNetwork, real: System, { step, substeps }: Dynamic
   const system = isCoupled(inductance)
     ? build({ ...network, inductance: uncoupled(inductance) }, step, substeps)
     : real;
-  const { from, to } = terminalsOf(system, network.grid.loads);
   const amperes = new Float64Array(system.factor.size);
-  for (const ends of [from, to])
-    for (const [load, row] of ends.entries()) if (row !== FIXED) amperes[row] += peak[load];
+  addGross(amperes, terminalsOf(system, network.grid.loads), peak);
   const volts = solveDc({ ...system, dynamics: undefined }, (rhs) => rhs.set(amperes));
   const error = solveError(system, volts);
   return Math.sqrt(volts.reduce((sum, value, row) => sum + (value + error) * amperes[row], 0));

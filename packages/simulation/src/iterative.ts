@@ -1,7 +1,7 @@
 import { type DominantMatrix, precondition, sharpen, type Triplets } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
 import { couplingOf, uncoupled } from "./inductance.ts";
-import { buildNetwork, Entries, FIXED, type Network } from "./network.ts";
+import { buildNetwork, Entries, FIXED, type Network, positionsOf } from "./network.ts";
 import { asRefusal } from "./refusals.ts";
 import { buildTimeSystem, dynamicsOf, type RlcNetwork, STAGE, type System, type Terms, timeTerms } from "./system.ts";
 
@@ -64,7 +64,7 @@ export function withDrift(system: System, drift: number): System {
 function preconditioned(grid: Grid, network: Network, terms: Terms, coupling?: Triplets, like?: System): System {
   try {
     const factor = precondition(dominantMatrix(network.size, ...terms), { coupling, like: like?.factor });
-    const rowOf = like?.rowOf ?? network.rowOf.map((row) => (row === FIXED ? FIXED : factor.position[row]));
+    const rowOf = like?.rowOf ?? positionsOf(network.rowOf, factor.position);
     return { factor, rowOf, rounding: 0 };
   } catch (error) {
     throw asRefusal(error, grid);

@@ -46,6 +46,13 @@ function numberSets(roots: Int32Array): number {
   return size;
 }
 
+/** Where some of a network's rows are in a factor's blocks. */
+export function positionsOf(rows: Int32Array, position: Int32Array): Int32Array {
+  const places = new Int32Array(rows.length);
+  for (let node = 0; node < rows.length; node++) places[node] = rows[node] === FIXED ? FIXED : position[rows[node]];
+  return places;
+}
+
 /** The conductance that stands in for a varying source. Between two free nodes it must stay nearer the wires'. */
 export function sourceSiemens(sources: Elements, index: number): number {
   return sources.a[index] === GROUND || sources.b[index] === GROUND ? 1e9 : 1e6;

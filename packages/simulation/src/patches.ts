@@ -1,14 +1,26 @@
 import { factorize, Solver, type SymmetricMatrix } from "@gridgate/sparse";
+import { solveDc } from "./dc.ts";
 import type { Grid } from "./grid.ts";
 import { buildNetwork, Entries, FIXED } from "./network.ts";
+import { solveError } from "./residuals.ts";
 import { LANES } from "./response.ts";
 import type { System } from "./system.ts";
-import type { Terminals } from "./terminals.ts";
+import { addGross, type Terminals } from "./terminals.ts";
 
 /** How far each row's load current, and its noise, can lie from the middle of its range. */
 export interface Swings {
   readonly amperes: Float64Array;
   readonly volts: Float64Array;
+}
+
+/** The swings of loads that are anywhere from zero to `peak`, with what iteration can leave in them. */
+export function swingsOf(dc: System, loads: Terminals, peak: Float64Array): Swings {
+  const amperes = new Float64Array(dc.factor.size);
+  addGross(amperes, loads, peak, 0.5);
+  const volts = solveDc(dc, (rhs) => rhs.set(amperes));
+  const error = solveError(dc, volts);
+  for (let row = 0; error > 0 && row < volts.length; row++) volts[row] += error;
+  return { amperes, volts };
 }
 
 /** Some pairs of rows, and the rows around them. */

@@ -2,9 +2,8 @@ import { type Factor, factorize, modify, NotPositiveDefiniteError, type Triplets
 import { changesBetween, sameEnds, sameStart } from "./changes.ts";
 import { solveDc } from "./dc.ts";
 import type { Grid } from "./grid.ts";
-import { reluctances } from "./inductance.ts";
-import { type Branches, buildNetwork, FIXED, type Network, nodalMatrix } from "./network.ts";
-import { buildDcSystem, buildTimeSystem, type RlcNetwork, STAGE, type System } from "./system.ts";
+import { type Branches, buildNetwork, FIXED, type Network, nodalMatrix, positionsOf } from "./network.ts";
+import { buildDcSystem, buildTimeSystem, type RlcNetwork, type System, type Terms, timeTerms } from "./system.ts";
 
 /** Where a grid's systems come from. */
 export interface SystemMaker {
@@ -16,9 +15,6 @@ export interface SystemMaker {
 
 /** Factors every system from nothing. */
 export const COLD: SystemMaker = { dc: buildDcSystem, timed: buildTimeSystem };
-
-/** The lists whose nodal matrices add up to a system's, each with its scale. The conductances come first. */
-type Terms = readonly (readonly [Branches, number])[];
 
 /** A system that was factored in full. An update is never kept, so rounding errors do not pile up over versions. */
 interface Precedent {
@@ -66,13 +62,8 @@ export class Precedents {
   }
 
   private timed(key: string, network: RlcNetwork, step: number, substeps: number, like?: System): System {
-    const { conductances, capacitances, inductance } = network;
-    const weight = (STAGE * step) / substeps;
-    const terms: Terms = [
-      [conductances, 1],
-      [capacitances, 1 / weight],
-      [reluctances(inductance), weight],
-    ];
+    const { capacitances, inductance } = network;
+    const terms = timeTerms(network, step, substeps);
     const { coils, matrix } = inductance;
     const makeup = [
       capacitances.a,
@@ -118,12 +109,6 @@ function samePattern(known: Precedent, terms: Terms): boolean {
 /** The system with the rows of another version's nodes. */
 function placed(system: System, { rowOf }: Network): System {
   return { ...system, rowOf: positionsOf(rowOf, system.factor.position) };
-}
-
-function positionsOf(rows: Int32Array, position: Int32Array): Int32Array {
-  const places = new Int32Array(rows.length);
-  for (let node = 0; node < rows.length; node++) places[node] = rows[node] === FIXED ? FIXED : position[rows[node]];
-  return places;
 }
 
 /** On a mesh an update's work grows like the size, and a factor's like its power 1.5. */

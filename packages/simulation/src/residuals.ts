@@ -4,7 +4,7 @@ import { solveDc } from "./dc.ts";
 import { FIXED } from "./network.ts";
 import type { Simulator } from "./simulator.ts";
 import { STAGE, type System } from "./system.ts";
-import type { Terminals } from "./terminals.ts";
+import { addGross, type Terminals } from "./terminals.ts";
 
 /** The error in any row of a DC solution. */
 export function solveError({ factor: { iteration } }: System, solution: Float64Array): number {
@@ -19,14 +19,10 @@ export function solveError({ factor: { iteration } }: System, solution: Float64A
  * noise v has `|v| <= U`. A response with the residual r weighs them wrongly by exactly `r' v`, and
  * `sum |r| <= 2 accuracy`. A solve is off by at most `accuracy * U / (1 - accuracy)` at each of the two rows.
  */
-export function responseError(system: System, { from, to }: Terminals, peak: Float64Array): number {
+export function responseError(system: System, loads: Terminals, peak: Float64Array): number {
   const { iteration } = system.factor;
   if (!iteration) return 0;
-  const gross = solveDc(system, (rhs) => {
-    for (const ends of [from, to]) {
-      for (let load = 0; load < peak.length; load++) if (ends[load] !== FIXED) rhs[ends[load]] += peak[load];
-    }
-  });
+  const gross = solveDc(system, (rhs) => addGross(rhs, loads, peak));
   const { accuracy } = iteration;
   return (2 * accuracy * (largest(gross) + solveError(system, gross))) / (1 - accuracy);
 }

@@ -1,7 +1,16 @@
 import { type Factor, factorize, Solver, type Triplets } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
 import { findInductance, type Inductance, reluctances } from "./inductance.ts";
-import { type Branches, buildNetwork, Entries, FIXED, findCapacitances, type Network, nodalMatrix } from "./network.ts";
+import {
+  type Branches,
+  buildNetwork,
+  Entries,
+  FIXED,
+  findCapacitances,
+  type Network,
+  nodalMatrix,
+  positionsOf,
+} from "./network.ts";
 import { asRefusal, illConditioned } from "./refusals.ts";
 
 /** A factored grid. It is plain data, so worker threads can share it. */
@@ -109,7 +118,7 @@ function factorSystem(grid: Grid, network: Network, terms: Terms, like?: System)
     const factor = factorize(nodalMatrix(network.size, ...terms), like?.factor);
     const rounding = measureRounding(factor, terms);
     if (!(rounding <= MAX_ROUNDING)) throw illConditioned(grid);
-    const rowOf = like?.rowOf ?? network.rowOf.map((row) => (row === FIXED ? FIXED : factor.position[row]));
+    const rowOf = like?.rowOf ?? positionsOf(network.rowOf, factor.position);
     return { factor, rowOf, rounding };
   } catch (error) {
     throw asRefusal(error, grid);

@@ -27,6 +27,14 @@ export function addCurrents(rhs: Float64Array, { from, to }: Terminals, currents
   }
 }
 
+/** Adds `scale * currents` at both ends of each pair. Under an M-matrix, that bounds what any of them can do anywhere. */
+export function addGross(rhs: Float64Array, { from, to }: Terminals, currents: ArrayLike<number>, scale = 1): void {
+  for (const ends of [from, to]) {
+    for (let pair = 0; pair < currents.length; pair++)
+      if (ends[pair] !== FIXED) rhs[ends[pair]] += scale * currents[pair];
+  }
+}
+
 /** Adds `lanes[l]`, a current for each pair, to lane l. */
 export function addLanes(
   rhs: Float64Array,

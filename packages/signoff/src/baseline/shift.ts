@@ -1,6 +1,6 @@
 import { type Bracket, Greedy, type Polytope } from "@gridgate/bounds";
 import {
-  FIXED,
+  addGross,
   LANES,
   noiseAt,
   Response,
@@ -106,11 +106,7 @@ async function forEachBlock(
  * Room for rounding in the voltage between two rows, under currents of up to `amperes` across the pairs. Such a voltage
  * is a small difference of large ones, so the room is a share of the most that the currents could do if none cancelled.
  */
-function roundingError(system: System, { from, to }: Terminals, amperes: ArrayLike<number>): number {
-  const gross = solveDc(system, (rhs) => {
-    for (const ends of [from, to]) {
-      for (let pair = 0; pair < ends.length; pair++) if (ends[pair] !== FIXED) rhs[ends[pair]] += amperes[pair];
-    }
-  });
+function roundingError(system: System, pairs: Terminals, amperes: ArrayLike<number>): number {
+  const gross = solveDc(system, (rhs) => addGross(rhs, pairs, amperes));
   return 2 * roundingOf(system) * gross.reduce((most, volts) => Math.max(most, volts), 0);
 }

@@ -7,7 +7,7 @@ import {
   passesPerSolve,
   type Swings,
   solveDc,
-  solveError,
+  swingsOf,
 } from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { gainOf, isBranch } from "../claims.ts";
@@ -54,16 +54,9 @@ export class BranchScreening {
     this.input = input;
     this.task = task;
     this.ledger = ledger;
-    const amperes = new Float64Array(system.factor.size);
-    for (const rows of [loads.from, loads.to]) {
-      for (let slot = 0; slot < rows.length; slot++)
-        if (rows[slot] !== FIXED) amperes[rows[slot]] += polytope.peak[slot] / 2;
-    }
-    const volts = solveDc(system, (rhs) => rhs.set(amperes));
+    this.swings = swingsOf(system, loads, polytope.peak);
+    const { volts } = this.swings;
     const halfway = solveDc(system, (rhs) => addCurrents(rhs, loads, polytope.peak, 0.5));
-    const error = solveError(system, volts);
-    for (let row = 0; error > 0 && row < volts.length; row++) volts[row] += error;
-    this.swings = { amperes, volts };
     this.rounding = roundingOf(system) * 2 * volts.reduce((most, value) => Math.max(most, value), 0);
     const { from, to } = probes;
     this.middle = new Float64Array(to.length).map(

@@ -38,8 +38,8 @@ const FINE_ALLOWANCE = 0.75;
 const LEAST_SHARE = 0.0035;
 
 /**
- * What a reduced model's errors, or iteration's, may be worth. Two models then differ by less than the least move that makes the step
- * halve, even at the coarse allowance.
+ * What a reduced model's errors, or iteration's, may be worth. Two models then differ by less than the least move that
+ * makes the step halve, even at the coarse allowance.
  */
 export function modelError(tolerance: number): number {
   return Math.min(tolerance / 4, NEGLIGIBLE_VOLTS) / (2 * COARSE_ALLOWANCE);

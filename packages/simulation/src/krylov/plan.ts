@@ -1,5 +1,5 @@
 import { stepGain } from "../decay.ts";
-import { FIXED } from "../network.ts";
+import { positionsOf } from "../network.ts";
 import { LANES } from "../response.ts";
 import { buildTimeSystem, type Dynamics, type RlcNetwork, type System } from "../system.ts";
 import type { Terminals } from "../terminals.ts";
@@ -67,10 +67,10 @@ export function planKrylov(
   const own = { stepGain: stepGain(network, system, peak), breakEven: breakEven(system), error };
   if (like) return { ...like, ...own };
   const { a, b, value, count } = network.capacitances;
-  const place = (row: number): number => (row === FIXED ? FIXED : system.factor.position[row]);
+  const place = (rows: Int32Array): Int32Array => positionsOf(rows.subarray(0, count), system.factor.position);
   return {
     slow: buildTimeSystem(network, SLOW_STEPS * (system.dynamics as Dynamics).step, 1, system),
-    capacitors: { from: b.subarray(0, count).map(place), to: a.subarray(0, count).map(place) },
+    capacitors: { from: place(b), to: place(a) },
     rootFarads: value.subarray(0, count).map(Math.sqrt),
     lead: LEAD_STEPS,
     order: orderOf(network),
