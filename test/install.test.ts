@@ -67,6 +67,25 @@ test.each(Object.entries(SOURCES))("installed from %s, the command and the typed
   expect(readResult(join(project, "gridgate-out")).verdict).toBe("pass");
 });
 
+// Without --install-links, npm links the command to a clone that it then deletes, and still reports success.
+test("the README's global install gives a command that works", async () => {
+  const [, flags] = /`npm install (.*) <git URL/.exec(readFileSync(join(ROOT, "README.md"), "utf8"));
+  const prefix = tempFolder();
+  const quiet = ["--prefer-offline", "--no-audit", "--no-fund"];
+  await succeed(
+    prefix,
+    "npm",
+    "install",
+    ...flags.split(" "),
+    ...quiet,
+    "--prefix",
+    prefix,
+    await SOURCES["a git URL"](),
+  );
+  await succeed(prefix, join(prefix, "bin/gridgate"), "check", "-c", join(ROOT, "fixtures/transient/gridgate.yml"));
+  expect(readResult(join(prefix, "gridgate-out")).verdict).toBe("pass");
+});
+
 test("the bundle holds no path of this machine, and credits what it includes", () => {
   for (const name of readdirSync(DIST)) expect(readFileSync(join(DIST, name), "latin1").includes(ROOT)).toBe(false);
   const notices = readFileSync(join(DIST, "licenses.txt"), "utf8");
