@@ -50,6 +50,12 @@ export interface Layout {
   readonly y: Float64Array;
 }
 
+/** The value that a node, a capacitor or an inductor starts a transient with, and where the netlist says so. */
+export interface Initial extends Location {
+  readonly index: number;
+  readonly value: number;
+}
+
 /** A flat netlist in SI units. */
 export interface Circuit {
   readonly files: readonly InputFile[];
@@ -65,8 +71,17 @@ export interface Circuit {
   readonly voltageSources: Sources;
   readonly currentSources: CurrentSources;
   readonly waveforms: Waveforms;
-  /** The `.tran` card, in seconds. */
-  readonly tran: { readonly step: number; readonly stop: number } | undefined;
+  /** The `.tran` card, in seconds. With `uic` the transient starts from `initial`, and not from an operating point. */
+  readonly tran: { readonly step: number; readonly stop: number; readonly uic?: true } | undefined;
+  /** Present if the netlist has any initial condition. No list names an index twice. */
+  readonly initial?: {
+    /** Volts, from `.ic`. Never of node 0. */
+    readonly nodes: readonly Initial[];
+    /** Volts of `a` over `b`, from `ic=`. SPICE applies them only with `uic`. */
+    readonly capacitors: readonly Initial[];
+    /** Amperes from `a` to `b` through all `m` copies together, from `ic=`. Likewise. */
+    readonly inductors: readonly Initial[];
+  };
   /** The nodes named on `.print` cards, in order. */
   readonly printed: readonly number[];
   /** Present if any input is DSPF. */

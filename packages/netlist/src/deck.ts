@@ -7,6 +7,7 @@ import type { Circuit, Elements } from "./circuit.ts";
 import type { Problem } from "./diagnostic.ts";
 import { type Definition, newDefinition } from "./hierarchy/definitions.ts";
 import { Evaluator } from "./hierarchy/evaluate.ts";
+import type { Scope } from "./hierarchy/scope.ts";
 import { type Counts, NO_COUNTS } from "./memory/counts.ts";
 import { NameList, NameTable } from "./name-table.ts";
 import { nameAt } from "./names.ts";
@@ -54,6 +55,12 @@ export class Deck {
   /** `.tran`, `.temp` and `.options` cards, which may use parameters defined below them. */
   readonly settings = new CardStore();
   readonly prints = new CardStore();
+  /** `.ic` cards in the order of the flat netlist, each with the instance that it is in. */
+  readonly initials = new CardStore();
+  readonly initialScopes: Scope[] = [];
+  /** Pairs of an element's index and its `ic=`. */
+  readonly capacitorVolts = new NumberList();
+  readonly inductorAmperes = new NumberList();
   /** First lines that may be titles or cards. */
   readonly titles = new CardStore();
   tran: Circuit["tran"];

@@ -1,4 +1,5 @@
 import { finishLayout, tieGroundNets } from "./cards/dspf.ts";
+import { finishInitial } from "./cards/initial.ts";
 import { printedNodes } from "./cards/print.ts";
 import { readSetting } from "./cards/settings.ts";
 import { acceptTitleCalls, readTitleElements } from "./cards/title.ts";
@@ -50,6 +51,7 @@ export function* finish(deck: Deck): Generator<void, Circuit> {
     },
     waveforms,
     tran: deck.tran,
+    ...finishInitial(deck),
     printed: printedNodes(deck),
     ...(deck.dspfFiles.size > 0 && { layout: finishLayout(deck) }),
     diagnostics: deck.problems.list(),

@@ -25,4 +25,5 @@ export {
   waveformRange,
 } from "./waveforms.ts";
 export { type ElementKind, writeElements } from "./write/elements.ts";
+export { initialCards } from "./write/initial.ts";
 export { spiceNode } from "./write/spice-names.ts";

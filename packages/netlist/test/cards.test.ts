@@ -111,8 +111,6 @@ test.each([
   ["R1 a b 1 colour=red", "ignored-parameter"],
   ["R1 a b metal r=1", "undefined-model"],
   [".mystery 1", "ignored-card"],
-  [".ic v(a)=1", "ignored-initial-conditions"],
-  [".tran 1p 1n uic", "ignored-initial-conditions"],
   [".tran 1p 1n\n.tran 1p 2n", "several-tran"],
   [".options rshunt=1k", "ignored-option"],
   [".control\nalter R1 2\n.endc", "ignored-control"],

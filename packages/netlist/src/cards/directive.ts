@@ -10,7 +10,6 @@ import {
 } from "../hierarchy/define.ts";
 import { refuse } from "../problems.ts";
 import { acceptElement } from "./element.ts";
-import { warnInitialConditions } from "./settings.ts";
 
 /** `origin` is which of the circuit's top-level files the card came through. */
 type Directive = (deck: Deck, card: Card, origin: number) => void;
@@ -41,12 +40,12 @@ const DIRECTIVES = new Map<string, Directive>([
   ...each("connect", acceptElement),
   ...each("tran temp opt opti option options", keepSetting),
   ...each("print", (deck, card) => deck.prints.add(card)),
-  ...each("ic", warnInitialConditions),
+  ...each("ic dcvolt nodeset", (deck, card) => deck.open.cards.add(card)),
   ...each("if elseif else endif alter step data del alias malias hdl vec load stim", refuseDirective),
   ...each("dspf_include spef_include ba_file", refuseDirective),
   // Other analyses, output requests and solver hints: none of them changes the circuit.
   ...each("op dc ac noise tf pz sens disto four fft pss sp title width save probe plot graph meas measure", () => {}),
-  ...each("nodeset csparam backanno protect unprotect prot unprot", () => {}),
+  ...each("csparam backanno protect unprotect prot unprot", () => {}),
 ]);
 
 /** Reads a dot card, other than those that steer the reading of files. */

@@ -32,7 +32,7 @@ const FACTORS = ["m", "scale", "tc1", "tc2", "temp", "dtemp"] as const;
 type Factor = (typeof FACTORS)[number];
 
 /** Geometry and noise data, which change nothing once the value is given. */
-const HARMLESS = new Set("l w a area layer lvl x y x1 y1 x2 y2 ac noise noisy ic bv_max".split(" "));
+const HARMLESS = new Set("l w a area layer lvl x y x1 y1 x2 y2 ac noise noisy bv_max".split(" "));
 /** Other simulators' built-in parasitics and non-linear forms. */
 const UNSUPPORTED = new Set("rser lser rpar cpar rlshunt r c q flux vc1 vc2".split(" "));
 
@@ -45,6 +45,7 @@ interface Written extends Record<Factor, number | undefined> {
   /** A bare name: a model, or a parameter that gives the value. */
   name: number | undefined;
   ignored: string | undefined;
+  initial: number | undefined;
 }
 
 function isFactor(key: string): key is Factor {
@@ -60,6 +61,7 @@ function readKey(deck: Deck, card: Card, scope: Scope | undefined, kind: Passive
     to.value = wordValue(deck, card, scope, at + 1);
     to.keyed = true;
   } else if (isFactor(key)) to[key] = wordValue(deck, card, scope, at + 1);
+  else if (key === "ic") to.initial = kind === RESISTOR ? undefined : wordValue(deck, card, scope, at + 1);
   else if (key === "tc") {
     to.tc1 = wordValue(deck, card, scope, at + 1);
     if (at + 2 === words.count || words.has(at + 2, KEY)) return at + 2;
@@ -88,6 +90,7 @@ function readWritten(deck: Deck, card: Card, scope: Scope | undefined, kind: Pas
     temp: undefined,
     dtemp: undefined,
     ignored: undefined,
+    initial: undefined,
   };
   for (let at = 0; at < words.count; ) {
     if (words.has(at, KEY)) {
@@ -150,9 +153,7 @@ function applyModel(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, wri
 }
 
 /** The value of a card that is more than a plain number, or NaN if it has to wait for a scope. */
-function fullValue(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind): number {
-  requireNodes(card);
-  const written = readWritten(deck, card, scope, kind);
+function fullValue(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind, written: Written): number {
   if (written.name !== undefined || written.tc1 !== undefined || written.tc2 !== undefined) {
     if (!scope) return Number.NaN;
     applyModel(deck, card, scope, kind, written);
@@ -163,7 +164,7 @@ function fullValue(deck: Deck, card: Card, scope: Scope | undefined, kind: Passi
   }
   const copies = written.m ?? 1;
   const value = written.value * (written.scale ?? 1);
-  if (!scope && Number.isNaN(value + copies)) return Number.NaN;
+  if (!scope && Number.isNaN(value + copies + (written.initial ?? 0))) return Number.NaN;
   if (written.ignored !== undefined) warnIgnored(deck, card, written.ignored);
   checkMultiplier(card, copies);
   return kind.adds ? value * copies : value / copies;
@@ -179,17 +180,26 @@ export function readPassive(
 ): boolean {
   const { bytes, fields } = card;
   let value = Number.NaN;
+  let initial: number | undefined;
   if (card.fieldCount === 4) {
     const keyed = bytes[fields[6] + 1] === EQUALS && LOWER[bytes[fields[6]]] === card.letter();
     value = cardValue(card, keyed ? fields[6] + 2 : fields[6], fields[7]);
   }
   if (!Number.isFinite(value)) {
-    value = fullValue(deck, card, scope, kind);
+    requireNodes(card);
+    const written = readWritten(deck, card, scope, kind);
+    value = fullValue(deck, card, scope, kind, written);
+    initial = written.initial;
     if (!scope && Number.isNaN(value)) return false;
   }
   if (scope) value = kind.adds ? value * scope.multiplier : value / scope.multiplier;
   if (!(value >= 0 && value < Number.POSITIVE_INFINITY)) refuseValue(card, kind, value);
   addElement(deck, scope, card, to, value);
+  if (initial !== undefined) {
+    const pairs = kind === CAPACITOR ? deck.capacitorVolts : deck.inductorAmperes;
+    pairs.push(to.names.count - 1);
+    pairs.push(initial);
+  }
   return true;
 }
 

@@ -1,23 +1,17 @@
-import { isGround } from "../builder.ts";
 import { GROUND } from "../circuit.ts";
 import type { Deck } from "../deck.ts";
-import { findIn } from "../names.ts";
+import { findNode } from "../hierarchy/scope.ts";
 import { quoted } from "../problems.ts";
 
 /** A function of one or two names, each of which may hold one pair of parentheses. */
 const OUTPUT = /(?<!\w)(\w+) ?\(((?:[^()]|\([^()]{0,99}\)){0,4200})\)/g;
-
-function findNode(deck: Deck, name: string): number {
-  const bytes = Buffer.from(name);
-  return isGround(bytes, 0, bytes.length) ? GROUND : findIn(deck.nodes.table, name);
-}
 
 /** The nodes whose voltages the `.print` cards ask for, each once. */
 export function printedNodes(deck: Deck): number[] {
   const printed = new Set<number>();
   deck.eachCard(deck.prints, (card) => {
     for (const [output, quantity, names] of card.rest().matchAll(OUTPUT)) {
-      const [node, reference = GROUND] = names.split(",").map((name) => findNode(deck, name.trim()));
+      const [node, reference = GROUND] = names.split(",").map((name) => findNode(deck, undefined, name.trim()));
       const isVoltage = quantity.toLowerCase() === "v" && reference === GROUND;
       if (isVoltage && node >= 0) printed.add(node);
       else {

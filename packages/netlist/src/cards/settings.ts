@@ -8,19 +8,13 @@ import { KEY } from "./words.ts";
 /** Options that add elements to the circuit. */
 const CIRCUIT_OPTIONS = ["rshunt", "cshunt", "rseries"];
 
-export function warnInitialConditions(deck: Deck, card: Card): void {
-  deck.warn(card, {
-    code: "ignored-initial-conditions",
-    message: "Initial conditions are ignored: the grid starts from its DC operating point.",
-  });
-}
-
 /** `.tran step stop [start [maximum step]] [uic]`. Of several, the longest holds. */
 function readTran(deck: Deck, card: Card, top: Scope): void {
   const { words } = deck;
   const times: number[] = [];
+  let uic = false;
   for (let at = 0; at < words.count; at++) {
-    if (words.is(at, "uic")) warnInitialConditions(deck, card);
+    if (words.is(at, "uic")) uic = true;
     else if (words.is(at, "start") && words.has(at, KEY)) at++;
     else if (times.length === 4 || words.has(at, KEY) || words.followsDecimalComma(at)) refuseExtraWord(deck, card, at);
     else times.push(wordValue(deck, card, top, at));
@@ -29,7 +23,10 @@ function readTran(deck: Deck, card: Card, top: Scope): void {
   if (!(step >= 0 && stop > 0 && start < stop) || (step === 0 && !(times[3] > 0))) {
     refuse("bad-tran", "The .tran card needs a step and a stop time above 0.", "For example: .tran 10p 5n");
   }
-  const tran = { step: step || times[3], stop };
+  const tran = { step: step || times[3], stop, ...(uic && { uic: true as const }) };
+  if (deck.tran && deck.tran.uic !== tran.uic) {
+    refuse("bad-tran", "One .tran card has uic and another has not, so they start differently.", "Keep one.");
+  }
   if (deck.tran && (deck.tran.step !== tran.step || deck.tran.stop !== stop)) {
     deck.warn(card, { code: "several-tran", message: "The .tran cards differ; the one that stops last is used." });
   }

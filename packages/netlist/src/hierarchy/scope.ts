@@ -51,6 +51,18 @@ export function namedNode(deck: Deck, scope: Scope | undefined, card: Card, name
   return nodeIn(deck, scope, card, text, 0, text.bytes.length);
 }
 
+/** As `namedNode`, but -1 for a node that no element has named. */
+export function findNode(deck: Deck, scope: Scope | undefined, name: string): number {
+  const text = textOf(Buffer.from(name));
+  const end = text.bytes.length;
+  if (isGround(text.bytes, 0, end)) return GROUND;
+  if (!scope?.prefix.bytes.length || deck.globals.find(text, 0, end) >= 0) return deck.nodes.table.find(text, 0, end);
+  const port = scope.definition.ports.find(text, 0, end);
+  if (port >= 0) return scope.ports[port];
+  const path = fullName(deck, scope, text, 0, end);
+  return deck.nodes.table.find(path, 0, path.length);
+}
+
 /** Adds the element that a card's first three fields name and wire. */
 export function addElement(deck: Deck, scope: Scope | undefined, card: Card, to: ElementsBuilder, value: number): void {
   const { fields } = card;

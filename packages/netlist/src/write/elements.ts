@@ -24,7 +24,14 @@ function appendName(out: ByteList, { text, offsets }: WrittenNames, index: numbe
 }
 
 /** Writes cards from `first` on until the chunk is full, and returns the next to write. */
-function fillChunk(out: ByteList, circuit: Circuit, kind: ElementKind, redundant: Redundant, first: number): number {
+function fillChunk(
+  out: ByteList,
+  circuit: Circuit,
+  kind: ElementKind,
+  redundant: Redundant,
+  initial: ReadonlyMap<number, number>,
+  first: number,
+): number {
   const elements = circuit[kind];
   const { count, a, b, value } = elements;
   const names = writtenElements(elements.names, LETTERS[kind]);
@@ -46,6 +53,7 @@ function fillChunk(out: ByteList, circuit: Circuit, kind: ElementKind, redundant
     out.appendAscii(waveform ? " DC " : " ");
     out.appendAscii(String(value[index]));
     if (waveform && waveform[index] >= 0) appendWaveform(out, circuit, waveform[index]);
+    if (initial.has(index)) out.appendAscii(` ic=${initial.get(index)}`);
     out.push(LINE_FEED);
   }
   return index;
@@ -56,9 +64,11 @@ export function* writeElements(circuit: Circuit, kinds: readonly ElementKind[]):
   const redundant = redundantElements(circuit);
   for (const kind of kinds) {
     const { count } = circuit[kind];
+    const stated = kind === "capacitors" || kind === "inductors" ? circuit.initial?.[kind] : undefined;
+    const initial = new Map(stated?.map(({ index, value }) => [index, value]));
     for (let next = 0; next < count; ) {
       const out = new ByteList(Math.min(CHUNK_BYTES, 128 * (count - next)) + SLACK_BYTES);
-      next = fillChunk(out, circuit, kind, redundant, next);
+      next = fillChunk(out, circuit, kind, redundant, initial, next);
       yield out.contents();
     }
   }
