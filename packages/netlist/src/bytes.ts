@@ -5,6 +5,7 @@ export const LINE_FEED = 10;
 export const CARRIAGE_RETURN = 13;
 export const SPACE = 32;
 export const DOUBLE_QUOTE = 34;
+export const HASH = 35;
 export const DOLLAR = 36;
 export const QUOTE = 39;
 export const OPEN_PARENTHESIS = 40;

@@ -8,10 +8,10 @@ const EXCERPT_LENGTH = 200;
 
 /** One logical line, without its comments, as a range of bytes. One object is reused for card after card. */
 export class Card implements Text {
-  /** The instance named by a `* Sink for` comment above the card; otherwise empty. */
-  sink = new ByteList(32);
-  bytes = this.sink.bytes;
-  view = this.sink.view;
+  /** What comments say of the card: the pin of a `* Sink for` line above it, or a resistor's own `$` comments. */
+  note = new ByteList(32);
+  bytes = this.note.bytes;
+  view = this.note.view;
   start = 0;
   end = 0;
   file = 0;

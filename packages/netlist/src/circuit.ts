@@ -50,6 +50,22 @@ export interface Layout {
   readonly y: Float64Array;
 }
 
+/** What an extractor says of each resistor's shape. */
+export interface Drawing {
+  /** An index into `layers`, or -1. */
+  readonly layer: Int32Array;
+  readonly layers: readonly string[];
+  /** In metres, or NaN where it is not stated. A via, which has an area instead, has length 0. */
+  readonly width: Float64Array;
+  readonly length: Float64Array;
+}
+
+/** What a comment calls the net that a node is on. */
+export interface NetLabel {
+  readonly node: number;
+  readonly name: string;
+}
+
 /** The value that a node, a capacitor or an inductor starts a transient with, and where the netlist says so. */
 export interface Initial extends Location {
   readonly index: number;
@@ -86,6 +102,10 @@ export interface Circuit {
   readonly printed: readonly number[];
   /** Present if any input is DSPF. */
   readonly layout?: Layout;
+  /** Present if any resistor states its layer or size. */
+  readonly drawing?: Drawing;
+  /** From each OpenROAD deck's title and first `* Sink for` comment, if there are any. */
+  readonly labels?: readonly NetLabel[];
   readonly diagnostics: readonly Diagnostic[];
 }
 

@@ -2,8 +2,9 @@ import { ElementsBuilder, NodesBuilder, NumberList, WaveformsBuilder } from "./b
 import { ByteList } from "./bytes.ts";
 import { Card } from "./card.ts";
 import { CardStore } from "./card-store.ts";
+import { DrawingBuilder } from "./cards/drawing.ts";
 import { Words } from "./cards/words.ts";
-import type { Circuit, Elements } from "./circuit.ts";
+import type { Circuit, Elements, NetLabel } from "./circuit.ts";
 import type { Problem } from "./diagnostic.ts";
 import { type Definition, newDefinition } from "./hierarchy/definitions.ts";
 import { Evaluator } from "./hierarchy/evaluate.ts";
@@ -55,18 +56,26 @@ export class Deck {
   /** `.tran`, `.temp` and `.options` cards, which may use parameters defined below them. */
   readonly settings = new CardStore();
   readonly prints = new CardStore();
-  /** `.ic` cards in the order of the flat netlist, each with the instance that it is in. */
-  readonly initials = new CardStore();
-  readonly initialScopes: Scope[] = [];
+  /** The dot cards that wait until every name is known, in the order of the flat netlist, each with its instance. */
+  readonly deferred = new CardStore();
+  readonly deferredScopes: Scope[] = [];
   /** Pairs of an element's index and its `ic=`. */
   readonly capacitorVolts = new NumberList();
   readonly inductorAmperes = new NumberList();
   /** First lines that may be titles or cards. */
   readonly titles = new CardStore();
   tran: Circuit["tran"];
+  severalSteps = false;
   temperature: number | undefined;
   severalTemperatures = false;
   nominalTemperature = ROOM_TEMPERATURE;
+  /** `.options parhier=global` and `cshunt`. */
+  outerParametersHold = false;
+  shunt: { farads: number; file: number; line: number } | undefined;
+
+  readonly drawing = new DrawingBuilder();
+  /** By file. */
+  readonly sinkPins = new Map<number, NetLabel>();
 
   readonly dspfFiles = new Set<number>();
   readonly pinInstances = new NameList();
@@ -107,11 +116,11 @@ export class Deck {
   }
 
   /** Visits stored cards, recording each refusal as an error on its card. */
-  eachCard(store: CardStore, visit: (card: Card) => void): void {
+  eachCard(store: CardStore, visit: (card: Card, index: number) => void): void {
     const card = new Card();
     for (let index = 0; index < store.count; index++) {
       try {
-        visit(store.load(index, card));
+        visit(store.load(index, card), index);
       } catch (thrown) {
         this.reject(card, thrown);
       }

@@ -1,5 +1,6 @@
 import { CARRIAGE_RETURN, DOT, LINE_FEED, STAR } from "./bytes.ts";
 import type { Card } from "./card.ts";
+import { readCommand } from "./cards/control.ts";
 import { readDirective } from "./cards/directive.ts";
 import { acceptElement } from "./cards/element.ts";
 import { hasElementShape, isPlainlyCard } from "./cards/title.ts";
@@ -129,10 +130,8 @@ export class FileParser {
   }
 
   private passOver(card: Card): void {
-    if (this.skipped?.closing === ".endc" && /^(alter|altermod|alterparam|source|circbyline)$/i.test(card.field(0))) {
-      const message = `The .control block is not run, so its ${quoted(card.field(0))} does not change the circuit.`;
-      this.deck.warn(card, { code: "ignored-control", message });
-    } else if (this.ended && mayBeElement(card)) refuseAfterEnd();
+    if (this.skipped?.closing === ".endc") readCommand(this.deck, card);
+    else if (this.ended && mayBeElement(card)) refuseAfterEnd();
   }
 
   private takeDotCard(card: Card, keyword: string): void {
@@ -179,7 +178,8 @@ export class FileParser {
     const { deck, via } = this;
     const file = this.path();
     if (lastLine !== "" && !this.hasEnd && !/^\.(ends|eom|endl|endc|op)\b/i.test(lastLine)) {
-      deck.problems.add(via ? "warning" : "error", {
+      // Files of parameters and models are typed by hand, and often lack the last line break.
+      deck.problems.add(via && /^[.*]/.test(lastLine) ? "warning" : "error", {
         code: "truncated-file",
         message: "The file stops in the middle of a line and has no .end, so it seems to be cut short.",
         hint: "Write it again. If it is complete, add a line break or .end.",
@@ -199,6 +199,11 @@ export class FileParser {
       const message = `The file ends before the .ends of subcircuit ${quoted(deck.open.name)}.`;
       deck.problems.add("error", { code: "unclosed-block", message, ...deck.open.place });
     }
+  }
+
+  /** Whether it defines sections, all of them closed. */
+  hasSections(): boolean {
+    return this.sections.length > 0 && !this.skipped;
   }
 
   isEmpty(): boolean {

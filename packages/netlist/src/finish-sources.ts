@@ -32,13 +32,21 @@ function fillDefaults({ kinds, starts, data }: Waveforms, index: number, tran: C
   return undefined;
 }
 
+function takesStep({ kinds, starts, data }: Waveforms, index: number): boolean {
+  const [from, to] = kinds[index] === PULSE ? [3, 5] : kinds[index] === EXPONENTIAL ? [2, 6] : [0, 0];
+  return data.subarray(starts[index] + from, starts[index] + to).includes(0);
+}
+
 /** Settles the defaults of the sources' waveforms, and the DC value of each source that states none. */
 export function finishSources(deck: Deck, from: ElementsBuilder, indices: NumberList, waveforms: Waveforms): Sources {
   const sources = { ...from.finish(), waveform: new Int32Array(indices.finish()) };
   const { count, value, waveform } = sources;
   for (let source = 0; source < count; source++) {
     if (waveform[source] < 0) continue;
-    const fault = fillDefaults(waveforms, waveform[source], deck.tran);
+    const fault =
+      deck.severalSteps && takesStep(waveforms, waveform[source])
+        ? "takes an edge's time from the step of .tran, and the .tran cards differ in it."
+        : fillDefaults(waveforms, waveform[source], deck.tran);
     if (Number.isNaN(value[source])) value[source] = waveformAt(waveforms, waveform[source], 0);
     if (fault) deck.rejectElement(sources, source, "bad-waveform", fault);
     else if (!Number.isFinite(value[source])) deck.rejectElement(sources, source, "non-finite-value", "is not finite.");

@@ -1,9 +1,11 @@
 import { finishLayout, tieGroundNets } from "./cards/dspf.ts";
 import { finishInitial } from "./cards/initial.ts";
+import { addShunts } from "./cards/options.ts";
 import { printedNodes } from "./cards/print.ts";
 import { readSetting } from "./cards/settings.ts";
 import { acceptTitleCalls, readTitleElements } from "./cards/title.ts";
-import type { Circuit } from "./circuit.ts";
+import { checkUnknownCards } from "./cards/unknown.ts";
+import type { Circuit, NetLabel } from "./circuit.ts";
 import type { Deck } from "./deck.ts";
 import { finishCouplings } from "./finish-couplings.ts";
 import { finishSources } from "./finish-sources.ts";
@@ -13,13 +15,22 @@ import { quoted } from "./problems.ts";
 
 function checkCalled(deck: Deck): void {
   const uncalled = [...deck.top.subcircuits.values()].at(-1);
-  if (!uncalled || deck.nodes.table.list.count > 1 || deck.top.cards.count > 0) return;
+  if (!uncalled || deck.nodes.table.list.count > 1 || deck.top.cards.count > deck.deferred.count) return;
   deck.problems.add("error", {
     code: "nothing-called",
     message: `The netlist defines subcircuits, such as ${quoted(uncalled.name)}, but calls none, so it has no elements.`,
     hint: "Add an X card that calls the top one, here or in a second netlist with the supplies.",
     ...uncalled.place,
   });
+}
+
+/** A title speaks of the first node that its file makes. */
+function netLabels({ nodes, sinkPins }: Deck, count: number): NetLabel[] {
+  const titles = [...nodes.netOfFile].map(([file, name]) => ({
+    node: nodes.file.subarray(0, count).indexOf(file, 1),
+    name,
+  }));
+  return [...titles, ...sinkPins.values()].filter(({ node }) => node > 0);
 }
 
 /** Does all that had to wait for the last file. Yields now and then. Errors are left in `deck.problems`. */
@@ -30,11 +41,15 @@ export function* finish(deck: Deck): Generator<void, Circuit> {
   yield* expand(deck, top);
   readTitleElements(deck, top);
   tieGroundNets(deck);
+  addShunts(deck);
+  checkUnknownCards(deck);
   checkCalled(deck);
 
   const nodes = deck.nodes.table.list.finish();
   const inductors = deck.inductors.finish();
   const waveforms = deck.waveforms.finish();
+  const drawing = deck.drawing.finish(deck.resistors.names.count);
+  const labels = netLabels(deck, nodes.count);
   return {
     files: deck.files,
     nodes,
@@ -54,6 +69,8 @@ export function* finish(deck: Deck): Generator<void, Circuit> {
     ...finishInitial(deck),
     printed: printedNodes(deck),
     ...(deck.dspfFiles.size > 0 && { layout: finishLayout(deck) }),
+    ...(drawing && { drawing }),
+    ...(labels.length > 0 && { labels }),
     diagnostics: deck.problems.list(),
   };
 }

@@ -45,7 +45,7 @@ class Reader {
   /** The definitions that each file or section has put elements into. */
   private readonly filled = new Map<string, Set<Definition>>();
   /** Files read whole that define sections, and files of which a section was read. */
-  private readonly withSections = new Map<string, string>();
+  private readonly withSections = new Map<string, { file: string; isLibrary: boolean }>();
   private readonly libraries = new Set<string>();
   private readings = 0;
   private bytesDone = 0;
@@ -69,10 +69,11 @@ class Reader {
     });
     this.watch.begin(files);
     for (const [origin, file] of files.entries()) await this.read([{ file }], origin);
-    for (const [realPath, file] of this.withSections) {
+    for (const [realPath, { file, isLibrary }] of this.withSections) {
       if (this.libraries.has(realPath)) continue;
       const message = "The file has .lib sections, and none of them is read.";
-      this.deck.problems.add("warning", { code: "unread-sections", message, hint: "Use `.lib file section`.", file });
+      const hint = "Choose one with `.lib file section`, or remove them.";
+      this.deck.problems.add(isLibrary ? "error" : "warning", { code: "unread-sections", message, hint, file });
     }
   }
 
@@ -117,8 +118,9 @@ class Reader {
       throw placed(thrown, { file: file.shown });
     }
     deck.files[index].sha256 = hash.digest("hex");
-    this.checkContent(reading, parser);
-    if (open.elementCount > elementsBefore) this.checkOnce(reading, open);
+    const hasElements = open.elementCount > elementsBefore;
+    this.checkContent(reading, parser, hasElements);
+    if (hasElements) this.checkOnce(reading, open);
   }
 
   private countText(bytes: number, reread: boolean): void {
@@ -150,7 +152,7 @@ class Reader {
     await this.read([...chain, reading], origin);
   }
 
-  private checkContent({ file, via }: Reading, parser: FileParser): void {
+  private checkContent({ file, via }: Reading, parser: FileParser, hasElements: boolean): void {
     if (via?.section !== undefined) {
       this.libraries.add(file.realPath);
       if (parser.sections.includes(via.section)) return;
@@ -161,12 +163,14 @@ class Reader {
         ...via.place,
       });
     }
-    if (parser.sections.length > 0) this.withSections.set(file.realPath, file.shown);
+    // A netlist may keep spare sections beside its circuit. A file that is there for its sections has to give one.
+    const isLibrary = via !== undefined || !hasElements;
+    if (parser.hasSections()) this.withSections.set(file.realPath, { file: file.shown, isLibrary });
     if (!parser.isEmpty()) return;
-    this.deck.problems.add(via ? "warning" : "error", {
+    this.deck.problems.add(via && file.size > 0 ? "warning" : "error", {
       code: "empty-file",
       message: "The file holds no cards.",
-      hint: "Check that the tool that wrote it ran to its end.",
+      hint: `Check that the tool that wrote it ran to its end.${via ? " If it is meant to be empty, put a comment in it." : ""}`,
       file: file.shown,
     });
   }

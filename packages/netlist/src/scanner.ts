@@ -3,6 +3,8 @@ import {
   BAR,
   ByteList,
   CARRIAGE_RETURN,
+  DOLLAR,
+  HASH,
   LINE_FEED,
   PLUS,
   SLASH,
@@ -13,6 +15,8 @@ import {
   textOf,
 } from "./bytes.ts";
 import { Card } from "./card.ts";
+import { checkCommentCommand } from "./cards/control.ts";
+import { LETTER_R } from "./cards/letters.ts";
 import { formatBytes, LIMITS } from "./limits.ts";
 import { refuse } from "./problems.ts";
 
@@ -58,6 +62,7 @@ export class Scanner {
   private readonly joined = new ByteList();
   /** The last line ended in a backslash. */
   private continued = false;
+  private isResistor = false;
   private sink = new ByteList(32);
   private block: Text = this.joined;
   private position = 0;
@@ -119,15 +124,16 @@ export class Scanner {
     const { card } = this;
     const stop = card.split(this.block, start);
     card.line = this.line + 1;
-    if (this.sink.length > 0) [card.sink, this.sink] = [this.sink, card.sink];
-    else card.sink.length = 0;
+    this.isResistor = card.letter() === LETTER_R;
+    if (this.sink.length > 0 && !this.isResistor) [card.note, this.sink] = [this.sink, card.note];
+    else card.note.length = 0;
     this.sink.length = 0;
     this.waiting = "in-place";
     if (card.bytes[card.end - 1] === BACKSLASH) {
       this.join();
       this.takeBackslash();
     }
-    return lineEnd(card.bytes, stop);
+    return this.endLine(stop);
   }
 
   private continuation(start: number): number {
@@ -143,7 +149,18 @@ export class Scanner {
     joined.push(SPACE);
     joined.append(next, start, next.end);
     this.takeBackslash();
-    return lineEnd(next.bytes, stop);
+    return this.endLine(stop);
+  }
+
+  /** Skips a card's trailing comment, but keeps a resistor's, where extractors write its layer and size. */
+  private endLine(stop: number): number {
+    const { block, card } = this;
+    const end = lineEnd(block.bytes, stop);
+    if (block.bytes[stop] === DOLLAR && this.isResistor && card.note.length < LIMITS.nameBytes) {
+      card.note.push(SPACE);
+      card.note.append(block, stop, end);
+    }
+    return end;
   }
 
   /** Two backslashes, or one on its own, continue a card. One that ends a name is part of the name. */
@@ -161,16 +178,17 @@ export class Scanner {
     this.waiting = "joined";
   }
 
-  /** Skips a comment, keeping the instance from OpenROAD's `* Sink for instance/pin`. */
+  /** Skips a comment, keeping the pin of OpenROAD's `* Sink for instance/pin`. */
   private comment(start: number): number {
     const { bytes } = this.block;
+    if (bytes[start + 1] === HASH && bytes[start] === STAR) {
+      checkCommentCommand(bytes.toString("utf8", start + 2, lineEnd(bytes, start)).trim());
+    }
     const name = start + SINK_COMMENT.length;
     if (!spells(bytes, start, name, SINK_COMMENT)) return lineEnd(bytes, start);
     const end = fieldEnd(bytes, name);
-    let pin = end - 1;
-    while (pin > name && bytes[pin] !== SLASH) pin--;
     this.sink.length = 0;
-    this.sink.append(this.block, name, pin > name ? pin : end);
+    this.sink.append(this.block, name, end);
     return lineEnd(bytes, end);
   }
 }

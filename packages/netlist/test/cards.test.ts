@@ -37,6 +37,8 @@ test.each([
   ["R1 a b 2 tc1=0.01\n.temp 127", "R1 a b 4"],
   ["R1 a b metal r=2\n.model metal r (tc1=0.01 tnom=25)\n.options temp=75", "R1 a b 3"],
   ["R1 a b metal\n.model metal r r=7", "R1 a b 7"],
+  ["R1 a b 2 metal mult=1\n.model metal res r=1 rsh=0.1 vc1r=0", "R1 a b 2"],
+  ["*#### source of the data\nR1 a b\n*# Source file: top.def\n+ 2", "R1 a b 2"],
   ["I1 a 0 2m m=3", "I1 a 0 0.006"],
   ["I1 a 0 dc=2m AC 1 90", "I1 a 0 0.002"],
   ["I1 a 0 1m pulse(2m, 5m, 0,  1n, 1n, 1n, 5n)", "I1 a 0 0.001"],
@@ -100,6 +102,24 @@ test.each([
   ["+ 1 2", "stray-continuation"],
   [".alter", "unsupported-card"],
   [".if (a)", "unsupported-card"],
+  [".inlcude more", "unsupported-card"],
+  [".tarn 1p 1n", "unsupported-card"],
+  [".temperature 125", "unsupported-card"],
+  [".merge package.sp", "unsupported-card"],
+  [".short a b\nR1 a b 1", "unsupported-card"],
+  [".remove Rvia\nRvia a b 1", "unsupported-card"],
+  [".vary r 10%\n.param r=1", "unsupported-card"],
+  ["*#alter R1 20", "unsupported-card"],
+  [".options rshunt=1k", "unsupported-parameter"],
+  [".options post rseries=1m", "unsupported-parameter"],
+  ["R1 a b 1 mult=2", "unsupported-parameter"],
+  ["C1 a b 1n esr=5m", "unsupported-parameter"],
+  ["R1 a b 1 tnom=25", "unsupported-parameter"],
+  ["R1 a b 1 metal\n.model metal r vc1r=0.1", "unsupported-parameter"],
+  ["R1 a b 1 metal\n.model metal res r=2", "unsupported-parameter"],
+  ["R1 a b metal r=1\n.temp 125", "unknown-model"],
+  ["R1 a b 1 tce=1\n.temp 25 125", "several-temperatures"],
+  ["I1 a 0 pulse(0 1)\n.tran 1p 1n\n.tran 1n 9n", "bad-waveform"],
   [".tran 1n", "bad-tran"],
   [".control\nR1 a b 1", "unclosed-block"],
   [".include more.sp", "include-unavailable"],
@@ -112,11 +132,24 @@ test.each([
   ["R1 a b metal r=1", "undefined-model"],
   [".mystery 1", "ignored-card"],
   [".tran 1p 1n\n.tran 1p 2n", "several-tran"],
-  [".options rshunt=1k", "ignored-option"],
-  [".control\nalter R1 2\n.endc", "ignored-control"],
+  [".simulator lang=spice", "ignored-card"],
+  [".options rshunt=1e12", "ignored-option"],
   [".print tran v(nowhere)", "ignored-print"],
   ["I1 a 0 pulse(0 1 0 1n 1n 0 5n)", "zero-pulse-width"],
 ])("warns of %j", (text, code) => expect(codes(parse(text))).toEqual([code]));
+
+test.each(["alter R1 2", "altermod metal tc1=1", "source more.sp", "option temp=125", "set temp = 125"])(
+  "refuses the command %j",
+  async (command) => {
+    expect(await errors(() => parse(".control", command, ".endc"))).toMatchObject([
+      { code: "unsupported-card", line: 3 },
+    ]);
+  },
+);
+
+test("takes a tran command for the card", () => {
+  expect(parse(".control", "tran 10p 5n uic", ".endc").tran).toEqual({ step: 1e-11, stop: 5e-9, uic: true });
+});
 
 test("reports several kinds at once and counts repeats", async () => {
   const found = await errors(() => parse("R1 a b -1", "R2 a b -2 ; note", "V1 a 0", "R3 a b -3"));
@@ -129,6 +162,14 @@ test("reports several kinds at once and counts repeats", async () => {
 test("a card after .end is neither read nor dropped", async () => {
   expect(await errors(() => parse("R1 a 0 1", ".end", "I1 a 0 1"))).toMatchObject([
     { code: "card-after-end", line: 4 },
+  ]);
+});
+
+test("keeps what OpenROAD's comments call a net", () => {
+  const { labels } = parseCircuit("* Netlist for core on default\nR0 a b 1\n* Sink for u1/VPWR\nI0 b 0 1m\n");
+  expect(labels).toEqual([
+    { node: 1, name: "core" },
+    { node: 2, name: "VPWR" },
   ]);
 });
 

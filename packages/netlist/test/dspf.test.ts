@@ -53,3 +53,23 @@ test("a ground net that is extracted is not shorted to node 0", () => {
 test("a transistor in the instance section is still refused", () => {
   expect(() => parseCircuit(RAIL.replace("Xu1", "Mu1"))).toThrow("MOS transistor");
 });
+
+test.each([
+  ["$M1 $L=10 $W=0.5 $lvl=1", "M1", 0.5, 10],
+  ["$l=1e-05 $w=5e-07 $layer=M1", "M1", 0.5, 10],
+  ["$M1\n+ $w=0.5u $l=10u", "M1", 0.5, 10],
+  ["layer=M1 W=0.5 L=10u", "M1", 0.5, 10],
+  ["$lvl=4 $w=0.5", "4", 0.5, Number.NaN],
+  ["$via1 $a=0.01", "via1", Number.NaN, 0],
+  ["$ the last stretch", undefined, Number.NaN, Number.NaN],
+])("reads a resistor's layer and size from %j", (extras, name, wide, long) => {
+  const { drawing } = parseCircuit(RAIL.replace("u1:VPWR 4", () => `u1:VPWR 4 ${extras}`));
+  const { layer, layers, width, length } = drawing;
+  const microns = (metres) => Number((1e6 * metres).toPrecision(9));
+  expect([...layer].map((index) => layers[index])).toEqual(["metal2", undefined, name, undefined]);
+  expect([microns(width[2]), microns(length[2])]).toEqual([wide, long]);
+});
+
+test("outside DSPF, a comment's word alone is no layer", () => {
+  expect(parseCircuit("* deck\nR1 a b 1 $socket\n")).not.toHaveProperty("drawing");
+});

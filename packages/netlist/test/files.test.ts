@@ -127,22 +127,32 @@ describe("includes", () => {
   });
 
   test.each([
-    [".include corners.lib\n", "unread-sections"],
+    [".lib spare\nR2 a 0 1\n.endl\nR1 a 0 1\n", "unread-sections"],
     [".include empty.sp\n", "empty-file"],
     [".include cut.sp\n", "truncated-file"],
   ])("warn of %j", async (top, code) => {
-    const files = { "top.sp": top, "corners.lib": LIBRARY, "empty.sp": "", "cut.sp": "R1 a 0 1" };
+    const files = { "top.sp": top, "empty.sp": "* no decaps yet\n", "cut.sp": ".param r=1" };
     expect(codes(await read(files))).toEqual([code]);
   });
 
   test.each([
     [".lib corners.lib slaw\n", { code: "unknown-section", file: "top.sp", line: 1 }],
     [".lib corners.lib\nR1 a 0 1\n", { code: "unclosed-block", line: 1 }],
+    [".include corners.lib\n", { code: "unread-sections", file: "corners.lib" }],
+    [".include empty.sp\n", { code: "empty-file", file: "empty.sp" }],
+    [".include cut.sp\n", { code: "truncated-file", file: "cut.sp", line: 1 }],
     ["\n.include gone.sp\n", { code: "missing-file", file: "top.sp", line: 2 }],
     [".include r.sp\n.include r.sp\n", { code: "repeated-file", line: 2 }],
     [".include a.sp\n", { code: "include-cycle", message: "A file includes itself: top.sp -> a.sp -> top.sp." }],
   ])("refuse %j", async (top, expected) => {
-    const files = { "top.sp": top, "corners.lib": LIBRARY, "a.sp": ".include top.sp\n", "r.sp": "R1 a 0 1\n" };
+    const files = {
+      "top.sp": top,
+      "corners.lib": LIBRARY,
+      "a.sp": ".include top.sp\n",
+      "r.sp": "R1 a 0 1\n",
+      "empty.sp": "",
+      "cut.sp": "I1 a 0 1.5",
+    };
     expect(await errors(() => read(files))).toMatchObject([expected]);
   });
 

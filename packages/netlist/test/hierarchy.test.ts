@@ -77,6 +77,18 @@ test("warns of a redefined parameter and of an override with no effect", () => {
   expect(codes(circuit)).toEqual(["redefined-parameter", "unknown-override"]);
 });
 
+test.each([
+  ".param r=1\nX1 n s r=9\n.subckt s a\nR1 a 0 {r}\n.ends",
+  ".param r=1\nX1 n s\n.subckt s a r=9\nR1 a 0 {r}\n.ends\n.options parhier=global",
+])("refuses a parameter whose value depends on the simulator: %j", async (text) => {
+  expect(await errors(() => parse(text))).toMatchObject([{ code: "ambiguous-parameter", line: 3 }]);
+});
+
+test("parhier=global is no obstacle where no name is defined twice", () => {
+  const circuit = parse(".options parhier=global\n.param k=2\nX1 n s r=3\n.subckt s a r=9\nR1 a 0 {k*r}\n.ends");
+  expect([cards(circuit), codes(circuit)]).toEqual([["X1.R1 n 0 6"], []]);
+});
+
 const SUBCIRCUIT = ".subckt pad a b\nR1 a b 1\n.ends";
 
 test.each([

@@ -50,6 +50,24 @@ R1 n vdd {k*3}
     }
   });
 
+  test("temperature coefficients, on cards and in models", () => {
+    const forms = ["2 both", "2 both tc1=0.02", "2 both tce=0.2", "2 tce=0.4 tc1=0.01", "2 both dtemp=10", "2 cold"];
+    const deck = [
+      ".temp 125\n.model both r tce=0.4 tc1=0.01\n.model cold r tce=-0.3 tnom=0",
+      ...forms.map((form, n) => `I${n} 0 n${n} 1\nR${n} n${n} 0 ${form}`),
+    ].join("\n");
+    const found = ngspice(deck, ["op", "print all"]);
+    const { value } = parse(deck).resistors;
+    for (const [n, form] of forms.entries()) expect(value[n], form).toBeCloseTo(found.get(`n${n}`), 9);
+  });
+
+  test("cshunt", () => {
+    const deck = "V1 p 0 1\nR1 p a 1k\nR2 a b 1k\nI1 b 0 pwl(0 0 1p 0.1m)";
+    const commands = ["tran 1p 2n", "meas tran at find v(b) at=1n"];
+    const flat = ngspice(written(parse(deck, ".options cshunt=1p")), commands);
+    expect(flat.get("at")).toBeCloseTo(ngspice(`${deck}\n.options cshunt=1p`, commands).get("at"), 5);
+  });
+
   test("waveforms and their defaults, as read and as written", () => {
     const shapes = [
       ...["pulse(0 1)", "pulse(1 2 1n 0 0 2n)", "pulse(0 1 0 1n 1n 0 5n)", "pulse(0 1 0 1n 1n 1n 4n 1)"],

@@ -15,6 +15,13 @@ import { acceptElement } from "./element.ts";
 type Directive = (deck: Deck, card: Card, origin: number) => void;
 
 function keepSetting(deck: Deck, card: Card): void {
+  if (deck.open !== deck.top && /^\.temp$/i.test(card.field(0))) {
+    refuse(
+      "unsupported-card",
+      "Simulators disagree on a .temp inside a subcircuit.",
+      "Move it out, or give the elements temp=.",
+    );
+  }
   deck.settings.add(card);
 }
 
@@ -40,23 +47,17 @@ const DIRECTIVES = new Map<string, Directive>([
   ...each("connect", acceptElement),
   ...each("tran temp opt opti option options", keepSetting),
   ...each("print", (deck, card) => deck.prints.add(card)),
-  ...each("ic dcvolt nodeset", (deck, card) => deck.open.cards.add(card)),
   ...each("if elseif else endif alter step data del alias malias hdl vec load stim", refuseDirective),
-  ...each("dspf_include spef_include ba_file", refuseDirective),
+  ...each("dspf_include spef_include ba_file scale stimulus mc modif equiv", refuseDirective),
   // Other analyses, output requests and solver hints: none of them changes the circuit.
   ...each("op dc ac noise tf pz sens disto four fft pss sp title width save probe plot graph meas measure", () => {}),
-  ...each("csparam backanno protect unprotect prot unprot", () => {}),
+  ...each("lin net lprobe fourier extract wave biaschk csparam backanno protect unprotect prot unprot", () => {}),
 ]);
 
-/** Reads a dot card, other than those that steer the reading of files. */
+/** Reads a dot card, other than those that steer the reading of files. An `.ic`, or one that is not known, has to wait. */
 export function readDirective(deck: Deck, card: Card, keyword: string, origin: number): void {
   const directive = DIRECTIVES.get(keyword);
   if (directive) directive(deck, card, origin);
   else if (/^\.\d/.test(keyword)) refuse("unknown-card", "A line starts with a number.", "Continue a card with `+`.");
-  else {
-    deck.warn(card, {
-      code: "ignored-card",
-      message: `The card ${card.label()} is not known, and is ignored.`,
-    });
-  }
+  else deck.open.cards.add(card);
 }

@@ -5,7 +5,6 @@ import { addElement, type Scope } from "../hierarchy/scope.ts";
 import { quoted, refuse } from "../problems.ts";
 import { readCoupling } from "./coupling.ts";
 import { readDspf } from "./dspf.ts";
-import { keepInitial } from "./initial.ts";
 import {
   LETTER_C,
   LETTER_I,
@@ -55,9 +54,10 @@ export function readElement(deck: Deck, card: Card, scope: Scope | undefined): b
       readDspf(deck, card, scope);
       return true;
     case DOT:
-      // The dot cards that name an instance's nodes: `.connect`, and those of initial voltages.
-      if (scope && card.field(0).toLowerCase() !== ".connect") keepInitial(deck, card, scope);
-      else if (card.fieldCount === 3) addElement(deck, scope, card, deck.resistors, 0);
+      if (scope && card.field(0).toLowerCase() !== ".connect") {
+        deck.deferred.add(card);
+        deck.deferredScopes.push(scope);
+      } else if (card.fieldCount === 3) addElement(deck, scope, card, deck.resistors, 0);
       else refuse("bad-card", "Expected `.connect node node`.");
       return true;
     default:

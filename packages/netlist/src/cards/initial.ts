@@ -2,21 +2,14 @@ import type { ElementsBuilder, NumberList } from "../builder.ts";
 import type { Card } from "../card.ts";
 import { type Circuit, GROUND, type Initial } from "../circuit.ts";
 import type { Deck } from "../deck.ts";
-import { findNode, type Scope } from "../hierarchy/scope.ts";
+import { findNode } from "../hierarchy/scope.ts";
 import { nearestNames } from "../names.ts";
 import { didYouMean, quoted, refuse } from "../problems.ts";
 import { refuseExtraWord, wordValue } from "./word-value.ts";
 import { ENCLOSED, KEY } from "./words.ts";
 
-function isNodeset(card: Card): boolean {
-  return card.field(0).toLowerCase() === ".nodeset";
-}
-
-/** Keeps an `.ic` card until every node is known. A `.nodeset` is only a first guess, unless `uic` starts from it. */
-export function keepInitial(deck: Deck, card: Card, scope: Scope): void {
-  if (isNodeset(card) && !deck.tran?.uic) return;
-  deck.initials.add(card);
-  deck.initialScopes.push(scope);
+export function setsVoltages(card: Card): boolean {
+  return /^\.(ic|dcvolt|nodeset)$/i.test(card.field(0));
 }
 
 function refuseNode(deck: Deck, card: Card, name: string, isFirst: boolean): never {
@@ -28,12 +21,14 @@ function refuseNode(deck: Deck, card: Card, name: string, isFirst: boolean): nev
   );
 }
 
-/** As in ngspice, a node's last value holds, and one from `.ic` goes before one from `.nodeset`. */
+/** As in ngspice, a node's last value holds, and one from `.ic` goes before one from `.nodeset`, which only `uic` starts from. */
 function initialVoltages(deck: Deck): Initial[] {
   const [stated, guessed] = [new Map<number, Initial>(), new Map<number, Initial>()];
-  let [next, unknown] = [0, 0];
-  deck.eachCard(deck.initials, (card) => {
-    const scope = deck.initialScopes[next++];
+  let unknown = 0;
+  deck.eachCard(deck.deferred, (card, rank) => {
+    const isGuess = card.field(0).toLowerCase() === ".nodeset";
+    if (!setsVoltages(card) || (isGuess && !deck.tran?.uic)) return;
+    const scope = deck.deferredScopes[rank];
     const words = deck.words.split(card, card.fields[1]);
     for (let at = 0; at < words.count; at += 2) {
       if (words.followsDecimalComma(at)) refuseExtraWord(deck, card, at);
@@ -47,7 +42,7 @@ function initialVoltages(deck: Deck): Initial[] {
       if (index < 0) refuseNode(deck, card, words.text(at), unknown++ === 0);
       const value = wordValue(deck, card, scope, at + 1);
       if (index === GROUND) continue;
-      (isNodeset(card) ? guessed : stated).set(index, {
+      (isGuess ? guessed : stated).set(index, {
         index,
         value,
         file: deck.files[card.file].path,

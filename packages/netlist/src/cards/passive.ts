@@ -6,6 +6,7 @@ import { checkMultiplier } from "../hierarchy/call.ts";
 import { findDefined, type Model } from "../hierarchy/definitions.ts";
 import { addElement, type Scope } from "../hierarchy/scope.ts";
 import { quoted, refuse } from "../problems.ts";
+import { checkModel, modelValue, temperatureFactor, temperatureRise } from "./model.ts";
 import { refuseExtraWord, requireNodes, warnIgnored, wordValue } from "./word-value.ts";
 import { cardValue, KEY } from "./words.ts";
 
@@ -28,13 +29,20 @@ export const RESISTOR = passiveKind("r", "Resistor", "resistance");
 export const CAPACITOR = passiveKind("c", "Capacitor", "capacitance");
 export const INDUCTOR = passiveKind("l", "Inductor", "inductance");
 
-const FACTORS = ["m", "scale", "tc1", "tc2", "temp", "dtemp"] as const;
+const FACTORS = ["m", "scale", "tc1", "tc2", "tce", "temp", "dtemp"] as const;
 type Factor = (typeof FACTORS)[number];
 
 /** Geometry and noise data, which change nothing once the value is given. */
 const HARMLESS = new Set("l w a area layer lvl x y x1 y1 x2 y2 ac noise noisy bv_max".split(" "));
-/** Other simulators' built-in parasitics and non-linear forms. */
-const UNSUPPORTED = new Set("rser lser rpar cpar rlshunt r c q flux vc1 vc2".split(" "));
+/** Other simulators' built-in parasitics, non-linear forms and temperatures. */
+const UNSUPPORTED = new Set(
+  [
+    "rser lser rpar cpar rlshunt r c esr esl rs rp ls cp q flux poly vc1 vc2 vc1r vc2r il1 il2 age",
+    "tc1r tc2r tc3 tnom tref t trise t_abs t_measured t_rel_global t_rel_local",
+  ].flatMap((keys) => keys.split(" ")),
+);
+/** Other simulators' counts of copies, which change nothing at 1. */
+const COUNTS = new Set("mult multi mf mfactor nf np ns par".split(" "));
 
 const BARE_NAME = /^(?!(nan|inf|infinity)$)[a-z_][^*/{'"]*$/;
 
@@ -67,11 +75,19 @@ function readKey(deck: Deck, card: Card, scope: Scope | undefined, kind: Passive
     if (at + 2 === words.count || words.has(at + 2, KEY)) return at + 2;
     to.tc2 = wordValue(deck, card, scope, at + 2);
     return at + 3;
+  } else if (COUNTS.has(key)) {
+    if (words.number(at + 1) !== 1) {
+      refuse(
+        "unsupported-parameter",
+        `The count ${quoted(key)} of ${card.label()} is not supported.`,
+        "Write m= for copies in parallel.",
+      );
+    }
   } else if (UNSUPPORTED.has(key)) {
     refuse(
       "unsupported-parameter",
       `The parameter ${quoted(key)} of ${card.label()} would change the circuit, and is not supported.`,
-      "Write each parasitic as an element of its own.",
+      "Write each parasitic as an element of its own, and any other effect into the value.",
     );
   } else to.ignored ??= key;
   return at + 2;
@@ -87,6 +103,7 @@ function readWritten(deck: Deck, card: Card, scope: Scope | undefined, kind: Pas
     scale: undefined,
     tc1: undefined,
     tc2: undefined,
+    tce: undefined,
     temp: undefined,
     dtemp: undefined,
     ignored: undefined,
@@ -111,50 +128,35 @@ function resolveName(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, wr
   if (written.name === undefined) return undefined;
   const name = deck.words.keyword(written.name);
   const model = findDefined(scope.definition, "models", name);
-  if (model?.type === kind.letter) return model;
+  if (model?.type === kind.letter) {
+    checkModel(card, name, model, kind.keys, written.value !== undefined);
+    return model;
+  }
   if (model) refuse("unknown-model", `${quoted(name)} is not a model for ${card.label()}'s kind of element.`);
   if (written.value === undefined) written.value = wordValue(deck, card, scope, written.name);
   else if (!written.keyed || written.name > 0) refuseExtraWord(deck, card, written.name);
-  else {
+  else if (deck.severalTemperatures || temperatureRise(deck, scope, written) !== 0) {
+    const message = `The model ${quoted(name)} is not defined, so ${card.label()} has no known value at this temperature.`;
+    refuse("unknown-model", message, `Include the file that defines it, or add \`.model ${name} ${kind.letter}\`.`);
+  } else {
     const message = `The model ${quoted(name)} is not defined, so ${card.label()} has its stated value alone.`;
     deck.warn(card, { code: "undefined-model", message });
   }
   return undefined;
 }
 
-const NOMINAL_KEYS = ["tnom", "tref"];
-const LINEAR_KEYS = ["tc1", "tc1r"];
-const QUADRATIC_KEYS = ["tc2", "tc2r"];
-
-function modelValue(deck: Deck, scope: Scope, model: Model | undefined, keys: readonly string[]): number | undefined {
-  if (!model) return undefined;
-  for (const key of keys) {
-    const text = model.parameters.get(key);
-    if (text !== undefined) return deck.evaluator.evaluate(text, scope);
-  }
-  return undefined;
-}
-
-/** Applies the model's default value and the temperature coefficients, the card's taking precedence. */
+/** Applies the model's default value and the temperature coefficients. */
 function applyModel(deck: Deck, card: Card, scope: Scope, kind: PassiveKind, written: Written): void {
   const model = resolveName(deck, card, scope, kind, written);
   const hasGeometry = model?.parameters.has("rsh") || model?.parameters.has("cj");
   if (!hasGeometry) written.value ??= modelValue(deck, scope, model, kind.keys);
   if (written.value === undefined) return;
-  const temperature = written.temp ?? deck.circuitTemperature() + (written.dtemp ?? 0);
-  const rise = temperature - (modelValue(deck, scope, model, NOMINAL_KEYS) ?? deck.nominalTemperature);
-  const linear = written.tc1 ?? modelValue(deck, scope, model, LINEAR_KEYS) ?? 0;
-  const quadratic = written.tc2 ?? modelValue(deck, scope, model, QUADRATIC_KEYS) ?? 0;
-  if (deck.severalTemperatures && (linear !== 0 || quadratic !== 0)) {
-    const message = `${card.label()} depends on temperature, and the netlist sets more than one.`;
-    refuse("several-temperatures", message, "Keep one, and check each corner as a grid of its own.");
-  }
-  written.value *= 1 + linear * rise + quadratic * rise * rise;
+  written.value *= temperatureFactor(deck, card, scope, written, model);
 }
 
 /** The value of a card that is more than a plain number, or NaN if it has to wait for a scope. */
 function fullValue(deck: Deck, card: Card, scope: Scope | undefined, kind: PassiveKind, written: Written): number {
-  if (written.name !== undefined || written.tc1 !== undefined || written.tc2 !== undefined) {
+  if (written.name !== undefined || (written.tc1 ?? written.tc2 ?? written.tce) !== undefined) {
     if (!scope) return Number.NaN;
     applyModel(deck, card, scope, kind, written);
   }
@@ -195,6 +197,9 @@ export function readPassive(
   if (scope) value = kind.adds ? value * scope.multiplier : value / scope.multiplier;
   if (!(value >= 0 && value < Number.POSITIVE_INFINITY)) refuseValue(card, kind, value);
   addElement(deck, scope, card, to, value);
+  if (kind === RESISTOR && (card.fieldCount > 4 || card.note.length > 0)) {
+    deck.drawing.add(to.names.count - 1, card, deck.dspfFiles.has(card.file));
+  }
   if (initial !== undefined) {
     const pairs = kind === CAPACITOR ? deck.capacitorVolts : deck.inductorAmperes;
     pairs.push(to.names.count - 1);

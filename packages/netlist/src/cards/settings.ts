@@ -1,12 +1,10 @@
 import type { Card } from "../card.ts";
 import type { Deck } from "../deck.ts";
 import type { Scope } from "../hierarchy/scope.ts";
-import { quoted, refuse } from "../problems.ts";
+import { refuse } from "../problems.ts";
+import { readOptions, setTemperature } from "./options.ts";
 import { refuseExtraWord, wordValue } from "./word-value.ts";
 import { KEY } from "./words.ts";
-
-/** Options that add elements to the circuit. */
-const CIRCUIT_OPTIONS = ["rshunt", "cshunt", "rseries"];
 
 /** `.tran step stop [start [maximum step]] [uic]`. Of several, the longest holds. */
 function readTran(deck: Deck, card: Card, top: Scope): void {
@@ -30,35 +28,15 @@ function readTran(deck: Deck, card: Card, top: Scope): void {
   if (deck.tran && (deck.tran.step !== tran.step || deck.tran.stop !== stop)) {
     deck.warn(card, { code: "several-tran", message: "The .tran cards differ; the one that stops last is used." });
   }
+  if (deck.tran && deck.tran.step !== tran.step) deck.severalSteps = true;
   if (!deck.tran || stop > deck.tran.stop) deck.tran = tran;
-}
-
-function setTemperature(deck: Deck, temperature: number): void {
-  if (deck.temperature !== undefined && deck.temperature !== temperature) deck.severalTemperatures = true;
-  deck.temperature = temperature;
-}
-
-function readOptions(deck: Deck, card: Card, top: Scope): void {
-  const { words } = deck;
-  for (let at = 0; at < words.count; at++) {
-    if (!words.has(at, KEY)) continue;
-    if (words.is(at, "temp")) setTemperature(deck, wordValue(deck, card, top, at + 1));
-    else if (words.is(at, "tnom")) deck.nominalTemperature = wordValue(deck, card, top, at + 1);
-    else if (CIRCUIT_OPTIONS.some((option) => words.is(at, option))) {
-      const message = `The option ${quoted(words.text(at))} is ignored: the elements it would add are left out.`;
-      deck.warn(card, { code: "ignored-option", message });
-    } else if (words.is(at, "parhier") && !words.is(at + 1, "local")) {
-      const message = "The option parhier is ignored: a subcircuit's own parameters hide those of the top level.";
-      deck.warn(card, { code: "ignored-option", message });
-    }
-  }
 }
 
 /** Reads a `.tran`, `.temp` or `.options` card, once the parameters are known. */
 export function readSetting(deck: Deck, card: Card, top: Scope): void {
   const words = deck.words.split(card, card.fields[1]);
   const keyword = card.field(0).toLowerCase();
-  if (keyword === ".tran") readTran(deck, card, top);
+  if (keyword.endsWith("tran")) readTran(deck, card, top);
   else if (keyword !== ".temp") readOptions(deck, card, top);
   else for (let at = 0; at < words.count; at++) setTemperature(deck, wordValue(deck, card, top, at));
 }

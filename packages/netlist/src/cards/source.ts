@@ -1,5 +1,6 @@
-import { spells } from "../bytes.ts";
+import { SLASH, spells } from "../bytes.ts";
 import type { Card } from "../card.ts";
+import { GROUND } from "../circuit.ts";
 import type { Deck } from "../deck.ts";
 import { checkMultiplier } from "../hierarchy/call.ts";
 import { addElement, fullName, type Scope } from "../hierarchy/scope.ts";
@@ -103,9 +104,17 @@ function addSource(deck: Deck, card: Card, scope: Scope | undefined, value: numb
   }
   addElement(deck, scope, card, deck.currentSources, value);
   deck.currentWaveforms.push(waveform);
-  const { sink } = card;
-  const instance = scope && sink.length > 0 ? fullName(deck, scope, sink, 0, sink.length) : sink;
-  deck.instances.add(instance, 0, instance.length);
+  const { note } = card;
+  let slash = note.length - 1;
+  while (slash > 0 && note.bytes[slash] !== SLASH) slash--;
+  const end = slash > 0 ? slash : note.length;
+  const instance = scope && end > 0 ? fullName(deck, scope, note, 0, end) : note;
+  deck.instances.add(instance, 0, instance === note ? end : instance.length);
+  if (slash > 0 && !deck.sinkPins.has(card.file)) {
+    const { a, b, count } = deck.currentSources.finish();
+    const node = b[count - 1] === GROUND ? a[count - 1] : GROUND;
+    deck.sinkPins.set(card.file, { node, name: note.bytes.toString("utf8", slash + 1, note.length) });
+  }
 }
 
 function closeWaveform(deck: Deck, card: Card, written: Written, start: number, factor: number): number {

@@ -38,7 +38,7 @@ export function refuseExtraWord(deck: Deck, card: Card, index: number): never {
 export function warnIgnored(deck: Deck, card: Card, key: string): void {
   deck.warn(card, {
     code: "ignored-parameter",
-    message: `The parameter ${quoted(key)} of ${card.label()} is ignored.`,
+    message: `The parameter ${quoted(key)} of ${card.label()} is not known to change a value in any SPICE, and is ignored.`,
   });
 }
 

@@ -66,6 +66,10 @@ function refuseUnknown(card: Card, name: string, within: Definition): never {
   );
 }
 
+function isDefined(parameter: string, scope: Scope | undefined): boolean {
+  return scope !== undefined && (scope.definition.parameters.has(parameter) || isDefined(parameter, scope.caller));
+}
+
 /** The scope of the instance that an X card makes, or nothing for a DSPF file's cell. */
 export function enterCall(deck: Deck, card: Card, caller: Scope): Scope | undefined {
   const { name, callee, nodes, overrides } = readCall(card, caller.definition);
@@ -88,13 +92,21 @@ export function enterCall(deck: Deck, card: Card, caller: Scope): Scope | undefi
     const value = deck.evaluator.evaluate(text, caller);
     if (callee.parameters.has(key)) values.set(key, value);
     else if (key === "m") multiplier *= checkMultiplier(card, value);
-    else {
+    else if (isDefined(key, caller)) {
+      const message = `${card.label()} sets ${quoted(key)}, which ${quoted(name)} does not declare but may take from outside.`;
+      refuse("ambiguous-parameter", message, `Declare it on the .subckt card of ${quoted(name)}, or remove it here.`);
+    } else {
       deck.warn(card, {
         code: "unknown-override",
         message: `${card.label()} sets ${quoted(key)}, which ${quoted(name)} does not declare, so it has no effect.`,
         hint: didYouMean(nearestNames(firstKeys(callee.parameters), key, 1)),
       });
     }
+  }
+  const hidden = deck.outerParametersHold && [...callee.parameters.keys()].find((key) => isDefined(key, caller));
+  if (hidden) {
+    const message = `Under parhier=global the outer ${quoted(hidden)} would replace that of ${quoted(name)}, which is not supported.`;
+    refuse("ambiguous-parameter", message, "Rename one of them, or set parhier=local.");
   }
   const ports = Int32Array.from(nodes, (node) => namedNode(deck, caller, card, node));
   checkPorts(deck, card, callee, ports);

@@ -78,7 +78,7 @@ export function defineModel(deck: Deck, card: Card): void {
   if (known && [...known.parameters].join() !== [...parameters].join()) {
     refuse("conflicting-definition", `The model ${quoted(name)} is defined twice, differently.`);
   }
-  deck.open.models.set(name.toLowerCase(), { type, parameters });
+  deck.open.models.set(name.toLowerCase(), { type, mayScale: written.length > 1, parameters });
 }
 
 export function openSubcircuit(deck: Deck, card: Card, origin: number): void {
