@@ -190,8 +190,36 @@ describe("with DSPF", () => {
     expect(detail.circuit.currentSources.count).toBe(3);
   });
 
-  test("a cell without a row is pointed out", async () => {
-    expect((await run("instance,current\nu1,1mA\n")).codes).toEqual(["unlisted-instance"]);
+  test.each([
+    ["u2", "error"],
+    ["FILLER_0_12", "pass"],
+  ])("a cell %s without a row gives %s", async (cell, verdict) => {
+    const found = await run("instance,current\nu1,1mA\n", DSPF.replaceAll("u2", cell));
+    expect(found).toMatchObject({ codes: ["unlisted-instance"], grid: { verdict } });
+  });
+
+  test.each([
+    ["R3 VDD:1 u2:VPWR 2", "R3 u2:VGND u2:VPWR 100k", "u2:VPWR"],
+    ["R6 u1:VGND u2:VGND 1", "R6 u2:VPWR u2:VGND 100k", "u2:VGND"],
+  ])("a pin that leakage alone joins to the other rail is an island (%#)", async (wire, leak, node) => {
+    const { grid } = await run(
+      "instance,current\nu1,1nA\nu2,1nA\n",
+      DSPF.replace(wire, leak),
+      "node,volts\nVDD,2\nVSS,0\n",
+    );
+    expect(grid).toMatchObject({ verdict: "fail", islands: [{ node }] });
+  });
+
+  test.each([
+    ["u1,1mA\ninstance,current\nu2,1mA\n", PADS, "l.csv"],
+    ["instance,current,count\nu1,1mA,8\nu2,1mA,1\n", PADS, "l.csv"],
+    ["instance,current\nu1,1mA\nu2,1mA\n", "x,y,size,volts,R (ohm)\n0,0,4,2,0.5\n0,0,4,0,0.5\n", "p.loc"],
+  ])("a row or a column that would be lost is refused (%#)", async (loads, pads, file) => {
+    expect((await run(loads, DSPF, pads)).grid.diagnostics.at(-1)).toMatchObject({ code: "bad-header", file, line: 1 });
+  });
+
+  test("a title in the shape of a row is still a title", async () => {
+    expect((await run("Voltage,2\ninstance,current\nu1,1mA\nu2,1mA\n")).grid.verdict).toBe("pass");
   });
 
   test("a power pin that is cut off is an island at its row", async () => {

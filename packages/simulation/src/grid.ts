@@ -1,12 +1,15 @@
 import { type Circuit, type Diagnostic, elementLocation, InputError, nameAt } from "@gridgate/netlist";
+import { findCuts, noteOfCuts, opened } from "./cut-off.ts";
+import { type InnerNodes, withInnerNodes } from "./inner-nodes.ts";
 import { findIslands, type Islands } from "./islands.ts";
 import { findLoads, type Loads } from "./loads.ts";
 import { findNets, type Nets } from "./nets.ts";
 import { findPotentials, type Potentials } from "./potentials.ts";
 import { sourceRange, varyingSupplies } from "./sources.ts";
+import { requirePower } from "./unpowered.ts";
 
 /** A circuit understood as a power grid. */
-export interface Grid extends Potentials, Nets, Islands {
+export interface Grid extends Potentials, Nets, InnerNodes, Islands {
   readonly circuit: Circuit;
   readonly loads: Loads;
   readonly diagnostics: readonly Diagnostic[];
@@ -15,12 +18,14 @@ export interface Grid extends Potentials, Nets, Islands {
 /** A 0 V source that swings further than this is a supply ramping up, not ripple on a ground pad. */
 const RIPPLE_VOLTS = 0.2;
 
-/** Finds the nets, loads and islands. Throws an `InputError` for a short, or if there is no supply or no load. */
+/** Finds the nets, loads and islands. Throws an `InputError` for a short, or if there is no supply or no powered load. */
 export function buildGrid(circuit: Circuit): Grid {
   requireSources(circuit);
-  const potentials = findPotentials(circuit);
-  const nets = findNets(circuit, potentials);
-  if (!nets.nets.some((net) => net.pads > 0)) {
+  const joined = findPotentials(circuit);
+  const cuts = findCuts(circuit, joined);
+  const potentials = cuts.length > 0 ? findPotentials(opened(circuit, cuts)) : joined;
+  const found = findNets(circuit, potentials);
+  if (!found.nets.some((net) => net.pads > 0)) {
     throw new InputError({
       code: "no-supply",
       message: "No voltage source sets a voltage relative to node 0, so the grid has no pad.",
@@ -28,9 +33,18 @@ export function buildGrid(circuit: Circuit): Grid {
       ...elementLocation(circuit, circuit.voltageSources, 0),
     });
   }
+  const nets = withInnerNodes(circuit, found);
   const { loads, diagnostics } = findLoads(circuit, nets);
+  requirePower(circuit, nets, loads);
   const islands = findIslands(circuit, nets, loads);
-  return { circuit, ...potentials, ...nets, ...islands, loads, diagnostics: [...diagnostics, ...islands.diagnostics] };
+  return {
+    circuit,
+    ...potentials,
+    ...nets,
+    ...islands,
+    loads,
+    diagnostics: [...diagnostics, ...noteOfCuts(circuit, cuts), ...islands.diagnostics],
+  };
 }
 
 /** The nets of a circuit that may still lack pads or loads. Throws an `InputError` for a short. */

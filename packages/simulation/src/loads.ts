@@ -72,19 +72,21 @@ function groundLoads(nets: readonly Net[], netOf: Int32Array, inner: Int32Array,
 /**
  * OpenROAD writes a ground net's loads like a supply's, out of the net. Read literally, they give no bounce at all.
  * The habit is the writer's, so each file is judged alone, and a load marked as a cell's is turned in any company.
+ * The loads of a negative supply do leave their ground net, so beside one only cells are turned, and with no other none.
  */
 function turnGroundLoads(circuit: Circuit, { nets, netOf }: Nets, loads: Loads): Diagnostic[] {
   const { from, to, peak } = loads;
   const { file, instances } = circuit.currentSources;
   const leaving = groundLoads(nets, netOf, from, to);
-  if (leaving.length === 0) return [];
+  const hasNegative = nets.some(({ volts }) => volts < 0);
+  if (leaving.length === 0 || (hasNegative && nets.every(({ volts }) => volts <= 0))) return [];
   const batchOf = (load: number, node: number): number => file[load] * nets.length + netOf[node];
   const entered = new Set<number>();
   for (const load of groundLoads(nets, netOf, to, from)) if (peak[load] > 0) entered.add(batchOf(load, to[load]));
   const turned = new Map<number, { first: number; count: number }>();
   for (const load of leaving) {
     const node = from[load];
-    if (peak[load] > 0 && entered.has(batchOf(load, node)) && nameAt(instances, load) === "") continue;
+    if (peak[load] > 0 && (hasNegative || entered.has(batchOf(load, node))) && nameAt(instances, load) === "") continue;
     to[load] = node;
     from[load] = GROUND;
     if (peak[load] === 0) continue;
@@ -108,14 +110,16 @@ function turnGroundLoads(circuit: Circuit, { nets, netOf }: Nets, loads: Loads):
  */
 function assignSides(nets: readonly Net[], netOf: Int32Array, { from, to, peak, draws, returns }: Loads): number[] {
   const reversed: number[] = [];
+  const hasNegative = nets.some(({ volts }) => volts < 0);
   for (let load = 0; load < from.length; load++) {
     if (from[load] === GROUND && to[load] === GROUND) continue;
     const high = from[load] === GROUND ? 0 : nets[netOf[from[load]]].volts;
     const low = to[load] === GROUND ? 0 : nets[netOf[to[load]]].volts;
-    const isReturn = low < 0 ? high === 0 && from[load] !== GROUND : low === 0 && to[load] !== GROUND;
+    const isLow = low < 0 || (hasNegative && to[load] === GROUND);
+    const isReturn = isLow ? high === 0 && from[load] !== GROUND : low === 0 && to[load] !== GROUND;
     draws[load] = high > 0 || low < 0 ? 1 : 0;
     returns[load] = isReturn ? 1 : 0;
-    const forward = high > low || (isReturn && from[load] === GROUND);
+    const forward = high > low || (isReturn && (from[load] === GROUND || to[load] === GROUND));
     if (!forward && peak[load] > 0) reversed.push(load);
   }
   return reversed;

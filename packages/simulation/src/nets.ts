@@ -1,5 +1,5 @@
 import { type Circuit, GROUND, nameAt } from "@gridgate/netlist";
-import { type Potentials, SAME_VOLTS } from "./potentials.ts";
+import { type Potentials, SAME_VOLTS, suppliesOf } from "./potentials.ts";
 import { sourceRange } from "./sources.ts";
 
 /** In `netOf`: no path to a pad. Node 0 belongs to no net either. */
@@ -22,7 +22,7 @@ const RAIL_NAME = /^[ad]?(vdd|vss|vcc|vee|gnd|vpwr|vgnd)[a-z0-9_]{0,12}$/i;
 
 /**
  * A net is a connected piece of wiring with a pad. The pieces that reach node 0 through resistors or inductors alone
- * are one ground net together, unless a load pulls current out of one: that is a supply that lost its pad.
+ * are one ground net together, unless a load draws on one as on a supply: that is a supply that lost its pad.
  */
 export function findNets(circuit: Circuit, { nominal, pieceOf }: Potentials): Nets {
   const pads = findPads(circuit, pieceOf);
@@ -43,7 +43,7 @@ export function findNets(circuit: Circuit, { nominal, pieceOf }: Potentials): Ne
 
   const netOfPiece = (piece: number): number => {
     if (pads.has(piece)) return addNet(nominal[piece], pads.get(piece));
-    drained ??= findDrained(circuit, pieceOf);
+    drained ??= findDrained(circuit, nominal, pieceOf);
     if (drained.has(piece)) return FLOATING;
     if (padless === FLOATING) padless = addNet(0, undefined);
     return padless;
@@ -91,12 +91,18 @@ function findPads({ voltageSources: { a, b, count } }: Circuit, pieceOf: Int32Ar
   return pads;
 }
 
-function findDrained(circuit: Circuit, pieceOf: Int32Array): Set<number> {
+/** Current leaves a positive supply and enters a negative one. A ground net sees the opposite of each. */
+function findDrained(circuit: Circuit, nominal: Float64Array, pieceOf: Int32Array): Set<number> {
   const { a, b, count } = circuit.currentSources;
+  const { highest, lowest } = suppliesOf(circuit, nominal);
+  const isNegative = lowest < 0 && highest === 0;
   const drained = new Set<number>();
   for (let index = 0; index < count; index++) {
     const { min, max } = sourceRange(circuit, circuit.currentSources, index);
-    if (min < 0 || max > 0) drained.add(pieceOf[max >= -min ? a[index] : b[index]]);
+    if (min === 0 && max === 0) continue;
+    const [from, to] = max >= -min ? [a[index], b[index]] : [b[index], a[index]];
+    if (isNegative) drained.add(pieceOf[to]);
+    else if (!(nominal[to] < -SAME_VOLTS)) drained.add(pieceOf[from]);
   }
   return drained;
 }

@@ -38,6 +38,14 @@ export function buildNetwork(grid: Grid, inductors: Inductors): Network {
   return { size, rowOf, conductances: findConductances(grid, rowOf) };
 }
 
+/** Tells the nodes that no load can move, as only shorts and sources lie between them and node 0. */
+export function heldNodes(grid: Grid, inductors: Inductors): (node: number) => boolean {
+  const shorts = findShorts(grid, inductors);
+  const { a, b } = grid.circuit.voltageSources;
+  for (const index of varyingSupplies(grid.circuit)) shorts.join(a[index], b[index]);
+  return (node) => shorts.find(node) === GROUND;
+}
+
 /** Replaces each node's root, which never comes after it, by its set's row. Returns the number of rows. */
 function numberSets(roots: Int32Array): number {
   let size = 0;
@@ -80,7 +88,7 @@ function joinShortWires(shorts: Partition, { a, b, value, count }: Elements): vo
   for (let index = 0; index < count; index++) if (value[index] <= SHORT_OHMS) shorts.join(a[index], b[index]);
 }
 
-/** A floating piece takes part in time if capacitors tie it to the grid. Of the others, one a cluster is tied down. */
+/** A floating piece takes part in time if capacitors or sources tie it to the grid. Of the others, one a cluster is tied down. */
 function unreachedPieces({ circuit, floating, netOf, pieceOf }: Grid): number[] {
   if (floating.length === 0) return [];
   const { a, b, value, count } = circuit.capacitors;
@@ -89,6 +97,9 @@ function unreachedPieces({ circuit, floating, netOf, pieceOf }: Grid): number[] 
   for (let index = 0; index < count; index++) {
     if (value[index] > 0) clusters.join(clusterOf(a[index]), clusterOf(b[index]));
   }
+  const sources = circuit.voltageSources;
+  for (let index = 0; index < sources.count; index++)
+    clusters.join(clusterOf(sources.a[index]), clusterOf(sources.b[index]));
   return floating.filter((piece) => clusters.find(piece) === piece);
 }
 

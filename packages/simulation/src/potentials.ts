@@ -3,7 +3,7 @@ import { findPieces, OPEN_OHMS } from "./pieces.ts";
 import { shortError } from "./shorts.ts";
 
 /** Below these a resistor between two voltages is a short, not leakage: to ground, and between two supplies. */
-const GROUND_SHORT_OHMS = 10;
+export const GROUND_SHORT_OHMS = 10;
 const SUPPLY_SHORT_OHMS = 1000;
 export const SAME_VOLTS = 1e-9;
 
@@ -24,6 +24,23 @@ export function findPotentials(circuit: Circuit): Potentials {
   // In a grid without leaks the order does not matter, and sorting millions of resistors is slow.
   const { nominal, leaks, pieceOf } = spreadByPiece(circuit) ?? spreadByStrength(circuit);
   return { nominal, leaks: [...leaks, ...openLeaks(circuit.resistors, nominal)], pieceOf };
+}
+
+/** The range of the pads' voltages, which includes 0. */
+export interface Supplies {
+  readonly highest: number;
+  readonly lowest: number;
+}
+
+export function suppliesOf({ voltageSources }: Circuit, nominal: Float64Array): Supplies {
+  let [highest, lowest] = [0, 0];
+  for (const ends of [voltageSources.a, voltageSources.b]) {
+    for (const node of ends) {
+      if (nominal[node] > highest + SAME_VOLTS) highest = nominal[node];
+      if (nominal[node] < lowest - SAME_VOLTS) lowest = nominal[node];
+    }
+  }
+  return { highest, lowest };
 }
 
 /**

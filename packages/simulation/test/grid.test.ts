@@ -1,4 +1,5 @@
 import { findName, parseCircuit } from "@gridgate/netlist";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { buildDcSystem, buildGrid, dcCurrents, dcNoise, noiseAt, unloadedVoltages } from "../src/index.ts";
 
@@ -56,6 +57,16 @@ describe("nets", () => {
     expect(noise("b")).toBeCloseTo(0.02, 12);
   });
 
+  test.each([
+    ["a decap's resistor and inductor", "C1 a x 1n; R2 x y 1; L2 y 0 1n", ["supply"]],
+    ["two decaps of one node", "C1 a x 1n; R2 x 0 1; C2 a x 1n; R3 x 0 1", ["supply"]],
+    ["the middle of a leak", "R2 a x 50k; R3 x 0 10k", ["supply"]],
+    ["a return that several decaps share", "C1 a x 1n; C2 p x 1n; R2 x 0 1", ["supply", "ground"]],
+    ["a load's return", "I2 a x 1m; R2 x 0 1", ["supply", "ground"]],
+  ])("without a pad, for %s, are %j", (_, cards, kinds) => {
+    expect(solve(`V1 p 0 1; R1 p a 1; I1 a 0 1m; ${cards}`).grid.nets.map(({ kind }) => kind)).toEqual(kinds);
+  });
+
   test("stay apart across leakage, which moves the unloaded voltage", () => {
     const { grid, codes, unloaded } = solve("Rleak a b 98; V1 p 0 1; R1 p a 1; V2 g 0 0; R2 g b 1; I1 a b 1m");
     expect(grid.nets).toHaveLength(2);
@@ -101,6 +112,81 @@ describe("islands", () => {
     expect(solve(`${POWERED}; ${link}; I2 x 0 1m`).grid.islands).toHaveLength(1);
   });
 
+  const RAILS = "V1 p 0 1; V2 g 0 0; R1 p a 0.1; R2 g b 0.1; I1 a b 10m";
+  test.each([
+    ["its supply", "R3 b y 1; I2 x y 1n; Rl x y 100k", "x", 1],
+    ["its ground", "R3 a x 1; I2 x y 1n; Rl x y 100k", "y", 1],
+    ["its supply, and draws nothing yet", "I2 x b 0; Rl x b 20", "x", 1],
+    ["its supply, with thin wires on both sides", "R3 b y 2k; R4 x z 30; I2 z y 1u; Rl x y 500", "z", 2],
+    ["its supply, behind a chain", "I2 x b 1u; Rl x m 50k; Rm m n 1; Ln n o 1n; Ro o b 50k", "x", 1],
+    ["its supply, with a decap", "I2 x b pulse(0 1m 0 1p 1p 1p 1n); C1 x a 1n; Rl x b 1meg", "x", 1],
+    ["its supply, and returns to node 0", "I2 x 0 1n; Rl x b 100k", "x", 1],
+    ["its supply, and leaks much", "I2 x 0 10m; Rl x b 100", "x", 1],
+    ["its ground, and is fed from node 0", "I2 0 y 1n; Rl y a 100k", "y", 1],
+    ["its ground, and leaks to node 0", "I2 a y 10m; Rl y 0 1k", "y", 1],
+    ["its supply, and leaks to another", "V3 q 0 1.8; I2 x b pulse(0 1m 0 1p 1p 1p 1n); Rl x q 100k", "x", 1],
+    ["its supply, and leaks to another ground", "V3 h 0 0; I2 x b 1n; Rl x h 100k", "x", 1],
+  ])("include a block that has lost %s", (_, block, node, nodes) => {
+    const { grid, codes, noise } = solve(`${RAILS}; ${block}`);
+    expect(grid.islands).toMatchObject([{ node, nodes, loads: 1 }]);
+    expect(codes).toContain("leakage-only");
+    expect(noise("a")).toBeCloseTo(-1e-3, 12);
+  });
+
+  test.each([
+    ["I2 b x 1n; Rl x b 100k", "x"],
+    ["I2 y a 1n; Rl y a 100k", "y"],
+    ["I2 0 x 1n; Rl x b 100k", "x"],
+    ["I2 0 x 1n; Rl x 0 100", "x"],
+  ])("under a negative supply include %s", (block, node) => {
+    const { grid } = solve(`V1 p 0 -1; V2 g 0 0; R1 p a 0.1; R2 g b 0.1; I1 b a 10m; ${block}`);
+    expect(grid.islands).toMatchObject([{ node }]);
+  });
+
+  test.each([
+    ["ground through a package resistor", "V1 p 0 1; R1 p a 1; R2 b 0 50; I1 a b 1m; Rl a b 1meg", 0.05],
+    ["the same under a negative supply", "V1 p 0 -1; R1 p a 1; R2 b 0 50; I1 b a 1m", -0.05],
+    ["its half of a load", "V1 p 0 -1; R1 p a 1; V2 g 0 0; R2 g b 50; I1 0 a 1m; I2 b 0 1m", -0.05],
+    ["a thin wire to a small load", "V1 p 0 1; R1 p b 50k; I1 b 0 1u", -0.05],
+    ["a pulse from a decap", "V1 p 0 1; R1 p b 2k; C1 b 0 1n; I1 b 0 pulse(25u 0.1 0 1p 1p 1p 1u)", -0.05],
+    ["a supply that floats on a resistor", "V1 p n 1; Rg n 0 1meg; R1 p a 1; R2 n b 5; I1 a b 10m", 0.05],
+    ["an OpenROAD cell on a thin ground wire", "V1 p 0 1; V2 g 0 0; R2 g b 5k; * Sink for u/VSS; I1 b 0 10u", 0.05],
+    ["a return drawn from a ground pad", "V1 p 0 1; V2 g 0 0; R2 g b 50; I1 g b 1m", 0.05],
+  ])("do not include %s", (_, cards, volts) => {
+    const { grid, noise } = solve(cards);
+    expect(grid.islands).toEqual([]);
+    expect(noise("b")).toBeCloseTo(volts, 4);
+  });
+
+  test("are exactly the blocks whose via is gone, in random grids that leak", () => {
+    const decades = (low, high) => fc.double({ min: low, max: high, noNaN: true }).map((power) => 10 ** power);
+    const block = fc.record({
+      lost: fc.constantFrom("", "", "vdd", "vss"),
+      via: decades(-2, 2),
+      wire: decades(-2, 2),
+      leak: decades(4, 8.9),
+      amperes: decades(-9, -4),
+      isSplit: fc.boolean(),
+    });
+    const property = fc.property(
+      fc.constantFrom(1, -1),
+      fc.array(block, { minLength: 1, maxLength: 6 }),
+      (volts, blocks) => {
+        const cards = blocks.flatMap(({ lost, via, wire, leak, amperes, isSplit }, n) => [
+          ...["vdd", "vss"].flatMap((rail) => [
+            ...(lost === rail ? [] : [`R ${rail} top_${rail}${n} ${via}`]),
+            `R top_${rail}${n} ${rail}${n} ${wire}`,
+          ]),
+          `R vdd${n} vss${n} ${leak}`,
+          ...(isSplit ? [`vdd${n} 0`, `0 vss${n}`] : [`vdd${n} vss${n}`]).map((ends) => `I ${ends} ${volts * amperes}`),
+        ]);
+        const { islands } = gridOf([`V1 vdd 0 ${volts}`, "V2 vss 0 0", ...cards].join("; "));
+        expect(islands.map(({ node }) => node)).toEqual(blocks.flatMap(({ lost }, n) => (lost ? [lost + n] : [])));
+      },
+    );
+    fc.assert(property, { seed: 13, numRuns: 500 });
+  });
+
   test("without loads get one warning between them", () => {
     const { grid } = solve(`${POWERED}; R2 x y 1; C1 a z 1p`);
     expect(grid.islands).toEqual([]);
@@ -127,6 +213,12 @@ describe("refuses", () => {
     ["V1 p q 1; R1 p a 1; I1 a q 1m", "no-supply"],
     ["V1 p 0 1; R1 p a 1", "no-loads"],
     ["V1 p 0 PWL(0 0 1n 1); R1 p a 1; I1 a 0 1m", "supply-starts-at-zero"],
+    ["V1 vdd 0 0; R1 vdd a 1; I1 a 0 1m", "supply-at-zero"],
+    ["V1 p 0 0; R1 p VDD_10_20_1 1; I1 VDD_10_20_1 0 1m", "supply-at-zero"],
+    ["V1 p 0 0; R1 p a 1; * Sink for u1/VPWR; I1 a 0 1m", "supply-at-zero"],
+    ["V1 p 0 0; V2 g 0 0; R1 p a 20; R2 g b 1; I1 a b 1m", "unpowered-load"],
+    ["V1 p 0 1; V2 g 0 0; R2 g b 1; Rleak a b 0.3; I1 a b 1m", "unpowered-load"],
+    ["V1 p 0 1; R1 p a 1; R2 p b 1; I1 a b 1m", "unpowered-load"],
     ["V1 p 0 1; R1 p a 3e8; R2 a b 7e-9; R3 b c 3e-9; I1 c 0 1n", "ill-conditioned"],
   ])("%s", (cards, code) => {
     expect(refusal(cards)).toMatchObject({ code, file: "deck.sp", line: expect.any(Number) });

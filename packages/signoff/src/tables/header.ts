@@ -11,6 +11,8 @@ export interface Format<Key extends string> {
   /** The columns of a table without a header, if it may lack one. */
   readonly positional?: readonly Key[];
   readonly isComplete: (has: (key: Key) => boolean) => boolean;
+  /** The titles of columns that would change what a row means, and are not read. */
+  readonly unsupported?: { readonly titles: RegExp; readonly hint: string };
   /** Says which columns are needed. */
   readonly hint: string;
   readonly maxRows: number;
@@ -27,6 +29,8 @@ export interface Header<Key extends string> {
   readonly width: number;
   /** `power` is that of the unit in the column's title. */
   readonly columns: ReadonlyMap<Key, { readonly index: number; readonly power?: number }>;
+  /** The lines above the header that have the shape of a row. */
+  readonly strays: readonly { readonly cells: readonly string[]; readonly line: number }[];
 }
 
 const DELIMITERS = [";", "\t", ",", "|"];
@@ -54,11 +58,15 @@ export function findHeader<Key extends string>(text: string, file: string, forma
       const start = { delimiter, line: index + 1, offset };
       if (cells.filter((cell) => columnOf(cell, format)).length >= 2) {
         const columns = columnsOf(cells, format, { file, line: start.line });
-        return { ...start, titles: cells, width: cells.findLastIndex(Boolean) + 1, columns };
+        const above = lines
+          .slice(0, index)
+          .map((title, rank) => ({ cells: cellsOf(title, delimiter), line: rank + 1 }));
+        const strays = above.filter((title) => isRow(title.cells, columns, format));
+        return { ...start, titles: cells, width: cells.findLastIndex(Boolean) + 1, columns, strays };
       }
       if (format.positional && cells.filter(readNumber).length >= 2 && !COMMENT.test(cells[0])) {
         const columns = new Map(format.positional.map((key, column) => [key, { index: column }]));
-        return { ...start, titles: [], width: columns.size, columns };
+        return { ...start, titles: [], width: columns.size, columns, strays: [] };
       }
     }
     offset += content.length + 1;
@@ -68,6 +76,20 @@ export function findHeader<Key extends string>(text: string, file: string, forma
     throw new InputError({ code: "empty-table", message: "The table is empty.", hint: format.hint, file });
   const message = "No line of the table names its columns, with commas, semicolons or tabs between them.";
   throw new InputError({ code: "bad-header", message, hint: format.hint, file, line });
+}
+
+/** Whether a line has its place's name or position, and a number, where the columns call for them. */
+function isRow<Key extends string>(
+  cells: readonly string[],
+  columns: Header<Key>["columns"],
+  format: Format<Key>,
+): boolean {
+  const isFilled = (key: Key): boolean => {
+    const cell = cells[columns.get(key)?.index ?? -1] ?? "";
+    return format.columns[key].unit ? readNumber(cell) !== undefined : cell !== "";
+  };
+  const hasNumbers = [...columns.keys()].some((key) => format.columns[key].unit);
+  return hasNumbers && format.isComplete(isFilled) && !COMMENT.test(cells[0]);
 }
 
 function cellsOf(line: string, delimiter: string): string[] {
@@ -105,6 +127,12 @@ function columnsOf<Key extends string>(
   const columns = new Map<Key, { index: number; power?: number }>();
   for (const [index, title] of titles.entries()) {
     const column = columnOf(title, format);
+    if (!column && format.unsupported?.titles.test(title)) {
+      throw refusal(
+        `The column ${quoted(title)} would change what the rows mean, and is not supported.`,
+        format.unsupported.hint,
+      );
+    }
     if (!column) continue;
     const { key, unit } = column;
     if (columns.has(key)) throw refusal(`Two columns give the ${key}.`, "Remove or rename one of them.");

@@ -1,6 +1,5 @@
 import { type Circuit, didYouMean, GROUND, nameAt, nearestNames, quoted } from "@gridgate/netlist";
-import { FLOATING, type Nets } from "@gridgate/simulation";
-import { railIn, terminalOf } from "./rails.ts";
+import { FLOATING, type Nets, railIn, terminalOf } from "@gridgate/simulation";
 import { refuseRow } from "./table.ts";
 
 /** A cell that the netlist knows of. */

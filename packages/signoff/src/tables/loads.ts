@@ -1,8 +1,17 @@
-import { type Circuit, type Diagnostic, GROUND, nameAt, nodeLocation, quoted, SourceEdit } from "@gridgate/netlist";
-import { FLOATING, type Nets, netsOf } from "@gridgate/simulation";
+import {
+  type Circuit,
+  type Diagnostic,
+  GROUND,
+  InputError,
+  nameAt,
+  nodeLocation,
+  quoted,
+  SourceEdit,
+} from "@gridgate/netlist";
+import { FLOATING, type Nets, netsOf, railIn, terminalOf } from "@gridgate/simulation";
 import type { Format } from "./header.ts";
 import { type Instance, Instances } from "./instances.ts";
-import { namedNode, railIn, terminalOf } from "./rails.ts";
+import { namedNode } from "./named-node.ts";
 import { type Row, readTable, refuseRow, type TableFile } from "./table.ts";
 
 type Key = "instance" | "node" | "current" | "power";
@@ -15,9 +24,16 @@ const FORMAT: Format<Key> = {
     power: { aliases: ["total power"], unit: "W" },
   },
   isComplete: (has) => (has("instance") || has("node")) && (has("current") || has("power")),
+  unsupported: {
+    titles: /^(units?|scale|factor|mult(iplier|iplicity)?|m|count|copies|qty|quantity)$/i,
+    hint: 'Give each row its whole current or power, with the unit in the title: "current (mA)". Then remove the column.',
+  },
   hint: "A load table has a column named instance or node, and one named current or power.",
   maxRows: 4_000_000,
 };
+
+/** The names that placers give to fillers, taps, decaps, end caps and antenna diodes. */
+const PASSIVE_CELL = /(^x?|[/_.])(fill(er)?|(well)?tap(cell)?|de?cap|endcap|phy|antenna|diode)(?![a-z])[^/]*$/i;
 
 /** A load's nodes, by what they lie on. */
 interface Pins {
@@ -36,6 +52,9 @@ export function applyLoads(circuit: Circuit, tables: readonly TableFile[]): Circ
   const edit = new SourceEdit(circuit, "currentSources");
   const listed = new Map<Instance | string, string>();
   const named = new Set<string>();
+  // The nodes that the netlist or a row loads by their own name.
+  const loaded = new Uint8Array(circuit.nodes.count);
+  for (const ends of [circuit.currentSources.a, circuit.currentSources.b]) for (const node of ends) loaded[node] = 1;
   let replaced = 0;
 
   const addRow = (row: Row<Key>, table: TableFile): void => {
@@ -52,12 +71,13 @@ export function applyLoads(circuit: Circuit, tables: readonly TableFile[]): Circ
     }
     listed.set(key, `${table.path}:${row.line}`);
     named.add(instance);
+    if (!cell) loaded[nodes[0]] = 1;
 
-    const pins = sortPins(circuit, nets, nodes);
+    const pins = sortPins(circuit, nets, nodes, supplies, cell !== undefined);
     const amperes = currentOf(row, name, pins, supplies);
     for (const source of cell?.sources ?? []) edit.remove(source);
     replaced += cell?.sources.length ?? 0;
-    for (const [a, b, share] of branches(pins)) {
+    for (const [a, b, share] of branches(pins, supplies)) {
       edit.add({ name, instance, a, b, value: share * amperes, file: table.index, line: row.line });
     }
   };
@@ -68,18 +88,28 @@ export function applyLoads(circuit: Circuit, tables: readonly TableFile[]): Circ
     const message = `Of the netlist's own loads, ${replaced} are replaced by the table's, and ${kept} still count.`;
     notes.push({ severity: "note", code: "loads-merged", message, file: tables[0].path });
   }
-  if (named.size > Number(named.has(""))) notes.push(...unlisted(circuit, instances, named));
+  if (named.size > Number(named.has(""))) notes.push(...unlisted(circuit, instances, named, loaded));
   return { ...edit.finish(), diagnostics: [...circuit.diagnostics, ...notes] };
 }
 
-function sortPins(circuit: Circuit, { nets, netOf }: Nets, nodes: readonly number[]): Pins {
+function sortPins(
+  circuit: Circuit,
+  { nets, netOf }: Nets,
+  nodes: readonly number[],
+  supplies: readonly number[],
+  isCell: boolean,
+): Pins {
   const pins: Pins = { supply: [], ground: [], stranded: [], volts: [] };
   for (const node of nodes) {
     const net = netOf[node] === FLOATING ? undefined : nets[netOf[node]];
     // A supply that lost its pad looks like a ground net if it leaks to node 0.
-    const lostPad = net?.pads === 0 && railIn(terminalOf(nameAt(circuit.nodes, node)))?.kind === "supply";
-    pins[net && !lostPad ? net.kind : "stranded"].push(node);
-    if (net?.kind === "supply" && !pins.volts.includes(net.volts)) pins.volts.push(net.volts);
+    const named = isCell || net?.pads === 0 ? railIn(terminalOf(nameAt(circuit.nodes, node)))?.kind : undefined;
+    const lostPad = net?.pads === 0 && named === "supply";
+    // A cell's pin that lost its via may hang on the other rail. Kept on its own side, it shows as cut off.
+    const side =
+      net && !lostPad ? ((supplies.every((volts) => volts > 0) ? named : undefined) ?? net.kind) : "stranded";
+    pins[side].push(node);
+    if (side === "supply" && net?.kind === "supply" && !pins.volts.includes(net.volts)) pins.volts.push(net.volts);
   }
   return pins;
 }
@@ -115,30 +145,39 @@ function currentOf(row: Row<Key>, name: string, pins: Pins, supplies: readonly n
  * The current sources of one load, as nodes and a share of its current. The supply pins share it evenly, and so do the
  * ground pins: both are laid along one line, and each overlap of two is a source.
  */
-function branches({ supply, ground, stranded, volts }: Pins): [number, number, number][] {
+function branches({ supply, ground, stranded, volts }: Pins, supplies: readonly number[]): [number, number, number][] {
   const found = stranded.map((node): [number, number, number] => [node, GROUND, 1 / stranded.length]);
   if (supply.length + ground.length === 0) return found;
   const [highs, lows] = [supply, ground].map((nodes) => (nodes.length > 0 ? nodes : [GROUND]));
+  const isNegative = volts.length > 0 ? volts[0] < 0 : supplies.length > 0 && supplies.every((level) => level < 0);
   const whole = highs.length * lows.length;
   for (let at = 0; at < whole; ) {
     const [high, low] = [Math.floor(at / lows.length), Math.floor(at / highs.length)];
     const end = Math.min((high + 1) * lows.length, (low + 1) * highs.length);
     const share = (end - at) / whole;
-    found.push(volts[0] < 0 ? [lows[low], highs[high], share] : [highs[high], lows[low], share]);
+    found.push(isNegative ? [lows[low], highs[high], share] : [highs[high], lows[low], share]);
     at = end;
   }
   return found;
 }
 
-/** A table cut short looks like a whole one, so cells that nothing loads are pointed out. */
-function unlisted(circuit: Circuit, { byName }: Instances, named: ReadonlySet<string>): Diagnostic[] {
-  const idle = [...byName.values()].filter(({ name, sources }) => sources.length === 0 && !named.has(name));
-  return idle.slice(0, 1).map(({ name, pins }) => ({
-    severity: "warning",
+/** A table cut short looks like a whole one, so every cell needs a row. Power reports leave out only the passive ones. */
+function unlisted(
+  circuit: Circuit,
+  { byName }: Instances,
+  named: ReadonlySet<string>,
+  loaded: Uint8Array,
+): Diagnostic[] {
+  const idle = [...byName.values()].filter(({ name, pins }) => !named.has(name) && !pins.some((pin) => loaded[pin]));
+  const active = idle.filter(({ name }) => !PASSIVE_CELL.test(name));
+  const cells = active.length > 0 ? active : idle;
+  const problems = cells.slice(0, 1).map(({ name, pins }) => ({
     code: "unlisted-instance",
-    message: `${quoted(name)} has no row in the load table, so it draws nothing.`,
+    message: `${quoted(name)} has no row in the load table, so it would draw nothing.`,
     hint: "Add a row for it, with 0 if that is right.",
     ...nodeLocation(circuit, pins[0]),
-    ...(idle.length > 1 && { count: idle.length }),
+    ...(cells.length > 1 && { count: cells.length }),
   }));
+  if (active.length > 0) throw new InputError(problems[0]);
+  return problems.map((problem) => ({ severity: "warning", ...problem }));
 }

@@ -1,10 +1,9 @@
 import { basename } from "node:path";
 import { type Circuit, GROUND, InputError, nameAt, quoted } from "@gridgate/netlist";
-import { FLOATING, type Net, type Nets } from "@gridgate/simulation";
+import { FLOATING, type Net, type Nets, railIn, terminalOf } from "@gridgate/simulation";
 import type { GridConfig } from "../config/config.ts";
 import { type Coordinates, type Extent, extentOf, nodeCoordinates } from "../coordinates.ts";
 import { indicesOf } from "../patterns.ts";
-import { railIn, terminalOf } from "./rails.ts";
 import { refuseRow } from "./table.ts";
 import { topLayer } from "./top-layer.ts";
 

@@ -2,8 +2,8 @@ import { type Circuit, type Diagnostic, GROUND, SourceEdit } from "@gridgate/net
 import { netsOf } from "@gridgate/simulation";
 import type { GridConfig } from "../config/config.ts";
 import type { Format } from "./header.ts";
+import { namedNode } from "./named-node.ts";
 import { PadSites } from "./pad-sites.ts";
-import { namedNode } from "./rails.ts";
 import { type Row, readTable, refuseRow, type TableFile } from "./table.ts";
 
 type Key = "x" | "y" | "size" | "volts" | "node";
@@ -20,6 +20,10 @@ const FORMAT: Format<Key> = {
   },
   positional: ["x", "y", "size", "volts"],
   isComplete: (has) => has("volts") && (has("node") || (has("x") && has("y") && has("size"))),
+  unsupported: {
+    titles: /^(r|l|res|ind|esr|esl|resistance|inductance|units?)(?![a-z\d])/i,
+    hint: "Pads are ideal. Put the package in a netlist, give the pads by its outer nodes, and remove the column.",
+  },
   hint: "A pad is x_um, y_um, size_um, volts. Under a header, a node column may stand for the first three.",
   maxRows: 100_000,
 };

@@ -47,6 +47,11 @@ export function readTable<Key extends string>(
   visit: (row: Row<Key>) => void,
 ): Diagnostic[] {
   const header = findHeader(text, file, format);
+  for (const { cells, line } of header.strays) {
+    if (!isAccepted(() => visit(rowOf(cells, line, header, format, new DecimalMarks())))) continue;
+    const hint = "Move the header to the top. If the line is no row, start it with #.";
+    throw new InputError({ code: "bad-header", message: "A row stands above the header.", hint, file, line });
+  }
   const marks = new DecimalMarks();
   const problems: Problem[] = [];
   let rows = 0;
@@ -90,6 +95,16 @@ export function readTable<Key extends string>(
   }
   throwAll(problems);
   return ignoredColumns(header, file);
+}
+
+function isAccepted(visit: () => void): boolean {
+  try {
+    visit();
+    return true;
+  } catch (thrown) {
+    if (thrown instanceof RowFault) return false;
+    throw thrown;
+  }
 }
 
 function throwAll(problems: readonly Problem[]): void {

@@ -1,6 +1,4 @@
-import { type Circuit, didYouMean, findName, GROUND, nearestNames, quoted } from "@gridgate/netlist";
-import type { Net } from "@gridgate/simulation";
-import { refuseRow } from "./table.ts";
+import type { Net } from "./nets.ts";
 
 export interface Rail {
   readonly kind: Net["kind"];
@@ -19,11 +17,4 @@ export function railIn(name: string): Rail | undefined {
 /** The pin or net in a node's name, without the path before it: `VPWR` in `u1:VPWR`, and `VDD` in `VDD:12`. */
 export function terminalOf(node: string): string {
   return node.split(/[:/.]/).findLast((part) => !/^\d*$/.test(part)) ?? node;
-}
-
-/** The node that a row names. */
-export function namedNode({ nodes }: Circuit, name: string): number {
-  const node = findName(nodes, name);
-  if (node > GROUND) return node;
-  return refuseRow("no-match", `${quoted(name)} is no node of the grid.`, () => didYouMean(nearestNames(nodes, name)));
 }
