@@ -55,7 +55,7 @@ export interface Drawing {
   /** An index into `layers`, or -1. */
   readonly layer: Int32Array;
   readonly layers: readonly string[];
-  /** In metres, or NaN where it is not stated. A via, which has an area instead, has length 0. */
+  /** In metres, of all copies side by side, or NaN where it is not stated. A via, which has an area instead, has length 0. */
   readonly width: Float64Array;
   readonly length: Float64Array;
 }

@@ -59,6 +59,7 @@ test.each([
   ["$l=1e-05 $w=5e-07 $layer=M1", "M1", 0.5, 10],
   ["$M1\n+ $w=0.5u $l=10u", "M1", 0.5, 10],
   ["layer=M1 W=0.5 L=10u", "M1", 0.5, 10],
+  ["m=2 $M1 $w=0.5", "M1", 1, Number.NaN],
   ["$lvl=4 $w=0.5", "4", 0.5, Number.NaN],
   ["$via1 $a=0.01", "via1", Number.NaN, 0],
   ["$ the last stretch", undefined, Number.NaN, Number.NaN],

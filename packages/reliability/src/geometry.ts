@@ -1,8 +1,8 @@
-import type { Elements } from "@gridgate/netlist";
+import type { Drawing, Elements } from "@gridgate/netlist";
 
 /** A metal layer, in SI units. */
 export interface Layer {
-  /** As in the nodes' names, without regard to case. `*` stands for every other layer, and for nodes that name none. */
+  /** As in the nodes' names or on the resistors' cards, without regard to case. `*` stands for every other layer, and for nodes that name none. */
   readonly name: string;
   /** In ohms per square. */
   readonly sheetResistance: number;
@@ -44,6 +44,8 @@ export interface Wires {
   /** The cross-section. */
   readonly area: Float64Array;
   readonly layers: readonly Layer[];
+  /** The names of the layers whose wires take the row `*`. */
+  readonly defaulted: readonly string[];
   /** The layers that hold wires and are not in the table, each with its first wire. Unnamed, a layer is `*`. */
   readonly unlisted: readonly { readonly name: string; readonly resistor: number }[];
 }
@@ -54,14 +56,16 @@ const MICRON = 1e-6;
 /**
  * A wire of length L and resistance R is `R / sheetResistance` squares long, so its width is `sheetResistance L / R`.
  * L is the straight distance between its ends: a route with bends is longer and so wider, and its density is less.
+ * A length or width that the `drawing` states goes before these, and its layer stands in where the nodes name none.
  */
 export function wireGeometry(
   { a, b, value, count }: Pick<Elements, "a" | "b" | "value" | "count">,
   placement: Placement,
   layers: readonly Layer[],
+  drawing?: Drawing,
 ): Wires {
   const { x, y, dbu } = placement;
-  const names = [ANY_LAYER, ...placement.layers];
+  const names = [ANY_LAYER, ...placement.layers, ...(drawing?.layers ?? [])];
   const find = (name: string): number => layers.findIndex((row) => row.name.toLowerCase() === name.toLowerCase());
   const listed = names.map((name) => (find(name) < 0 ? find(ANY_LAYER) : find(name)));
   const kind = new Uint8Array(count);
@@ -69,25 +73,35 @@ export function wireGeometry(
   const length = new Float64Array(count).fill(Number.NaN);
   const [width, area] = [length.slice(), length.slice()];
   const unlisted = new Map<number, number>();
+  const isUsed = new Uint8Array(names.length);
 
   for (let resistor = 0; resistor < count; resistor++) {
     const [from, to] = [a[resistor], b[resistor]];
-    const distance = Math.sqrt((x[from] - x[to]) ** 2 + (y[from] - y[to]) ** 2);
-    if (Number.isNaN(distance)) kind[resistor] = PACKAGE;
-    else if (placement.layer[from] !== placement.layer[to]) kind[resistor] = VIA;
-    else if (distance === 0) kind[resistor] = PACKAGE;
+    const span = (MICRON * Math.sqrt((x[from] - x[to]) ** 2 + (y[from] - y[to]) ** 2)) / dbu;
+    const [wide, long] = [drawing?.width[resistor] ?? Number.NaN, drawing?.length[resistor] ?? Number.NaN];
+    const isSized = wide > 0 || long > 0;
+    const isLayered = placement.layer[from] >= 0 && placement.layer[to] >= 0;
+    if (Number.isNaN(span) && !isSized) kind[resistor] = long === 0 ? VIA : PACKAGE;
+    else if (long === 0 || (placement.layer[from] !== placement.layer[to] && (isLayered || !isSized)))
+      kind[resistor] = VIA;
+    else if (span === 0 && !isSized) kind[resistor] = PACKAGE;
     else if (!(value[resistor] > 0)) kind[resistor] = SHORT;
     if (kind[resistor] !== WIRE) continue;
 
-    length[resistor] = (MICRON * distance) / dbu;
-    const name = placement.layer[from] + 1;
+    const drawn = isLayered ? -1 : (drawing?.layer[resistor] ?? -1);
+    const name =
+      1 + (drawn < 0 ? Math.max(placement.layer[from], placement.layer[to]) : placement.layers.length + drawn);
+    length[resistor] = long || span;
     layer[resistor] = listed[name];
+    isUsed[name] = 1;
     if (listed[name] >= 0) {
       const { sheetResistance, thickness } = layers[listed[name]];
-      width[resistor] = (sheetResistance * length[resistor]) / value[resistor];
+      length[resistor] ||= (value[resistor] * wide) / sheetResistance;
+      width[resistor] = wide || (sheetResistance * length[resistor]) / value[resistor];
       area[resistor] = width[resistor] * thickness;
     } else if (!unlisted.has(name)) unlisted.set(name, resistor);
   }
+  const defaulted = names.filter((_, name) => isUsed[name] && layers[listed[name]]?.name === ANY_LAYER);
   const missing = [...unlisted].map(([name, resistor]) => ({ name: names[name], resistor }));
-  return { count, kind, layer, length, width, area, layers, unlisted: missing };
+  return { count, kind, layer, length, width, area, layers, defaulted, unlisted: missing };
 }

@@ -23,10 +23,15 @@ export interface Metal {
 export function findMetal(grid: Grid, coordinates: Coordinates, layers: readonly Layer[]): Metal {
   const { resistors } = grid.circuit;
   const { a, b, value } = resistors;
-  const { kind, layer, length } = wireGeometry(resistors, { ...coordinates, dbu: 1 }, layers);
+  const { kind, layer, length } = wireGeometry(
+    resistors,
+    { ...coordinates, dbu: coordinates.dbu ?? 1 },
+    layers,
+    coordinates.dbu ? grid.circuit.drawing : undefined,
+  );
   const conducts = (index: number): boolean =>
     value[index] > SHORT_OHMS && grid.netOf[a[index]] !== FLOATING && grid.pieceOf[a[index]] === grid.pieceOf[b[index]];
-  const isWire = kind.map((role, index) => Number(role === WIRE && conducts(index)));
+  const isWire = kind.map((role, index) => Number(role === WIRE && length[index] > 0 && conducts(index)));
   let area: Float64Array;
   if (isWire.includes(1)) {
     const usual = layers.reduce((sum, { sheetResistance }) => sum + sheetResistance, 0) / layers.length || 1;

@@ -1,4 +1,4 @@
-import { type Circuit, type Location, type Names, nodeLocation } from "@gridgate/netlist";
+import { type Circuit, type Drawing, type Location, type Names, nodeLocation } from "@gridgate/netlist";
 import type { Coordinates } from "./coordinates.ts";
 
 /** Things other than nodes that a check judges, such as resistors. Each lies between two nodes, which may be one. */
@@ -6,6 +6,8 @@ export interface Parts {
   readonly names: Names;
   readonly a: Int32Array;
   readonly b: Int32Array;
+  /** Their own layers, for those whose ends name none. */
+  readonly drawing?: Drawing;
   locate(part: number): Location;
 }
 
@@ -41,6 +43,10 @@ export function subjectCoordinates(nodes: Coordinates, { parts }: Subjects): Coo
   y.set(nodes.y);
   layer.set(nodes.layer);
   const layers = [...nodes.layers];
+  const drawn = (parts.drawing?.layers ?? []).map((name) => {
+    const known = layers.findIndex((other) => other.toLowerCase() === name.toLowerCase());
+    return known < 0 ? layers.push(name) - 1 : known;
+  });
   const vias = new Map<number, number>();
   const between = (one: number, other: number): number => {
     if (one === other || one < 0 || other < 0) return Math.min(one, other);
@@ -53,7 +59,8 @@ export function subjectCoordinates(nodes: Coordinates, { parts }: Subjects): Coo
     const b = Number.isNaN(x[parts.b[part]]) ? a : parts.b[part];
     x[first + part] = (x[a] + x[b]) / 2;
     y[first + part] = (y[a] + y[b]) / 2;
-    layer[first + part] = between(layer[parts.a[part]], layer[parts.b[part]]);
+    const named = between(layer[parts.a[part]], layer[parts.b[part]]);
+    layer[first + part] = named < 0 && parts.drawing ? (drawn[parts.drawing.layer[part]] ?? -1) : named;
   }
   return { ...nodes, x, y, layer, layers };
 }

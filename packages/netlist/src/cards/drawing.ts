@@ -26,7 +26,7 @@ export class DrawingBuilder {
   private wordStart = 0;
   private wordEnd = 0;
 
-  add(resistor: number, card: Card, isDspf: boolean): void {
+  add(resistor: number, copies: number, card: Card, isDspf: boolean): void {
     this.layer = this.level = -1;
     this.width = this.length = Number.NaN;
     this.hasArea = false;
@@ -46,7 +46,7 @@ export class DrawingBuilder {
     const unit = (width > 0 ? width : length) >= LEAST_MICRONS ? METRES_PER_MICRON : 1;
     records.push(resistor);
     records.push(layer);
-    records.push(width > 0 ? width * unit : Number.NaN);
+    records.push(width > 0 ? copies * width * unit : Number.NaN);
     records.push(this.hasArea && !(width > 0) ? 0 : length > 0 ? length * (this.isLengthBare ? unit : 1) : Number.NaN);
   }
 

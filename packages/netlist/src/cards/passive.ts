@@ -182,28 +182,28 @@ export function readPassive(
 ): boolean {
   const { bytes, fields } = card;
   let value = Number.NaN;
-  let initial: number | undefined;
+  let written: Written | undefined;
   if (card.fieldCount === 4) {
     const keyed = bytes[fields[6] + 1] === EQUALS && LOWER[bytes[fields[6]]] === card.letter();
     value = cardValue(card, keyed ? fields[6] + 2 : fields[6], fields[7]);
   }
   if (!Number.isFinite(value)) {
     requireNodes(card);
-    const written = readWritten(deck, card, scope, kind);
+    written = readWritten(deck, card, scope, kind);
     value = fullValue(deck, card, scope, kind, written);
-    initial = written.initial;
     if (!scope && Number.isNaN(value)) return false;
   }
   if (scope) value = kind.adds ? value * scope.multiplier : value / scope.multiplier;
   if (!(value >= 0 && value < Number.POSITIVE_INFINITY)) refuseValue(card, kind, value);
   addElement(deck, scope, card, to, value);
   if (kind === RESISTOR && (card.fieldCount > 4 || card.note.length > 0)) {
-    deck.drawing.add(to.names.count - 1, card, deck.dspfFiles.has(card.file));
+    const copies = (written?.m ?? 1) * (scope?.multiplier ?? 1);
+    deck.drawing.add(to.names.count - 1, copies, card, deck.dspfFiles.has(card.file));
   }
-  if (initial !== undefined) {
+  if (written?.initial !== undefined) {
     const pairs = kind === CAPACITOR ? deck.capacitorVolts : deck.inductorAmperes;
     pairs.push(to.names.count - 1);
-    pairs.push(initial);
+    pairs.push(written.initial);
   }
   return true;
 }

@@ -10,6 +10,7 @@ const NAME_AND_NODES = /^[ \t]*(?:[^ \t]+[ \t]+){3}/;
 const WORD = /(?:([a-z_]\w*)[ \t]*=[ \t]*)?(\{[^{}]*\}|'[^']*'|[^ \t,=]+)/gi;
 const VALUE_KEY = /^(r|res|resistance|value)$/i;
 const NAME = /^[a-z_][^*/]*$/i;
+const WIDTH = /(?<=[ \t+]\$?w=)(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/gi;
 const DIGITS = 7;
 
 const blank = (text: string): string => " ".repeat(text.length);
@@ -68,6 +69,22 @@ export function divided({ start, word }: WrittenValue, factor: number): Splice[]
   const scaled = digits(Number(mantissa));
   if (scaled.includes("e") && !Number.isNaN(value)) return [{ start, end, text: digits(value) }];
   return [{ start, end: start + mantissa.length, text: scaled }];
+}
+
+/** The edits that multiply the width that a resistor's card states, on its own lines or in their comments. */
+export function widened(file: NetlistFile, line: number, factor: number): Splice[] {
+  const start = file.starts[line - 1];
+  const text = file.text.toString("latin1", start, start + cardAt(file, line).trimEnd().length);
+  const rest = file.text.toString(
+    "latin1",
+    start + text.length,
+    file.starts[line + (text.match(/\r\n?|\n/g)?.length ?? 0)],
+  );
+  return [...(text + rest).matchAll(WIDTH)].map(({ 0: digits, index }) => ({
+    start: start + index,
+    end: start + index + digits.length,
+    text: String(Number((Number(digits) * factor).toPrecision(DIGITS))),
+  }));
 }
 
 /** The edit that adds cards to a top-level file: above its `.end`, or else after its last line. */

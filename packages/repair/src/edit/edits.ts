@@ -1,5 +1,5 @@
 import type { Plan } from "../plan.ts";
-import { appended, divided, type WrittenValue } from "./cards.ts";
+import { appended, divided, type WrittenValue, widened } from "./cards.ts";
 import { type NetlistFile, type Splice, spliced } from "./netlist-file.ts";
 
 /** A file with its changes. */
@@ -13,7 +13,7 @@ export interface Edited {
 interface Pending {
   readonly file: NetlistFile;
   /** By where the value starts. */
-  readonly values: Map<number, { value: WrittenValue; factor: number }>;
+  readonly values: Map<number, { value: WrittenValue; line: number; factor: number }>;
   /** By their two nodes. */
   readonly decaps: Map<string, { name: string; farads: number }>;
 }
@@ -32,7 +32,8 @@ export function editsOf(plans: readonly Plan[]): Map<string, Edited> {
         const { values } = pendingOf(sources.files[circuit.resistors.file[change.resistor]] as NetlistFile);
         const value = sources.writtenValue(change.resistor) as WrittenValue;
         const factor = Number((change.before / change.after).toPrecision(12));
-        values.set(value.start, { value, factor: Math.max(factor, values.get(value.start)?.factor ?? 1) });
+        const line = circuit.resistors.line[change.resistor];
+        values.set(value.start, { value, line, factor: Math.max(factor, values.get(value.start)?.factor ?? 1) });
       } else {
         const { decaps } = pendingOf(sources.homeOf(...change.nodes) as NetlistFile);
         const ends = `${change.from} ${change.to}`;
@@ -45,7 +46,10 @@ export function editsOf(plans: readonly Plan[]): Map<string, Edited> {
 }
 
 function finish({ file, values, decaps }: Pending): Edited {
-  const splices = [...values.values()].flatMap(({ value, factor }) => divided(value, factor));
+  const splices = [...values.values()].flatMap(({ value, line, factor }) => [
+    ...divided(value, factor),
+    ...widened(file, line, factor),
+  ]);
   const cards = [...decaps]
     .sort(([, a], [, b]) => a.name.length - b.name.length || (a.name < b.name ? -1 : 1))
     .map(([ends, { name, farads }]) => `${name} ${ends} ${farads.toExponential()}`);

@@ -69,5 +69,8 @@ export function resized(circuit: Circuit, levers: Levers, sizes: Float64Array): 
     file: longer(capacitors.file, (site) => circuit.nodeFile[sites.from[site]]),
     line: longer(capacitors.line, (site) => circuit.nodeLine[sites.from[site]]),
   };
-  return { ...circuit, resistors: { ...resistors, value }, capacitors: added };
+  const widened = (metres: number, index: number): number =>
+    leverOf[index] < 0 ? metres : metres * sizes[leverOf[index]];
+  const drawing = circuit.drawing && { ...circuit.drawing, width: circuit.drawing.width.map(widened) };
+  return { ...circuit, resistors: { ...resistors, value }, capacitors: added, ...(drawing && { drawing }) };
 }

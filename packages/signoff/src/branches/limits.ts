@@ -42,7 +42,7 @@ function layersMatching({ layers }: Coordinates, patterns: readonly string[], pl
   if (layers.length === 0) {
     throw new InputError({
       code: "no-positions",
-      message: "No node's name holds a layer.",
+      message: "No node's name holds a layer, and no resistor states one.",
       hint: 'Set "pattern" under "coordinates", such as "n{layer}_{x}_{y}", or select resistors by name with "match".',
       ...place,
     });

@@ -38,7 +38,13 @@ export function gridScope(model: Model, check: CheckConfig): Scope {
 
 export function resistorParts({ circuit }: Grid): Parts {
   const { names, a, b } = circuit.resistors;
-  return { names, a, b, locate: (resistor) => elementLocation(circuit, circuit.resistors, resistor) };
+  return {
+    names,
+    a,
+    b,
+    drawing: circuit.drawing,
+    locate: (resistor) => elementLocation(circuit, circuit.resistors, resistor),
+  };
 }
 
 function demandOf(
@@ -65,14 +71,18 @@ function demandOf(
     else if (wires && !(wires.area[resistor] > 0)) gaps.widthless.add(resistor);
     else limit[resistor] = max.value * (wires && max.relative ? layerLimit(wires, resistor, check) : 1);
   }
-  if (islands.length === 0 && limit.every(Number.isNaN)) {
+  // A rule that later ones override entirely has been heard, but one that is left only what cannot be judged has not.
+  const isJudged = rules.map((_, rule) => !ruleOf.includes(rule));
+  for (let resistor = 0; resistor < count; resistor++) if (limit[resistor] > 0) isJudged[ruleOf[resistor]] = true;
+  const idle = count === 0 ? 0 : isJudged.indexOf(false);
+  if (islands.length === 0 && idle >= 0) {
     throw new InputError({
       code: "nothing-to-check",
-      message: `The ${metric} limit applies to no resistor.`,
+      message: `${rules.length > 1 ? "This rule of the" : "The"} ${metric} limit applies to no resistor.`,
       hint: wires
         ? "A density applies to wires: resistors between two places of one layer. Limit the current of the others."
         : "A short, and a resistor with no path to a pad, have no current that can be told.",
-      ...check.locate("limits", metric),
+      ...check.locate("limits", metric, idle),
     });
   }
   return { metric, limit, area: wires?.area };

@@ -191,7 +191,7 @@ const coordinates = z.strictObject(
 const layer = z.strictObject(
   {
     name: key(
-      "The layer as node names spell it, or * for all others.",
+      "The layer as the netlist spells it, or * for all others.",
       text('a name such as metal1, or "1" in quotes'),
     ),
     sheet: key(
