@@ -70,6 +70,25 @@ test("a tap table overrides the sinks, and its names stay text", async () => {
   expect([/<td>&[^<]+y\/Y<\/td>/.test(page), page.includes("<b>y")]).toEqual([true, false]);
 });
 
+test("a tap row with no ground keeps its instance's own", async () => {
+  const [plain, tapped] = [dcOnly(), dcOnly({}, { taps: "taps.csv" })];
+  writeFileSync(join(tapped, "taps.csv"), "instance,supply\nbit0/u_half,n1_200_10\n");
+  const [before, after] = await Promise.all([plain, tapped].map((cwd) => gridgate(["check"], { cwd })));
+  expect(checksOf(after.out)[0].worst).toEqual(checksOf(before.out)[0].worst);
+  expect(after.stdout).not.toContain("ideal-ground");
+});
+
+test.each([
+  ["bit0/u_hafl,n1_500_10,n0_500_0", "no-match", /Did you mean "bit0\/u_half"/],
+  ["other,n1_500_10,", "missing-value", /no ground node/],
+])("the tap row %s is refused", async (row, code, text) => {
+  const cwd = dcOnly({}, { taps: "taps.csv" });
+  writeFileSync(join(cwd, "taps.csv"), `instance,supply,ground\n${row}\n`);
+  const { out, stdout } = await gridgate(["check"], { cwd });
+  expect(readResult(out).grids[0].checks[0].diagnostics).toMatchObject([{ code, file: "taps.csv", line: 2 }]);
+  expect(stdout).toMatch(text);
+});
+
 test("a timeout leaves the nominal delay reached and nothing proved", async () => {
   const { code, out } = await gridgate(["check"], { cwd: dcOnly({ timeout: "1us" }) });
   const [{ stopped, worst }] = checksOf(out);

@@ -213,6 +213,14 @@ describe("path reports", () => {
     expect(delayOf(reportGraph(text))).toBeGreaterThan(7e-10);
   });
 
+  test("a clock tree that is given as one delay is refused", () => {
+    const text = fixture("paths.rpt").replace(
+      "0.0000    0.0000   clock network delay (ideal)",
+      "0.0300    0.0300   clock network delay (propagated)",
+    );
+    expect(refusal(() => reportGraph(text))).toMatchObject({ code: "clock-not-expanded" });
+  });
+
   test("another period, a cut report and hold paths alone are refused", () => {
     const text = fixture("paths.rpt");
     expect(refusal(() => reportGraph(text, 6e-10)).code).toBe("wrong-period");

@@ -71,8 +71,8 @@ export function graphOfReport(paths: readonly ReportedPath[], corners: Corners, 
   );
   const hidden = paths.find((path) => path.hidesClock);
   if (hidden) {
-    const message = "The report does not list the clock tree's cells, so their delay is taken to be fixed.";
-    say("warning", hidden, "clock-not-expanded", message, REPORT_COMMAND);
+    const message = "The report does not list the clock tree's cells, so what the grid does to them cannot be told.";
+    refuse(hidden, "clock-not-expanded", message, REPORT_COMMAND);
   }
   const { reported, tabulated } = chains;
   if (Math.abs(tabulated - reported) > LARGEST_MISFIT * reported) {
@@ -114,10 +114,15 @@ class Chains {
     this.placer = placer;
   }
 
-  add({ launch, capture, slack }: ReportedPath, { period, isSteady }: Cycle): void {
+  add(path: ReportedPath, { period, isSteady }: Cycle): void {
+    const { launch, capture, slack } = path;
     const [launching, capturing] = [launch, capture].map((points) => stagesOf(points, this.corners));
     const end = launch.at(-1) as Point;
-    if (launching.length === 0 && end.instance === "") return;
+    if (launching.length === 0 && end.instance === "") {
+      if (slack >= 0) return;
+      const message = "The path misses its timing with no cell on it, so it has no place on the grid and cannot pass.";
+      refuse(path, "bad-report", message, "Correct its constraints, or leave it out of the report.");
+    }
     const isShared = ({ output }: Stage, index: number): boolean => {
       const other = launching[index]?.output;
       return other?.instance === output.instance && other.pin === output.pin && other.edge === output.edge;

@@ -14,7 +14,7 @@ import type { Graph, Placer, Tap } from "@gridgate/timing";
 import type { Model } from "../../model.ts";
 import type { Format } from "../../tables/header.ts";
 import { Instances } from "../../tables/instances.ts";
-import { namedNode } from "../../tables/rails.ts";
+import { namedNode } from "../../tables/named-node.ts";
 import { readTable, refuseRow } from "../../tables/table.ts";
 import { sourceOf } from "./files.ts";
 
@@ -33,6 +33,8 @@ const FORMAT: Format<"instance" | "supply" | "ground"> = {
 interface Entry {
   readonly pins: readonly number[];
   readonly sources: readonly number[];
+  /** Its name in the tap table, if it has a row. */
+  readonly row?: string;
 }
 
 /** Tools differ in case, and in whether they escape brackets. */
@@ -44,6 +46,9 @@ export class Taps {
   private readonly model: Model;
   private readonly entries: Map<string, Entry>;
   private readonly loose = new Map<string, Entry | undefined>();
+  /** The table's rows that name nothing known so far. */
+  private readonly strangers = new Map<string, Location>();
+  private hasBounce: boolean | undefined;
 
   constructor(model: Model, table: string | undefined) {
     this.model = model;
@@ -57,8 +62,11 @@ export class Taps {
   /** Builds a graph, and then refuses it if any instance had no place, so that the message can count them. */
   place(build: (placer: Placer) => Graph): Graph {
     const missing = new Map<string, Location>();
+    const unlisted: string[] = [];
     const graph = build((name, place) => {
       const entry = this.find(name);
+      if (entry?.row === undefined) unlisted.push(name);
+      else this.strangers.delete(entry.row);
       if (entry) return this.tapOf(name, entry, place);
       missing.set(name, place);
       return { supply: GROUND, ground: GROUND, swing: 1 };
@@ -75,6 +83,15 @@ export class Taps {
           .join(" "),
         ...place,
         ...(missing.size > 1 && { count: missing.size }),
+      });
+    }
+    // A misspelt row would leave its instance on the nodes that the row was written to replace.
+    for (const [name, place] of unlisted.length > 0 ? this.strangers : []) {
+      throw new InputError({
+        code: "no-match",
+        message: `${quoted(name)} is no instance of the logic or of the grid, and others have no row.`,
+        hint: didYouMean(nearestNames(unlisted, name)) ?? "Correct its name, or remove the row.",
+        ...place,
       });
     }
     return graph;
@@ -124,14 +141,30 @@ export class Taps {
         refuseRow("missing-value", "The row lacks its instance or supply.", FORMAT.hint);
       if (listed.has(name)) refuseRow("bad-row", `${quoted(name)} is listed twice.`, "Keep one row.");
       listed.add(name);
-      const pins = (["supply", "ground"] as const).map((kind) => {
+      const known = this.entries.has(name) ? name : (spellings.get(loosely(name)) ?? name);
+      const entry = this.entries.get(known);
+      if (!entry) this.strangers.set(name, { file, line: row.line });
+      const pins = (["supply", "ground"] as const).flatMap((kind) => {
         const written = row.text(kind);
-        const node = written === "" || written === "0" ? GROUND : namedNode(this.model.grid.circuit, written);
+        if (written === "") return this.ownGrounds(name, entry);
+        const node = written === "0" ? GROUND : namedNode(this.model.grid.circuit, written);
         if ((this.kindOf(node) ?? kind) === kind) return node;
         return refuseRow("bad-row", `${quoted(written)} is not on a ${kind} net.`, "Check the order of the columns.");
       });
-      const known = this.entries.has(name) ? name : (spellings.get(loosely(name)) ?? name);
-      this.entries.set(known, { pins, sources: this.entries.get(known)?.sources ?? [] });
+      this.entries.set(known, { pins, sources: entry?.sources ?? [], row: name });
     });
+  }
+
+  /** For a row with no ground: the instance's own, or node 0 if the grid has no bounce to leave out. */
+  private ownGrounds(name: string, entry: Entry | undefined): number[] {
+    const own = entry?.pins.filter((node) => this.kindOf(node) === "ground") ?? [];
+    this.hasBounce ??= this.model.grid.loads.returns.includes(1);
+    if (own.length > 0 || !this.hasBounce) return own;
+    const message = `${quoted(name)} has no ground node, so its delay would leave out the ground net's bounce.`;
+    return refuseRow(
+      "missing-value",
+      message,
+      'Give it one in a "ground" column, or write 0 there for an ideal ground.',
+    );
   }
 }
