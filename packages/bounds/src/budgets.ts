@@ -81,3 +81,18 @@ export function meanBudgets(budgets: Budgets): Budgets {
     })),
   });
 }
+
+/** The peaks, scaled down evenly within each group until its `max` holds, small groups first. Every block is on. */
+export function evenCurrents({ peak, side, groups }: Budgets): Float64Array {
+  const currents = peak.slice();
+  for (const { members, max } of groups.toSorted((a, b) => a.members.length - b.members.length)) {
+    for (const [flag, cap] of [
+      [DRAWS, max.draw],
+      [RETURNS, max.return],
+    ]) {
+      const total = members.reduce((sum, load) => (side[load] & flag ? sum + currents[load] : sum), 0);
+      if (total > cap) for (const load of members) if (side[load] & flag) currents[load] *= cap / total;
+    }
+  }
+  return currents;
+}

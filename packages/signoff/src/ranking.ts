@@ -1,3 +1,4 @@
+import type { Brackets } from "./analyses/analysis.ts";
 import { type Claims, selectClaims } from "./claims.ts";
 import type { CheckConfig } from "./config/config.ts";
 import { METRICS } from "./verdict.ts";
@@ -35,6 +36,20 @@ export function topByMetric(
 /** The worst claim of each metric that has one. */
 export function worstClaims(claims: Claims, lower: Float64Array): number[] {
   return topByMetric(claims, lower, 1).flat();
+}
+
+export function needsRanking({ count }: Claims, { nodes }: CheckConfig): boolean {
+  return typeof nodes === "object" && !Array.isArray(nodes) && count > nodes.riskiest;
+}
+
+/** Each claim's guess, brought within its bracket. No guess outranks the worst claim that is known. */
+export function rankingValues(
+  { limit }: Claims,
+  { lower, upper }: Brackets,
+  guess: (claim: number) => number,
+): (claim: number) => number {
+  const known = (1 - 1e-6) * lower.reduce((most, value, claim) => Math.max(most, usage(value, limit[claim])), 0);
+  return (claim) => Math.max(lower[claim], Math.min(guess(claim), upper[claim], known * limit[claim]));
 }
 
 /** Narrows the claims to `nodes: { riskiest }`, by an estimate of each one's value. Other scopes stay as they are. */

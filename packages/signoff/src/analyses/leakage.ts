@@ -21,10 +21,11 @@ import { type Errand, errands, wantedProbes } from "../proof/agenda.ts";
 import { inParts } from "../proof/batch.ts";
 import { Ledger } from "../proof/ledger.ts";
 import { NO_ALLOWANCE, sideOf, widen } from "../proof/task.ts";
-import { usage, worstClaims } from "../ranking.ts";
+import { needsRanking, rankingValues, usage, worstClaims } from "../ranking.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import type { AnalysisInput, Evidence, Findings } from "./analysis.ts";
 import { requireLoad } from "./loading.ts";
+import { RANKING_WORK } from "./risk.ts";
 import { claimNoise } from "./static.ts";
 
 const FIRST_SETS = 4 * LANES;
@@ -44,14 +45,21 @@ export async function analyseLeakage(input: AnalysisInput): Promise<Findings> {
   requireLoad(model.grid, leakage.mean, "mean leakage", 'Give the loads a "mean" under leakage.sources.');
   input.progress("factoring", 0, 0);
   const system = model.dc();
-  const atMean = dcNoise(model.grid, system, leakage.mean);
-  const claims = input.select((claim) => claimNoise(input.claims, claim, system, atMean));
   const noise = new LeakageNoise(system, terminalsOf(system, model.grid.loads), leakage);
-  const ledger = new Ledger(claims, system.rowOf);
-  const pairs = pairsOf(claims, system);
-  const stopped = await untilStopped(() => narrow(input, noise, pairs, ledger));
+  const ranks = needsRanking(input.claims, check);
+  let ledger = new Ledger(ranks ? input.claims : input.select(() => 0), system.rowOf);
+  const stopped = await untilStopped(async () => {
+    if (ranks) {
+      await narrow({ ...input, check: { ...check, refine: "verdict" } }, noise, ledger, RANKING_WORK);
+      const atMean = dcNoise(model.grid, system, leakage.mean);
+      const estimate = rankingValues(input.claims, ledger, (claim) => claimNoise(input.claims, claim, system, atMean));
+      ledger = new Ledger(input.select(estimate), system.rowOf);
+    }
+    await narrow(input, noise, ledger, Infinity);
+  });
 
-  const { lower, upper } = ledger;
+  const pairs = pairsOf(ledger.claims, system);
+  const { claims, lower, upper } = ledger;
   const evidence = (stopped ? [] : worstClaims(claims, lower)).map((claim): Evidence => {
     const { currents, shares } = noise.typicalDie(pairs.from[claim], pairs.to[claim]);
     const volts = shares.reduce((sum, share) => sum + share, 0);
@@ -94,11 +102,15 @@ function pairsOf({ node, reference, sign }: Claims, { rowOf }: System): Terminal
   return { from: end(-1), to: end(1) };
 }
 
-/** Solves the riskiest open probes in rounds, and screens with more sets whenever that is the cheaper way on. */
-async function narrow(input: AnalysisInput, noise: LeakageNoise, pairs: Terminals, ledger: Ledger): Promise<void> {
+/**
+ * Solves the riskiest open probes in rounds, and screens with more sets whenever that is the cheaper way on. No round
+ * starts after `most` operations.
+ */
+async function narrow(input: AnalysisInput, noise: LeakageNoise, ledger: Ledger, most: number): Promise<void> {
   const { model, check, stop, progress } = input;
   const { claims, upper } = ledger;
   const system = model.dc();
+  const pairs = pairsOf(claims, system);
   const screen = (sets: number): Promise<void> =>
     noise.screen(
       pairs,
@@ -112,7 +124,7 @@ async function narrow(input: AnalysisInput, noise: LeakageNoise, pairs: Terminal
   const workPerSolve =
     passesPerSolve(system) * (system.factor.entries + 8 * system.factor.size) + 15 * model.grid.loads.count;
   const spent = new Map<Errand["name"], number>();
-  for (let solved = 0, sets = FIRST_SETS; ; ) {
+  for (let solved = 0, sets = FIRST_SETS, total = 0; total * workPerSolve < most; ) {
     const open = errands(ledger, check, true).filter(({ name, work }) => (spent.get(name) ?? 0) * workPerSolve < work);
     let ranked: Int32Array = new Int32Array(0);
     const errand = open.find(({ wants }) => {
@@ -133,6 +145,7 @@ async function narrow(input: AnalysisInput, noise: LeakageNoise, pairs: Terminal
       solved += solves;
     }
     spent.set(errand.name, (spent.get(errand.name) ?? 0) + solves);
+    total += solves;
   }
 }
 

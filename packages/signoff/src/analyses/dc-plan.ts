@@ -1,0 +1,48 @@
+import { type Budgets, buildPolytope } from "@gridgate/bounds";
+import { currentError, dcNoise, responseError, terminalsOf } from "@gridgate/simulation";
+import { type Scaled, scaledLedger } from "../branches/scaling.ts";
+import type { Claims } from "../claims.ts";
+import type { Plan } from "../proof/prover.ts";
+import { unpinned } from "../proof/screening.ts";
+import type { Allowance } from "../proof/task.ts";
+import { METRICS } from "../verdict.ts";
+import type { AnalysisInput } from "./analysis.ts";
+import { claimNoise } from "./static.ts";
+
+export interface DcProof extends Scaled {
+  readonly plan: Plan;
+}
+
+/** Sets up a proof of some of the input's claims over all constant currents within the budgets. */
+export function planAtDc(input: AnalysisInput, budgets: Budgets, claims: Claims): DcProof {
+  const { model, check } = input;
+  const system = model.dcFor(input.claims);
+  let atPeak: Float64Array | undefined;
+  const peakNoise = (claim: number): number => {
+    atPeak ??= dcNoise(model.grid, system, budgets.peak);
+    return claimNoise(claims, claim, system, atPeak);
+  };
+  const polytope = buildPolytope(budgets);
+  const loads = terminalsOf(system, model.grid.loads, polytope.load);
+  const error = { volts: responseError(system, loads, polytope.peak), amperes: currentError(system, polytope.peak) };
+  const { ledger, restore } = scaledLedger(input, claims, system.rowOf, peakNoise, error);
+  const allowance: Allowance = { volts: error.volts, scale: Infinity };
+  const plan: Plan = {
+    task: {
+      system,
+      polytope,
+      loads,
+      steps: 1,
+      tailGain: 0,
+      mean: false,
+      tolerance: check.tolerance,
+      screen: system,
+      probes: terminalsOf(system, ledger.probes),
+    },
+    allowances: METRICS.map(() => allowance),
+    envelope: allowance,
+    pinned: unpinned(model.grid, system),
+    estimate: (claim) => ledger.upper[claim],
+  };
+  return { plan, ledger, restore };
+}
