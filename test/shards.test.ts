@@ -92,6 +92,8 @@ describe("a merge gives a single run's report", () => {
       [loads, 0, 0],
       [1, 1, 0],
     ]);
+    const idle = own.flatMap(checksIn).filter(({ nodes }) => nodes.total === 0);
+    expect(new Set(idle.map(({ verdict }) => verdict))).toEqual(new Set(["undecided"]));
     for (const total of totals(2)) expect(Math.abs(total - loads / 3)).toBeLessThan(1);
     expect(readResult(own[1]).shard).toEqual({ index: 2, count: 3 });
     expect(checksIn(own[1])[2].diagnostics.map((note) => note.code)).toContain("partial-shard");

@@ -46,7 +46,8 @@ function gridSuite(result: Result, grid: GridResult): Suite {
 
 function checkCase({ shard }: Result, check: CheckResult, findings: readonly Finding[]): Case {
   const { name, verdict, nodes } = check;
-  const state = verdict === "pass" && (shard || nodes.waived) ? "skipped" : verdict;
+  const hasNoPart = shard && verdict === "undecided" && nodes.total === 0 && !check.stopped;
+  const state = hasNoPart || (verdict === "pass" && (shard || nodes.waived)) ? "skipped" : verdict;
   const island = findings.some(({ code }) => code === "floating-island") ? "the grid has a floating island; " : "";
   const message = `${island}${coverage(check)}`;
   return { name, state, message, findings: shard ? [shardFinding(shard), ...findings] : findings };

@@ -39,6 +39,10 @@ export interface Scope {
 
 const COLLAPSE = METRICS.indexOf("collapse");
 
+/** A node inside an element's model is in scope only by name, and is then limited as the 0 V node that it is. */
+const INNER: Level = { kind: "ground", volts: 0 };
+type Level = Pick<Net, "kind" | "volts">;
+
 /** A claim's value in its metric's unit, from its signed noise in volts. */
 export function claimValue({ gain, offset }: Claims, claim: number, volts: number): number {
   return gain && offset ? offset[claim] + gain[claim] * volts : volts;
@@ -61,15 +65,18 @@ export function firstBranchOf(claims: Claims): number {
 
 /** The claims on voltages. With `nodes: { riskiest }` these are every load's, of which the analysis picks. */
 export function nodeScope(grid: Grid, check: CheckConfig): Scope {
-  const { netOf, pieceOf, nets } = grid;
+  const { netOf, pieceOf, nets, inner } = grid;
   const isLimited = METRICS.some((metric) => METRIC_RULES[metric].net && check.limits[metric]);
   const nodes = isLimited ? nodesInScope(grid, check) : new Int32Array(0);
-  const limits = nets.map((net) => METRICS.map((metric) => limitOn(grid, net, metric, check)));
+  const sinks = check.limits.bounce ? findSinks(grid) : [];
+  const kinds = inner && Array.isArray(check.nodes) ? [...nets, INNER] : nets;
+  const kindOf = (node: number): number => (inner?.[node] ? nets.length : netOf[node]);
+  const limits = kinds.map((net, index) => METRICS.map((metric) => limitOn(grid, net, metric, check, sinks[index])));
   const returnsOf = check.limits.collapse ? findReturns(grid) : new Map<number, Set<number>>();
   const forEachClaim = (visit: (node: number, metric: number, reference: number) => void): void => {
     for (const node of nodes) {
       if (netOf[node] === FLOATING) continue;
-      const applied = limits[netOf[node]];
+      const applied = limits[kindOf(node)];
       for (let metric = 0; metric < applied.length; metric++) {
         if (applied[metric] === undefined) continue;
         if (metric !== COLLAPSE) visit(node, metric, GROUND);
@@ -80,14 +87,14 @@ export function nodeScope(grid: Grid, check: CheckConfig): Scope {
   let count = 0;
   forEachClaim(() => count++);
   const claims = emptyClaims(count);
-  const signs = nets.map((net) => RULES.map(({ sign = 1 }) => sign * (net.volts < 0 ? -1 : 1)));
+  const signs = kinds.map((net) => RULES.map(({ sign = 1 }) => sign * (net.volts < 0 ? -1 : 1)));
   let claim = 0;
   forEachClaim((node, metric, reference) => {
     claims.node[claim] = node;
     claims.reference[claim] = reference;
     claims.metric[claim] = metric;
-    claims.sign[claim] = signs[netOf[node]][metric];
-    claims.limit[claim++] = limits[netOf[node]][metric] as number;
+    claims.sign[claim] = signs[kindOf(node)][metric];
+    claims.limit[claim++] = limits[kindOf(node)][metric] as number;
   });
 
   const stranded = nodes.filter((node) => netOf[node] === FLOATING && grid.stranded.has(pieceOf[node]));
@@ -134,11 +141,24 @@ export function emptyClaims(count: number, parts = false): Claims {
   };
 }
 
-function nodesInScope({ circuit }: Grid, { nodes, locate }: CheckConfig): Int32Array {
+function nodesInScope(grid: Grid, { nodes, locate }: CheckConfig): Int32Array {
+  const { circuit, netOf, pieceOf, inner } = grid;
+  const inScope = new Uint8Array(circuit.nodes.count);
   if (Array.isArray(nodes)) {
-    return matchPatterns(nodes, [circuit.nodes], "node", locate("nodes")).filter((node) => node !== GROUND);
+    for (const pattern of nodes) {
+      const matched = matchPatterns([pattern], [circuit.nodes], "node", locate("nodes"));
+      for (const node of matched) inScope[node] = Number(node !== GROUND);
+      if (matched.some((node) => netOf[node] !== FLOATING || grid.stranded.has(pieceOf[node]))) continue;
+      throw new InputError({
+        code: "nothing-to-check",
+        message: `"${pattern}" matches only nodes that are on no net, which cannot be checked.`,
+        hint: "Connect them to a pad, or remove the pattern.",
+        ...locate("nodes"),
+      });
+    }
+    return indicesOf(inScope);
   }
-  const inScope = new Uint8Array(circuit.nodes.count).fill(nodes === "all" ? 1 : 0);
+  if (nodes === "all") for (let node = 0; node < inScope.length; node++) inScope[node] = inner?.[node] ? 0 : 1;
   const { a, b, count } = circuit.currentSources;
   for (let load = 0; load < count; load++) inScope[a[load]] = inScope[b[load]] = 1;
   inScope[GROUND] = 0;
@@ -146,7 +166,7 @@ function nodesInScope({ circuit }: Grid, { nodes, locate }: CheckConfig): Int32A
 }
 
 /** What a percentage is of: the net's own supply or, for a ground net, the grid's lowest. Infinite if there is none. */
-export function supplyOf({ nets }: Grid, net: Net | undefined): number {
+export function supplyOf({ nets }: Grid, net: Level | undefined): number {
   if (net?.kind === "supply") return Math.abs(net.volts);
   return nets.reduce(
     (lowest, { kind, volts }) => (kind === "supply" ? Math.min(lowest, Math.abs(volts)) : lowest),
@@ -154,9 +174,33 @@ export function supplyOf({ nets }: Grid, net: Net | undefined): number {
   );
 }
 
-function limitOn(grid: Grid, net: Net, metric: Metric, check: CheckConfig): number | undefined {
-  const amount = check.limits[metric];
-  if (!amount || Array.isArray(amount) || METRIC_RULES[metric].net !== net.kind) return undefined;
+/**
+ * By net: the least supply of the loads whose return does not lift it from 0 V, as bounce does. That is a ground net
+ * under a negative supply, or a net that is not at 0 V and takes the return of a supply beyond it.
+ */
+function findSinks(grid: Grid): (number | undefined)[] {
+  const { loads, nets, netOf } = grid;
+  const sinks: (number | undefined)[] = [];
+  const voltsAt = (node: number): number => (node === GROUND ? 0 : nets[netOf[node]].volts);
+  const add = (node: number, supply: number): void => {
+    sinks[netOf[node]] = Math.min(sinks[netOf[node]] ?? Infinity, supply);
+  };
+  for (let load = 0; load < loads.count; load++) {
+    const [from, to] = [loads.from[load], loads.to[load]];
+    const [high, low] = [voltsAt(from), voltsAt(to)];
+    if (high === 0 && low <= 0 && from !== GROUND && loads.returns[load]) add(from, supplyOf(grid, undefined));
+    else if (high > low && (low > 0 || high < 0)) add(low > 0 ? to : from, high - low);
+  }
+  return sinks;
+}
+
+/** On a net with a `sink` voltage, a limit on bounce also holds the way that its loads move it, unless that has its own. */
+function limitOn(grid: Grid, net: Level, metric: Metric, check: CheckConfig, sink?: number): number | undefined {
+  if (METRIC_RULES[metric].net !== net.kind) return undefined;
+  const { bounce, [metric]: amount } = check.limits;
+  if (!amount && bounce && sink && (metric === "undershoot" || metric === "overshoot"))
+    return resolveAmount(bounce, sink);
+  if (!amount || Array.isArray(amount)) return undefined;
   const limit = resolveAmount(amount, supplyOf(grid, net));
   if (Number.isFinite(limit)) return limit;
   throw new InputError({
@@ -194,7 +238,7 @@ function scopeWarnings(
     }
   };
   const inScope = new Uint8Array(grid.nets.length);
-  for (const node of nodes) if (grid.netOf[node] !== FLOATING) inScope[grid.netOf[node]] = 1;
+  for (const node of nodes) if (grid.netOf[node] !== FLOATING && !grid.inner?.[node]) inScope[grid.netOf[node]] = 1;
   for (const index of indicesOf(inScope)) {
     const net = grid.nets[index];
     const largest = Math.max(...limits[index].filter((limit) => limit !== undefined));

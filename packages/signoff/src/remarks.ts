@@ -23,7 +23,8 @@ export function remarksOn(
     remarks.push({ severity, code, message, ...(hint && { hint }), ...check.locate(key) });
   };
   const supply = Number.isFinite(supplyOf(grid, undefined)) ? supplyOf(grid, undefined) : 1;
-  const sags = worst.filter(({ metric }) => ["drop", "bounce", "collapse"].includes(metric));
+  const sagging = ["drop", "bounce", "collapse", ...(grid.nets.some(({ volts }) => volts < 0) ? ["undershoot"] : [])];
+  const sags = worst.filter(({ metric }) => sagging.includes(metric));
   const loudest = Math.max(...sags.map(({ lower }) => lower));
   if (loudest > supply) {
     add(

@@ -4,9 +4,11 @@ import { type Circuit, InputError } from "@gridgate/netlist";
 import { buildGrid } from "@gridgate/simulation";
 import type { AnalysisInput } from "./analyses/analysis.ts";
 import { ANALYSES } from "./analyses/index.ts";
+import { requireCoveredLoads } from "./analyses/loading.ts";
 import type { CheckConfig, Config, GridConfig } from "./config/config.ts";
 import { checksOf } from "./config/netlist-config.ts";
 import { nodeCoordinates } from "./coordinates.ts";
+import { requireExamined } from "./examined.ts";
 import { withExcerpts } from "./excerpts.ts";
 import { findHotSpots } from "./hot-spots.ts";
 import { CHECKING, memoryGuard } from "./memory.ts";
@@ -19,6 +21,7 @@ import { remarksOn } from "./remarks.ts";
 import { type CheckResult, type GridResult, RESULT_VERSION } from "./result.ts";
 import type { CheckDetail, Run, RunOptions } from "./run.ts";
 import { analyseAll, type Source } from "./source.ts";
+import { leakageDoubts } from "./steady-leakage.ts";
 import { subjectCoordinates } from "./subjects.ts";
 import { tabulate } from "./table.ts";
 import { gravest } from "./verdict.ts";
@@ -138,6 +141,8 @@ async function runCheck(
     if (session.solves(config.name, check.name)) requireMemory(check);
     const scope = await ANALYSES[check.analysis].scope(model, check);
     const { subjects, confidence } = scope;
+    requireExamined(model, check, scope.claims);
+    requireCoveredLoads(model, check);
     const waiving = waivingOf(grid, check, scope);
     const claims = waiving.relax(scope.claims);
     const input: AnalysisInput = {
@@ -145,10 +150,7 @@ async function runCheck(
       check,
       claims,
       pool: session.pool,
-      select: (estimate) => {
-        const kept = keepRiskiest(scope.claims, check, estimate);
-        return kept === scope.claims ? claims : waiving.relax(kept);
-      },
+      select: (estimate) => keepRiskiest(claims, check, estimate),
       stop: { interrupted: session.interrupted, deadline: Date.now() + 1000 * (check.timeout ?? Infinity) },
       progress: (stage, done, total) =>
         session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
@@ -176,9 +178,11 @@ async function runCheck(
       groups: model.budgets.groups,
       ...(spots && { hotSpot: spots.hotSpot }),
     });
+    const doubts = leakageDoubts(model, findings);
+    const isProved = nodes.undecided === 0 && nodes.total > 0 && doubts.length === 0;
     return {
       ...empty,
-      verdict: nodes.failed > 0 || grid.islands.length > 0 ? "fail" : nodes.undecided > 0 ? "undecided" : "pass",
+      verdict: nodes.failed > 0 || grid.islands.length > 0 ? "fail" : isProved ? "pass" : "undecided",
       ...(confidence !== undefined && { confidence }),
       nodes,
       worst: withModes(model.budgets, check, worst, witnesses),
@@ -189,6 +193,7 @@ async function runCheck(
       diagnostics: [
         ...scope.diagnostics,
         ...findings.diagnostics,
+        ...doubts,
         ...modeCaveats(model.budgets, check),
         ...tabulated.diagnostics,
         ...remarksOn(grid, check, tabulated, stopped),

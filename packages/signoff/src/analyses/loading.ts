@@ -1,6 +1,8 @@
 import { type Diagnostic, elementLocation, InputError, nameAt } from "@gridgate/netlist";
 import type { Grid } from "@gridgate/simulation";
+import type { CheckConfig } from "../config/config.ts";
 import type { Model } from "../model.ts";
+import { matchPatterns } from "../patterns.ts";
 import type { AnalysisInput } from "./analysis.ts";
 
 /** A grid that nothing loads would pass any limit. With an island it fails instead, which is the better message. */
@@ -24,6 +26,34 @@ export function requireBudgetedLoad({ grid, budgets }: Model): void {
   requireLoad(grid, allowed, "budget", 'Give the loads currents in the netlist, or a "peak" under currents.sources.');
 }
 
+function isBipolar({ loads }: Grid, load: number): boolean {
+  return loads.trough[load] < -0.01 * loads.peak[load];
+}
+
+/**
+ * Budgets run from zero to the peak. What a load carries the other way only lessens a sag at DC, but could break any
+ * other limit, so there the config has to say that the budget is meant.
+ */
+export function requireCoveredLoads({ grid, config }: Model, { analysis, step, limits }: CheckConfig): void {
+  const inTime = analysis === "vectorless" || (analysis === "timing" && step !== undefined);
+  if (!inTime && !(analysis === "vectorless-dc" && (limits.overshoot || limits.current || limits.density))) return;
+  const { circuit, loads } = grid;
+  const { names, instances } = circuit.currentSources;
+  const uncovered = Uint8Array.from(loads.peak, (_, load) => Number(isBipolar(grid, load)));
+  if (!uncovered.includes(1)) return;
+  for (const { match, peak } of config.currents?.sources ?? []) {
+    if (peak) for (const load of matchPatterns(match, [names, instances], "load", {})) uncovered[load] = 0;
+  }
+  const load = uncovered.indexOf(1);
+  if (load < 0) return;
+  throw new InputError({
+    code: "bipolar-load",
+    message: `${nameAt(names, load)} flows both ways in the netlist, and its budget, from zero to the peak, would leave one out.`,
+    hint: 'Write it as two sources, one each way. If zero to the peak is what you mean, state its "peak" under currents.sources.',
+    ...elementLocation(circuit, circuit.currentSources, load),
+  });
+}
+
 /** Where the budgets say less than the user may think. `noWindow` says why charge limits cannot apply, if so. */
 export function budgetCaveats({ model: { grid, budgets }, check }: AnalysisInput, noWindow?: string): Diagnostic[] {
   const caveats: Diagnostic[] = [];
@@ -38,7 +68,7 @@ export function budgetCaveats({ model: { grid, budgets }, check }: AnalysisInput
     });
   }
   const { loads, circuit } = grid;
-  const bipolar = loads.trough.findIndex((trough, load) => trough < -0.01 * loads.peak[load]);
+  const bipolar = loads.trough.findIndex((_, load) => isBipolar(grid, load));
   if (bipolar >= 0) {
     caveats.push({
       severity: "warning",

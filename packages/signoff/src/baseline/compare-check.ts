@@ -33,8 +33,11 @@ export async function compareCheck(
   const { hotSpots: _listed, otherHotSpots: _others, ...check } = present.check;
   const { changes } = found;
   const regressed = changes.new + changes.worse > 0 || hasNewIsland(grid, past?.grid);
+  const restsOnLeakage = !terms.identical && check.diagnostics.some(({ code }) => code === "leakage-decides");
+  const isOpen =
+    changes.unsettled > 0 || check.stopped === "interrupt" || (check.verdict === "undecided" && restsOnLeakage);
   const comparison: Comparison = {
-    verdict: regressed ? "fail" : changes.unsettled > 0 || check.stopped === "interrupt" ? "undecided" : "pass",
+    verdict: regressed ? "fail" : isOpen ? "undecided" : "pass",
     matched: past !== undefined,
     changes,
     margin: margins(grid, check, past),

@@ -24,14 +24,19 @@ export function gridName(netlists: readonly string[]): string {
   return stem.slice(0, 80).replace(/^-|[^\p{L}\p{N}_-]/gu, "_") || "grid";
 }
 
+/** Whether the netlist has a `.tran` in which anything moves. */
+export function hasTransient({ tran, waveforms, initial }: Circuit): boolean {
+  return tran !== undefined && (waveforms.count > 0 || tran.uic === true || (initial?.nodes.length ?? 0) > 0);
+}
+
 /**
- * A grid's checks. With only a limit, the netlist is checked as it is written: over its `.tran` if its sources vary,
- * with every load at its peak if they vary but there is no `.tran`, and otherwise at DC.
+ * A grid's checks. With only a limit, the netlist is checked as it is written: over its `.tran` if its sources vary
+ * or it starts from initial conditions, with every load at its peak if they vary but there is no `.tran`, and otherwise at DC.
  */
 export function checksOf({ checks }: GridConfig, circuit: Circuit): readonly CheckConfig[] {
   if (!("limit" in checks)) return checks;
   const { limit } = checks;
-  const analysis = circuit.waveforms.count === 0 ? "static" : circuit.tran ? "transient" : "vectorless-dc";
+  const analysis = hasTransient(circuit) ? "transient" : circuit.waveforms.count > 0 ? "vectorless-dc" : "static";
   const limits = {
     drop: limit,
     bounce: limit,

@@ -8,6 +8,7 @@ import type { CheckResult, GridResult } from "../result.ts";
 import type { Run, RunOptions } from "../run.ts";
 import { runChecks, type Solves } from "../run-checks.ts";
 import { analyse, nothingFound, type Question, type Source } from "../source.ts";
+import { gravest } from "../verdict.ts";
 import { digestOf } from "./content.ts";
 import { deal, ownerOf } from "./deal.ts";
 import { requireOurs, SHARD_MAGIC, writeShardFile } from "./file.ts";
@@ -59,7 +60,15 @@ export async function runShard(config: Config, shard: Shard, folder: ShardFolder
     writeShardFile(path, { gridgate: RELEASE, shard, checks });
     if (checks.every(({ stopped, errors }) => !stopped && !errors)) rmSync(checkpoint, { force: true });
   });
-  return { result: { ...result, shard }, details };
+  const grids = result.grids.map(withOwnVerdict);
+  return { result: { ...result, verdict: gravest(grids.map(({ verdict }) => verdict)), grids, shard }, details };
+}
+
+/** A check in which the shard has no part is undecided, but that is not the shard's to settle. */
+function withOwnVerdict(grid: GridResult): GridResult {
+  if (grid.verdict !== "undecided" || grid.checks.length === 0) return grid;
+  const own = grid.checks.filter(({ nodes, stopped }) => nodes.total > 0 || stopped);
+  return { ...grid, verdict: gravest(own.map(({ verdict }) => verdict)) };
 }
 
 async function partOf(

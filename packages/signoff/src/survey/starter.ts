@@ -73,14 +73,14 @@ function checkLines({ nets, contents }: Survey): string[] {
     return `  limits: { ${metrics.map((metric) => `${metric}: ${limit}`).join(", ")} }`;
   };
   const inTime = limits(["drop", "overshoot"], ["bounce", "undershoot"]);
-  const { waveform = 0, capacitor = 0, inductor = 0 } = contents?.counts ?? {};
+  const { capacitor = 0, inductor = 0 } = contents?.counts ?? {};
   const checks = [
     "# Every steady current that the budgets allow.",
     "- name: worst-dc",
     "  analysis: vectorless-dc",
-    limits(["drop"], ["bounce"]),
+    limits(["drop"], nets.some(({ volts }) => volts < 0) ? ["bounce", "undershoot"] : ["bounce"]),
   ];
-  if (waveform > 0 && contents?.tran) {
+  if (contents?.hasTransient) {
     checks.push("# The netlist's own waveforms, over its .tran.", "- name: waveforms", "  analysis: transient", inTime);
   }
   if (capacitor + inductor > 0) {

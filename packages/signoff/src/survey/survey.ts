@@ -3,7 +3,7 @@ import { type Circuit, type Diagnostic, GROUND, type InputFile } from "@gridgate
 import { buildGrid, FLOATING, type Grid } from "@gridgate/simulation";
 import { resolveBudgets } from "../budgets.ts";
 import type { Config, GridConfig } from "../config/config.ts";
-import { gridName } from "../config/netlist-config.ts";
+import { gridName, hasTransient } from "../config/netlist-config.ts";
 import { type Extent, extentOf, nodeCoordinates } from "../coordinates.ts";
 import { withExcerpts } from "../excerpts.ts";
 import { problemsOf, readGridCircuit, summariseNets } from "../read-grid.ts";
@@ -34,6 +34,7 @@ export interface NetSurvey extends NetSummary {
 interface Contents {
   readonly counts: Readonly<Record<"node" | "resistor" | "capacitor" | "inductor" | "coupling" | "waveform", number>>;
   readonly tran: Circuit["tran"];
+  readonly hasTransient: boolean;
   readonly extent: Extent | undefined;
   readonly layers: readonly string[];
 }
@@ -90,8 +91,9 @@ function contentsOf(circuit: Circuit, config: GridConfig): Contents {
       waveform: circuit.waveforms.count,
     },
     tran: circuit.tran,
+    hasTransient: hasTransient(circuit),
     extent: extentOf(coordinates),
-    layers: coordinates.layers,
+    layers: [...new Set([...coordinates.layers, ...(circuit.drawing?.layers ?? [])])],
   };
 }
 
