@@ -5,10 +5,11 @@ import { METRICS } from "./verdict.ts";
 
 /** How many nodes a result lists for each metric. */
 export const LISTED_NODES = 5;
+const LEAST_LIMIT = 1e-12;
 
 /** A value as a share of its limit, which is how claims with different limits compare. A limit may be zero. */
 export function usage(volts: number, limit: number): number {
-  return volts / (limit > 0 ? limit : 1e-12);
+  return volts / (limit > 0 ? limit : LEAST_LIMIT);
 }
 
 /** For each metric, its `count` entries of greatest usage, greatest first. Ties go to the earlier entry. */
@@ -42,14 +43,19 @@ export function needsRanking({ count }: Claims, { nodes }: CheckConfig): boolean
   return typeof nodes === "object" && !Array.isArray(nodes) && count > nodes.riskiest;
 }
 
-/** Each claim's guess, brought within its bracket. No guess outranks the worst claim that is known. */
+/**
+ * Each claim's guess, brought within its bracket. No guess displaces the worst known claim if that one fails, or if the
+ * brackets are `final` and so show it to be the worst.
+ */
 export function rankingValues(
   { limit }: Claims,
   { lower, upper }: Brackets,
   guess: (claim: number) => number,
+  final: boolean,
 ): (claim: number) => number {
-  const known = (1 - 1e-6) * lower.reduce((most, value, claim) => Math.max(most, usage(value, limit[claim])), 0);
-  return (claim) => Math.max(lower[claim], Math.min(guess(claim), upper[claim], known * limit[claim]));
+  const known = lower.reduce((most, value, claim) => Math.max(most, usage(value, limit[claim])), 0);
+  const bar = final || known > 1 ? (1 - 1e-6) * known : Infinity;
+  return (claim) => Math.max(lower[claim], Math.min(guess(claim), upper[claim], bar * (limit[claim] || LEAST_LIMIT)));
 }
 
 /** Narrows the claims to `nodes: { riskiest }`, by an estimate of each one's value. Other scopes stay as they are. */

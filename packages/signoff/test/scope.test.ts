@@ -3,7 +3,8 @@ import { buildGrid } from "@gridgate/simulation";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
-import { gatheringExcess, RANKING_WORK, trialLoads } from "../src/analyses/risk.ts";
+import { planAtDc } from "../src/analyses/dc-plan.ts";
+import { gatheringExcess, RANKING_WORK, surveyAtDc, trialLoads } from "../src/analyses/risk.ts";
 import { nodeScope } from "../src/claims.ts";
 import { buildModel } from "../src/model.ts";
 import { Pool } from "../src/proof/pool.ts";
@@ -75,6 +76,27 @@ describe("the riskiest nodes", () => {
       "; ",
     );
 
+  function inputOf(cards, settings, currents) {
+    const grids = [{ name: "core", netlist: "grid.sp", currents, checks: [{ name: "main", ...settings }] }];
+    const [config] = configIn({ "gridgate.yml": stringify({ version: 1, grids }) }).grids;
+    const [grid, [check]] = [buildGrid(parseCircuit(deck(cards))), config.checks];
+    const stop = { interrupted: new Int32Array(new SharedArrayBuffer(4)), deadline: Infinity };
+    const { claims } = nodeScope(grid, check);
+    return { model: buildModel(grid, config), check, claims, stop, pool: new Pool(1), progress: () => {} };
+  }
+
+  test("are estimated under the groups once the work is spent", async () => {
+    const capped = Array.from({ length: 200 }, (_, n) => [`s${n}`, 1, 1]);
+    const input = inputOf(star([...capped, ["a", 1, 0.02], ["b", 1, 0.03]]), DC, {
+      groups: [{ name: "s", match: "Is*", max: "1mA" }],
+    });
+    const proof = planAtDc(input, input.model.budgets, input.claims);
+    const estimate = await surveyAtDc(input, proof, input.model.budgets, 1);
+    expect(proof.ledger.solved.filter(Boolean)).toHaveLength(32);
+    const ranked = [...input.claims.node.keys()].sort((one, other) => estimate(other) - estimate(one));
+    expect(ranked.slice(0, 2)).toEqual([201, 200]);
+  });
+
   test("hold the worst of all, under any groups and modes", async () => {
     const share = fc.integer({ min: 1, max: 100 });
     const cell = fc.record({ ohms: share, milliamperes: share, block: fc.integer({ min: 0, max: 2 }) });
@@ -129,24 +151,16 @@ describe("the riskiest nodes", () => {
       sources: [{ match: "Ic", duty: "25%" }],
       groups: [{ name: "pair", match: ["Ia", "Ib"], max: "10mA" }],
     };
-    const checks = [{ name: "main", analysis: "vectorless", step: "10ps", window: "1ns", limits: { overshoot: "5%" } }];
-    const yaml = stringify({ version: 1, grids: [{ name: "core", netlist: "grid.sp", currents, checks }] });
-    const [config] = configIn({ "gridgate.yml": yaml }).grids;
-    const grid = buildGrid(
-      parseCircuit(
-        deck(
-          star([
-            ["a", 1, 0.03],
-            ["b", 2, 0.01],
-            ["c", 1, 0.008],
-          ]),
-        ),
-      ),
+    const check = { analysis: "vectorless", step: "10ps", window: "1ns", limits: { overshoot: "5%" } };
+    const input = inputOf(
+      star([
+        ["a", 1, 0.03],
+        ["b", 2, 0.01],
+        ["c", 1, 0.008],
+      ]),
+      check,
+      currents,
     );
-    const [check] = config.checks;
-    const stop = { interrupted: new Int32Array(new SharedArrayBuffer(4)), deadline: Infinity };
-    const { claims } = nodeScope(grid, check);
-    const input = { model: buildModel(grid, config), check, claims, stop, pool: new Pool(1), progress: () => {} };
     const rounded = (values) => Array.from(values, (value) => Number(value.toFixed(9)) + 0);
 
     const { amperes, duration } = trialLoads(input);

@@ -52,7 +52,12 @@ export async function analyseLeakage(input: AnalysisInput): Promise<Findings> {
     if (ranks) {
       await narrow({ ...input, check: { ...check, refine: "verdict" } }, noise, ledger, RANKING_WORK);
       const atMean = dcNoise(model.grid, system, leakage.mean);
-      const estimate = rankingValues(input.claims, ledger, (claim) => claimNoise(input.claims, claim, system, atMean));
+      const estimate = rankingValues(
+        input.claims,
+        ledger,
+        (claim) => claimNoise(input.claims, claim, system, atMean),
+        false,
+      );
       ledger = new Ledger(input.select(estimate), system.rowOf);
     }
     await narrow(input, noise, ledger, Infinity);

@@ -9,8 +9,8 @@ import type { AnalysisInput } from "./analysis.ts";
 import { type DcProof, planAtDc } from "./dc-plan.ts";
 import { claimNoise } from "./static.ts";
 
-/** The operations that a ranking may spend on solves: about ten seconds of one core. */
-export const RANKING_WORK = 2e10;
+/** The operations after which a ranking starts no more solves: some 60 of them at a million nodes. */
+export const RANKING_WORK = 2e9;
 
 /** Ends a proof between two of its rounds. */
 class WorkSpent extends Error {}
@@ -35,8 +35,10 @@ export async function surveyAtDc(
       pool.expect(round);
     },
   };
+  let ended = true;
   await prove({ ...input, pool: limited, check: { ...check, refine: "verdict" } }, plan, ledger).catch((error) => {
     if (!(error instanceof WorkSpent)) throw error;
+    ended = false;
   });
   const { system } = plan.task;
   const even = dcNoise(model.grid, system, evenCurrents(budgets));
@@ -47,7 +49,8 @@ export async function surveyAtDc(
     evidence: [],
     diagnostics: [],
   });
-  return rankingValues(claims, brackets, (claim) => claimValue(claims, claim, claimNoise(claims, claim, system, even)));
+  const guess = (claim: number): number => claimValue(claims, claim, claimNoise(claims, claim, system, even));
+  return rankingValues(claims, brackets, guess, ended);
 }
 
 /** Currents that all start together and keep to the groups, the duties and the averages. */
