@@ -1,20 +1,10 @@
-import { buildPolytope, Greedy, loadHighs, type Polytope } from "@gridgate/bounds";
+import { Greedy, loadHighs, type Polytope } from "@gridgate/bounds";
 import { readCircuit } from "@gridgate/netlist";
 import { maximiseWindow } from "@gridgate/reduction";
 import { loadConfig } from "@gridgate/signoff";
-import {
-  buildGrid,
-  buildRlcNetwork,
-  buildTimeSystem,
-  FIXED,
-  LANES,
-  readAcross,
-  terminalsOf,
-} from "@gridgate/simulation";
-import { Solver } from "@gridgate/sparse";
-import { resolveBudgets } from "../packages/signoff/src/budgets.ts";
-import { solveBatch } from "../packages/signoff/src/proof/batch.ts";
-import { NO_ALLOWANCE, type Probe, respond, type Task } from "../packages/signoff/src/proof/task.ts";
+import { type Instant, LANES, PulseResponse, withModels } from "@gridgate/simulation";
+import { solveInTime } from "../packages/signoff/src/proof/in-time.ts";
+import type { Probe } from "../packages/signoff/src/proof/task.ts";
 import {
   type Context,
   configFor,
@@ -27,11 +17,9 @@ import {
   times,
   withinRow,
 } from "./context.ts";
+import { bareSolves, NEVER, type Prepared, prepare, SOLVES_PER_STEP, TOLERANCE } from "./in-time.ts";
 
 const STEPS = 100;
-const TOLERANCE = 1e-3;
-/** The division of the step that a check chooses on these grids. */
-const SUBSTEPS = 2;
 const PEER_SECONDS = 120;
 
 export async function oneNode(context: Context): Promise<Row[]> {
@@ -42,16 +30,11 @@ export async function oneNode(context: Context): Promise<Row[]> {
   ]) {
     for (const duty of ["30%", "10%"]) rows.push(await windowLp(context, nodes, duty, factor));
   }
-  for (const duty of [undefined, "30%"]) rows.push(await perSolvedNode(context, duty));
+  for (const duty of [undefined, "30%"]) rows.push(...(await perSolvedNode(context, duty)));
   return rows;
 }
 
-/** A task on a generated grid, and a block of supply nodes from all over it, each to be bracketed to the tolerance. */
-async function prepare(
-  context: Context,
-  nodes: number,
-  duty: string | undefined,
-): Promise<{ task: Task; probes: Probe[] }> {
+async function generated(context: Context, nodes: number, duty: string | undefined): Promise<Prepared> {
   const currents = duty ? { sources: [{ match: "*", duty }] } : {};
   const path = configFor(
     generatedGrid(context, nodes, "between"),
@@ -59,33 +42,23 @@ async function prepare(
     currents,
   );
   const [config] = loadConfig(path).grids;
-  const grid = buildGrid(await readCircuit(config.paths));
-  const polytope = buildPolytope(resolveBudgets(grid, config));
-  const system = buildTimeSystem(buildRlcNetwork(grid), 10e-12, SUBSTEPS);
-  const supplies = grid.loads.from.filter((node) => node > 0);
-  const probes = Array.from({ length: LANES }, (_, lane): Probe => {
-    const to = system.rowOf[supplies[Math.floor(((lane + 0.37) * supplies.length) / LANES)]];
-    return { from: FIXED, to, sides: [undefined, [{ limit: 1, enough: -1, allowance: NO_ALLOWANCE }]] };
-  });
-  const loads = terminalsOf(system, grid.loads, polytope.load);
-  return {
-    task: { system, polytope, loads, steps: STEPS, tailGain: 0, mean: false, tolerance: TOLERANCE, probes: loads },
-    probes,
-  };
+  return prepare(await readCircuit(config.paths), config, STEPS);
 }
 
 async function windowLp(context: Context, nodes: number, duty: string, factor: number): Promise<Row> {
-  const { task, probes } = await prepare(context, nodes, duty);
-  const { polytope } = task;
-  const responseOf = (probe: Probe): Float64Array[] => {
-    const response = respond(task, [probe]);
-    return Array.from({ length: STEPS }, () => {
-      const step = new Float64Array(polytope.peak.length);
-      response.advance();
-      readAcross(response.simulator.noise, 1, task.loads, [step]);
-      return step;
+  const { taskFor, probes } = await generated(context, nodes, duty);
+  const { polytope, loads, window } = taskFor(false);
+  const demand = { loads, peak: polytope.peak, pause: async () => {} };
+  const responseOf = (probe: Probe): Promise<Float64Array[]> =>
+    withModels(window.plan, [probe], demand, async ([{ model }]) => {
+      if (!model) throw new Error("A node has no model.");
+      const byLag = Array.from({ length: STEPS }, () => new Float64Array(polytope.peak.length));
+      new PulseResponse(model).read(
+        byLag.map((_, lag): Instant => [lag, 1]),
+        byLag,
+      );
+      return byLag;
     });
-  };
   const ladder = (response: Float64Array[]): ReturnType<typeof maximiseWindow> =>
     maximiseWindow(
       { polytope, greedy: new Greedy(polytope), response, sign: -1 },
@@ -96,8 +69,8 @@ async function windowLp(context: Context, nodes: number, duty: string, factor: n
       },
     );
   // Other nodes warm up the compiler, as those before it do in a check.
-  for (const probe of probes.slice(0, 4)) await ladder(responseOf(probe));
-  const response = responseOf(probes[7]);
+  for (const probe of probes.slice(0, 4)) await ladder(await responseOf(probe));
+  const response = await responseOf(probes[7]);
   let bracket = { lower: 0, upper: Infinity };
   const ours = await secondsOf(async () => {
     bracket = await ladder(response);
@@ -177,17 +150,22 @@ async function unreducedHighs(
   return { seconds, volts };
 }
 
-async function perSolvedNode(context: Context, duty: string | undefined): Promise<Row> {
-  const { task, probes } = await prepare(context, 283_000, duty);
-  const stop = { interrupted: new Int32Array(new SharedArrayBuffer(4)), deadline: Infinity };
-  const ours = await secondsOf(() => solveBatch(task, { probes }, stop));
-  const solver = new Solver(task.system.factor);
-  const block = solver.block(LANES);
-  let bare = 0;
-  for (let solve = 0; solve < 2 * SUBSTEPS * STEPS; solve++) {
-    block.data.fill(1);
-    bare += await secondsOf(() => solver.solve(block));
+async function perSolvedNode(context: Context, duty: string | undefined): Promise<Row[]> {
+  const { system, taskFor, probes } = await generated(context, 283_000, duty);
+  const bare = bareSolves(system, SOLVES_PER_STEP * STEPS);
+  const rows: Row[] = [];
+  for (const everyInstant of [false, true]) {
+    const task = taskFor(everyInstant);
+    const ours = await secondsOf(async () => {
+      const { sides } = await solveInTime(task, { probes }, NEVER);
+      if (sides.some(([, { lower, upper }]) => !(upper - lower <= TOLERANCE)))
+        throw new Error("A bracket is too wide.");
+    });
+    const work = everyInstant
+      ? "The same at every instant"
+      : `\`vectorless\` per solved node, 283k nodes, 100 steps${duty ? `, ${duty} duty` : ""}`;
+    const peer = `${SOLVES_PER_STEP * STEPS} bare solves`;
+    rows.push(withinRow(work, ours / LANES, peer, bare / LANES, everyInstant ? 4 : 2));
   }
-  const work = `\`vectorless\` per solved node, 283k nodes, 100 steps${duty ? `, ${duty} duty` : ""}`;
-  return withinRow(work, ours / LANES, `its ${2 * SUBSTEPS * STEPS} bare solves`, bare / LANES, 2);
+  return rows;
 }

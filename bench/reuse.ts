@@ -1,38 +1,29 @@
 import { join } from "node:path";
-import { buildPolytope } from "@gridgate/bounds";
 import { type Circuit, readCircuit } from "@gridgate/netlist";
 import { type GridConfig, loadConfig } from "@gridgate/signoff";
 import {
   buildGrid,
-  buildRlcNetwork,
-  buildTimeSystem,
   COLD,
   dcCurrents,
   dcNoise,
-  FIXED,
-  type KrylovPlan,
-  krylovPays,
-  LANES,
+  type Instant,
   Precedents,
-  planKrylov,
+  PulseResponse,
   type SystemMaker,
-  terminalsOf,
-  WindowResponse,
+  withModels,
 } from "@gridgate/simulation";
-import { resolveBudgets } from "../packages/signoff/src/budgets.ts";
-import { sweepProbes } from "../packages/signoff/src/proof/batch.ts";
-import { modelError } from "../packages/signoff/src/proof/calibrate.ts";
-import { type Probe, respond, type Task } from "../packages/signoff/src/proof/task.ts";
+import { solveInTime } from "../packages/signoff/src/proof/in-time.ts";
+import type { Probe, Task, Window } from "../packages/signoff/src/proof/task.ts";
 import { type Context, duration, fasterRow, generatedGrid, type Row, size, times } from "./context.ts";
+import { bareSolves, NEVER, prepare, SOLVES_PER_STEP } from "./in-time.ts";
 
 const STEPS = 2000;
-const TOLERANCE = 1e-3;
-/** The division of the step that a check chooses on these grids. */
-const SUBSTEPS = 2;
+/** The steps that are read together. */
+const TOGETHER = 10;
 const WINDOW_NODES = 12_000;
 const EDIT_NODES = 283_000;
 
-/** Krylov models against stepping, and updated factors against cold ones. */
+/** Reduced models against the solves of stepping, and updated factors against cold ones. */
 export async function reuse(context: Context): Promise<Row[]> {
   return [...(await windowRows(context, 1)), ...(await windowRows(context, 10)), ...(await editRows(context))];
 }
@@ -49,53 +40,60 @@ async function cpuTimed<Value>(work: () => Value | Promise<Value>): Promise<{ se
   return { seconds: (user + system) / 1e6, value };
 }
 
-/** With `inductance` times its own, the package rings through the whole window. Our time has the plan's extra factor. */
+/** With `inductance` times its own, the package rings through the whole window. Our time has the plan's extra factors. */
 async function windowRows(context: Context, inductance: number): Promise<Row[]> {
   const { config, circuit } = await generated(context, WINDOW_NODES);
   const inductors = { ...circuit.inductors, value: circuit.inductors.value.map((henries) => inductance * henries) };
-  const grid = buildGrid({ ...circuit, inductors });
-  const budgets = resolveBudgets(grid, config);
-  const polytope = buildPolytope(budgets);
-  const network = buildRlcNetwork(grid);
-  const system = buildTimeSystem(network, 10e-12, SUBSTEPS);
-  if (!krylovPays(network, system, STEPS)) throw new Error("A check would not choose Krylov models here.");
-  const plan = (): KrylovPlan => planKrylov(network, system, budgets.peak, modelError(TOLERANCE));
-  const supplies = grid.loads.from.filter((node) => node > 0);
-  const probes = Array.from({ length: LANES }, (_, lane): Probe => {
-    const to = system.rowOf[supplies[Math.floor(((lane + 0.37) * supplies.length) / LANES)]];
-    return { from: FIXED, to, sides: [undefined, []] };
-  });
-  const loads = terminalsOf(system, grid.loads, polytope.load);
-  const task = { system, polytope, loads, steps: STEPS, tailGain: 0, mean: false, tolerance: TOLERANCE, probes: loads };
-
-  const compared = async (work: string, drops: (task: Task, probes: Probe[]) => Promise<number[]>): Promise<Row> => {
-    const ours = await cpuTimed(() => drops({ ...task, krylov: plan() }, probes));
-    const peer = await cpuTimed(() => drops(task, probes));
-    const error = Math.max(...ours.value.map((volts, lane) => Math.abs(volts / peer.value[lane] - 1)));
-    const row = fasterRow(work, ours.seconds, "stepping", peer.seconds, 5);
-    const ratio = `${row.ratio}, off by ${error.toExponential(0)} of the drop`;
+  const { system, probes, taskFor } = prepare({ ...circuit, inductors }, config, STEPS);
+  const peer = bareSolves(system, SOLVES_PER_STEP * STEPS);
+  const compared = async (work: string, shares: () => Promise<number[]>): Promise<Row> => {
+    const ours = await cpuTimed(shares);
+    const error = Math.max(...ours.value);
+    const row = fasterRow(
+      work,
+      ours.seconds,
+      `${(SOLVES_PER_STEP * STEPS).toLocaleString("en-US")} bare solves`,
+      peer,
+      5,
+    );
+    const ratio = `${row.ratio}, proved to ${(100 * error).toFixed(2)}% of the drop`;
     return { ...row, ratio, target: `${row.target}, within 0.5%`, met: row.met && error <= 0.005 };
   };
   const which = `${size(WINDOW_NODES)} nodes, ${inductance === 1 ? "damped" : "ringing"}`;
-  const responses = await compared(`2,000-step responses, ${which}`, dropsAtPeak);
-  const { target: _target, met: _met, ...filled } = await compared("The same with their greedy fills", dropsInBudget);
-  return [responses, filled];
+  const rows = [await compared(`2,000-step responses, ${which}`, () => errorsAtPeak(taskFor(false), probes))];
+  for (const everyInstant of [false, true]) {
+    const work = everyInstant ? "The same at every instant" : "The same with their greedy fills";
+    const {
+      target: _target,
+      met: _met,
+      ...row
+    } = await compared(work, () => errorsInBudget(taskFor(everyInstant), probes));
+    rows.push(row);
+  }
+  return rows;
 }
 
-/** Reads every step of every response, and sums the worst drop under the loads' peaks alone. */
-async function dropsAtPeak(task: Task, probes: readonly Probe[]): Promise<number[]> {
-  const { peak } = task.polytope;
-  const response = respond(task, probes);
-  const window = new WindowResponse(response, probes.length, { ...task, peak, smallTail: 0 });
-  const lanes = probes.map(() => new Float64Array(peak.length));
-  const drops = probes.map(() => 0);
-  for (let step = 0; step < task.steps; step++) {
-    await window.advance(async () => {});
-    window.read(lanes);
-    for (const [lane, volts] of lanes.entries()) drops[lane] += dropOf(volts, peak);
-  }
-  response.simulator.release();
-  return drops;
+/** Reads every step of every response, and sums the worst drop under the loads' peaks alone. Returns each error's share. */
+function errorsAtPeak(
+  { polytope: { peak }, loads, window }: Task & { window: Window },
+  probes: readonly Probe[],
+): Promise<number[]> {
+  const lags = Array.from({ length: TOGETHER }, () => new Float64Array(peak.length));
+  return withModels(window.plan, probes, { loads, peak, pause: async () => {} }, async (reductions) =>
+    reductions.map(({ model }) => {
+      if (!model) return Infinity;
+      const response = new PulseResponse(model);
+      let drop = 0;
+      for (let first = 0; first < STEPS; first += TOGETHER) {
+        response.read(
+          lags.map((_, lag): Instant => [first + lag, 1]),
+          lags,
+        );
+        for (const volts of lags) drop += dropOf(volts, peak);
+      }
+      return model.error / drop;
+    }),
+  );
 }
 
 function dropOf(volts: Float64Array, peak: Float64Array): number {
@@ -104,9 +102,9 @@ function dropOf(volts: Float64Array, peak: Float64Array): number {
   return twice / 2;
 }
 
-async function dropsInBudget(task: Task, probes: readonly Probe[]): Promise<number[]> {
-  const stop = { interrupted: new Int32Array(new SharedArrayBuffer(4)), deadline: Infinity };
-  return (await sweepProbes(task, probes, { slack: TOLERANCE / 4 }, stop)).map(({ sides }) => sides[1].upper);
+async function errorsInBudget(task: Task, probes: readonly Probe[]): Promise<number[]> {
+  const { sides } = await solveInTime(task, { probes }, NEVER);
+  return sides.map(([, { lower, upper }]) => (upper - lower) / (upper + lower));
 }
 
 /** From a circuit that has been read to every node's DC noise, at the best of three. */

@@ -35,10 +35,12 @@ export async function scale(context: Context): Promise<Row[]> {
 /** The checks that iterate only where the direct solver has no room, on a grid where it has and on one ten times as large. */
 export async function scaleInTime(context: Context): Promise<Row[]> {
   const span = { step: "10ps", window: "50ps", limits: LOOSE };
+  const riskiest = { analysis: "vectorless", ...span, nodes: { riskiest: 4 } };
   const checks = {
     "`static` with a current limit": { analysis: "static", limits: { current: "10A" } },
     "`transient`, 5 steps": { analysis: "transient", ...span },
-    "`vectorless`, 5 steps, 4 riskiest nodes": { analysis: "vectorless", ...span, nodes: { riskiest: 4 } },
+    "`vectorless`, 5 steps, 4 riskiest nodes": { ...riskiest, instants: "steps" },
+    "`vectorless` at every instant": riskiest,
   };
   const rows: Row[] = [];
   for (const [work, check] of Object.entries(checks)) {

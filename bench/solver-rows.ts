@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { readCircuit } from "@gridgate/netlist";
-import { buildGrid, buildRlcNetwork, STAGE } from "@gridgate/simulation";
+import { buildGrid, buildRlcNetwork, fixedTimeScale } from "@gridgate/simulation";
 import { reluctances } from "../packages/simulation/src/inductance.ts";
 import { nodalMatrix } from "../packages/simulation/src/network.ts";
 import { type Context, fasterRow, generatedGrid, type Row, size, times, withinRow } from "./context.ts";
@@ -13,7 +13,7 @@ export async function solver(context: Context): Promise<Row[]> {
     const network = buildRlcNetwork(
       buildGrid(await readCircuit([join(generatedGrid(context, nodes, "between"), "grid.sp")])),
     );
-    const weight = STAGE * 10e-12;
+    const weight = fixedTimeScale(10e-12);
     const matrix = nodalMatrix(
       network.size,
       [network.conductances, 1],

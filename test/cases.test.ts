@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { expect, test } from "vitest";
-import { gridgate, ROOT, readCsv } from "./support.ts";
+import { parse, stringify } from "yaml";
+import { gridgate, ROOT, readCsv, tempFolder } from "./support.ts";
 import { hasShared, SHARED } from "./third-party.ts";
 
 const OWN = join(ROOT, "fixtures", "cases");
@@ -11,10 +12,13 @@ const folders = [
 ];
 
 test.each(folders.map((folder) => [basename(folder), folder]))("every row of %s holds", async (_, folder) => {
-  const config = join(folder, "gridgate.yml");
-  const { code, out } = await gridgate(["check", "-c", config]);
+  const config = parse(readFileSync(join(folder, "gridgate.yml"), "utf8"));
+  const [grid] = config.grids;
+  const isDc = grid.checks[0].analysis === "vectorless-dc";
+  grid.netlist = resolve(folder, grid.netlist);
+  if (!isDc) grid.checks[0].instants = "steps";
+  const { code, out } = await gridgate(["check"], { cwd: tempFolder({ "gridgate.yml": stringify(config) }) });
   expect(code).toBe(0);
-  const isDc = readFileSync(config, "utf8").includes("vectorless-dc");
   const rows = readCsv(join(out, "grid.worst.csv"));
   const expected = readFileSync(join(folder, "expected.csv"), "utf8").trim().split(/\r?\n/).slice(1);
   expect(rows).toHaveLength(expected.length);

@@ -89,7 +89,15 @@ test("in a window every bracket holds the unreduced LP of an independent simulat
     });
     const [steps, measure, refine] = [roll.integer(1, 8), roll.pick(["peak", "mean"]), roll.pick(["all", "verdict"])];
     const limits = { current: 0.05, ...(roll.chance(0.5) && { drop: 0.5 }) };
-    const { rows } = await run({ analysis: "vectorless", step: STEP, window: steps * STEP, measure, limits, refine });
+    const { rows } = await run({
+      analysis: "vectorless",
+      step: STEP,
+      window: steps * STEP,
+      instants: "steps",
+      measure,
+      limits,
+      refine,
+    });
     const peak = model.window(STEP, steps);
     const mean = (a, b) =>
       peak(a, b).map((step, lag, all) =>

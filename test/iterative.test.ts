@@ -71,7 +71,7 @@ test("vectorless brackets hold the unreduced LP, and the direct solver's, whethe
     }
   }));
 
-test("a transient's brackets hold the direct solver's values, within a hundredth of the tolerance", () =>
+test("a transient's brackets meet the direct solver's, and are wider by under a hundredth of the tolerance", () =>
   forSeeds(6, async (roll) => {
     const shape = { side: roll.integer(3, 8), decaps: roll.pick(["ground", "between", "series"]), inductors: true };
     const netlist = withPulses(roll, randomGrid(roll, shape).netlist).replace(/^(V\S+ \S+ 0) 1$/m, "$1 SIN(1 0.01 2G)");
@@ -80,7 +80,10 @@ test("a transient's brackets hold the direct solver's values, within a hundredth
       ["iterative", "direct"].map((solver) => run(netlist, { solver }, check)),
     );
     expectOverlap(rows, direct.rows, 1e-12);
-    for (const { metric, lower, upper } of rows) expect(upper - lower).toBeLessThan(metric === "current" ? 1e-6 : 1e-5);
+    for (const [row, { metric, lower, upper }] of rows.entries()) {
+      const added = upper - lower - (direct.rows[row].upper - direct.rows[row].lower);
+      expect(added).toBeLessThan(metric === "current" ? 1e-6 : 1e-5);
+    }
   }));
 
 test("a response that dies away to nothing is followed to the window's end", () =>

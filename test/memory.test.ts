@@ -139,7 +139,7 @@ describe("memory that runs out gives no verdict and no crash", () => {
   test.concurrent.each([
     ["full-solver", "main", FULL],
     ["full-solver", "worker", FULL],
-    ["no-growth", "worker", /The system refused the solver \d+ MiB of memory.*grid-too-large/],
+    ["no-growth", "worker", /The system refused more memory, with \d+ MiB .*grid-too-large/],
     ["no-array", "main", DENIED],
     ["no-array", "worker", DENIED],
     ["no-report", "main", DENIED],

@@ -6,10 +6,9 @@ import {
   COLD,
   dcCurrents,
   dcNoise,
-  FIXED,
+  FixedSteps,
   noiseAt,
   Precedents,
-  Response,
 } from "@gridgate/simulation";
 import { factorize, modify } from "@gridgate/sparse";
 import { expect, test, vi } from "vitest";
@@ -106,16 +105,13 @@ const EDITS = {
   "a new node": [adding("Rnew vdd_1_1 new 1\nInew new 0 1m"), ["cold"], ["cold"]],
 };
 
-const inTime = (maker, grid) => maker.timed(buildRlcNetwork(grid), 1e-11, 2);
+const inTime = (maker, grid) => maker.timed(buildRlcNetwork(grid), 1.5e-12);
 
 function byNode(grid, system) {
   if (system.dynamics) {
-    const response = new Response(system, {
-      from: Int32Array.of(FIXED),
-      to: Int32Array.of(system.rowOf[grid.loads.from[0]]),
-    });
-    for (let step = 0; step < 4; step++) response.advance();
-    return Array.from(system.rowOf, (row) => noiseAt(response.simulator.noise, row));
+    const steps = new FixedSteps(system);
+    for (let step = 0; step < 8; step++) steps.step((rhs) => void rhs[system.rowOf[grid.loads.from[0]]]++);
+    return Array.from(system.rowOf, (row) => noiseAt(steps.noise, row));
   }
   const noise = dcNoise(grid, system, dcCurrents(grid));
   return Array.from(system.rowOf, (row) => noiseAt(noise, row));

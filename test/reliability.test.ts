@@ -82,7 +82,15 @@ describe("modes, against the unreduced LP of every mode", () => {
   test("one mode holds through a window", () =>
     forSeeds(5, async (roll) => {
       const { grid, model, currents, truth } = withModes(roll, { side: 3, loaded: 1 }, { charge: roll.chance(0.5) });
-      const check = { analysis: "vectorless", step: STEP, window: 6 * STEP, refine: "all", tolerance: 1e-4, limits };
+      const check = {
+        analysis: "vectorless",
+        step: STEP,
+        window: 6 * STEP,
+        instants: "steps",
+        refine: "all",
+        tolerance: 1e-4,
+        limits,
+      };
       const { rows } = await run(grid, check, currents);
       const weights = model.window(STEP, 6);
       for (const row of rows.filter(() => roll.chance(0.2))) expectContains(row, truth(weights, row), 1e-6);

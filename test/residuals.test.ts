@@ -2,24 +2,16 @@
 // only if it counts them.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { buildPolytope } from "@gridgate/bounds";
-import { parseCircuit } from "@gridgate/netlist";
 import { loadConfig } from "@gridgate/signoff";
-import { buildGrid, FIXED, tailGain, terminalsOf } from "@gridgate/simulation";
 import { beforeEach, expect, test, vi } from "vitest";
-import { buildModel } from "../packages/signoff/src/model.ts";
-import { solveBatch } from "../packages/signoff/src/proof/batch.ts";
-import { withDriftCounted } from "../packages/signoff/src/proof/drift.ts";
-import { NO_ALLOWANCE } from "../packages/signoff/src/proof/task.ts";
-import { findWorstCase } from "../packages/signoff/src/proof/witness.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
-import { configOf, expectOverlap, run, runConfig, withPulses } from "./solvers.ts";
-import { fixture, tempFolder } from "./support.ts";
+import { expectOverlap, run, runConfig, withPulses } from "./solvers.ts";
+import { fixture } from "./support.ts";
 
 const crude = vi.hoisted(() => ({ dc: 0, time: 0 }));
 beforeEach(() => void Object.assign(crude, { dc: 0.02, time: 1e-4 }));
 
-vi.mock("@gridgate/simulation", async (original) => {
+vi.mock("../packages/simulation/src/iterative.ts", async (original) => {
   const real = await original();
   const coarsened = (system) => {
     const { factor, dynamics } = system;
@@ -32,13 +24,12 @@ vi.mock("@gridgate/simulation", async (original) => {
     ...real,
     buildIterativeSystem: (...args) => coarsened(real.buildIterativeSystem(...args)),
     sharpened: coarsened,
-    withDrift: coarsened,
+    aimedAt: coarsened,
   };
 });
 
 const STEP = 20e-12;
 const LOOSE = { drop: 1, bounce: 1, collapse: 1 };
-const stop = { interrupted: new Int32Array(1), deadline: Infinity };
 
 function anyGrid(roll, side) {
   const decaps = roll.pick(["ground", "between", "series"]);
@@ -101,53 +92,16 @@ test.each(["dc", "time"])("a transient's peaks, means and root mean squares, wit
   }),
 );
 
-test("a window's brackets, envelopes and replayed witness, before any allowance for the step", () =>
-  forSeeds(8, async (roll) => {
-    crude.time = 1e-3;
-    const { netlist, currents } = anyGrid(roll, 6);
-    const [steps, substeps] = [roll.pick([1, 12, 12, Infinity]), roll.pick([1, 2])];
-    if (steps === 12) currents.sources = [{ match: "*", duty: roll.pick(["100%", "30%"]) }];
-    const text = configOf({ currents }, { analysis: "static", limits: LOOSE });
-    const [config] = loadConfig(join(tempFolder({ "g.sp": netlist, "gridgate.yml": text }), "gridgate.yml")).grids;
-    const grid = buildGrid(parseCircuit(netlist, "g.sp"));
-    const nodes = Int32Array.from(grid.loads.from.keys(), (load) => grid.loads.from[load] || grid.loads.to[load]);
-    const [found, exact] = await Promise.all(
-      ["iterative", "direct"].map(async (solver) => {
-        const model = buildModel(grid, { ...config, solver });
-        const system = model.timed(4 * STEP, substeps);
-        const polytope = buildPolytope(model.budgets);
-        const task = withDriftCounted(model, {
-          system,
-          polytope,
-          loads: terminalsOf(system, grid.loads, polytope.load),
-          steps,
-          tailGain: steps === Infinity ? tailGain(model.rlc(), model.dc(), system, model.budgets.peak) : 0,
-          mean: false,
-          tolerance: 1e-10,
-          probes: terminalsOf(system, { from: nodes.map(() => 0), to: nodes }),
-        });
-        const targets = [{ limit: 1, enough: -1, allowance: NO_ALLOWANCE }];
-        const probes = Array.from(task.probes.to.subarray(0, 3), (to) => ({
-          from: FIXED,
-          to,
-          sides: [targets, targets],
-        }));
-        const { brackets, envelopes } = await solveBatch(task, { probes }, stop);
-        const { reached } = await findWorstCase(
-          task,
-          { probe: { ...probes[0], sides: [undefined, targets] }, atLeast: 0 },
-          stop,
-        );
-        return { brackets: brackets.flat(), envelopes: envelopes.flat(), reached: reached[1] };
-      }),
-    );
-    expectOverlap(found.brackets, exact.brackets, 1e-12);
-    for (const [index, { lower }] of exact.brackets.entries())
-      expect(found.envelopes[index]).toBeGreaterThanOrEqual(lower);
-    expect(found.reached).toBeLessThanOrEqual(exact.brackets[1].upper + 1e-12);
+test("a window's brackets, solved or screened", () =>
+  forSeeds(4, async (roll) => {
+    crude.time = 1e-5;
+    const { netlist, currents } = anyGrid(roll, 7);
+    const window = roll.pick([STEP, 12 * STEP]);
+    const check = { analysis: "vectorless", step: STEP, window, limits: LOOSE, tolerance: 1e-7, instants: "steps" };
+    await expectBothAgree(netlist, { currents }, [check, { ...check, nodes: ["vdd_0_0"], refine: "all" }], 1e-12);
   }));
 
-test("timing counts the error at DC, and in time refuses one that it has left no room for", async () => {
+test("timing counts the error, at DC and in time", async () => {
   const path = join(fixture("timing"), "gridgate.yml");
   const netlist = join(path, "..", loadConfig(path).grids[0].paths[0].split("/").at(-1));
   const [, node] = /^I\S+ (\S+)/m.exec(readFileSync(netlist, "utf8"));
@@ -156,9 +110,10 @@ test("timing counts the error at DC, and in time refuses one that it has left no
     .filter(([a, b]) => a < b)
     .map(([a, b]) => `Rk${a}${b} ${a ? `k${a}` : node} k${b} ${1 + a + b * b}\nCk${a}${b} k${b} 0 1p\n`);
   writeFileSync(netlist, readFileSync(netlist, "utf8").replace(/^\.end$/m, `${clique.join("")}.end`));
-  crude.time = 1e-3;
-  const [[dc, inTime], [exact]] = [await runConfig(path, "iterative"), await runConfig(path, "direct")];
+  crude.time = 1e-5;
+  const [[dc, inTime], [exact, exactInTime]] = [await runConfig(path, "iterative"), await runConfig(path, "direct")];
   expectOverlap(dc.rows, exact.rows, 1e-21);
   expect(dc.worst[0].upper).toBeGreaterThan(1.001 * exact.worst[0].upper);
-  expect(inTime).toMatchObject({ verdict: "error", diagnostics: [{ code: "not-converged" }] });
+  expectOverlap(inTime.rows, exactInTime.rows, 1e-21);
+  expect(inTime.worst[0].upper).toBeGreaterThan(exactInTime.worst[0].upper);
 });

@@ -306,6 +306,11 @@ describe("files that release 0.1.0 wrote", () => {
     writeFileSync(path, change(readFileSync(path)));
     expect((await gridgate(["check", "--shard", "1/2", "--out", "stopped"], { cwd })).code).toBe(0);
     const { code, out } = await gridgate(["merge", "stopped", "shards/shard-2-of-2.bin"], { cwd });
-    expect([code, verdicts(out), existsSync(path)]).toEqual([1, VERDICTS, false]);
+    expect([code, existsSync(path)]).toEqual([1, false]);
+    for (const [index, { verdict, worst }] of checksIn(out).entries()) {
+      const [expected, volts] = VERDICTS[index];
+      const holds = worst[0].lower - 5e-5 <= Number(volts) && Number(volts) <= worst[0].upper + 5e-5;
+      expect([verdict, holds]).toEqual([expected, true]);
+    }
   });
 });

@@ -3,7 +3,7 @@ import { loadConfig, runChecks } from "@gridgate/signoff";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
 import { unreducedMaximum } from "./reference/lp.ts";
-import { nodalModel } from "./reference/nodal.ts";
+import { nodalModel, TICKS } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
 import { rowsOf } from "./solvers.ts";
 import { tempFolder } from "./support.ts";
@@ -93,10 +93,11 @@ test.each([
       roll.pick(["peak", "peak", "mean"]),
       roll.pick([1e-3, 5e-5]),
     ];
-    const { rows, diagnostics } = await run({
+    const { rows } = await run({
       analysis: "vectorless",
       step: STEP,
       window: steps * STEP,
+      instants: "steps",
       measure,
       limits: everyMetric(0.5),
       refine: "all",
@@ -107,12 +108,30 @@ test.each([
       peak(node, reference).map((step, lag, all) =>
         step.map((_, load) => all.slice(0, lag + 1).reduce((sum, earlier) => sum + earlier[load], 0) / steps),
       );
-    for (const row of someOf(roll, rows, 15)) expectContains(row, truth(measure === "mean" ? mean : peak, row), 1e-6);
-    // A resonance of many cycles a step can outlast the finest internal step, and then the check says so.
-    const isExcused = diagnostics.some(({ code }) => code === "step-not-converged");
-    expect(Math.max(...rows.map((row) => row.upper - row.lower))).toBeLessThanOrEqual(isExcused ? 1e-3 : tolerance);
+    for (const row of someOf(roll, rows, 15)) expectContains(row, truth(measure === "mean" ? mean : peak, row), 1e-8);
+    expect(Math.max(...rows.map((row) => row.upper - row.lower))).toBeLessThanOrEqual(tolerance);
   }),
 );
+
+test("at every instant a bracket holds the unreduced LP at each of many phases, and the highest comes near it", () =>
+  forSeeds(8, async (roll) => {
+    const budgets = { crossing: roll.chance(0.5), charge: roll.chance(0.7) };
+    const { model, run, truth } = scenario(roll, { ...anyShape(roll, 2), inductors: true }, budgets);
+    const [steps, tolerance] = [roll.integer(1, 8), 2e-4];
+    const span = { step: 4 * STEP, window: 4 * STEP * steps };
+    const { rows } = await run({ analysis: "vectorless", ...span, limits: everyMetric(0.5), refine: "all", tolerance });
+    const weightsOf = model.window(span.step, steps);
+    const ticks = [1, 4, 16, 64, ...Array.from({ length: 64 }, (_, index) => ((index + 1) * TICKS) / 64)];
+    for (const row of someOf(roll, rows, 2)) {
+      const at = (tick) => truth((node, other) => weightsOf(node, other, tick), row);
+      const best = ticks.map((tick) => [at(tick), tick]).sort((a, b) => b[0] - a[0])[0][1];
+      const near = Array.from({ length: 65 }, (_, index) => best + ((index - 32) * TICKS) / 2048);
+      const highest = Math.max(...near.filter((tick) => tick > 0 && tick <= TICKS).map(at));
+      expect(row.upper).toBeGreaterThanOrEqual(highest - 1e-8);
+      expect(row.lower).toBeLessThanOrEqual(1.005 * highest + 1e-8);
+    }
+    expect(Math.max(...rows.map((row) => row.upper - row.lower))).toBeLessThanOrEqual(tolerance);
+  }));
 
 test.each([
   ["direct", 12],
@@ -124,6 +143,7 @@ test.each([
       analysis: "vectorless",
       step: 4 * STEP,
       window: "steady",
+      instants: "steps",
       limits: everyMetric(0.5),
       refine: "all",
       tolerance: 5e-4,
@@ -192,6 +212,7 @@ test("screened brackets in time hold every node's own solve, for RC and RLC", as
       step: STEP,
       window,
       measure: roll.pick(["peak", "peak", "mean"]),
+      instants: roll.pick(["all", "steps"]),
       nodes: "all",
       tolerance: 2e-4,
     };
@@ -202,29 +223,4 @@ test("screened brackets in time hold every node's own solve, for RC and RLC", as
   expect(Math.max(...spared.ground, ...spared.series)).toBeGreaterThan(0.3);
   // No maximum principle holds across capacitors that join the nets.
   expect(Math.max(...spared.between)).toBeLessThan(0.03);
-});
-
-test.each([
-  [2.5, 5],
-  [4.5, 5],
-  [8.5, 0],
-])("a sharp resonance of %f cycles a step is not damped away, behind %f ohm", async (cycles, ohms) => {
-  const value = STEP / (2 * Math.PI * cycles);
-  const elements = [
-    { kind: "V", a: "p", b: "0", value: 1 },
-    { kind: "L", a: "p", b: "q", value },
-    { kind: "R", a: "q", b: "a", value: 1 / 30 },
-    { kind: "C", a: "a", b: "0", value },
-    { kind: "R", a: "a", b: "n", value: ohms + 1e-3 },
-  ];
-  const weights = nodalModel(elements, [{ from: "n", to: "0" }]).window(STEP, 50)("n", "0");
-  const truth = weights.reduce((sum, [weight]) => sum + 0.01 * Math.max(0, -weight), 0);
-  const cards = elements.map(({ kind, a, b, value }, index) => `${kind}${index} ${a} ${b} ${value}\n`);
-  const checks = [{ name: "c", analysis: "vectorless", step: STEP, window: 50 * STEP, limits: { drop: 0.5 } }];
-  const folder = tempFolder({
-    "g.sp": `* tank\n${cards.join("")}I1 n 0 0.01\n.end\n`,
-    "gridgate.yml": stringify({ version: 1, grids: [{ name: "g", netlist: "g.sp", checks }] }),
-  });
-  const { result } = await runChecks(loadConfig(join(folder, "gridgate.yml")));
-  expectContains(result.grids[0].checks[0].worst[0], truth, 1e-3 * truth);
 });

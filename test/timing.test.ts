@@ -89,6 +89,16 @@ test.each([
   expect(stdout).toMatch(text);
 });
 
+test("the riskiest endpoint is the one with the worst delay", async () => {
+  const [[all], [one]] = await Promise.all(
+    [{}, { nodes: { riskiest: 1 } }].map(async (check) =>
+      checksOf((await gridgate(["check"], { cwd: dcOnly(check) })).out),
+    ),
+  );
+  expect([one.nodes.total, one.worst[0].node]).toEqual([1, all.worst[0].node]);
+  expect(one.worst[0].upper).toBeGreaterThanOrEqual(all.worst[0].lower);
+});
+
 test("a timeout leaves the nominal delay reached and nothing proved", async () => {
   const { code, out } = await gridgate(["check"], { cwd: dcOnly({ timeout: "1us" }) });
   const [{ stopped, worst }] = checksOf(out);

@@ -54,6 +54,14 @@ test.each([200, 1])("riskiest-ignores-budgets: the %i riskiest nodes hold the wo
   expect(worst.lower).toBeCloseTo(0.0615, 4);
 });
 
+test("riskiest-ignores-budgets: so does the riskiest node in time", async () => {
+  const cwd = copyOf("riskiest-ignores-budgets");
+  edit(cwd, "gridgate.yml", "riskiest: 200", "riskiest: 1");
+  edit(cwd, "gridgate.yml", "vectorless-dc", "vectorless\n    step: 10ps\n    window: 100ps");
+  const { code, worst } = await check(cwd);
+  expect([code, worst.lower]).toEqual([1, expect.closeTo(0.0615, 3)]);
+});
+
 describe("negative-supply-ground", () => {
   const FAILS = { code: 1, worst: { node: "vss", metric: "undershoot", limit: 0.05, ...near(0.2) } };
 

@@ -54,6 +54,22 @@ describe.skipIf(skip)("ngspice reaches `lower` within 1%", () => {
     expect(await replayAll(project(rails, `${settings}, ${limits}`, currents))).toBe(3);
   });
 
+  test.each(["peak-between-steps", "missed-esl-resonance"])("between steps, on %s", async (name) => {
+    const files = ["grid.sp", "gridgate.yml"].map((file) => [
+      file,
+      readFileSync(join(ROOT, "test/verdicts", name, file), "utf8"),
+    ]);
+    expect(await replayAll(tempFolder(Object.fromEntries(files)))).toBeGreaterThan(0);
+  });
+
+  test.each([".ic v(wake)=0.2\n.tran 10p 2n", "Cdie die 0 20p ic=1\n.tran 10p 2n uic"])(
+    "from initial conditions: %j",
+    async (cards) => {
+      const deck = `* wake\nV1 p 0 1\nR1 p q 0.5\nL1 q die 50p\nR2 die wake 1\nC1 wake 0 1n\nI1 die 0 1m\n${cards}\n.end\n`;
+      expect(await replayAll(project(deck, "analysis: transient, limits: { drop: 5% }"))).toBe(1);
+    },
+  );
+
   test("with awkward names, a short and parts that float", async () => {
     const deck = `* awkward
 Vdd pad 0 1

@@ -7,7 +7,7 @@ export function forSeeds(runs, body) {
   return fc.assert(property, { seed: 20261220, numRuns });
 }
 
-function dice(seed) {
+export function dice(seed) {
   let state = seed;
   const next = () => {
     state = (state + 0x9e3779b9) | 0;
@@ -109,15 +109,20 @@ export function randomGrid(roll, { side, decaps, inductors, loaded = 0.6 }) {
       });
     }
   }
+  return { elements, loads, netlist: netlistOf(elements, loads) };
+}
+
+/** A load's `card` takes the place of its peak. An element's `ic` is written too. */
+export function netlistOf(elements, loads, ...more) {
   const nameOf = (element) => `${element.kind}${elements.indexOf(element)}`;
+  const endsOf = (e) => (e.kind === "K" ? `${nameOf(e.first)} ${nameOf(e.second)}` : `${e.a} ${e.b}`);
   const cards = [
     "* random grid",
-    ...elements.map(
-      (e) => `${nameOf(e)} ${e.kind === "K" ? `${nameOf(e.first)} ${nameOf(e.second)}` : `${e.a} ${e.b}`} ${e.value}`,
-    ),
-    ...loads.map(({ from, to, peak }, index) => `I${index} ${from} ${to} ${peak}`),
+    ...elements.map((e) => `${nameOf(e)} ${endsOf(e)} ${e.value}${e.ic === undefined ? "" : ` ic=${e.ic}`}`),
+    ...loads.map(({ from, to, peak, card = peak }, index) => `I${index} ${from} ${to} ${card}`),
+    ...more,
   ];
-  return { elements, loads, netlist: `${cards.join("\n")}\n.end\n` };
+  return `${cards.join("\n")}\n.end\n`;
 }
 
 /** The `currents` section for loads and groups made above. */

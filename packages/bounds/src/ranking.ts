@@ -74,10 +74,11 @@ export class Ranking {
     let exact = true;
     for (let index = 0; index < bundles.length; index++) {
       const isLevel = this.max[index] === this.min[index];
-      const bins = isLevel ? 1 : Math.min(MAX_BINS, 1 + Math.floor(binsPerWeight * this.weight[index]));
+      const bins = Math.min(MAX_BINS, 1 + Math.floor(binsPerWeight * this.weight[index]));
       const isBinned = isLevel || (gap > 0 && bins * LOADS_PER_BIN <= bundles[index].end - bundles[index].start);
       this.binned[index] = Number(isBinned);
-      if (isBinned) this.bin(bundles[index], index, bins);
+      if (isLevel) this.level(bundles[index], index);
+      else if (isBinned) this.bin(bundles[index], index, bins);
       else this.sort(bundles[index], index);
       exact &&= isLevel || !isBinned;
     }
@@ -181,6 +182,19 @@ export class Ranking {
     }
   }
 
+  /** One step for loads that weigh the same, as all do on a net that the response does not reach. */
+  private level({ start, end, totalPeak }: Bundle, index: number): void {
+    const { amperes, reached } = this;
+    let amount = totalPeak;
+    if (amperes !== this.polytope.peak) amount = amperes.subarray(start, end).reduce((sum, own) => sum + own, 0);
+    this.binOf.fill(0, start, end);
+    this.source[start] = 0;
+    reached.value[start] = this.min[index];
+    reached.amount[start] = amount;
+    reached.count[index] = Number(amount > 0);
+    this.edges.count[index] = 0;
+  }
+
   private bin(bundle: Bundle, index: number, bins: number): void {
     const { coefficients, amperes, binAmount, binValue, binOf, reached, edges } = this;
     const { start, end } = bundle;
@@ -222,8 +236,7 @@ export class Ranking {
       low = high;
     }
     reached.count[index] = step - start;
-    edges.count[index] = max > min ? bins + 1 : 0;
-    if (max === min) return;
+    edges.count[index] = bins + 1;
     edges.value[start + bins] = low;
     edges.amount[start + bins] = carried;
   }

@@ -16,6 +16,7 @@ export { readCircuit } from "./read-circuit.ts";
 export { SourceEdit } from "./source-edit.ts";
 export { parseValue } from "./value.ts";
 export {
+  isCurved,
   pwlWaveforms,
   sampleWaveforms,
   scaleWaveforms,

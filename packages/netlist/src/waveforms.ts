@@ -39,19 +39,30 @@ export function waveformRange({ kinds, starts, data }: Waveforms, index: number)
   return SHAPES[kinds[index]].range(data, starts[index], starts[index + 1]);
 }
 
+/** Whether a waveform bends between its corners. */
+export function isCurved({ kinds }: Waveforms, index: number): boolean {
+  return SHAPES[kinds[index]].isCurved === true;
+}
+
 /** Corners this close, relative to their time, differ only by rounding. */
 const SAME_TIME = 8 * Number.EPSILON;
 
 /**
- * Visits a waveform's breakpoints and extrema in [0, stop], ascending, until `visit` returns true.
+ * Visits a waveform's breakpoints and extrema in [from, stop], ascending, until `visit` returns true.
  * A jump is two corners at one time.
  */
-export function waveformCorners(waveforms: Waveforms, index: number, stop: number, visit: CornerVisitor): void {
+export function waveformCorners(
+  waveforms: Waveforms,
+  index: number,
+  stop: number,
+  visit: CornerVisitor,
+  from = 0,
+): void {
   const { kinds, starts, data } = waveforms;
   let lastTime = -1;
   let lastValue = Number.NaN;
-  SHAPES[kinds[index]].corners(data, starts[index], starts[index + 1], (time, value) => {
-    if (time < 0) return false;
+  SHAPES[kinds[index]].corners(data, starts[index], starts[index + 1], from, (time, value) => {
+    if (time < from) return false;
     if (!(time <= stop * (1 + SAME_TIME)) || time === Number.POSITIVE_INFINITY) return true;
     if (time - lastTime > SAME_TIME * time) lastTime = Math.min(time, stop);
     else if (value === lastValue) return false;

@@ -8,6 +8,8 @@ import { type Reduced, reduceVariables } from "./variable-reduction.ts";
 const MAX_HIGHS_VARIABLES = 400_000;
 const ROUNDS_BEFORE_HIGHS = 900;
 const MAX_ROUNDS = 3000;
+/** The upper end is expected to fall this many times as far again as it last did. */
+const LOOKAHEAD = 3;
 
 /**
  * Brackets a window's maximum, cheapest method first: greedy fill, then prices on the reduced program, then HiGHS.
@@ -60,7 +62,10 @@ async function solveProgram(
     const upper = upperFromPrices(program, prices);
     if (upper < programUpper) {
       programUpper = upper;
-      best = { ...best, priced: { origin: program.constraints.origin, prices: prices.constraint.slice() } };
+      best = {
+        ...best,
+        priced: { origin: program.constraints.origin, prices: prices.constraint.slice(), duty: prices.duty.slice() },
+      };
     }
     best = { ...best, upper: Math.max(best.lower, Math.min(best.upper, programUpper + remainder)) };
     return isOver();
@@ -87,9 +92,13 @@ async function solveProgram(
   for (let round = 1, nextRefill = 12; round <= rounds; round++) {
     await goal.checkpoint();
     pricing.round();
-    if (round % 3 === 0 && tryPrices(pricing.prices)) return best;
-    if (round < nextRefill) continue;
-    nextRefill += 3 * Math.ceil(round / 9);
+    if (round % 3 > 0) continue;
+    const before = best.upper;
+    if (tryPrices(pricing.prices)) return best;
+    // A refill costs several rounds, so it waits while the upper end alone is about to meet the goal.
+    const soon = Math.max(best.lower + goal.tolerance, best.upper - LOOKAHEAD * (before - best.upper));
+    if (round < nextRefill || (soon < best.upper && goal.isMet({ lower: best.lower, upper: soon }))) continue;
+    nextRefill = round + 3 * Math.ceil(round / 9);
     if (tryRefilled(pricing.fractions) || (!refillSuffices && tryCurrents(pricing.fractions))) return best;
   }
   if (variables <= MAX_HIGHS_VARIABLES) {

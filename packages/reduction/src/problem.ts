@@ -23,5 +23,13 @@ export interface Maximum extends Bracket {
   /** The currents that reach `lower`, as `[step][slot]`. */
   currents(): Float64Array[];
   /** The prices behind `upper`, if it took more than greedy fill. */
-  readonly priced?: { readonly origin: Int32Array; readonly prices: Float64Array };
+  readonly priced?: Priced;
+}
+
+export interface Priced {
+  /** By constraint: where it comes from, as in `Constraints`, and its price. */
+  readonly origin: Int32Array;
+  readonly prices: Float64Array;
+  /** By slot. */
+  readonly duty: Float64Array;
 }

@@ -4,11 +4,10 @@ import {
   FIXED,
   lanesFor,
   noiseAt,
-  Response,
   readAcross,
   responseError,
+  Simulator,
   type System,
-  simulate,
   solveDc,
   type Terminals,
   widthFor,
@@ -131,10 +130,10 @@ export class LeakageNoise {
   private weights(pairs: Terminals): Float64Array[] {
     while (this.lanes.length < pairs.to.length) this.lanes.push(new Float64Array(this.sigma.length));
     const lanes = this.lanes.slice(0, pairs.to.length);
-    const response = new Response(this.system, pairs);
-    response.advance();
-    readAcross(response.simulator.noise, response.simulator.width, this.loads, lanes);
-    response.simulator.release();
+    const simulator = new Simulator(this.system, widthFor(lanes.length));
+    simulator.respond(pairs);
+    readAcross(simulator.noise, simulator.width, this.loads, lanes);
+    simulator.release();
     return lanes;
   }
 
@@ -161,7 +160,7 @@ export class LeakageNoise {
     sums: Float64Array,
   ): Promise<void> {
     const width = widthFor(Math.min(groups, lanesFor(this.system)));
-    const [rise, fall] = [simulate(this.system, width), simulate(this.system, width)];
+    const [rise, fall] = [new Simulator(this.system, width), new Simulator(this.system, width)];
     const setOf = Int32Array.from(amperes, (_, load) => Math.floor(groups * ((load * GOLDEN_RATIO) % 1)));
     try {
       for (let first = 0; first < groups; first += width) {
@@ -172,8 +171,8 @@ export class LeakageNoise {
             if (lane >= 0 && lane < width && rows[load] !== FIXED) rhs[rows[load] * width + lane] += amperes[load];
           }
         };
-        rise.advance(inject(this.loads.to));
-        fall.advance(inject(this.loads.from));
+        rise.solve(inject(this.loads.to));
+        fall.solve(inject(this.loads.from));
         const [up, down] = [rise.noise, fall.noise];
         for (let pair = 0; pair < to.length; pair++) {
           let sum = 0;

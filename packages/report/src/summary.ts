@@ -80,6 +80,7 @@ export function coverage(check: CheckResult): string {
   if (nodes.undecided > 0) parts.push(`${grouped(nodes.undecided)} undecided`);
   if (nodes.waived) parts.push(`${grouped(nodes.waived)} waived`);
   if (stopped) parts.push(stopped === "timeout" ? "timed out" : "interrupted");
+  if (check.diagnostics.some(({ code }) => code === "short-window")) parts.push("in a window that ends too soon");
   return `${parts.join(", ")}${nodes.solved > 0 ? ` (${grouped(nodes.solved)} solved)` : ""}`;
 }
 

@@ -1,4 +1,4 @@
-import { type Circuit, GROUND, nameAt, spiceNode, writeElements } from "@gridgate/netlist";
+import { type Circuit, GROUND, initialCards, nameAt, spiceNode, writeElements } from "@gridgate/netlist";
 import { type CheckDetail, METRIC_RULES, type Witness, type WitnessTiming } from "@gridgate/signoff";
 import { printable } from "./text.ts";
 
@@ -49,10 +49,11 @@ function measurement(circuit: Circuit, witness: Witness): string[] {
     ...(floating.length > 0 ? ["* Parts with no DC path to node 0"] : []),
     // The leading 0 keeps these names apart from any that `writeElements` makes or keeps.
     ...floating.map((part, i) => `Rtie__0${i} ${spiceNode(circuit, part)} 0 1e9`),
+    ...(timing?.initial ? initialCards(circuit) : []),
     ".options noinit",
     ".control",
     `save ${voltages.join(" ")}`,
-    ...analysis(name, `${sign * (gain ?? 1)} * (${voltages.join(" - ")} - (${unloaded}))`, timing),
+    ...analysis(name, `${sign * (gain ?? 1)} * (${voltages.join(" - ")} - (${unloaded}))`, timing, circuit),
     `print ${name}`,
     "quit",
     ".endc",
@@ -61,10 +62,11 @@ function measurement(circuit: Circuit, witness: Witness): string[] {
 }
 
 /** The commands that leave the measure of `expression` in `name`. */
-function analysis(name: string, expression: string, timing: WitnessTiming | undefined): string[] {
+function analysis(name: string, expression: string, timing: WitnessTiming | undefined, circuit: Circuit): string[] {
   if (!timing) return ["op", `let ${name} = ${expression}`];
   const { step, stop, resolution, measure } = timing;
-  const tran = `tran ${seconds(step)} ${seconds(stop)} 0 ${seconds(Math.min(resolution, step / MIN_SUBSTEPS))}`;
+  const uic = timing.initial && circuit.tran?.uic ? " uic" : "";
+  const tran = `tran ${seconds(step)} ${seconds(stop)} 0 ${seconds(Math.min(resolution, step / MIN_SUBSTEPS))}${uic}`;
   const wave = `let wave = ${expression}`;
   switch (measure) {
     case "end":

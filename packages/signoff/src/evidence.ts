@@ -54,7 +54,7 @@ export function analysedCircuit({ circuit, loads }: Grid): Circuit {
   return { ...circuit, currentSources: { ...sources, a, b, value, waveform } };
 }
 
-/** The circuit with constant supplies and with the given load currents, in place of the netlist's. */
+/** The circuit with constant supplies, no initial conditions, and the given load currents in place of the netlist's. */
 export function drivenCircuit(
   grid: Grid,
   currents: Pick<CurrentSources, "value"> & Partial<Pick<CurrentSources, "waveform"> & Pick<Circuit, "waveforms">>,
@@ -66,6 +66,8 @@ export function drivenCircuit(
   const varies = circuit.voltageSources.waveform.some((waveform) => waveform >= 0);
   return {
     ...circuit,
+    tran: undefined,
+    initial: undefined,
     voltageSources: varies
       ? { ...circuit.voltageSources, waveform: constant(circuit.voltageSources.count) }
       : circuit.voltageSources,

@@ -5,11 +5,13 @@ import {
   COLD,
   currentError,
   type Grid,
+  GridInTime,
   Neighbourhoods,
   Patches,
   type RlcNetwork,
   type System,
   type SystemMaker,
+  timeScaleFor,
   unloadedVoltages,
 } from "@gridgate/simulation";
 import { findWires } from "./branches/wires.ts";
@@ -32,8 +34,8 @@ export interface Model extends Solvers {
   /** The DC system for a proof of the claims. */
   dcFor(claims: Claims): System;
   rlc(): RlcNetwork;
-  /** Builds a system of `rlc` anew. `like` is one at another step. */
-  timed(step: number, substeps: number, like?: System): System;
+  /** The systems of `rlc` for a check with this step. Only those of the last step are kept. */
+  inTime(step: number): GridInTime;
   neighbourhoods(): Neighbourhoods;
   patches(): Patches;
   coordinates(): Coordinates;
@@ -48,6 +50,7 @@ export function buildModel(grid: Grid, config: GridConfig, maker: SystemMaker = 
   const { timed } = makerFor(config, maker);
   const unloaded = unloadedVoltages(grid, sharpDc);
   const rlc = once(() => buildRlcNetwork(grid));
+  let inTime: { step: number; grid: GridInTime } | undefined;
   return {
     config,
     grid,
@@ -58,7 +61,10 @@ export function buildModel(grid: Grid, config: GridConfig, maker: SystemMaker = 
     ...solvers,
     dcFor: (claims) => (claims.gain ? dc() : roughDc()),
     rlc,
-    timed: (step, substeps, like) => timed(rlc(), step, substeps, like),
+    inTime(step): GridInTime {
+      if (inTime?.step !== step) inTime = { step, grid: new GridInTime(rlc(), timeScaleFor(step), timed) };
+      return inTime.grid;
+    },
     neighbourhoods: once(() => new Neighbourhoods(grid)),
     patches: once(() => new Patches(grid, dc())),
     coordinates: () => nodeCoordinates(grid.circuit, config.coordinates),

@@ -64,6 +64,9 @@ export function remarksOn(
         );
     }
   }
+  if (check.instants && check.analysis !== "vectorless") {
+    add("warning", "instants", "unused-key", '"instants" has an effect only on a vectorless check.', "Remove it.");
+  }
   if (stopped) return remarks;
 
   const leaders = worst.filter((entry, index) => entry.metric !== worst[index - 1]?.metric);

@@ -95,14 +95,16 @@ export interface Witness {
 export interface WitnessTiming {
   readonly step: number;
   readonly stop: number;
-  /** The internal time step that resolved the grid's response. */
+  /** A fixed time step that resolves the grid's response. */
   readonly resolution: number;
   /**
    * `end`: the value at `stop`. `mean`: its mean over the multiples of `step`. `peak`: its largest value. `average` and
    * `rms` are over all the time up to `stop`.
    */
   readonly measure: "end" | "mean" | "peak" | "average" | "rms";
-  /** The metric's value at each multiple of `step`, from time 0. */
+  /** Present if the run starts from the netlist's initial conditions. */
+  readonly initial?: true;
+  /** The metric's value at each multiple of `step` from time 0, but the last at `stop`. */
   readonly noise: Float64Array;
 }
 

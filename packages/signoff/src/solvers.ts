@@ -12,6 +12,7 @@ import {
   type System,
   type SystemMaker,
   sharpened,
+  type TimeSystem,
 } from "@gridgate/simulation";
 import type { GridConfig } from "./config/config.ts";
 
@@ -58,16 +59,16 @@ export function makerFor(config: GridConfig, maker: SystemMaker = COLD): SystemM
   return {
     dc: (grid, network) =>
       direct(config, () => maker.dc(grid, network)) ?? sharpened(buildIterativeSystem(grid, network)),
-    timed: (network, step, substeps, like) => {
-      const build = (): System => maker.timed(network, step, substeps, like);
+    timed: (network, timeScale, like) => {
+      const build = (): TimeSystem => maker.timed(network, timeScale, like);
       const system = like?.factor.iteration ? undefined : like ? build() : direct(config, build);
-      return system ?? buildIterativeTimeSystem(network, step, substeps, like);
+      return system ?? buildIterativeTimeSystem(network, timeScale, like);
     },
   };
 }
 
 /** Nothing, if the key or the memory rules the direct solver out. */
-function direct({ solver = "auto" }: GridConfig, build: () => System): System | undefined {
+function direct<Built extends System>({ solver = "auto" }: GridConfig, build: () => Built): Built | undefined {
   if (solver !== "auto") return solver === "direct" ? build() : undefined;
   try {
     const system = build();

@@ -99,7 +99,7 @@ describe("transient", () => {
     expect([...detail.waves.nodes[0].volts].map((volts) => +volts.toFixed(9))).toEqual([
       0.985, 0.975, 0.965, 0.955, 0.945,
     ]);
-    expect(first("drop").upper).toBeCloseTo(0.04, 9);
+    expect(first("drop").upper).toBeCloseTo(0.035, 9);
     expect(first("drop").drivers.map(({ name }) => name)).toEqual(["I1", "I2"]);
   });
 });

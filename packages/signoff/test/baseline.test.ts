@@ -146,6 +146,7 @@ describe("loosened settings", () => {
     [{ check: { nodes: { riskiest: 1 } } }, "The scope changed from all loads to the 1 riskiest nodes."],
     [{ check: { window: "50ps" } }, "The window changed from 100 ps to 50 ps."],
     [{ check: { step: "20ps" } }, "The step rose from 10 ps to 20 ps."],
+    [{ check: { instants: "steps" } }, "The noise is now read only at multiples of the step."],
     [{ check: { measure: "mean" } }, "mean is now limited"],
     [{ check: { tolerance: "5mV" } }, "rose from 1 mV to 5 mV"],
     [{ check: { analysis: "static" } }, "The analysis changed from vectorless to static."],

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { planAtDc } from "../src/analyses/dc-plan.ts";
-import { gatheringExcess, RANKING_WORK, surveyAtDc, trialLoads } from "../src/analyses/risk.ts";
+import { gatheringExcess, surveyAtDc, trialLoads } from "../src/analyses/risk.ts";
 import { nodeScope } from "../src/claims.ts";
 import { buildModel } from "../src/model.ts";
 import { Pool } from "../src/proof/pool.ts";
@@ -168,6 +168,6 @@ describe("the riskiest nodes", () => {
       [0.0075, 0.0025, 0.008],
       [1, 1, 0.25],
     ]);
-    expect(rounded([0, 1, 2].map(await gatheringExcess(input, RANKING_WORK)))).toEqual([0.0025, 0.015, 0]);
+    expect(rounded([0, 1, 2].map(await gatheringExcess(input)))).toEqual([0.0025, 0.015, 0]);
   });
 });

@@ -1,8 +1,9 @@
 // What a system's memory can hold, and what its solves cost.
 import { directBytes, MEMORY_BYTES, threadBytes, threadsThatFit, type Width } from "@gridgate/sparse";
 import type { Network } from "./network.ts";
-import { LANES } from "./response.ts";
 import type { System } from "./system.ts";
+
+export const LANES: Width = 16;
 
 /** What the direct solver needs beside its factor: a narrow block and a single lane, on each of two threads. */
 const BLOCK_BYTES_PER_ROW = 2 * 8 * (4 + 1);
@@ -12,6 +13,11 @@ const ITERATIVE_PASSES = 40;
 /** Whether the direct solver is predicted to fit. It goes by the grid alone, so it is the same on every machine. */
 export function fitsDirect({ size, conductances }: Network): boolean {
   return directBytes(size, conductances.count) + BLOCK_BYTES_PER_ROW * size <= MEMORY_BYTES;
+}
+
+/** The narrowest block that holds `lanes` experiments. */
+export function widthFor(lanes: number): Width {
+  return lanes <= 1 ? 1 : lanes <= 4 ? 4 : LANES;
 }
 
 /** How many probes to solve together. Iteration gains nothing from more than four, and a large grid has no room. */
@@ -35,10 +41,8 @@ export function passesPerSolve({ factor }: System): number {
 }
 
 /** What a thread's simulators take of the solver's memory. */
-export function simulatorBytes({ factor, dynamics }: System, width: Width): number {
-  if (!dynamics) return threadBytes(factor, width, 1);
-  const { storage, incidence, drive } = dynamics;
-  return threadBytes(factor, width, 2, storage.count + incidence.count + drive.count);
+export function simulatorBytes({ factor }: System, width: Width): number {
+  return threadBytes(factor, width, 1);
 }
 
 function threadsAt(system: System, width: Width): number {

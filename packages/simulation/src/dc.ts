@@ -2,14 +2,14 @@ import { type Diagnostic, elementLocation, nameAt } from "@gridgate/netlist";
 import type { Grid } from "./grid.ts";
 import { FLOATING } from "./nets.ts";
 import { shortError } from "./shorts.ts";
-import { type Injection, simulate } from "./simulator.ts";
+import { type Injection, Simulator } from "./simulator.ts";
 import type { System } from "./system.ts";
-import { addCurrents, noiseAt, terminalsOf } from "./terminals.ts";
+import { addCurrents, noiseAt, type Terminals, terminalsOf } from "./terminals.ts";
 
 /** One DC solve, by row. */
 export function solveDc(system: System, inject: Injection): Float64Array {
-  const simulator = simulate(system, 1);
-  simulator.advance(inject);
+  const simulator = new Simulator(system, 1);
+  simulator.solve(inject);
   const noise = simulator.noise.slice();
   simulator.release();
   return noise;
@@ -23,6 +23,15 @@ export function dcNoise(grid: Grid, system: System, currents: Float64Array): Flo
 /** The loads' DC currents in the netlist. */
 export function dcCurrents({ circuit, loads }: Grid): Float64Array {
   return circuit.currentSources.value.map((value, load) => value * loads.orientation[load]);
+}
+
+/** What the resistors between different voltages carry while every node is at its nominal one. */
+export function leakCurrents({ circuit, leaks, nominal }: Grid): { pairs: Terminals; amperes: Float64Array } {
+  const { a, b, value } = circuit.resistors;
+  return {
+    pairs: { from: Int32Array.from(leaks, (index) => a[index]), to: Int32Array.from(leaks, (index) => b[index]) },
+    amperes: Float64Array.from(leaks, (index) => (nominal[a[index]] - nominal[b[index]]) / value[index]),
+  };
 }
 
 /** Leakage that moves the unloaded voltage by these fractions of the supply is worth a warning, or is a short. */
@@ -46,9 +55,8 @@ export function unloadedVoltages(grid: Grid, dc: () => System): Unloaded {
 
   const system = dc();
   const across = (index: number): number => nominal[resistors.a[index]] - nominal[resistors.b[index]];
-  const currents = Float64Array.from(leaks, (index) => across(index) / resistors.value[index]);
-  const terminals = terminalsOf(system, { from: resistors.a, to: resistors.b }, leaks);
-  const shift = solveDc(system, (rhs) => addCurrents(rhs, terminals, currents, 1));
+  const { pairs, amperes: currents } = leakCurrents(grid);
+  const shift = solveDc(system, (rhs) => addCurrents(rhs, terminalsOf(system, pairs), currents, 1));
   const volts = nominal.map((voltage, node) => voltage + noiseAt(shift, system.rowOf[node]));
 
   const moved = volts.reduce(

@@ -1,11 +1,32 @@
 export { Partition } from "@gridgate/netlist";
-export { fitsDirect, hasRoom, lanesFor, passesPerSolve, simulatorBytes, threadsFor } from "./capacity.ts";
+export {
+  fitsDirect,
+  hasRoom,
+  LANES,
+  lanesFor,
+  passesPerSolve,
+  simulatorBytes,
+  threadsFor,
+  widthFor,
+} from "./capacity.ts";
 export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./dc.ts";
-export { stepGain, tailGain } from "./decay.ts";
 export { buildGrid, type Grid, netsOf } from "./grid.ts";
-export { buildIterativeSystem, buildIterativeTimeSystem, sharpened, withDrift } from "./iterative.ts";
-export { type KrylovPlan, krylovPays, modelNumbers, planKrylov } from "./krylov/plan.ts";
-export { WindowResponse } from "./krylov/window-response.ts";
+export { GridInTime } from "./grid-in-time.ts";
+export { buildIterativeSystem, buildIterativeTimeSystem, sharpened } from "./iterative.ts";
+export { memoryOf } from "./krylov/decay.ts";
+export {
+  type Horizon,
+  type KrylovPlan,
+  modelWork,
+  nextPlan,
+  numbersPerSolve,
+  planKrylov,
+  type Shortfall,
+} from "./krylov/plan.ts";
+export { meanOfSamples, meanOverTime, type Pulse, TAIL, TRIANGLE } from "./krylov/pulse.ts";
+export { type Instant, PulseResponse } from "./krylov/pulse-response.ts";
+export { type Demand, type Reduction, shortfallOf, withModels } from "./krylov/reduce.ts";
+export type { ReducedModel } from "./krylov/reduced-model.ts";
 export type { Loads } from "./loads.ts";
 export { Neighbourhoods } from "./neighbours.ts";
 export { FLOATING, type Net, type Nets } from "./nets.ts";
@@ -15,13 +36,23 @@ export { type PinnedGrid, pinInductors } from "./pinned.ts";
 export { COLD, Precedents, type SystemMaker } from "./precedents.ts";
 export { railIn, terminalOf } from "./rail-names.ts";
 export { asRefusal } from "./refusals.ts";
-export { currentError, requireDrift, responseError, solveError, voltsPerDrift } from "./residuals.ts";
-export { LANES, Response, widthFor } from "./response.ts";
+export { currentError, responseError, roundingOf, solveError } from "./residuals.ts";
 export { type Rewiring, rewiringBetween } from "./rewiring.ts";
-export { ringingSubsteps } from "./ringing.ts";
 export { effectiveResistances, type Observation, type Sensitivities, sensitivities } from "./sensitivity.ts";
-export { type Simulator, Stepper, simulate } from "./simulator.ts";
-export { buildDcSystem, buildRlcNetwork, buildTimeSystem, type RlcNetwork, STAGE, type System } from "./system.ts";
+export { Simulator } from "./simulator.ts";
+export {
+  buildDcSystem,
+  buildRlcNetwork,
+  buildTimeSystem,
+  type RlcNetwork,
+  type System,
+  type TimeSystem,
+} from "./system.ts";
 export { addCurrents, addGross, addLanes, noiseAt, readAcross, type Terminals, terminalsOf } from "./terminals.ts";
-export { loadCurrentsAt, operatingPoint, resolvesWaveforms, sourceCurrentsAt, Transient } from "./transient.ts";
+export { FixedSteps, fixedTimeScale, SampledTransient } from "./transient/fixed-steps.ts";
+export type { Tolerances } from "./transient/gauge.ts";
+export { type Measure, Meter, sampleOf, samplesIn } from "./transient/meter.ts";
+export { type Excitation, type Start, startOf } from "./transient/start.ts";
+export { breakpointStimulus, currentsAt, type Stimulus, stimulusOf } from "./transient/stimulus.ts";
+export { type Piece, Transient, timeScaleFor } from "./transient/transient.ts";
 export { estimateVoltage, type VoltageEstimate, type WalkOptions } from "./walks/estimate.ts";

@@ -3,7 +3,15 @@ import type { Grid } from "./grid.ts";
 import { couplingOf, uncoupled } from "./inductance.ts";
 import { buildNetwork, Entries, FIXED, type Network, positionsOf } from "./network.ts";
 import { asRefusal } from "./refusals.ts";
-import { buildTimeSystem, dynamicsOf, type RlcNetwork, STAGE, type System, type Terms, timeTerms } from "./system.ts";
+import {
+  buildTimeSystem,
+  dynamicsOf,
+  type RlcNetwork,
+  type System,
+  type Terms,
+  type TimeSystem,
+  timeTerms,
+} from "./system.ts";
 
 /**
  * A DC system whose solves iterate. Whatever bounds a result with it must count an error from `residuals.ts`. `like` is
@@ -24,26 +32,26 @@ export function sharpened(system: System): System {
 }
 
 /**
- * As `buildTimeSystem`. Whatever bounds a result with it must count its simulators' `drift`.
+ * As `buildTimeSystem`. Whatever bounds a result with it must count the residuals of its solves.
  *
  * Mutual inductance gives the matrix entries of either sign. It is the matrix of uncoupled coils that store at least as
  * much energy, which has the signs that the proofs need, plus a positive semidefinite rest.
  */
-export function buildIterativeTimeSystem(network: RlcNetwork, step: number, substeps: number, like?: System): System {
+export function buildIterativeTimeSystem(network: RlcNetwork, timeScale: number, like?: System): TimeSystem {
   const { grid, inductance } = network;
-  const terms = timeTerms({ ...network, inductance: uncoupled(inductance) }, step, substeps);
+  const terms = timeTerms({ ...network, inductance: uncoupled(inductance) }, timeScale);
   const { a, b, value, count } = couplingOf(inductance);
   const coupling = new Entries(count);
   for (let index = 0; index < count; index++) {
     const row = Math.max(a[index], b[index]);
     const other = Math.min(a[index], b[index]);
-    coupling.add(row, other === FIXED ? row : other, ((STAGE * step) / substeps) * value[index]);
+    coupling.add(row, other === FIXED ? row : other, timeScale * value[index]);
   }
   const system = preconditioned(grid, network, terms, count > 0 ? coupling : undefined, like);
   const { position, iteration } = system.factor;
   // Between solves, a row's charge is rounded to an epsilon of its diagonal times the noise, which no residual shows.
   const rounding = Number.EPSILON * (iteration?.walk ?? 0);
-  return withDrift({ ...system, rounding, dynamics: dynamicsOf(network, position, step, substeps) }, Infinity);
+  return aimedAt({ ...system, rounding, dynamics: dynamicsOf(network, position, timeScale) }, Infinity);
 }
 
 /** What builds systems in time with the solver that `system` has. */
@@ -51,13 +59,11 @@ export function timeBuilderLike({ factor }: System): typeof buildTimeSystem {
   return factor.iteration ? buildIterativeTimeSystem : buildTimeSystem;
 }
 
-/** The system with solves that aim to add no more than `drift` in a step. A direct one adds none. */
-export function withDrift(system: System, drift: number): System {
+/** The system with solves that aim to leave an error of no more than `norm`, the root of its energy, in the state. */
+export function aimedAt(system: TimeSystem, norm: number): TimeSystem {
   const { factor, dynamics } = system;
-  if (!factor.iteration || !dynamics) return system;
-  const { step, substeps } = dynamics;
-  // The residuals of an internal step's two stages count 1 + sqrt(2) times and once.
-  const aim = drift / (substeps * (2 + Math.SQRT2) * Math.sqrt((STAGE * step) / substeps));
+  if (!factor.iteration) return system;
+  const aim = norm / Math.sqrt(dynamics.timeScale);
   return { ...system, factor: { ...factor, iteration: { ...factor.iteration, aim } } };
 }
 

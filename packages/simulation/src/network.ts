@@ -2,6 +2,7 @@ import { type Elements, GROUND, Partition } from "@gridgate/netlist";
 import type { SymmetricMatrix, Triplets } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
 import { FLOATING } from "./nets.ts";
+import { OPEN_OHMS } from "./pieces.ts";
 import { varyingSupplies } from "./sources.ts";
 
 /** The row of a node whose noise is zero because a supply holds it. */
@@ -35,7 +36,7 @@ export type Inductors = "shorted" | "kept" | "pinned";
 export function buildNetwork(grid: Grid, inductors: Inductors): Network {
   const rowOf = findShorts(grid, inductors).roots();
   const size = numberSets(rowOf);
-  return { size, rowOf, conductances: findConductances(grid, rowOf) };
+  return { size, rowOf, conductances: findConductances(grid, rowOf, inductors === "kept") };
 }
 
 /** Tells the nodes that no load can move, as only shorts and sources lie between them and node 0. */
@@ -47,7 +48,7 @@ export function heldNodes(grid: Grid, inductors: Inductors): (node: number) => b
 }
 
 /** Replaces each node's root, which never comes after it, by its set's row. Returns the number of rows. */
-function numberSets(roots: Int32Array): number {
+export function numberSets(roots: Int32Array): number {
   let size = 0;
   roots[GROUND] = FIXED;
   for (let node = 1; node < roots.length; node++) roots[node] = roots[node] === node ? size++ : roots[roots[node]];
@@ -112,21 +113,23 @@ export function conducts({ circuit, netOf, pieceOf }: Grid, index: number): bool
   );
 }
 
-function findConductances(grid: Grid, rowOf: Int32Array): Branches {
+function findConductances(grid: Grid, rowOf: Int32Array, inTime: boolean): Branches {
   const { resistors, voltageSources } = grid.circuit;
   const varying = varyingSupplies(grid.circuit);
   const branches = new BranchList(resistors.count + varying.length, rowOf);
-  addResistors(branches, grid);
+  addResistors(branches, grid, inTime);
   for (const index of varying) {
     branches.add(voltageSources.a[index], voltageSources.b[index], sourceSiemens(voltageSources, index));
   }
   return branches;
 }
 
-function addResistors(branches: BranchList, grid: Grid): void {
+/** In time a resistor that is all but open is left out: with an inductor it would add a mode of attoseconds. */
+function addResistors(branches: BranchList, grid: Grid, inTime: boolean): void {
   const { a, b, value, count } = grid.circuit.resistors;
   const allConduct = grid.floating.length === 0;
   for (let index = 0; index < count; index++) {
+    if (inTime && value[index] >= OPEN_OHMS) continue;
     if (allConduct || conducts(grid, index)) branches.add(a[index], b[index], 1 / value[index]);
   }
 }
@@ -139,7 +142,7 @@ export function findCapacitances({ circuit: { capacitors } }: Grid, rowOf: Int32
   return branches;
 }
 
-class BranchList implements Branches {
+export class BranchList implements Branches {
   count = 0;
   readonly a: Int32Array;
   readonly b: Int32Array;
@@ -199,4 +202,21 @@ export function nodalMatrix(size: number, ...terms: readonly (readonly [Branches
     }
   }
   return { size, diagonal, offDiagonal };
+}
+
+/** Adds the currents that must enter the rows for the branches to have `volts` on them. */
+export function addFlows(
+  rhs: Float64Array,
+  position: Int32Array,
+  branches: Branches,
+  scale: number,
+  volts: Float64Array,
+): void {
+  const { a, b, value, count } = branches;
+  for (let index = 0; index < count; index++) {
+    const across = (a[index] === FIXED ? 0 : volts[a[index]]) - (b[index] === FIXED ? 0 : volts[b[index]]);
+    if (across === 0) continue;
+    if (a[index] !== FIXED) rhs[position[a[index]]] += scale * value[index] * across;
+    if (b[index] !== FIXED) rhs[position[b[index]]] -= scale * value[index] * across;
+  }
 }

@@ -1,9 +1,9 @@
 import { factorize, Solver, type SymmetricMatrix } from "@gridgate/sparse";
+import { LANES } from "./capacity.ts";
 import { solveDc } from "./dc.ts";
 import type { Grid } from "./grid.ts";
 import { buildNetwork, Entries, FIXED } from "./network.ts";
 import { solveError } from "./residuals.ts";
-import { LANES } from "./response.ts";
 import type { System } from "./system.ts";
 import { addGross, type Terminals } from "./terminals.ts";
 

@@ -2,15 +2,23 @@ import { type Factor, factorize, modify, NotPositiveDefiniteError, type Triplets
 import { changesBetween, sameEnds, sameStart } from "./changes.ts";
 import { solveDc } from "./dc.ts";
 import type { Grid } from "./grid.ts";
-import { type Branches, buildNetwork, FIXED, type Network, nodalMatrix, positionsOf } from "./network.ts";
-import { buildDcSystem, buildTimeSystem, type RlcNetwork, type System, type Terms, timeTerms } from "./system.ts";
+import { addFlows, buildNetwork, type Network, nodalMatrix, positionsOf } from "./network.ts";
+import {
+  buildDcSystem,
+  buildTimeSystem,
+  type RlcNetwork,
+  type System,
+  type Terms,
+  type TimeSystem,
+  timeTerms,
+} from "./system.ts";
 
 /** Where a grid's systems come from. */
 export interface SystemMaker {
   /** As `buildDcSystem`. */
   dc(grid: Grid, network?: Network): System;
   /** As `buildTimeSystem`. */
-  timed(network: RlcNetwork, step: number, substeps: number, like?: System): System;
+  timed(network: RlcNetwork, timeScale: number, like?: System): TimeSystem;
 }
 
 /** Factors every system from nothing. */
@@ -47,8 +55,7 @@ export class Precedents {
   of(name: string): SystemMaker {
     return {
       dc: (grid, network = buildNetwork(grid, "shorted")) => this.dc(JSON.stringify([name]), grid, network),
-      timed: (network, step, substeps, like) =>
-        this.timed(JSON.stringify([name, step, substeps]), network, step, substeps, like),
+      timed: (network, timeScale, like) => this.timed(JSON.stringify([name, timeScale]), network, timeScale, like),
     };
   }
 
@@ -61,9 +68,9 @@ export class Precedents {
     return this.keep(key, { system: alike ?? buildDcSystem(grid, network), terms, makeup: [] });
   }
 
-  private timed(key: string, network: RlcNetwork, step: number, substeps: number, like?: System): System {
+  private timed(key: string, network: RlcNetwork, timeScale: number, like?: System): TimeSystem {
     const { capacitances, inductance } = network;
-    const terms = timeTerms(network, step, substeps);
+    const terms = timeTerms(network, timeScale);
     const { coils, matrix } = inductance;
     const makeup = [
       capacitances.a,
@@ -78,9 +85,9 @@ export class Precedents {
     const known = this.recall(key, network, like);
     const storesAlike = known?.makeup.every((old, index) => same(old, makeup[index]));
     const near = known && storesAlike && updated(known, network, terms);
-    if (near) return near;
+    if (near) return near as TimeSystem;
     const order = like ?? (known && samePattern(known, terms) ? placed(known.system, network) : undefined);
-    return this.keep(key, { system: buildTimeSystem(network, step, substeps, order), terms, makeup });
+    return this.keep(key, { system: buildTimeSystem(network, timeScale, order), terms, makeup });
   }
 
   /** A system that has to be like another can only come from one in the same order. */
@@ -90,7 +97,7 @@ export class Precedents {
     return !like || same(like.factor.position, known.system.factor.position) ? known : undefined;
   }
 
-  private keep(key: string, precedent: Precedent): System {
+  private keep<Kept extends System>(key: string, precedent: Precedent & { system: Kept }): Kept {
     this.kept.delete(key);
     const bytes = [precedent, ...this.kept.values()].reduce((sum, { system }) => sum + system.factor.heap.start, 0);
     if (bytes <= MAX_BYTES) this.kept.set(key, precedent);
@@ -144,30 +151,13 @@ function accepted(old: System, factor: Factor, network: Network, terms: Terms, c
     answer[row] = 2 + term / (changes as Triplets).count;
   }
   const system = placed({ ...old, factor }, network);
-  const found = solveDc({ ...system, dynamics: undefined }, (rhs) => {
+  const found = solveDc(system, (rhs) => {
     for (const [branches, scale] of terms) addFlows(rhs, position, branches, scale, answer);
   });
   const rounding = Math.max(changes ? old.rounding : 0, largestError(found, position, answer));
   return rounding <= Math.min(MAX_ROUNDING, Math.max(HARMLESS_ROUNDING, ROUNDING_GROWTH * old.rounding))
     ? { ...system, rounding }
     : undefined;
-}
-
-/** Adds the currents that must enter the rows for the branches to have `volts` on them. */
-function addFlows(
-  rhs: Float64Array,
-  position: Int32Array,
-  branches: Branches,
-  scale: number,
-  volts: Float64Array,
-): void {
-  const { a, b, value, count } = branches;
-  for (let index = 0; index < count; index++) {
-    const across = (a[index] === FIXED ? 0 : volts[a[index]]) - (b[index] === FIXED ? 0 : volts[b[index]]);
-    if (across === 0) continue;
-    if (a[index] !== FIXED) rhs[position[a[index]]] += scale * value[index] * across;
-    if (b[index] !== FIXED) rhs[position[b[index]]] -= scale * value[index] * across;
-  }
 }
 
 function largestError(found: Float64Array, position: Int32Array, answer: Float64Array): number {

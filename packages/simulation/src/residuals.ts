@@ -1,10 +1,7 @@
 // Proved bounds on the errors that iteration leaves. Each is 0 for the direct solver. docs/solver.md derives them.
-import { ConvergenceError, inverseDiagonal } from "@gridgate/sparse";
 import { solveDc } from "./dc.ts";
-import { FIXED } from "./network.ts";
-import type { Simulator } from "./simulator.ts";
-import { STAGE, type System } from "./system.ts";
-import { addGross, type Terminals } from "./terminals.ts";
+import type { System } from "./system.ts";
+import { addGross, largest, type Terminals } from "./terminals.ts";
 
 /** The error in any row of a DC solution. */
 export function solveError({ factor: { iteration } }: System, solution: Float64Array): number {
@@ -39,30 +36,7 @@ export function currentError({ factor: { iteration } }: System, currents: Float6
   return (iteration.accuracy * gross) / (1 - iteration.accuracy);
 }
 
-/**
- * The error in the voltage between two rows in time, for each unit of a simulator's `drift`. `ohms` is that of a
- * resistor between them, if there is one. Returns nothing for the direct solver.
- *
- * With M and k as in `Dynamics`, the error e has `e' M e <= 2 drift^2 / k`. By the Cauchy-Schwarz inequality, it is
- * then at most `drift * sqrt(2 R / k)` across a pair that has the resistance R in M.
- */
-export function voltsPerDrift({ factor, dynamics }: System): VoltsPerDrift | undefined {
-  if (!factor.iteration || !dynamics) return undefined;
-  const scale = Math.sqrt((2 * dynamics.substeps) / (STAGE * dynamics.step));
-  const resistance = inverseDiagonal(factor);
-  const at = (row: number): number => (row === FIXED ? 0 : resistance[row]);
-  return (from, to, ohms = Infinity) => (from === to ? 0 : scale * Math.sqrt(Math.min(ohms, at(from) + at(to))));
-}
-
-export type VoltsPerDrift = (from: number, to: number, ohms?: number) => number;
-
-/** For a caller that has set room aside beforehand: throws unless each lane's drift is within its own `most`. */
-export function requireDrift({ drift }: Simulator, most: readonly number[]): void {
-  if (!most.every((allowed, lane) => drift[lane] <= allowed)) throw new ConvergenceError();
-}
-
-function largest(values: Float64Array): number {
-  let most = 0;
-  for (let index = 0; index < values.length; index++) most = Math.max(most, Math.abs(values[index]));
-  return most;
+/** The share of a result to allow for rounding. */
+export function roundingOf(system: System): number {
+  return 1e-10 + 4 * system.rounding;
 }

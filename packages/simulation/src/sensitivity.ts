@@ -2,25 +2,25 @@ import { lanesFor } from "./capacity.ts";
 import { solveDc } from "./dc.ts";
 import type { Grid } from "./grid.ts";
 import { timeBuilderLike } from "./iterative.ts";
-import { FIXED } from "./network.ts";
-import { simulate } from "./simulator.ts";
-import { buildRlcNetwork, type System } from "./system.ts";
+import { Simulator } from "./simulator.ts";
+import { buildRlcNetwork, type System, type TimeSystem } from "./system.ts";
 import { addCurrents, noiseAt, readAcross, type Terminals, terminalsOf } from "./terminals.ts";
 import { Traces } from "./traces.ts";
-import { operatingPoint, Transient } from "./transient.ts";
+import { FixedSteps, fixedTimeScale, SampledTransient } from "./transient/fixed-steps.ts";
+import { type Excitation, startOf } from "./transient/start.ts";
 
 /** The noise `sign * (v(node) - v(reference))` under the grid's own currents. */
 export interface Observation {
   readonly node: number;
   readonly reference: number;
   readonly sign: 1 | -1;
-  /** Absent at DC. The noise is taken at `stop`, at its peak, as its mean at multiples of `step`, or as its RMS. */
+  /** Absent at DC. The noise is taken at `stop`, at its peak, as its mean at multiples of `step`, its average or its RMS. */
   readonly timing?: {
     readonly step: number;
     readonly stop: number;
     /** The internal time step. */
     readonly resolution: number;
-    readonly measure: "end" | "mean" | "peak" | "rms";
+    readonly measure: "end" | "mean" | "average" | "peak" | "rms";
   };
 }
 
@@ -41,8 +41,8 @@ export interface SensitivityOptions {
   readonly currentsAt?: (time: number) => Float64Array;
   /** Awaited at each time step; it may throw to end the work. */
   readonly pause?: () => Promise<unknown>;
-  /** The grid's system with one step of `resolution`. It is much quicker than the finer default, and its slopes rougher. */
-  readonly system?: System;
+  /** The grid's system for fixed steps of `resolution`. It is much quicker than the finer default, and its slopes rougher. */
+  readonly system?: TimeSystem;
 }
 
 /** A slope needs a finer step than the voltage does, so a short span is divided this finely at least. */
@@ -73,7 +73,7 @@ export async function sensitivities(
   const unit = Float64Array.of(observation.sign);
   const perAmpere = across(solveDc(dc, (rhs) => addCurrents(rhs, probeOf(dc, observation), unit, 1)));
   const initial = options.currentsAt?.(0) ?? new Float64Array(count);
-  const start = operatingPoint(grid, dc);
+  const { noise: start, ...excitation } = startOf(grid, dc);
   const found: Sensitivities = {
     // A voltage is that of `to` less that of `from`, so it drives a current against the pair's direction.
     perSiemens: across(start).map((volts, pair) => -volts * perAmpere[pair]),
@@ -85,16 +85,16 @@ export async function sensitivities(
   const { timing } = observation;
   if (!timing) return found;
 
-  const steps = Math.round(timing.stop / timing.step);
+  const steps = timing.stop / timing.step;
   const substeps = Math.max(
     Math.round(timing.step / timing.resolution),
     options.system ? 1 : Math.min(FINE_SUBSTEPS, Math.floor(FINE_TICKS / steps)),
   );
   const tick = timing.step / substeps;
-  const system = options.system ?? timeBuilderLike(dc)(buildRlcNetwork(grid), tick, 1);
+  const system = options.system ?? timeBuilderLike(dc)(buildRlcNetwork(grid), fixedTimeScale(tick));
   const [rows, probe] = [terminalsOf(system, pairs), probeOf(system, observation)];
-  const ticks = substeps * steps;
-  const { traces, changes } = await forwards(grid, system, rows, probe, observation.sign, tick, ticks, options);
+  const ticks = Math.max(1, Math.round(substeps * steps));
+  const { traces, changes } = await forwards(excitation, system, rows, probe, observation.sign, ticks, options);
 
   const peakAt = changes.reduce((best, volts, now) => (volts > changes[best] ? now : best), 0);
   const last = timing.measure === "peak" ? peakAt : ticks;
@@ -108,15 +108,16 @@ export async function sensitivities(
   }
   const weightAt = (lag: number): number => {
     if (shares) return shares[last - lag] ?? 0;
-    if (timing.measure !== "mean") return Number(lag === 0);
-    return lag >= 0 && lag % substeps === 0 ? substeps / ticks : 0;
+    if (timing.measure === "end" || timing.measure === "peak") return Number(lag === 0);
+    const every = timing.measure === "mean" ? substeps : 1;
+    return lag >= 0 && lag % every === 0 ? every / ticks : 0;
   };
-  const adjoint = simulate(system, 1);
+  const adjoint = new FixedSteps(system);
   const [weight, weightSum] = [new Float64Array(count), new Float64Array(count)];
   try {
     for (let lag = 0; lag < last; lag++) {
       await options.pause?.();
-      adjoint.advance((rhs, fraction) =>
+      adjoint.step((rhs, fraction) =>
         addCurrents(rhs, probe, unit, (1 - fraction) * weightAt(lag - 1) + fraction * weightAt(lag)),
       );
       readAcross(adjoint.noise, 1, rows, [weight]);
@@ -152,29 +153,28 @@ function probeOf(system: System, { node, reference }: Observation): Terminals {
 
 /** Each pair's departure from the operating point, and the probe's at every tick. */
 async function forwards(
-  grid: Grid,
-  system: System,
+  excitation: Excitation,
+  system: TimeSystem,
   rows: Terminals,
   probe: Terminals,
   sign: number,
-  tick: number,
   ticks: number,
   { pause }: SensitivityOptions,
 ): Promise<{ traces: Traces; changes: Float64Array }> {
   const traces = new Traces(rows.from.length, ticks);
-  const transient = new Transient(grid, system);
+  const transient = new SampledTransient(system, excitation);
   const changes = new Float64Array(ticks + 1);
   try {
     for (let now = 1; now <= traces.end; now++) {
       await pause?.();
-      transient.advance(now * tick);
-      const { noise } = transient.simulator;
+      transient.advance();
+      const { noise } = transient;
       const sample = traces.sampleAt(now);
       if (sample) readAcross(noise, 1, rows, [sample]);
       if (now <= ticks) changes[now] = sign * (noiseAt(noise, probe.to[0]) - noiseAt(noise, probe.from[0]));
     }
   } finally {
-    transient.simulator.release();
+    transient.release();
   }
   return { traces, changes };
 }
@@ -187,15 +187,10 @@ export function effectiveResistances(dc: System, pairs: Terminals): Float64Array
   const { from, to } = terminalsOf(dc, pairs);
   const ohms = new Float64Array(from.length);
   const width = lanesFor(dc);
-  const simulator = simulate(dc, width);
+  const simulator = new Simulator(dc, width);
   for (let first = 0; first < ohms.length; first += width) {
     const lanes = Math.min(width, ohms.length - first);
-    simulator.advance((rhs) => {
-      for (let lane = 0; lane < lanes; lane++) {
-        if (from[first + lane] !== FIXED) rhs[from[first + lane] * width + lane] -= 1;
-        if (to[first + lane] !== FIXED) rhs[to[first + lane] * width + lane] += 1;
-      }
-    });
+    simulator.respond({ from: from.subarray(first, first + lanes), to: to.subarray(first, first + lanes) });
     for (let lane = 0; lane < lanes; lane++) {
       const at = (row: number): number => noiseAt(simulator.noise, row, width, lane);
       ohms[first + lane] = at(to[first + lane]) - at(from[first + lane]);

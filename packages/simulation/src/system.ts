@@ -24,10 +24,10 @@ export interface System {
   readonly dynamics?: Dynamics;
 }
 
-/** With `k = STAGE * step / substeps`, the factor is that of `M = C / k + G + k A inv(L) A'`. */
+/** The factor is that of a backward Euler step of k seconds: `M = C / k + G + k A inv(L) A'`. */
 export interface Dynamics {
-  readonly step: number;
-  readonly substeps: number;
+  /** k. */
+  readonly timeScale: number;
   /** `C / k`. */
   readonly storage: Triplets;
   /** `A`, from inductors to rows. */
@@ -38,7 +38,11 @@ export interface Dynamics {
   readonly inductors: number;
 }
 
-/** The grid's elements in time, before a step is chosen. */
+export interface TimeSystem extends System {
+  readonly dynamics: Dynamics;
+}
+
+/** The grid's elements in time, before a time scale is chosen. */
 export interface RlcNetwork extends Network {
   readonly grid: Grid;
   readonly capacitances: Branches;
@@ -47,9 +51,6 @@ export interface RlcNetwork extends Network {
 
 /** The lists whose nodal matrices add up to a system's, each with its scale. The conductances come first. */
 export type Terms = readonly (readonly [Branches, number])[];
-
-/** TR-BDF2's implicit weight, the same in both of its stages. */
-export const STAGE = 1 - Math.SQRT1_2;
 
 const MAX_ROUNDING = 1e-5;
 
@@ -63,32 +64,26 @@ export function buildRlcNetwork(grid: Grid): RlcNetwork {
   return { ...network, grid, capacitances, inductance: findInductance(grid, network.rowOf) };
 }
 
-/** `like` is a system of the same network at another step, whose ordering is reused. */
-export function buildTimeSystem(network: RlcNetwork, step: number, substeps: number, like?: System): System {
-  const system = factorSystem(network.grid, network, timeTerms(network, step, substeps), like);
-  return { ...system, dynamics: dynamicsOf(network, system.factor.position, step, substeps) };
+/** `like` is a system of the same network at another time scale, whose ordering is reused. */
+export function buildTimeSystem(network: RlcNetwork, timeScale: number, like?: System): TimeSystem {
+  const system = factorSystem(network.grid, network, timeTerms(network, timeScale), like);
+  return { ...system, dynamics: dynamicsOf(network, system.factor.position, timeScale) };
 }
 
-export function timeTerms(
-  { conductances, capacitances, inductance }: RlcNetwork,
-  step: number,
-  substeps: number,
-): Terms {
-  const weight = (STAGE * step) / substeps;
+export function timeTerms({ conductances, capacitances, inductance }: RlcNetwork, timeScale: number): Terms {
   return [
     [conductances, 1],
-    [capacitances, 1 / weight],
-    [reluctances(inductance), weight],
+    [capacitances, 1 / timeScale],
+    [reluctances(inductance), timeScale],
   ];
 }
 
 /** `position` is that of the system's factor. */
-export function dynamicsOf(network: RlcNetwork, position: Int32Array, step: number, substeps: number): Dynamics {
+export function dynamicsOf(network: RlcNetwork, position: Int32Array, timeScale: number): Dynamics {
   const { capacitances, inductance } = network;
-  const weight = (STAGE * step) / substeps;
   const place = (row: number): number => (row === FIXED ? FIXED : position[row]);
 
-  const { diagonal, offDiagonal } = nodalMatrix(network.size, [capacitances, 1 / weight]);
+  const { diagonal, offDiagonal } = nodalMatrix(network.size, [capacitances, 1 / timeScale]);
   const storage = new Entries(diagonal.reduce((sum, value) => sum + Number(value > 0), 2 * offDiagonal.count));
   for (let row = 0; row < network.size; row++) {
     if (diagonal[row] > 0) storage.add(position[row], position[row], diagonal[row]);
@@ -107,10 +102,10 @@ export function dynamicsOf(network: RlcNetwork, position: Int32Array, step: numb
   }
   const drive = new Entries(2 * inverse.count);
   for (let entry = 0; entry < inverse.count; entry++) {
-    drive.add(inverse.row[entry], place(coils.a[inverse.column[entry]]), weight * inverse.value[entry]);
-    drive.add(inverse.row[entry], place(coils.b[inverse.column[entry]]), -weight * inverse.value[entry]);
+    drive.add(inverse.row[entry], place(coils.a[inverse.column[entry]]), timeScale * inverse.value[entry]);
+    drive.add(inverse.row[entry], place(coils.b[inverse.column[entry]]), -timeScale * inverse.value[entry]);
   }
-  return { step, substeps, storage, incidence, drive, inductance: matrix, inductors: coils.count };
+  return { timeScale, storage, incidence, drive, inductance: matrix, inductors: coils.count };
 }
 
 function factorSystem(grid: Grid, network: Network, terms: Terms, like?: System): System {

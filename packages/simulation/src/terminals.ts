@@ -73,3 +73,15 @@ export function readAcross(
     }
   }
 }
+
+/** The largest magnitude. It is NaN if any value is. */
+export function largest(values: Float64Array): number {
+  let most = 0;
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) {
+    const size = Math.abs(values[index]);
+    if (size > most) most = size;
+    sum += size;
+  }
+  return Number.isNaN(sum) ? sum : most;
+}

@@ -6,10 +6,11 @@ import {
   buildRlcNetwork,
   buildTimeSystem,
   effectiveResistances,
+  fixedTimeScale,
   noiseAt,
-  operatingPoint,
+  SampledTransient,
   sensitivities,
-  Transient,
+  startOf,
 } from "../src/index.ts";
 
 const VALUES = { g: 2, spare: 1e-9, c: 40e-12, l: 0.2e-9, scale: 1 };
@@ -34,15 +35,16 @@ const pairsOf = (grid, ...pairs) => ({
 function drop(measure, changes) {
   const grid = gridWith(changes);
   const dc = buildDcSystem(grid);
-  const start = -noiseAt(operatingPoint(grid, dc), dc.rowOf[nodeOf(grid, "d")]);
+  const { noise, ...excitation } = startOf(grid, dc);
+  const start = -noiseAt(noise, dc.rowOf[nodeOf(grid, "d")]);
   if (!measure) return start;
-  const system = buildTimeSystem(buildRlcNetwork(grid), STEP / SUBSTEPS, 1);
-  const transient = new Transient(grid, system);
-  const trace = Array.from({ length: STEPS * SUBSTEPS }, (_, tick) => {
-    transient.advance(((tick + 1) * STEP) / SUBSTEPS);
-    return start - noiseAt(transient.simulator.noise, system.rowOf[nodeOf(grid, "d")]);
+  const system = buildTimeSystem(buildRlcNetwork(grid), fixedTimeScale(STEP / SUBSTEPS));
+  const transient = new SampledTransient(system, excitation);
+  const trace = Array.from({ length: STEPS * SUBSTEPS }, () => {
+    transient.advance();
+    return start - noiseAt(transient.noise, system.rowOf[nodeOf(grid, "d")]);
   });
-  transient.simulator.release();
+  transient.release();
   if (measure === "peak") return Math.max(...trace);
   if (measure === "end") return trace.at(-1);
   return trace.filter((_, tick) => (tick + 1) % SUBSTEPS === 0).reduce((sum, volts) => sum + volts) / STEPS;

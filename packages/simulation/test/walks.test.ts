@@ -78,5 +78,7 @@ test("what walks cannot treat is refused, at its line", () => {
   expect(refusal("x")).toBe("floating-node:7");
   expect(refusal("f")).toBe("walks-too-long:11");
   expect(refusal("a")).toBeUndefined();
+  const waking = gridOf("V1 p 0 1\nR1 p a 1\nC1 a 0 1p\nI1 a 0 1m\n.ic v(a)=0");
+  expect(codeOf(() => estimate(waking, "a", { margin: 1e-3, time: 1e-9 }))).toMatch(/^not-rc/);
   expect(estimate(grid, "p", { margin: 1e-3 })).toMatchObject({ volts: 1, margin: 0, walks: 0 });
 });

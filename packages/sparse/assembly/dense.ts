@@ -4,13 +4,14 @@ import { addProduct } from "./solve/pairs";
 
 /**
  * Target t becomes the sum over k < `rank` of weight (t, k) times vector k, in its first `bytes`, a multiple of 32.
- * Targets and vectors are `stride` bytes apart. The targets come in `tiles` of four, and the weights by tile, then by
+ * The targets are `stride` bytes apart, and the vectors start `first` bytes past the addresses in `table`. The targets come in `tiles` of four, and the weights by tile, then by
  * vector, then by target. A tile's sixteen sums stay in eight registers.
  */
 export function combineTiles(
   targets: usize,
   tiles: i32,
-  vectors: usize,
+  table: usize,
+  first: usize,
   rank: i32,
   weights: usize,
   stride: usize,
@@ -28,7 +29,8 @@ export function combineTiles(
       let high2 = low0;
       let high3 = low0;
       const end = weight + (usize(rank) << 5);
-      for (let source = vectors + offset; weight < end; weight += 32, source += stride) {
+      for (let entry = table; weight < end; weight += 32, entry += 4) {
+        const source = load<usize>(entry) + first + offset;
         const low = v128.load(source);
         const high = v128.load(source, 16);
         let factor = v128.load64_splat(weight);
@@ -52,24 +54,37 @@ export function combineTiles(
   }
 }
 
-/** The target becomes the sum over k < `rank` of weight k times vector k. A vector has `bytes`, a multiple of 64. */
-export function combineOnce(target: usize, vectors: usize, rank: i32, weights: usize, bytes: usize): void {
-  const end = weights + (usize(rank) << 3);
-  for (let offset: usize = 0; offset < bytes; offset += 64) {
-    let sum0 = f64x2.splat(0);
-    let sum1 = sum0;
-    let sum2 = sum0;
-    let sum3 = sum0;
-    for (let weight = weights, source = vectors + offset; weight < end; weight += 8, source += bytes) {
-      const factor = v128.load64_splat(weight);
-      sum0 = addProduct(sum0, factor, v128.load(source));
-      sum1 = addProduct(sum1, factor, v128.load(source, 16));
-      sum2 = addProduct(sum2, factor, v128.load(source, 32));
-      sum3 = addProduct(sum3, factor, v128.load(source, 48));
-    }
-    storeQuad(target + offset, sum0, sum1);
-    storeQuad(target + offset + 32, sum2, sum3);
+/** Adds `weight` times x to the target, and returns the sum of the new target times y, in one pass over `bytes` bytes. */
+export function addAndProject(target: usize, weight: f64, x: usize, y: usize, bytes: usize): f64 {
+  const factor = f64x2.splat(weight);
+  let sum0 = f64x2.splat(0);
+  let sum1 = sum0;
+  let sum2 = sum0;
+  let sum3 = sum0;
+  let offset: usize = 0;
+  for (; offset + 64 <= bytes; offset += 64) {
+    const into = target + offset;
+    const from = x + offset;
+    const onto = y + offset;
+    const new0 = addProduct(v128.load(into), factor, v128.load(from));
+    const new1 = addProduct(v128.load(into, 16), factor, v128.load(from, 16));
+    const new2 = addProduct(v128.load(into, 32), factor, v128.load(from, 32));
+    const new3 = addProduct(v128.load(into, 48), factor, v128.load(from, 48));
+    storeQuad(into, new0, new1);
+    storeQuad(into + 32, new2, new3);
+    sum0 = addProduct(sum0, new0, v128.load(onto));
+    sum1 = addProduct(sum1, new1, v128.load(onto, 16));
+    sum2 = addProduct(sum2, new2, v128.load(onto, 32));
+    sum3 = addProduct(sum3, new3, v128.load(onto, 48));
   }
+  const pair = f64x2.add(f64x2.add(sum0, sum1), f64x2.add(sum2, sum3));
+  let sum = f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+  for (; offset < bytes; offset += 8) {
+    const entry = load<f64>(target + offset) + weight * load<f64>(x + offset);
+    store<f64>(target + offset, entry);
+    sum += entry * load<f64>(y + offset);
+  }
+  return sum;
 }
 
 /** The sum of x y over `bytes` bytes, in eight running sums. */

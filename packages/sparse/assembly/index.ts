@@ -1,7 +1,7 @@
 import { reserve } from "./stack";
 import { structure } from "./structure";
 
-export { combineOnce, combineTiles, innerProduct } from "./dense";
+export { addAndProject, combineTiles, innerProduct } from "./dense";
 export {
   advanceLanes,
   applyLanes,

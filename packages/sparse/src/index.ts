@@ -1,5 +1,5 @@
 export { directBytes, threadBytes, threadsThatFit } from "./capacity.ts";
-export { combineInto, orthonormalise, type Pairing, recurrence } from "./dense.ts";
+export { Vectors } from "./dense.ts";
 export { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "./errors.ts";
 export { type Factor, factorize } from "./factorize.ts";
 export { MEMORY_BYTES } from "./heap.ts";

@@ -15,11 +15,12 @@ export interface Kernels {
   entryCount(): number;
   solve(block: number, width: number): void;
   combine(target: number, a: number, x: number, b: number, y: number, bytes: number): void;
-  combineOnce(target: number, vectors: number, rank: number, weights: number, bytes: number): void;
+  addAndProject(target: number, weight: number, x: number, y: number, bytes: number): number;
   combineTiles(
     targets: number,
     tiles: number,
-    vectors: number,
+    table: number,
+    first: number,
     rank: number,
     weights: number,
     stride: number,

@@ -1,14 +1,15 @@
 import type { Polytope } from "@gridgate/bounds";
 import { type Location, quoted } from "@gridgate/netlist";
-import type { System, Terminals } from "@gridgate/simulation";
-import { type Calibration, calibrate } from "./calibrate.ts";
+import { type GridInTime, roundingOf, type System, type Terminals } from "@gridgate/simulation";
 import { boundArcs, type Envelope, type Ranges } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
-import { type Endpoint, Ledger } from "./ledger.ts";
+import { type Endpoint, Ledger, slopeSize } from "./ledger.ts";
+import { RailsAtDc } from "./rails-at-dc.ts";
+import { RailsInTime } from "./rails-in-time.ts";
 import { type NodeBounds, rangesOf } from "./ranges.ts";
 import { type Aim, Search } from "./search.ts";
 import { refuse } from "./source.ts";
-import { estimateMismatch, latestEnd, type Mismatch, pathTo, quietRails, type Timing, timeGraph } from "./sta.ts";
+import { estimateMismatch, longestSums, type Mismatch, quietRails, type Timing, timeGraph } from "./sta.ts";
 import { type Checkpoint, Supply, type Window } from "./supply.ts";
 import { idleLoads, type Switching } from "./switching.ts";
 
@@ -16,11 +17,7 @@ import { idleLoads, type Switching } from "./switching.ts";
 export interface Timeline {
   readonly step: number;
   readonly steps: number;
-  /** The fewest internal steps worth trying. */
-  readonly substeps: number;
-  systemAt(substeps: number): System;
-  /** As in `@gridgate/simulation`, for the loads' peaks. */
-  stepGain(system: System): number;
+  readonly grid: GridInTime;
   readonly switching?: Switching;
   /** Where the window is set. */
   readonly place?: Partial<Location>;
@@ -45,16 +42,23 @@ export interface Study {
   readonly ledger: Ledger;
   ranges?: Ranges;
   envelope?: Envelope;
-  calibration?: Calibration;
+  supply?: Supply;
+  /** As in `Search`. */
+  lingering?: number;
 }
-
-const SAMPLED_PATHS = 4;
 
 export function startStudy(graph: Graph, endpoints: readonly Endpoint[]): Study {
   const rails = quietRails(graph);
   const nominal = timeGraph(graph, rails);
   const mismatch = estimateMismatch(graph, nominal);
   return { graph, nominal, mismatch, ledger: new Ledger(graph, endpoints, mismatch, rails, nominal) };
+}
+
+/** By endpoint: its delay if every cell on the way had its worst rails at once. No currents make it longer. */
+export function longestDelays({ graph, mismatch, ledger }: Study, bounds: NodeBounds): number[] {
+  const { most } = boundArcs(graph, rangesOf(graph, bounds), mismatch);
+  const sums = longestSums(graph, (arc) => most[arc]);
+  return ledger.endpoints.map(({ ends }) => ends.reduce((longest, end) => Math.max(longest, sums[end]), 0));
 }
 
 /** Brackets each endpoint's delay over all currents within the budgets. */
@@ -64,32 +68,23 @@ export async function narrowStudy(study: Study, conditions: Conditions): Promise
   study.ranges = rangesOf(graph, bounds);
   const envelope = boundArcs(graph, study.ranges, study.mismatch);
   study.envelope = envelope;
-  if ("factor" in grid) {
-    const window = { polytope, loads, steps: 1, lag: new Int32Array(graph.site.length) };
-    study.calibration = {
-      supply: new Supply(graph, window, grid, checkpoint, () => 0),
-      volts: 0,
-      converged: true,
-      lingering: 0,
-    };
-  } else {
-    const window = windowOf(study, envelope, grid, conditions);
-    const supplyAt = (substeps: number): Supply => {
-      const system = grid.systemAt(substeps);
-      return new Supply(graph, window, system, checkpoint, () => grid.stepGain(system));
-    };
-    study.calibration = await calibrate(
-      supplyAt,
-      grid.substeps,
-      samplePaths(study),
-      envelope.slopes,
-      conditions.tolerance,
-    );
-  }
-  const { supply, volts } = study.calibration;
+  const isDc = "factor" in grid;
+  const window = isDc
+    ? { polytope, loads, steps: 1, lag: new Int32Array(graph.site.length) }
+    : windowOf(study, envelope, grid, conditions);
+  const perVolt = longestSums(graph, (arc) => slopeSize(envelope.slopes, arc)).reduce(
+    (most, sum) => Math.max(most, sum),
+    0,
+  );
+  const model = isDc
+    ? new RailsAtDc(graph, window, grid, checkpoint)
+    : new RailsInTime(graph, window, grid, conditions.tolerance / perVolt, checkpoint);
+  study.supply = new Supply(window, model, checkpoint);
   const highest = graph.volts[graph.volts.length - 1];
-  ledger.allow(volts + supply.error + highest * (1e-10 + 4 * supply.system.rounding), envelope);
-  await new Search(graph, envelope, supply, ledger, conditions).run();
+  ledger.allow(model.error + highest * roundingOf(isDc ? grid : grid.grid.system), envelope);
+  const search = new Search(graph, envelope, study.supply, ledger, conditions);
+  await search.run();
+  study.lingering = search.lingering;
 }
 
 function windowOf({ graph, nominal }: Study, envelope: Envelope, timeline: Timeline, conditions: Conditions): Window {
@@ -113,12 +108,4 @@ function windowOf({ graph, nominal }: Study, envelope: Envelope, timeline: Timel
   }
   const idle = switching && idleLoads(graph, nominal, envelope, switching, { end, step, steps }, polytope);
   return { polytope, loads, steps, lag, idle };
-}
-
-function samplePaths({ graph, nominal, ledger }: Study): number[][] {
-  return ledger.endpoints
-    .map(({ ends }) => latestEnd(ends, nominal))
-    .sort((a, b) => nominal.arrival[b] - nominal.arrival[a])
-    .slice(0, SAMPLED_PATHS)
-    .map((end) => pathTo(graph, nominal, end));
 }

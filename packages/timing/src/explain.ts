@@ -52,10 +52,10 @@ export function explain({ graph, nominal, mismatch, ledger, ranges }: Study): Ex
 }
 
 /** By slot: an estimate, from the planes, of the seconds that its current in the witness adds to the critical path. */
-export async function costBySlot({ graph, ledger, envelope, calibration }: Study): Promise<Float64Array | undefined> {
+export async function costBySlot({ graph, ledger, envelope, supply }: Study): Promise<Float64Array | undefined> {
   const { end, timing, currents } = ledger.worst;
-  if (!currents || !envelope || !calibration) return undefined;
-  const [weights] = await calibration.supply.weigh([pathTo(graph, timing, end)], envelope.slopes);
+  if (!currents || !envelope || !supply) return undefined;
+  const [{ byLag: weights }] = await supply.weigh([pathTo(graph, timing, end)], envelope.slopes);
   const costs = new Float64Array(currents[0].length);
   for (const [lag, step] of currents.entries()) {
     for (let slot = 0; slot < costs.length; slot++) costs[slot] += WEIGHT_SECONDS * weights[lag][slot] * step[slot];

@@ -1,4 +1,4 @@
-export { type Conditions, narrowStudy, type Study, startStudy, type Timeline } from "./analyse.ts";
+export { type Conditions, longestDelays, narrowStudy, type Study, startStudy, type Timeline } from "./analyse.ts";
 export { readBench } from "./bench.ts";
 export { graphOfDesign } from "./design-graph.ts";
 export { withExclusions } from "./exclusions.ts";

@@ -1,7 +1,7 @@
 import type { Envelope } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
 import { latestEnd, longestSums, type Mismatch, type Rails, type Timing, timeGraph } from "./sta.ts";
-import type { ByLag } from "./supply.ts";
+import type { ByLag, Replayed } from "./supply.ts";
 
 /** A pin at which paths end, with a vertex for each edge or reported path. */
 export interface Endpoint {
@@ -29,6 +29,8 @@ export class Ledger {
   readonly solved: Uint8Array;
   /** By endpoint, in seconds: room for the error of the computed rails. */
   readonly allowance: Float64Array;
+  /** By endpoint: the most that its delay moves if every rail moves by a volt. */
+  private readonly sensitivity: Float64Array;
   worst: Replay;
   private readonly graph: Graph;
   private readonly mismatch: Mismatch;
@@ -43,6 +45,7 @@ export class Ledger {
     this.upper = new Float64Array(endpoints.length).fill(Infinity);
     this.solved = new Uint8Array(endpoints.length);
     this.allowance = new Float64Array(endpoints.length);
+    this.sensitivity = new Float64Array(endpoints.length);
     this.worst = { ...this.latest(timing), rails, timing };
   }
 
@@ -50,15 +53,17 @@ export class Ledger {
   allow(volts: number, { slopes }: Envelope): void {
     const reach = longestSums(this.graph, (arc) => slopeSize(slopes, arc));
     for (const [index, { ends, limit }] of this.endpoints.entries()) {
-      this.allowance[index] = volts * ends.reduce((most, end) => Math.max(most, reach[end]), 0) + ROUNDING * limit;
+      this.sensitivity[index] = ends.reduce((most, end) => Math.max(most, reach[end]), 0);
+      this.allowance[index] = volts * this.sensitivity[index] + ROUNDING * limit;
     }
   }
 
   /** Times the rails that `currents` cause. */
-  take(currents: ByLag, rails: Rails): Timing {
+  take(currents: ByLag, { rails, error }: Replayed): Timing {
     const timing = timeGraph(this.graph, rails, this.mismatch);
     for (const [index, { ends }] of this.endpoints.entries()) {
-      this.lower[index] = Math.max(this.lower[index], timing.arrival[latestEnd(ends, timing)] - this.allowance[index]);
+      const room = this.allowance[index] + error * this.sensitivity[index];
+      this.lower[index] = Math.max(this.lower[index], timing.arrival[latestEnd(ends, timing)] - room);
     }
     const found = { ...this.latest(timing), rails, timing, currents };
     if (this.usage(found) > this.usage(this.worst)) this.worst = found;

@@ -43,6 +43,8 @@ const CLIMBS = 3;
  * whenever the search stops. A whole path's worst currents are replayed, which raises the lower ends.
  */
 export class Search {
+  /** The share of the critical path's added delay that is due to the oldest quarter of the window. */
+  lingering = 0;
   private readonly graph: Graph;
   private readonly envelope: Envelope;
   private readonly supply: Supply;
@@ -100,8 +102,9 @@ export class Search {
       const arcs = pathTo(this.graph, timing, latestEnd(ledger.endpoints[endpoint].ends, timing));
       if (tried.has(arcs.join())) break;
       tried.add(arcs.join());
-      const [weights] = await supply.weigh([arcs], this.envelope.slopes);
-      await this.replay((await supply.maximise(weights, this.aim.tolerance / 8)).currents());
+      const [{ byLag }] = await supply.weigh([arcs], this.envelope.slopes);
+      if (round === 0) this.lingering = lateShare(supply.worthByLag(byLag, this.aim.tolerance / 8));
+      await this.replay((await supply.maximise(byLag, this.aim.tolerance / 8)).currents());
       ledger.solved[endpoint] = 1;
     }
   }
@@ -134,7 +137,7 @@ export class Search {
   private fillBatch(): boolean {
     const { first, from } = this.graph;
     const { queue, head } = this;
-    while (this.batch.length < this.supply.lanes && queue.length > 0) {
+    while (this.batch.length < this.supply.model.lanes && queue.length > 0) {
       const suffix = queue.pop() as Suffix;
       const { endpoint, vertex } = suffix;
       const enough = this.enough(endpoint);
@@ -162,19 +165,20 @@ export class Search {
     const weights = await supply.weigh(paths, envelope.slopes);
     for (const [lane, suffix] of this.batch.entries()) {
       const { endpoint, vertex } = suffix;
-      const base = paths[lane].reduce((sum, arc) => sum + envelope.base[arc], ledger.allowance[endpoint]);
+      const { byLag, error } = weights[lane];
+      const base = paths[lane].reduce((sum, arc) => sum + envelope.base[arc], ledger.allowance[endpoint] + error);
       const narrow = (added: number): void => {
         suffix.bound = Math.min(suffix.bound, base + added);
         suffix.key = suffix.bound + this.head[vertex];
       };
       const isWhole = graph.first[vertex] === graph.first[vertex + 1];
-      narrow(supply.worthByLag(weights[lane], tolerance).reduce((sum, worth) => sum + worth, 0));
+      narrow(supply.worthByLag(byLag, tolerance).reduce((sum, worth) => sum + worth, 0));
       suffix.isSolved = true;
       ledger.solved[endpoint] = 1;
       this.solves++;
       const enough = this.enough(endpoint);
       if (suffix.key <= enough || (!isWhole && supply.isGreedy)) continue;
-      const worst = await supply.maximise(weights[lane], tolerance, enough - base - this.head[vertex]);
+      const worst = await supply.maximise(byLag, tolerance, enough - base - this.head[vertex]);
       narrow(worst.upper);
       if (!isWhole || suffix.key <= enough) continue;
       this.whole[endpoint] = Math.max(this.whole[endpoint], suffix.key);
@@ -189,12 +193,17 @@ export class Search {
 
   private async replay(currents: ByLag | undefined): Promise<void> {
     const { ledger } = this;
-    if (currents) ledger.take(currents, await this.supply.replay(currents));
+    if (currents) ledger.take(currents, await this.supply.model.replay(currents));
     for (const [endpoint, { limit }] of ledger.endpoints.entries()) {
       const settled = Math.max(ledger.lower[endpoint] + this.aim.tolerance, this.whole[endpoint]);
       this.worstShare = Math.max(this.worstShare, settled / limit);
     }
   }
+}
+
+function lateShare(worth: readonly number[]): number {
+  const sum = (from: number): number => worth.slice(from).reduce((total, seconds) => total + seconds, 0);
+  return sum(Math.ceil(0.75 * worth.length)) / sum(0) || 0;
 }
 
 function arcsOf(last: Suffix): number[] {

@@ -1,9 +1,19 @@
-import { buildDcSystem, buildRlcNetwork, buildTimeSystem, dcNoise, noiseAt } from "@gridgate/simulation";
+import { buildDcSystem, dcNoise, noiseAt } from "@gridgate/simulation";
 import { expect, test } from "vitest";
 import { costBySlot, explain, withExclusions } from "../src/index.ts";
 import { longestSums, quietRails, tableDelay, timeGraph } from "../src/sta.ts";
-import { Supply } from "../src/supply.ts";
-import { budgetsOf, delayOf, graphOf, gridOf, latest, randomBench, refusal, seeded, studyOf } from "./support.ts";
+import {
+  budgetsOf,
+  delayOf,
+  followed,
+  graphOf,
+  gridOf,
+  latest,
+  randomBench,
+  refusal,
+  seeded,
+  studyOf,
+} from "./support.ts";
 
 const TAPS = 5;
 
@@ -164,9 +174,17 @@ test.each([1, 0.4])("on a ringing grid no waveform beats the bound, at a duty of
   const { random, grid, graph } = randomCase(2, "Lp pv yv 0.3n; Rx yv xv 0.2; C1 v0 0 150p");
   const time = { step: 1e-10, steps: 24 };
   const study = await studyOf(graph, grid, budgetsOf(grid, 0.02, duty), { time });
-  const fine = buildTimeSystem(buildRlcNetwork(grid), time.step, 128);
-  const supply = new Supply(graph, study.calibration.supply.window, fine, async () => Infinity);
-  const replay = async (currents) => latest(graph, timeGraph(graph, await supply.replay(currents), study.mismatch));
+  const replay = async (byLag) => {
+    const byLoad = byLag.map((step) => step.map((_, load) => step[study.polytope.load.indexOf(load)]));
+    const noise = followed(grid, time.step, byLoad.toReversed()).toReversed();
+    const railAt = (rail) =>
+      Float64Array.from(
+        graph.site,
+        (site, vertex) => noise[study.supply.window.lag[vertex]][graph.sites[site]?.[rail] ?? 0],
+      );
+    const rails = { drop: railAt("supply").map((volts) => -volts), bounce: railAt("ground") };
+    return latest(graph, timeGraph(graph, rails, study.mismatch));
+  };
   const witness = study.ledger.worst.currents;
   const reached = await replay(witness);
   expect(reached).toBeGreaterThanOrEqual(study.lower);

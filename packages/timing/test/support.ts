@@ -1,14 +1,18 @@
 import { buildPolytope, DRAWS, RETURNS, UNLIMITED } from "@gridgate/bounds";
 import { findName, InputError, parseCircuit } from "@gridgate/netlist";
 import {
+  addCurrents,
   buildDcSystem,
   buildGrid,
   buildRlcNetwork,
   buildTimeSystem,
-  FIXED,
+  FixedSteps,
+  fixedTimeScale,
+  GridInTime,
   noiseAt,
-  Response,
+  solveDc,
   terminalsOf,
+  timeScaleFor,
 } from "@gridgate/simulation";
 import {
   combineLibraries,
@@ -94,37 +98,53 @@ export function budgetsOf({ loads }, total = Infinity, duty = 1) {
   };
 }
 
+const FINE = 64;
+
+/** The noise by node at each breakpoint under the loads' currents at each, by fixed steps far finer than those. */
+export function followed(grid, step, currents) {
+  const system = buildTimeSystem(buildRlcNetwork(grid), fixedTimeScale(step / FINE));
+  const loads = terminalsOf(system, grid.loads);
+  const steps = new FixedSteps(system);
+  return currents.map((now, index) => {
+    for (let tick = 0; tick < FINE; tick++) {
+      steps.step((rhs, share) => {
+        addCurrents(rhs, loads, now, (tick + share) / FINE);
+        if (index > 0) addCurrents(rhs, loads, currents[index - 1], 1 - (tick + share) / FINE);
+      });
+    }
+    return Array.from(system.rowOf, (row) => noiseAt(steps.noise, row));
+  });
+}
+
 /** Each node's extremes with every load free up to its peak. */
-function boundsOf(grid, system, steps) {
+function boundsOf(grid, time) {
   const { count } = grid.circuit.nodes;
   const bounds = { rise: new Float64Array(count), fall: new Float64Array(count) };
-  const { from, to } = terminalsOf(system, grid.loads);
-  for (let node = 1; node < count; node++) {
-    const response = new Response(system, { from: Int32Array.of(FIXED), to: Int32Array.of(system.rowOf[node]) });
-    for (let step = 0; step < steps; step++) {
-      response.advance();
-      const { noise } = response.simulator;
-      for (const [load, peak] of grid.loads.peak.entries()) {
-        const volts = 1.01 * peak * (noiseAt(noise, to[load]) - noiseAt(noise, from[load]));
-        bounds[volts > 0 ? "rise" : "fall"][node] += Math.abs(volts);
-      }
+  const dc = buildDcSystem(grid);
+  for (const load of grid.loads.peak.keys()) {
+    const alone = grid.loads.peak.map((peak, other) => (other === load ? 1.01 * peak : 0));
+    const settled = solveDc(dc, (rhs) => addCurrents(rhs, terminalsOf(dc, grid.loads), alone, 1));
+    const pulse = Array.from({ length: time?.steps ?? 0 }, (_, step) => alone.map((peak) => (step === 0 ? peak : 0)));
+    for (const noise of time
+      ? followed(grid, time.step, pulse)
+      : [Array.from(dc.rowOf, (row) => noiseAt(settled, row))]) {
+      for (const [node, volts] of noise.entries()) bounds[volts > 0 ? "rise" : "fall"][node] += Math.abs(volts);
     }
-    response.simulator.release();
   }
   return bounds;
 }
 
 /** Brackets the whole design as one endpoint. */
 export async function studyOf(graph, grid, budgets, { time, checkpoint = async () => Infinity, limit = 1e-8 } = {}) {
-  const systemAt = (substeps) => buildTimeSystem(buildRlcNetwork(grid), time.step, substeps);
-  const system = time ? systemAt(32) : buildDcSystem(grid);
   const study = startStudy(graph, [{ ends: [...graph.ends], limit }]);
   const polytope = buildPolytope(budgets);
   const stopped = await narrowStudy(study, {
     polytope,
     loads: grid.loads,
-    grid: time ? { ...time, substeps: 1, systemAt } : system,
-    bounds: boundsOf(grid, system, time?.steps ?? 1),
+    grid: time
+      ? { ...time, grid: new GridInTime(buildRlcNetwork(grid), timeScaleFor(time.step), buildTimeSystem) }
+      : buildDcSystem(grid),
+    bounds: boundsOf(grid, time),
     checkpoint,
     tolerance: time ? 1e-13 : 1e-18,
     refinesAll: true,

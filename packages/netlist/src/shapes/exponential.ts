@@ -19,7 +19,8 @@ export const exponential: Shape = {
   range: (data, start, end) =>
     rangeOf(...turningTimes(data, start, end).map((time) => exponentialAt(data, start, end, time))),
   isLevel: (position) => position < 2,
-  corners(data, start, end, visit): void {
+  isCurved: true,
+  corners(data, start, end, _from, visit): void {
     // One time constant past each delay is no breakpoint, but it shows a caller how fast the edge is.
     const [, , riseDelay, rise, fallDelay, fall] = data.subarray(start, end);
     const times = [...turningTimes(data, start, end), riseDelay + rise, fallDelay + fall];

@@ -23,7 +23,7 @@ export const pulse: Shape = {
   valueAt: (data, start, _end, time) => pulseAt(data, start, time),
   range: (data, start) => rangeOf(data[start], data[start + 1]),
   isLevel: (position) => position < 2,
-  corners(data, start, end, visit): void {
+  corners(data, start, end, from, visit): void {
     const [initial, pulsed, delay, rise, fall, width, period, pulses] = data.subarray(start, end);
     const phases = [0, rise, rise + width, rise + width + fall];
     const levels = [initial, pulsed, pulsed, initial];
@@ -34,7 +34,7 @@ export const pulse: Shape = {
       levels.splice(cut, 4, levels[cut - 1] + (levels[cut] - levels[cut - 1]) * share);
       phases.splice(cut, 4, period);
     }
-    for (let cycle = Math.max(0, Math.floor(-delay / period)); cycle < pulses; cycle++) {
+    for (let cycle = Math.max(0, Math.floor((from - delay) / period) - 1); cycle < pulses; cycle++) {
       const begin = cycle === 0 ? delay : delay + cycle * period;
       for (let corner = 0; corner < phases.length; corner++) if (visit(begin + phases[corner], levels[corner])) return;
     }

@@ -5,6 +5,15 @@ function pwlAt(data: Float64Array, start: number, end: number, time: number): nu
   if (start === end) return 0;
   if (time <= data[start]) return data[start + 1];
   if (time >= data[end - 2]) return data[end - 1];
+  const before = pointBefore(data, start, end, time);
+  const after = before + 2;
+  if (time === data[after]) return data[after + 1];
+  const share = (time - data[before]) / (data[after] - data[before]);
+  return data[before + 1] + (data[after + 1] - data[before + 1]) * share;
+}
+
+/** The last point but one at most that comes before `time`, or else the first. */
+function pointBefore(data: Float64Array, start: number, end: number, time: number): number {
   let before = start;
   let after = end - 2;
   while (after - before > 2) {
@@ -12,9 +21,7 @@ function pwlAt(data: Float64Array, start: number, end: number, time: number): nu
     if (data[middle] < time) before = middle;
     else after = middle;
   }
-  if (time === data[after]) return data[after + 1];
-  const share = (time - data[before]) / (data[after] - data[before]);
-  return data[before + 1] + (data[after + 1] - data[before + 1]) * share;
+  return before;
 }
 
 function pwlRange(data: Float64Array, start: number, end: number): Range {
@@ -31,8 +38,8 @@ export const pwl: Shape = {
   valueAt: pwlAt,
   range: pwlRange,
   isLevel: (position) => position % 2 === 1,
-  corners(data, start, end, visit): void {
-    for (let at = start; at < end; at += 2) if (visit(data[at], data[at + 1])) return;
+  corners(data, start, end, from, visit): void {
+    for (let at = pointBefore(data, start, end, from); at < end; at += 2) if (visit(data[at], data[at + 1])) return;
   },
 };
 
@@ -45,13 +52,13 @@ export const repeatingPwl: Shape = {
   },
   range: (data, start, end) => pwlRange(data, start, end - 1),
   isLevel: pwl.isLevel,
-  corners(data, start, end, visit): void {
-    const from = data[end - 1];
-    const period = data[end - 3] - from;
-    let loop = start;
-    while (data[loop] < from) loop += 2;
-    for (let cycle = 0; ; cycle++) {
-      for (let at = cycle === 0 ? start : loop; at < end - 1; at += 2) {
+  corners(data, start, end, from, visit): void {
+    const loop = data[end - 1];
+    const period = data[end - 3] - loop;
+    for (let cycle = Math.max(0, Math.floor((from - loop) / period) - 1); ; cycle++) {
+      const first = cycle === 0 ? from : Math.max(loop, from - cycle * period);
+      for (let at = pointBefore(data, start, end - 1, first); at < end - 1; at += 2) {
+        if (cycle > 0 && data[at] < loop) continue;
         if (visit(data[at] + cycle * period, data[at + 1])) return;
       }
     }

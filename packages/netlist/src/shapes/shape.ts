@@ -12,8 +12,10 @@ export interface Shape {
   valueAt(data: Float64Array, start: number, end: number, time: number): number;
   /** Over all time from 0. */
   range(data: Float64Array, start: number, end: number): Range;
-  /** Visits breakpoints and extrema in ascending order until told to stop. It may begin before time 0, and not end. */
-  corners(data: Float64Array, start: number, end: number, visit: CornerVisitor): void;
+  /** Visits breakpoints and extrema in ascending order until told to stop. It may begin before `from`, and not end. */
+  corners(data: Float64Array, start: number, end: number, from: number, visit: CornerVisitor): void;
+  /** Present if it is not straight between its corners. */
+  readonly isCurved?: true;
   /** Whether the number at this position is in volts or amperes. */
   isLevel(position: number): boolean;
 }

@@ -3,15 +3,18 @@ import type { Witness } from "@gridgate/signoff";
 import {
   buildRlcNetwork,
   COLD,
+  type Excitation,
+  fixedTimeScale,
   type Grid,
   noiseAt,
   type Observation,
-  operatingPoint,
+  SampledTransient,
   type System,
   type SystemMaker,
   sensitivities,
+  startOf,
   type Terminals,
-  Transient,
+  type TimeSystem,
   terminalsOf,
 } from "@gridgate/simulation";
 import { type Levers, resized } from "./levers.ts";
@@ -38,7 +41,7 @@ export interface Reading {
 export class Trial {
   readonly dc: System;
   private readonly grid: Grid;
-  private readonly timed = new Map<number, System>();
+  private readonly timed = new Map<number, TimeSystem>();
   /** The ends of each resistor that has a lever, then of each site. */
   private readonly pairs: Terminals;
   private readonly pairRows: Terminals;
@@ -69,10 +72,10 @@ export class Trial {
   async read(probes: Probes, { circuit, timing }: Stimulus): Promise<Reading> {
     await this.pause();
     const grid = this.driven(circuit);
-    const start = operatingPoint(grid, this.dc);
+    const { noise: start, ...excitation } = startOf(grid, this.dc);
     const volts = probes.limit.map((_, probe) => across(this.dc, probes, probe, start));
     const ticks = new Int32Array(timing ? probes.count : 0);
-    if (timing) await this.follow(grid, probes, timing, volts, ticks);
+    if (timing) await this.follow(excitation, probes, timing, volts, ticks);
 
     const { branches, limit } = probes;
     const ohms = this.grid.circuit.resistors.value;
@@ -129,7 +132,7 @@ export class Trial {
     timing: NonNullable<Stimulus["timing"]>,
     tick: number,
   ): Promise<Float64Array> {
-    const { step, stop, resolution, measure } = timing;
+    const { resolution, measure } = timing;
     const observation: Observation = {
       node: probes.node[probe],
       reference: probes.reference[probe],
@@ -137,12 +140,7 @@ export class Trial {
       timing:
         measure === "peak" || measure === "end"
           ? { step: resolution, stop: tick * resolution, resolution, measure: "end" }
-          : {
-              step: measure === "mean" ? step : resolution,
-              stop,
-              resolution,
-              measure: measure === "rms" ? "rms" : "mean",
-            },
+          : timing,
     };
     const options = { pause: this.pause, system: this.systemAt(resolution) };
     const { perSiemens, perFarad } = await sensitivities(grid, this.dc, observation, this.pairs, options);
@@ -167,18 +165,18 @@ export class Trial {
     return slopes;
   }
 
-  private systemAt(tick: number): System {
-    const system = this.timed.get(tick) ?? this.maker.timed(buildRlcNetwork(this.grid), tick, 1);
+  private systemAt(tick: number): TimeSystem {
+    const system = this.timed.get(tick) ?? this.maker.timed(buildRlcNetwork(this.grid), fixedTimeScale(tick));
     this.timed.set(tick, system);
     return system;
   }
 
   /**
    * Turns each probe's initial `volts` into its measure, and notes the tick. A vectorless witness that is cut short
-   * is still within the budgets, so each of its breakpoints counts and not only the last.
+   * is still within the budgets, so each whole number of steps before its end counts too.
    */
   private async follow(
-    grid: Grid,
+    excitation: Excitation,
     { count, node, reference, sign }: Probes,
     { step, stop, resolution, measure }: NonNullable<Stimulus["timing"]>,
     volts: Float64Array,
@@ -186,18 +184,18 @@ export class Trial {
   ): Promise<void> {
     const system = this.systemAt(resolution);
     const { from, to } = terminalsOf(system, { from: reference, to: node });
-    const [substeps, steps] = [Math.round(step / resolution), Math.round(stop / step)];
-    const [last, every] = [steps * substeps, measure === "end" || measure === "mean" ? substeps : 1];
+    const last = Math.max(1, Math.ceil(stop / resolution - 1e-6));
+    const every = measure === "end" || measure === "mean" ? Math.round(step / resolution) : 1;
     const isLargest = measure === "end" || measure === "peak";
     const total = new Float64Array(count);
-    const transient = new Transient(grid, system);
+    const transient = new SampledTransient(system, excitation);
     try {
       for (let tick = 1; tick <= last; tick++) {
         await this.pause();
-        transient.advance(tick * resolution);
-        if (tick % every !== 0) continue;
-        const { noise } = transient.simulator;
-        const weight = measure === "mean" ? 1 / steps : (tick === last ? 0.5 : 1) / last;
+        transient.advance();
+        if ((last - tick) % every !== 0) continue;
+        const { noise } = transient;
+        const weight = measure === "mean" ? every / last : (tick === last ? 0.5 : 1) / last;
         for (let probe = 0; probe < count; probe++) {
           const now = sign[probe] * (noiseAt(noise, to[probe]) - noiseAt(noise, from[probe]));
           if (isLargest && now <= total[probe]) continue;
@@ -207,7 +205,7 @@ export class Trial {
         }
       }
     } finally {
-      transient.simulator.release();
+      transient.release();
     }
     for (let probe = 0; probe < count; probe++) {
       volts[probe] = measure === "rms" ? Math.sqrt(volts[probe] ** 2 + total[probe]) : volts[probe] + total[probe];

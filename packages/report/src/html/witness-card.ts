@@ -62,7 +62,11 @@ export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Wi
   return card(markup`Witness <small>${metric}</small>`, body, "witness");
 }
 
-function valueChart({ table }: CheckDetail, witness: Witness, { noise, step, measure }: WitnessTiming): ChartData {
+function valueChart(
+  { table }: CheckDetail,
+  witness: Witness,
+  { noise, step, stop, measure }: WitnessTiming,
+): ChartData {
   const { subject: node, metric, unloaded } = witness;
   const sign = isVoltage(metric) ? witness.sign : 1;
   const steps = extremes(noise);
@@ -80,7 +84,7 @@ function valueChart({ table }: CheckDetail, witness: Witness, { noise, step, mea
   };
   return {
     unit: METRIC_RULES[metric].unit,
-    time: steps.map((at) => at * step),
+    time: steps.map((at) => Math.min(stop, at * step)),
     series: row < 0 ? [voltage] : [voltage, limit],
   };
 }

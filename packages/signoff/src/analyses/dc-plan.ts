@@ -4,8 +4,6 @@ import { type Scaled, scaledLedger } from "../branches/scaling.ts";
 import type { Claims } from "../claims.ts";
 import type { Plan } from "../proof/prover.ts";
 import { unpinned } from "../proof/screening.ts";
-import type { Allowance } from "../proof/task.ts";
-import { METRICS } from "../verdict.ts";
 import type { AnalysisInput } from "./analysis.ts";
 import { claimNoise } from "./static.ts";
 
@@ -26,21 +24,18 @@ export function planAtDc(input: AnalysisInput, budgets: Budgets, claims: Claims)
   const loads = terminalsOf(system, model.grid.loads, polytope.load);
   const error = { volts: responseError(system, loads, polytope.peak), amperes: currentError(system, polytope.peak) };
   const { ledger, restore } = scaledLedger(input, claims, system.rowOf, peakNoise, error);
-  const allowance: Allowance = { volts: error.volts, scale: Infinity };
   const plan: Plan = {
     task: {
       system,
       polytope,
       loads,
-      steps: 1,
-      tailGain: 0,
-      mean: false,
+      allowance: error.volts,
       tolerance: check.tolerance,
       screen: system,
       probes: terminalsOf(system, ledger.probes),
     },
-    allowances: METRICS.map(() => allowance),
-    envelope: allowance,
+    isWhole: true,
+    seen: { error: 0, earlier: [] },
     pinned: unpinned(model.grid, system),
     estimate: (claim) => ledger.upper[claim],
   };

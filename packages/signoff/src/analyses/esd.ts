@@ -8,7 +8,7 @@ import type { Amount } from "../config/quantities.ts";
 import { METRICS } from "../metrics.ts";
 import type { Model } from "../model.ts";
 import { matchPatterns } from "../patterns.ts";
-import { NO_ALLOWANCE, widen } from "../proof/task.ts";
+import { widen } from "../proof/task.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import { subjectsOf } from "../subjects.ts";
 import { type AnalysisInput, type Findings, openBrackets } from "./analysis.ts";
@@ -52,7 +52,7 @@ export async function analyseEsd({ model, check, select, stop, progress }: Analy
       progress("solving pads", first, claims.count);
       const pads = claims.node.subarray(first, first + round);
       for (const [index, found] of padVoltages(discharge, pads, (check.esd as EsdSettings).current).entries()) {
-        const bracket = widen(found, NO_ALLOWANCE, discharge.system);
+        const bracket = widen(found, 0, discharge.system);
         lower[first + index] = bracket.lower;
         upper[first + index] = bracket.upper;
         solved[first + index] = 1;

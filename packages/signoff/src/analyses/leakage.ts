@@ -20,7 +20,7 @@ import { matchPatterns } from "../patterns.ts";
 import { type Errand, errands, wantedProbes } from "../proof/agenda.ts";
 import { inParts } from "../proof/batch.ts";
 import { Ledger } from "../proof/ledger.ts";
-import { NO_ALLOWANCE, sideOf, widen } from "../proof/task.ts";
+import { sideOf, widen } from "../proof/task.ts";
 import { needsRanking, rankingValues, usage, worstClaims } from "../ranking.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import type { AnalysisInput, Evidence, Findings } from "./analysis.ts";
@@ -121,7 +121,7 @@ async function narrow(input: AnalysisInput, noise: LeakageNoise, ledger: Ledger,
       pairs,
       sets,
       () => checkpoint(stop),
-      (claim, bracket) => ledger.narrow(claim, widen(bracket, NO_ALLOWANCE, system)),
+      (claim, bracket) => ledger.narrow(claim, widen(bracket, 0, system)),
     );
   progress("screening", 0, 0);
   await screen(1);
@@ -170,7 +170,7 @@ async function settle(
     for (const [lane, probe] of block.entries()) {
       ledger.solved[probe] = 1;
       for (const claim of ledger.claimsOf(probe)) {
-        ledger.narrow(claim, widen(percentiles[lane][sideOf(ledger.claims.sign[claim])], NO_ALLOWANCE, system));
+        ledger.narrow(claim, widen(percentiles[lane][sideOf(ledger.claims.sign[claim])], 0, system));
       }
     }
   }

@@ -71,9 +71,9 @@ export function trialLoads({ model: { budgets }, check }: AnalysisInput): TrialL
 
 /**
  * What to add to a claim's value under `trialLoads`. Those spread each budget evenly with every block on, where the
- * worst case gathers it near the claim in one mode. The difference is taken at DC, in about `work` operations.
+ * worst case gathers it near the claim in one mode. The difference is taken at DC.
  */
-export async function gatheringExcess(input: AnalysisInput, work: number): Promise<(claim: number) => number> {
+export async function gatheringExcess(input: AnalysisInput): Promise<(claim: number) => number> {
   const { model, check } = input;
   const budgets = check.measure === "mean" ? meanBudgets(model.budgets) : instantBudgets(model.budgets);
   const currents = evenCurrents(budgets);
@@ -85,6 +85,6 @@ export async function gatheringExcess(input: AnalysisInput, work: number): Promi
     !isBranch(input.claims, claim) && claimNoise(input.claims, claim, system, even) < 0;
   const claims = { ...input.claims, sign: input.claims.sign.map((sign, claim) => (isRebound(claim) ? -sign : sign)) };
   const turned = { ...input, claims };
-  const estimate = await surveyAtDc(turned, planAtDc(turned, budgets, claims), budgets, work);
+  const estimate = await surveyAtDc(turned, planAtDc(turned, budgets, claims), budgets);
   return (claim) => estimate(claim) - Math.max(0, claimValue(claims, claim, claimNoise(claims, claim, system, even)));
 }

@@ -5,8 +5,8 @@ import {
   dcNoise,
   FIXED,
   noiseAt,
-  Response,
   readAcross,
+  Simulator,
   type System,
   solveError,
   terminalsOf,
@@ -93,13 +93,10 @@ export function claimNoise(claims: Claims, claim: number, { rowOf }: System, noi
 /** Each load's part of a claim's value under constant currents. */
 export function dcShares(model: Model, claims: Claims, claim: number, currents: Float64Array): Float64Array {
   const system = model.roughDc();
-  const response = new Response(
-    system,
-    terminalsOf(system, { from: claims.reference, to: claims.node }, Int32Array.of(claim)),
-  );
+  const simulator = new Simulator(system, 1);
   const shares = new Float64Array(currents.length);
-  response.advance();
-  readAcross(response.simulator.noise, 1, terminalsOf(system, model.grid.loads), [shares]);
-  response.simulator.release();
+  simulator.respond(terminalsOf(system, { from: claims.reference, to: claims.node }, Int32Array.of(claim)));
+  readAcross(simulator.noise, 1, terminalsOf(system, model.grid.loads), [shares]);
+  simulator.release();
   return shares.map((ohms, load) => gainOf(claims, claim) * claims.sign[claim] * ohms * currents[load]);
 }

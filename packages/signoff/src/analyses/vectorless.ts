@@ -1,98 +1,156 @@
 import { buildPolytope, instantBudgets, meanBudgets, type Polytope } from "@gridgate/bounds";
 import { type Diagnostic, InputError } from "@gridgate/netlist";
+import { MAX_WINDOW_NUMBERS } from "@gridgate/reduction";
 import {
   addCurrents,
   dcNoise,
+  FixedSteps,
   type KrylovPlan,
-  krylovPays,
   LANES,
+  memoryOf,
+  nextPlan,
   noiseAt,
-  type PinnedGrid,
   pinInductors,
   planKrylov,
-  type System,
-  simulate,
-  tailGain,
+  type TimeSystem,
   terminalsOf,
 } from "@gridgate/simulation";
 import { scaledLedger } from "../branches/scaling.ts";
 import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../claims.ts";
-import { spreadOut, wantedProbes } from "../proof/agenda.ts";
-import { type Calibration, calibrate, covers, modelError, type Sample } from "../proof/calibrate.ts";
+import { millivolts } from "../config/quantities.ts";
+import { hasFailed } from "../proof/agenda.ts";
 import { conclude } from "../proof/conclude.ts";
-import { withDriftCounted } from "../proof/drift.ts";
 import type { Ledger } from "../proof/ledger.ts";
-import { type Plan, prove } from "../proof/prover.ts";
-import { type Task, workPerProbe } from "../proof/task.ts";
-import { MAX_WINDOW_NUMBERS } from "../proof/witness.ts";
-import { topByMetric, usage, worstClaims } from "../ranking.ts";
+import { type Plan, prove, solveRound } from "../proof/prover.ts";
+import type { Task } from "../proof/task.ts";
+import { needsRanking, topByMetric } from "../ranking.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
 import type { AnalysisInput, Findings } from "./analysis.ts";
 import { budgetCaveats, requireBudgetedLoad } from "./loading.ts";
-import { leastSubsteps } from "./resonance.ts";
+import { gatheringExcess, type TrialLoads, trialLoads } from "./risk.ts";
+import { isLingering, shortWindowWarnings } from "./short-window.ts";
 import { claimNoise } from "./static.ts";
 import { proveAtDc } from "./vectorless-dc.ts";
 
-/** Past this share from the window's oldest quarter, a longer window would find noticeably more. */
-const LINGERING_SHARE = 0.02;
 const ESTIMATE_STEPS = 200;
-/** The time step is tried on a whole block of probes if each takes less work than this, or if the scope is this large. */
-const CHEAP_PROBE = 5e7;
-const LARGE_SCOPE = 32 * LANES;
+/** Brackets aim at no more than this share of the worst noise that is expected, and models at this share of that. */
+const [NOISE_SHARE, MODEL_SHARE] = [0.015, 1 / 16];
+/** The riskiest nodes are first tried in these shorter windows, each if the check's own is some times as long. */
+const [SHORT_WINDOWS, TIMES_AS_LONG] = [[16, 128, 1024], 4];
+/** Unlimited time that has no bound is searched this far for a violation. */
+const UNBOUNDED_STEPS = 5000;
 
 /** The worst noise over all current waveforms within the budgets, in a window or over unlimited time. */
 export async function analyseVectorless(input: AnalysisInput): Promise<Findings> {
   const { model, check } = input;
-  const steady = check.window === "steady";
   // Averaged over unlimited time, capacitors and inductors carry nothing.
-  if (steady && check.measure === "mean") return proveAtDc(input, meanBudgets(model.budgets), budgetCaveats(input));
+  if (check.window === "steady" && check.measure === "mean") {
+    return proveAtDc(input, meanBudgets(model.budgets), budgetCaveats(input));
+  }
+  const { lingers, ...findings } = await proveInTime(input);
+  if (check.window === "steady") return findings;
+  return {
+    ...findings,
+    diagnostics: [...findings.diagnostics, ...(await shortWindowWarnings(input, findings, lingers))],
+  };
+}
+
+/** `lingers` is whether the responses that were solved for outlast the window. */
+export async function proveInTime(input: AnalysisInput): Promise<Findings & { readonly lingers: boolean }> {
+  const { model, check, stop } = input;
   requireBudgetedLoad(model);
+  const steady = check.window === "steady";
   const step = check.step as number;
   const steps = steady ? Infinity : Math.round((check.window as number) / step);
   const polytope = buildPolytope(steady ? instantBudgets(model.budgets) : model.budgets);
   requireRoom(input, polytope, steps);
 
   input.progress("factoring", 0, 0);
-  const first = model.timed(step, 1);
-  let { ledger, restore } = scaledLedger(input, input.claims, first.rowOf, () => Infinity);
-  let plan: Plan | undefined;
-  let calibration: Calibration | undefined;
+  const grid = model.inTime(step);
+  const { system } = grid;
+  let { ledger, restore } = scaledLedger(input, input.claims, system.rowOf, () => Infinity);
+  const plans: Plan[] = [];
   const stopped = await untilStopped(async () => {
-    const noise = await estimateNoise(input, first, steps);
-    const claims = input.select((claim) => claimValue(input.claims, claim, noise(input.claims, claim)));
-    const startOver = (): void => {
-      ({ ledger, restore } = scaledLedger(input, claims, first.rowOf, (claim) => noise(claims, claim)));
+    const trial = trialLoads(input);
+    const noise = await estimateNoise(input, trial, system, steps);
+    const excess = needsRanking(input.claims, check) ? await gatheringExcess(input) : () => 0;
+    const claims = input.select((claim) => claimValue(input.claims, claim, noise(input.claims, claim)) + excess(claim));
+    ({ ledger, restore } = scaledLedger(input, claims, system.rowOf, (claim) => noise(claims, claim)));
+    const estimates = claims.limit.map((_, claim) => gainOf(ledger.claims, claim) * noise(claims, claim));
+    const { peak } = model.budgets;
+    // The worst case gathers the budgets where they count, so it is nearer to what all peaks at once would cause.
+    const gathered = sumOf(peak) / sumOf(trial.amperes);
+    const worst = gathered * estimates.reduce((most, volts) => Math.max(most, volts), 0) || Infinity;
+    const aim = Math.min(check.tolerance, NOISE_SHARE * worst);
+    let krylov = planKrylov(grid, peak, { step, steps, memory: steps }, MODEL_SHARE * aim);
+    const shared = {
+      system,
+      polytope,
+      loads: terminalsOf(system, model.grid.loads, polytope.load),
+      tolerance: check.tolerance,
+      allowance: 0,
+      probes: terminalsOf(system, ledger.probes),
     };
-    const estimate = (claim: number): number => gainOf(ledger.claims, claim) * noise(claims, claim);
-    startOver();
-    const probes = ledger.solved.length;
-    const pinned =
-      check.refine === "verdict" && probes > 2 * LANES ? pinInductors(model.rlc(), model.dcOf, probes / 4) : undefined;
-    const taskAt = taskMaker(input, first, polytope, steps, ledger, pinned);
+    const planOver = (length: number, memory: number, pinned?: Plan["pinned"]): Plan => {
+      const taskOf = (plan: KrylovPlan): Task => ({
+        ...shared,
+        screen: pinned?.system,
+        window: { plan, aim, mean: check.measure === "mean", everyInstant: check.instants !== "steps" },
+      });
+      krylov = { ...krylov, steps: length, memory };
+      const plan: Plan = {
+        task: taskOf(krylov),
+        pinned,
+        isWhole: length === steps,
+        estimate: (claim) => estimates[claim],
+        improve(missed): Task {
+          krylov = nextPlan(grid, peak, krylov, missed);
+          return taskOf(krylov);
+        },
+        seen: { error: 0, earlier: [] },
+      };
+      plans.push(plan);
+      return plan;
+    };
 
-    const isAffordable = workPerProbe(taskAt(1)) < CHEAP_PROBE || probes > LARGE_SCOPE;
-    let sample = chooseSample(input, ledger, estimate, pinned, isAffordable ? LANES : 4);
-    for (;;) {
-      calibration = await calibrate(
-        input,
-        ledger,
-        taskAt,
-        sample,
-        calibration?.substeps ?? (await leastSubsteps(input, first)),
-      );
-      plan = { ...calibration, pinned, estimate };
-      await prove(input, plan, ledger);
-      const worst = new Set(worstClaims(ledger.claims, ledger.lower).map((claim) => ledger.probeOf[claim]));
-      const unseen = [...worst].filter((probe) => !sample.probes.includes(probe));
-      if (unseen.length === 0 || (await covers(input, ledger, taskAt, calibration, unseen))) return;
-      sample = { ...sample, probes: [...sample.probes, ...unseen] };
-      startOver();
-      plan = undefined;
+    // Currents that fit a shorter window fit this one too, if they start later.
+    for (const length of check.measure === "mean" ? [] : SHORT_WINDOWS) {
+      if (TIMES_AS_LONG * length > steps || hasFailed(ledger)) break;
+      input.progress("trying a short window", 0, 0);
+      await tryRiskiest(input, planOver(length, length), ledger, estimates);
     }
+    const memory = steady ? await memoryOf(grid, model.roughDc(), step, () => checkpoint(stop)) : steps;
+    if (memory === Infinity) return prove(input, planOver(UNBOUNDED_STEPS, UNBOUNDED_STEPS), ledger);
+    const probes = ledger.solved.length;
+    const screens = check.refine === "verdict" && probes > 2 * LANES;
+    await prove(
+      input,
+      planOver(steps, memory, screens ? pinInductors(model.rlc(), model.dcOf, probes / 4) : undefined),
+      ledger,
+    );
   });
-  const caveats = budgetCaveats(input, steady ? "Over unlimited time any burst averages out" : undefined);
-  const diagnostics = [...caveats, ...(calibration ? windowWarnings(input, calibration) : [])];
-  return restore(await conclude(input, plan, ledger, stopped, diagnostics));
+  const last = plans.at(-1);
+  const diagnostics = [
+    ...budgetCaveats(input, steady ? "Over unlimited time any burst averages out" : undefined),
+    ...(last ? proofWarnings(input, last, stopped !== undefined) : []),
+  ];
+  // A stop leaves the lower ends of the last plan that got an answer.
+  const answered = plans.findLast(({ seen }) => seen.order !== undefined);
+  const findings = restore(await conclude(input, answered, ledger, stopped, diagnostics));
+  return { ...findings, lingers: last?.isWhole === true && isLingering(ledger, last.seen.earlier) };
+}
+
+/** Raises the lower end of each metric's likeliest worst claim. */
+async function tryRiskiest(input: AnalysisInput, plan: Plan, ledger: Ledger, estimates: Float64Array): Promise<void> {
+  const probes = new Set(
+    topByMetric(ledger.claims, estimates, 1).flatMap((top) => top.map((claim) => ledger.probeOf[claim])),
+  );
+  await solveRound(input, plan, ledger, undefined, [...probes], false, () => {});
+  ledger.solved.fill(0);
+}
+
+function sumOf(amperes: Float64Array): number {
+  return amperes.reduce((sum, own) => sum + own, 0);
 }
 
 function requireRoom({ check }: AnalysisInput, { peak }: Polytope, steps: number): void {
@@ -105,22 +163,24 @@ function requireRoom({ check }: AnalysisInput, { peak }: Polytope, steps: number
   });
 }
 
-/** A claim's largest noise when every load switches on at once. It ranks claims and proves nothing. */
+/** A claim's largest noise when all loads switch on at once, evenly within their budgets. It ranks claims and proves nothing. */
 async function estimateNoise(
   { model, claims: all, stop }: AnalysisInput,
-  system: System,
+  { amperes, duration }: TrialLoads,
+  system: TimeSystem,
   steps: number,
 ): Promise<(claims: Claims, claim: number) => number> {
-  const { grid, budgets } = model;
+  const { grid } = model;
   const loads = terminalsOf(system, grid.loads);
   const largest = new Float64Array(system.factor.size);
   const firstBranch = firstBranchOf(all);
   const across = new Float64Array(firstBranch < all.count ? all.subject[all.count - 1] + 1 : 0);
-  const simulator = simulate(system, 1);
+  const simulator = new FixedSteps(system);
   try {
     for (let step = 0; step < Math.min(steps, ESTIMATE_STEPS); step++) {
       await checkpoint(stop);
-      simulator.advance((rhs, fraction) => addCurrents(rhs, loads, budgets.peak, Math.min(1, step + fraction)));
+      const drawn = amperes.map((peak, load) => (step <= duration[load] * steps ? peak : 0));
+      simulator.step((rhs, fraction) => addCurrents(rhs, loads, drawn, step > 0 ? 1 : fraction));
       const { noise } = simulator;
       for (let row = 0; row < largest.length; row++) largest[row] = Math.max(largest[row], Math.abs(noise[row]));
       for (let claim = firstBranch; claim < all.count; claim++) {
@@ -131,7 +191,7 @@ async function estimateNoise(
     simulator.release();
   }
   const dc = steps > ESTIMATE_STEPS ? model.roughDc() : undefined;
-  const settled = dc && dcNoise(grid, dc, budgets.peak);
+  const settled = dc && dcNoise(grid, dc, amperes);
   const atNode = (node: number): number =>
     Math.max(noiseAt(largest, system.rowOf[node]), dc && settled ? Math.abs(noiseAt(settled, dc.rowOf[node])) : 0);
   return (claims, claim) => {
@@ -140,94 +200,26 @@ async function estimateNoise(
   };
 }
 
-/** The task at each division of the step. Only the last few are kept, as each holds a factor. */
-function taskMaker(
-  { model, check }: AnalysisInput,
-  first: System,
-  polytope: Polytope,
-  steps: number,
-  ledger: Ledger,
-  pinned: PinnedGrid | undefined,
-): (substeps: number) => Task {
-  const tasks = new Map<number, Task>();
-  const shared = {
-    polytope,
-    loads: terminalsOf(first, model.grid.loads, polytope.load),
-    steps,
-    mean: check.measure === "mean",
-    tolerance: check.tolerance,
-    screen: pinned?.system,
-    probes: terminalsOf(first, ledger.probes),
-  };
-  let krylov: KrylovPlan | undefined;
-  return (substeps) => {
-    const known = tasks.get(substeps);
-    if (known) return known;
-    const system = substeps === 1 ? first : model.timed(check.step as number, substeps, first);
-    const gain = Number.isFinite(steps) ? 0 : tailGain(model.rlc(), model.roughDc(), system, model.budgets.peak);
-    const reduces = Number.isFinite(gain) && krylovPays(model.rlc(), system, steps);
-    if (reduces) krylov = planKrylov(model.rlc(), system, model.budgets.peak, modelError(check.tolerance), krylov);
-    const task = withDriftCounted(model, { ...shared, system, tailGain: gain, ...(reduces && { krylov }) });
-    tasks.delete(substeps / 4);
-    tasks.set(substeps, task);
-    return task;
-  };
-}
-
-/** The likeliest worst probe of each metric, then other risky ones from all over the grid, and a few package nodes. */
-function chooseSample(
-  { model }: AnalysisInput,
-  ledger: Ledger,
-  estimate: (claim: number) => number,
-  pinned: PinnedGrid | undefined,
-  size: number,
-): Sample {
-  const { claims } = ledger;
-  const boundary = [...(pinned?.boundary ?? [])].filter(
-    (_, index, all) => index % Math.ceil((4 * all.length) / size) === 0,
-  );
-  const likeliest = topByMetric(
-    claims,
-    claims.limit.map((_, claim) => estimate(claim)),
-    1,
-  ).flat();
-  const ranked = wantedProbes(
-    ledger,
-    () => true,
-    (claim) => usage(estimate(claim), claims.limit[claim]),
-  );
-  const others = spreadOut(ledger, ranked, size, model.neighbourhoods(), model.grid.circuit.nodes.count);
-  const required = new Set(likeliest.map((claim) => ledger.probeOf[claim]));
-  const probes = [...new Set([...required, ...others])].slice(0, Math.max(required.size, size - boundary.length));
-  return { probes, boundary };
-}
-
-function windowWarnings({ check }: AnalysisInput, { task, substeps, converged, lingering }: Calibration): Diagnostic[] {
+function proofWarnings({ check }: AnalysisInput, { isWhole, seen }: Plan, wasStopped: boolean): Diagnostic[] {
   const warnings: Diagnostic[] = [];
   const warn = (key: string, code: string, message: string, hint: string): void => {
     warnings.push({ severity: "warning", code, message, hint, ...check.locate(key) });
   };
-  if (!converged) {
+  if (seen.error > check.tolerance / 3) {
     warn(
       "step",
-      "step-not-converged",
-      `The worst nodes still moved at 1/${substeps} of the step, so the brackets are wider than the tolerance.`,
-      "Use a shorter step or a larger tolerance.",
+      "model-not-converged",
+      `${seen.error < Infinity ? `The response in time was proved only to ${millivolts(seen.error)}` : "No error could be proved for the response in time"}. ` +
+        "The grid rings in too many modes, or its values span too many orders of magnitude.",
+      "Leave out femtofarads that ring with picohenries, or shorten the window. A transient check measures its error instead.",
     );
   }
-  if (!Number.isFinite(task.tailGain)) {
+  if (!isWhole && !wasStopped) {
     warn(
       "window",
       "no-tail-bound",
       "The grid could not be shown to stop ringing, so nothing is proved for unlimited time.",
       "Give each inductor its series resistor, or check a finite window.",
-    );
-  } else if (Number.isFinite(task.steps) && !task.mean && lingering > LINGERING_SHARE) {
-    warn(
-      "window",
-      "short-window",
-      `The response has not died out by the window's end: its last quarter adds ${Math.round(100 * lingering)}% of the noise. A longer window would find more.`,
-      "Lengthen the window, or use window: steady.",
     );
   }
   return warnings;

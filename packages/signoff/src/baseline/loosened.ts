@@ -142,6 +142,9 @@ function compareTimes(past: CheckConfig, now: CheckConfig, { circuit, pastCircui
   } else if (past.measure !== now.measure && (past.measure === "peak" || now.measure === "mean")) {
     say("analysis", ["measure"], `The ${now.measure} is now limited in place of the ${past.measure}.`);
   }
+  if (now.analysis === "vectorless" && now.instants === "steps" && past.instants !== "steps") {
+    say("window", ["instants"], "The noise is now read only at multiples of the step.");
+  }
   if (now.analysis !== "transient" && (now.step ?? 0) > (past.step ?? 0)) {
     say("window", ["step"], `The step rose from ${time(past.step ?? 0)} to ${time(now.step ?? 0)}.`);
   }

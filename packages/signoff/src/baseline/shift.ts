@@ -3,17 +3,17 @@ import {
   addGross,
   LANES,
   noiseAt,
-  Response,
   type Rewiring,
   readAcross,
-  type Simulator,
+  roundingOf,
+  Simulator,
   type System,
   solveDc,
   type Terminals,
   terminalsOf,
+  widthFor,
 } from "@gridgate/simulation";
 import type { Claims } from "../claims.ts";
-import { roundingOf } from "../proof/task.ts";
 import { checkpoint, type Stop } from "../stop.ts";
 
 /** Bounds on how far each value is above, and below, what it was in the baseline. Neither is negative. */
@@ -92,12 +92,12 @@ async function forEachBlock(
   for (let first = 0; first < to.length; first += LANES) {
     await checkpoint(stop);
     const block = { from: from.subarray(first, first + LANES), to: to.subarray(first, first + LANES) };
-    const response = new Response(system, block);
+    const simulator = new Simulator(system, widthFor(block.to.length));
     try {
-      response.advance();
-      read(response.simulator, first, block.to.length);
+      simulator.respond(block);
+      read(simulator, first, block.to.length);
     } finally {
-      response.simulator.release();
+      simulator.release();
     }
   }
 }

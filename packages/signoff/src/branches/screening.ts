@@ -5,6 +5,7 @@ import {
   type Patch,
   type Patches,
   passesPerSolve,
+  roundingOf,
   type Swings,
   solveDc,
   swingsOf,
@@ -13,7 +14,7 @@ import type { AnalysisInput } from "../analyses/analysis.ts";
 import { gainOf, isBranch } from "../claims.ts";
 import { standings } from "../proof/agenda.ts";
 import type { Ledger } from "../proof/ledger.ts";
-import { roundingOf, type Task } from "../proof/task.ts";
+import type { Task } from "../proof/task.ts";
 import { topByMetric, usage } from "../ranking.ts";
 import { checkpoint } from "../stop.ts";
 

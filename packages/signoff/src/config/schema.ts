@@ -140,6 +140,10 @@ const check = z.strictObject(
       "The time to cover: 1ns, or steady for unlimited time.",
       z.union([z.literal("steady"), time("1ns, or steady")], "a time such as 1ns, or steady"),
     ),
+    instants: optional(
+      "For analysis: vectorless. all, the default, covers every instant; steps reads the noise only at multiples of step.",
+      choice(["all", "steps"]),
+    ),
     measure: key(
       "Whether to limit the peak, or the mean over the window. A transient check of currents may also take rms.",
       z._default(choice(["peak", "mean", "rms"]), "peak"),

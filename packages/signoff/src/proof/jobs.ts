@@ -1,15 +1,16 @@
 import type { Stop } from "../stop.ts";
-import { solveBatch, sweepProbes } from "./batch.ts";
-import type { Swept } from "./sweep.ts";
-import type { Probe, Task } from "./task.ts";
-import { findWorstCase } from "./witness.ts";
+import { solveAtDc, witnessAtDc } from "./at-dc.ts";
+import type { Answer, Batch } from "./batch.ts";
+import { solveInTime, witnessInTime } from "./in-time.ts";
+import type { Task } from "./task.ts";
+import type { WitnessRequest, WorstCase } from "./witness.ts";
 
 /** The work that can be sent to a thread. A job's result depends on its task and input alone. */
 export const JOBS = {
-  batch: solveBatch,
-  witness: findWorstCase,
-  survey: (task: Task, probes: readonly Probe[], stop: Stop): Promise<Swept[]> =>
-    sweepProbes(task, probes, { slack: task.tolerance / 16, envelope: task.screen !== undefined }, stop),
+  batch: (task: Task, batch: Batch, stop: Stop): Promise<Answer> =>
+    (task.window ? solveInTime : solveAtDc)(task, batch, stop),
+  witness: (task: Task, request: WitnessRequest, stop: Stop): Promise<WorstCase | undefined> =>
+    (task.window ? witnessInTime : witnessAtDc)(task, request, stop),
 };
 
 export type JobName = keyof typeof JOBS;

@@ -80,11 +80,11 @@ export class Ledger implements Brackets {
     this.upper[claim] = Math.max(this.lower[claim], upper < this.upper[claim] ? upper : this.upper[claim]);
   }
 
-  /** Takes in the volts that some currents reach at each probe and side, less each claim's `discount`. */
-  reach(reached: Float64Array, discount: (claim: number, volts: number) => number): void {
+  /** Takes in the volts that some currents reach at each probe and side, less a `discount`. */
+  reach(reached: Float64Array, discount: (volts: number) => number): void {
     for (let claim = 0; claim < this.claims.count; claim++) {
       const volts = gainOf(this.claims, claim) * reached[2 * this.probeOf[claim] + sideOf(this.claims.sign[claim])];
-      if (volts > this.lower[claim]) this.narrow(claim, { lower: discount(claim, volts), upper: Infinity });
+      if (volts > this.lower[claim]) this.narrow(claim, { lower: discount(volts), upper: Infinity });
     }
   }
 }

@@ -1,5 +1,5 @@
 import { GROUND } from "@gridgate/netlist";
-import { FIXED, LANES, lanesFor, type PinnedGrid } from "@gridgate/simulation";
+import { FIXED, LANES, lanesFor, type PinnedGrid, type Shortfall, shortfallOf } from "@gridgate/simulation";
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { BranchScreening } from "../branches/screening.ts";
 import { isBranch } from "../claims.ts";
@@ -10,17 +10,21 @@ import { type Answer, type Batch, inParts } from "./batch.ts";
 import type { Ledger } from "./ledger.ts";
 import { inOrder } from "./pool.ts";
 import { Screening } from "./screening.ts";
-import { type Allowance, type Probe, SIGNS, sideOf, type Target, type Task, widen, workPerProbe } from "./task.ts";
+import { type Probe, SIGNS, sideOf, type Target, type Task, widen, workPerProbe } from "./task.ts";
 
 export interface Plan {
-  readonly task: Task;
-  /** By metric, and for bounds that must hold between breakpoints. */
-  readonly allowances: readonly Allowance[];
-  readonly envelope: Allowance;
+  /** In time it is replaced when its models miss their error. */
+  task: Task;
   /** Present if screening is sound for some of the grid. */
   readonly pinned?: PinnedGrid;
+  /** Whether upper ends hold for the check. They do not if the task's window is only the start of the check's. */
+  readonly isWhole: boolean;
   /** A guess at a claim's noise. It only decides what is solved first. */
   estimate(claim: number): number;
+  /** In time: the task to try next. */
+  improve?(missed: Shortfall): Task;
+  /** In time: what the solves so far have shown of their models, and by metric the largest `earlier` over its limit. */
+  readonly seen: { order?: number; error: number; readonly earlier: number[] };
 }
 
 const LARGEST_ROUND = 32 * LANES;
@@ -32,13 +36,13 @@ const LARGEST_ROUND = 32 * LANES;
 export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): Promise<void> {
   const { model, check, stop } = input;
   const { claims, upper } = ledger;
-  const provable = Number.isFinite(plan.task.tailGain);
+  const provable = plan.isWhole;
   const screening = plan.pinned && provable ? await startScreening(input, plan, plan.pinned, ledger) : undefined;
-  const screensBranches = claims.gain && !plan.task.system.dynamics && check.refine === "verdict";
+  const screensBranches = claims.gain && !plan.task.window && check.refine === "verdict";
   const branches = screensBranches ? new BranchScreening(input, plan.task, ledger) : undefined;
   // An unbounded claim outranks every bounded one. In time, a branch's bound says little of its value.
   const risk = (claim: number): number => {
-    if (plan.task.system.dynamics && isBranch(claims, claim)) return usage(plan.estimate(claim), claims.limit[claim]);
+    if (plan.task.window && isBranch(claims, claim)) return usage(plan.estimate(claim), claims.limit[claim]);
     const share = usage(upper[claim] < Infinity ? upper[claim] : plan.estimate(claim), claims.limit[claim]);
     return upper[claim] < Infinity ? share : 1e6 * share;
   };
@@ -68,22 +72,57 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
     }
     if (chosen.length === 0) return;
     const [before, total] = [solved, solved + wanted];
-    const spread = !plan.task.system.dynamics && (solved === 0 || hasFailed(ledger));
+    const spread = !plan.task.window && (solved === 0 || hasFailed(ledger));
     input.progress("solving nodes", before, total);
     await solveRound(input, plan, ledger, screening, chosen, spread, (done) =>
       input.progress("solving nodes", before + done, total),
     );
     solved += chosen.length;
+    // The other probes' models would be no better.
+    if (plan.task.window && chosen.every((probe) => ledger.claimsOf(probe).every((claim) => isHopeless(ledger, claim))))
+      return;
+  }
+}
+
+/** Whether a solve left a claim's bracket too wide to have any bearing on its limit. */
+function isHopeless({ claims, lower, upper }: Ledger, claim: number): boolean {
+  return lower[claim] === 0 && upper[claim] > 2 * claims.limit[claim];
+}
+
+/** Runs batches, and hands their answers to `use` in order. Those whose models missed are run again on a better task. */
+export async function runBatches(
+  { pool, stop }: AnalysisInput,
+  plan: Plan,
+  batches: readonly Batch[],
+  use: (answer: Answer, index: number) => void,
+): Promise<void> {
+  for (let open = [...batches.keys()]; open.length > 0; ) {
+    const { task, seen } = plan;
+    const { order } = seen;
+    const again: { index: number; missed: Shortfall }[] = [];
+    pool.expect(open.reduce((count, index) => count + batches[index].probes.length, 0) * workPerProbe(task));
+    const jobs = open.map((index) => pool.run("batch", task, { ...batches[index], order }, stop));
+    await inOrder(jobs, (answer, rank) => {
+      const { missed, order: least, error = 0 } = answer.models ?? {};
+      if (missed && !task.window?.plan.isLast) return void again.push({ index: open[rank], missed });
+      if (rank === 0) seen.order = least;
+      seen.error = Math.max(seen.error, error);
+      use(answer, open[rank]);
+    });
+    const missed = shortfallOf(again);
+    if (missed) plan.task = plan.improve?.(missed) as Task;
+    open = again.map(({ index }) => index);
   }
 }
 
 /** Screening in time rests on bounds at both ends of every inductor, so those are solved first. */
 async function startScreening(
-  { model, pool, stop, progress }: AnalysisInput,
+  input: AnalysisInput,
   plan: Plan,
   pinned: PinnedGrid,
   { claims }: Ledger,
-): Promise<Screening> {
+): Promise<Screening | undefined> {
+  const { model, progress } = input;
   const { task } = plan;
   const { nets, netOf } = model.grid;
   const needed = nets.map((): Probe["sides"][number][] => [undefined, undefined]);
@@ -99,22 +138,27 @@ async function startScreening(
     (node): Probe => ({ from: FIXED, to: task.system.rowOf[node], sides: sidesAt(node) }),
   );
   const bounds: number[][] = [];
-  pool.expect(probes.length * workPerProbe(task));
-  await inOrder(
-    inParts(probes, lanesFor(task.system)).map((block) => pool.run("survey", task, block, stop)),
-    (swept) => {
-      for (const { sides } of swept) bounds.push(sides.map(({ envelope }) => widenEnvelope(plan, envelope)));
-      progress("bounding the package", bounds.length, probes.length);
-    },
-  );
+  const lanes = lanesFor(task.system);
+  const batches = inParts(probes, lanes).map((block): Batch => ({ probes: block, envelope: true }));
+  await runBatches(input, plan, batches, ({ sides }, index) => {
+    for (const [lane, own] of sides.entries()) {
+      bounds[index * lanes + lane] = own.map(({ envelope }, side) =>
+        probes[index * lanes + lane].sides[side] ? envelope : 0,
+      );
+    }
+    progress("bounding the package", Math.min(probes.length, (index + 1) * lanes), probes.length);
+  });
+  if (!bounds.flat().every(Number.isFinite)) return undefined;
   const amperes = new Float64Array(model.grid.loads.count);
   const { load, peak, duty } = task.polytope;
-  for (let slot = 0; slot < load.length; slot++) amperes[load[slot]] = task.mean ? peak[slot] * duty[slot] : peak[slot];
+  for (let slot = 0; slot < load.length; slot++)
+    amperes[load[slot]] = task.window?.mean ? peak[slot] * duty[slot] : peak[slot];
   return new Screening(model.grid, pinned, amperes, bounds);
 }
 
-async function solveRound(
-  { model, check, pool, stop }: AnalysisInput,
+/** Solves the chosen probes, and takes what they show into the ledger and the screening. */
+export async function solveRound(
+  input: AnalysisInput,
   plan: Plan,
   ledger: Ledger,
   screening: Screening | undefined,
@@ -122,6 +166,7 @@ async function solveRound(
   spread: boolean,
   progress: (done: number) => void,
 ): Promise<void> {
+  const { model, check } = input;
   const { task } = plan;
   const { claims } = ledger;
   const netOf = (probe: number): number => model.grid.netOf[ledger.probes.to[probe]];
@@ -133,36 +178,32 @@ async function solveRound(
   const blocks = inParts(sorted, lanes);
   const batches = blocks.map((block, index): Batch => {
     const rows = pins?.rows.slice(index * lanes, (index + 1) * lanes);
+    const pinsAny = pins && rows?.some((row) => row !== FIXED);
     return {
       probes: block.map((probe) => probeFor(plan, ledger, ledger.claimsOf(probe), enough)),
-      pins: pins && rows?.some((row) => row !== FIXED) ? { rows, watched: pins.watched } : undefined,
+      ...(pinsAny && rows && { pins: { rows, watched: pins.watched }, envelope: true }),
       spread,
     };
   });
 
-  const absorb = ({ brackets, envelopes, columns, reached }: Answer, index: number): void => {
+  await runBatches(input, plan, batches, ({ sides, columns, reached }, index) => {
     for (const [lane, probe] of blocks[index].entries()) {
       ledger.solved[probe] = 1;
       for (const claim of ledger.claimsOf(probe)) {
-        ledger.narrow(
-          claim,
-          widen(brackets[lane][sideOf(claims.sign[claim])], plan.allowances[claims.metric[claim]], task.system),
-        );
+        const { lower, upper, earlier = 0 } = sides[lane][sideOf(claims.sign[claim])];
+        const metric = claims.metric[claim];
+        ledger.narrow(claim, { lower, upper: plan.isWhole ? upper : Infinity });
+        plan.seen.earlier[metric] = Math.max(plan.seen.earlier[metric] ?? 0, usage(earlier, claims.limit[claim]));
       }
       const row = batches[index].pins?.rows[lane] ?? FIXED;
       for (const side of SIGNS.keys()) {
         if (!columns || row === FIXED || !batches[index].probes[lane].sides[side]) continue;
-        screening?.pin(row, side, widenEnvelope(plan, envelopes[lane][side]), columns[lane]);
+        screening?.pin(row, side, sides[lane][side].envelope, columns[lane]);
       }
     }
-    if (reached) takeReached(plan, ledger, reached);
+    if (reached) takeReached(task, ledger, reached);
     progress(Math.min(chosen.length, (index + 1) * lanes));
-  };
-  pool.expect(chosen.length * workPerProbe(task));
-  await inOrder(
-    batches.map((batch) => pool.run("batch", task, batch, stop)),
-    absorb,
-  );
+  });
 }
 
 /** The probe that serves the given claims, which share their rows. `enough` is a usage for each metric. */
@@ -171,12 +212,8 @@ export function probeFor(plan: Plan, ledger: Ledger, served: readonly number[], 
   const sides: (Target[] | undefined)[] = [undefined, undefined];
   for (const claim of served) {
     const [side, metric, limit] = [sideOf(claims.sign[claim]), claims.metric[claim], claims.limit[claim]];
-    const target = { limit, enough: enough ? enough[metric] * limit : -1, allowance: plan.allowances[metric] };
-    if (
-      !sides[side]?.some(
-        (other) => other.limit === limit && other.allowance === target.allowance && other.enough === target.enough,
-      )
-    ) {
+    const target = { limit, enough: enough ? enough[metric] * limit : -1 };
+    if (!sides[side]?.some((other) => other.limit === limit && other.enough === target.enough)) {
       sides[side] = [...(sides[side] ?? []), target];
     }
   }
@@ -184,14 +221,6 @@ export function probeFor(plan: Plan, ledger: Ledger, served: readonly number[], 
   return { from: plan.task.probes.from[probe], to: plan.task.probes.to[probe], gain: ledger.gainAt(probe), sides };
 }
 
-export function takeReached({ allowances, task }: Plan, ledger: Ledger, reached: Float64Array): void {
-  const { metric } = ledger.claims;
-  ledger.reach(
-    reached,
-    (claim, volts) => widen({ lower: volts, upper: volts }, allowances[metric[claim]], task.system).lower,
-  );
-}
-
-function widenEnvelope({ envelope, task }: Plan, upper: number): number {
-  return widen({ lower: 0, upper }, envelope, task.system).upper;
+export function takeReached({ allowance, system }: Task, ledger: Ledger, reached: Float64Array): void {
+  ledger.reach(reached, (volts) => widen({ lower: volts, upper: volts }, allowance, system).lower);
 }

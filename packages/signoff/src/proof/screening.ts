@@ -1,10 +1,10 @@
 import { Screen } from "@gridgate/bounds";
 import { GROUND } from "@gridgate/netlist";
-import { FIXED, type Grid, type PinnedGrid, type System, solveDc, solveError } from "@gridgate/simulation";
+import { FIXED, type Grid, type PinnedGrid, roundingOf, type System, solveDc, solveError } from "@gridgate/simulation";
 import { gainOf } from "../claims.ts";
-import type { Batch } from "./batch.ts";
+import type { Pins } from "./batch.ts";
 import type { Ledger } from "./ledger.ts";
-import { roundingOf, SIGNS, sideOf } from "./task.ts";
+import { SIGNS, sideOf } from "./task.ts";
 
 /** The dense system over the pins grows with the cube of their number. */
 const MAX_PINS = 2500;
@@ -62,7 +62,7 @@ export class Screening {
   }
 
   /** Plans to pin those of the probes that can be, and returns each one's row, or `FIXED`. */
-  watch(ledger: Ledger, probes: readonly number[]): NonNullable<Batch["pins"]> {
+  watch(ledger: Ledger, probes: readonly number[]): Pins {
     const { system, covered } = this.pinned;
     const rows = Int32Array.from(probes, (probe) => {
       const node = ledger.probes.to[probe];

@@ -1,27 +1,41 @@
 import { type Bracket, Greedy, type Polytope } from "@gridgate/bounds";
-import type { Goal } from "@gridgate/reduction";
-import { type KrylovPlan, passesPerSolve, Response, type System, type Terminals } from "@gridgate/simulation";
+import type { TimeGoal } from "@gridgate/reduction";
+import {
+  type KrylovPlan,
+  modelWork,
+  passesPerSolve,
+  roundingOf,
+  type System,
+  type Terminals,
+} from "@gridgate/simulation";
 import { checkpoint, type Stop } from "../stop.ts";
 
 /** All that a thread needs to bracket probes. It is plain data, sent to each worker once. */
 export interface Task {
+  /** In time, any of the window's, as they all have the same rows. */
   readonly system: System;
   readonly polytope: Polytope;
   /** The loads' rows, by slot. */
   readonly loads: Terminals;
-  /** 1 at DC, and infinite for an unlimited window, which `tailGain` closes. */
-  readonly steps: number;
-  readonly tailGain: number;
-  /** What a unit of a response's drift can be worth over the window. Present if the steps iterate. */
-  readonly driftGain?: number;
-  readonly mean: boolean;
-  /** Present if the window is long enough for reduced models to pay. */
-  readonly krylov?: KrylovPlan;
+  /** Absent at DC. */
+  readonly window?: Window;
   readonly tolerance: number;
+  /** Room for the error of iteration at DC, in volts. In time each model brings its own. */
+  readonly allowance: number;
   /** The system that screening works on, if there is one. */
   readonly screen?: System;
   /** The rows of every probe in the check. */
   readonly probes: Terminals;
+}
+
+export interface Window {
+  /** Its steps are the window's, and infinite for unlimited time. */
+  readonly plan: KrylovPlan;
+  /** The width to aim for, which is less than the tolerance where the noise is small beside that. */
+  readonly aim: number;
+  readonly mean: boolean;
+  /** Whether the noise counts at every instant, or only at multiples of the step. */
+  readonly everyInstant: boolean;
 }
 
 /** The voltage between two rows. Each side that is listed gets a bracket: index 0 for its rise, 1 for its fall. */
@@ -44,55 +58,39 @@ export interface Target {
   readonly limit: number;
   /** A settled bracket whose upper end is no higher than this need not be narrow. */
   readonly enough: number;
-  readonly allowance: Allowance;
-}
-
-/** Room for the error of the time step, or of iteration: `volts` for values up to `scale`, and in proportion above it. */
-export interface Allowance {
-  readonly volts: number;
-  readonly scale: number;
-  /** Further room, in volts, for the error of a reduced model. */
-  readonly model?: number;
 }
 
 /** Reports round a bracket outwards, and it must still be within the tolerance then. */
 const WITHIN = 0.995;
 
-export const NO_ALLOWANCE: Allowance = { volts: 0, scale: 1 };
+/** A bound that only screening reads may be this many times as wide. */
+const UNCLAIMED = 3;
 
-export function roundingOf(system: System): number {
-  return 1e-10 + 4 * system.rounding;
-}
-
-/** Turns a bracket on the computed response into one on the real grid. */
-export function widen({ lower, upper }: Bracket, { volts, scale, model = 0 }: Allowance, system: System): Bracket {
-  const margin = (value: number): number =>
-    (volts > 0 ? volts * Math.max(1, value / scale) : 0) + model + roundingOf(system) * value;
+/** Turns a bracket on a response that is off by up to `error` into one on the real grid. */
+export function widen({ lower, upper }: Bracket, error: number, system: System): Bracket {
+  const margin = (value: number): number => error + roundingOf(system) * value;
   return { lower: Math.max(0, lower - margin(lower)), upper: upper + margin(upper) };
 }
 
-/** The goal of a bracket that is as narrow as the targets need, and that tells each from its limit if it can. */
-export function goalOf(task: Task, targets: readonly Target[], stop: Stop): Goal {
-  const { tolerance } = task;
-  const meets = (bracket: Bracket, { limit, enough, allowance }: Target): boolean => {
-    const { lower, upper } = widen(bracket, allowance, task.system);
+/**
+ * The goal of a bracket that is as narrow as the targets need, and that tells each from its limit if it can. `error` is
+ * that of the response.
+ */
+export function goalOf(task: Task, targets: readonly Target[], stop: Stop, error = task.allowance): TimeGoal {
+  const { tolerance, system } = task;
+  const meets = (bracket: Bracket, { limit, enough }: Target): boolean => {
+    const { lower, upper } = widen(bracket, error, system);
     const width = bracket.upper - bracket.lower;
-    if (upper > limit && lower <= limit)
-      return width <= Math.min(tolerance / 4, Math.max(allowance.volts / 4, 1e-7 * limit));
-    return upper <= enough || upper - lower <= WITHIN * tolerance || width <= tolerance / 4;
+    if (upper > limit && lower <= limit) return width <= Math.min(tolerance / 4, Math.max(error / 4, 1e-7 * limit));
+    return upper <= enough || upper - lower <= WITHIN * tolerance || width <= Math.max(tolerance / 4, error);
   };
+  const least = Math.min(...targets.flatMap(({ limit, enough }) => [limit, enough]));
   return {
-    tolerance,
+    tolerance: task.window ? Math.max(task.window.aim * (targets.length > 0 ? 1 : UNCLAIMED), error) : tolerance,
+    enough: (least - error) / (1 + roundingOf(system)),
     isMet: (bracket) => targets.every((target) => meets(bracket, target)),
     checkpoint: () => checkpoint(stop),
   };
-}
-
-/** The caller releases the response's simulator. */
-export function respond(task: Task, probes: readonly Pick<Probe, "from" | "to" | "gain">[]): Response {
-  const rows = { from: Int32Array.from(probes, ({ from }) => from), to: Int32Array.from(probes, ({ to }) => to) };
-  const gains = Float64Array.from(probes, ({ gain = 1 }) => gain);
-  return new Response(task.system, rows, task.mean ? task.steps : undefined, gains);
 }
 
 const greedies = new WeakMap<Polytope, Greedy>();
@@ -104,12 +102,15 @@ export function greedyOf({ polytope }: Task): Greedy {
   return greedy;
 }
 
+/** Few windows have more lags than this that each need a maximum of their own. */
+const TYPICAL_LAGS = 1000;
+
 /** A rough count of the operations that one probe takes. Every decision made from it is reproducible. */
-export function workPerProbe({ system, polytope, steps }: Task): number {
-  const solves = (system.dynamics ? 2 * system.dynamics.substeps : 1) * passesPerSolve(system);
-  const perSlot = polytope.limitsCharge ? 60 : 15;
+export function workPerProbe({ system, polytope, window }: Task): number {
+  const slots = polytope.peak.length;
+  const fill = (polytope.limitsCharge ? 60 : 15) * slots;
+  if (!window) return passesPerSolve(system) * (system.factor.entries + 8 * system.factor.size) + fill;
   return (
-    (Number.isFinite(steps) ? steps : 1000) *
-    (solves * (system.factor.entries + 8 * system.factor.size) + perSlot * polytope.peak.length)
+    modelWork(window.plan, slots) + Math.min(window.plan.steps, TYPICAL_LAGS) * (fill + (window.plan.order / 2) * slots)
   );
 }

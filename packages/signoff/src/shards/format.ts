@@ -53,6 +53,7 @@ const witness = z.object({
       stop: z.number(),
       resolution: z.number(),
       measure: z.enum(["end", "mean", "peak", "average", "rms"]),
+      initial: z.optional(z.literal(true)),
       noise: column("f64"),
     }),
   ),

@@ -55,6 +55,7 @@ export function evidenceOf(model: Model, claims: Claims, claim: number, stored: 
   const { volts, drivers, timing, loads, supplyWaveform, waveforms } = stored;
   const driven: Circuit = {
     ...circuit,
+    ...(!timing?.initial && { tran: undefined, initial: undefined }),
     currentSources: { ...circuit.currentSources, ...loads },
     voltageSources: { ...circuit.voltageSources, waveform: supplyWaveform },
     waveforms: waveforms ? { ...waveforms, count: waveforms.kinds.length } : circuit.waveforms,

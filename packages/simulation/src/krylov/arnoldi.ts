@@ -1,46 +1,76 @@
-import { orthonormalise, type Pairing } from "@gridgate/sparse";
+import type { Vectors } from "@gridgate/sparse";
 
 /** What is left of a vector of norm 1 is rounding error below this: the space is invariant. */
 const EXHAUSTED = 1e-14;
 
+/** One solve of the grid, on the time scale of one of its systems. */
+export interface Solve {
+  /** The state that the solve ends in, and the voltages across the loads then. */
+  readonly state: Float64Array;
+  readonly output: Float64Array;
+  /** The index of the system. */
+  readonly system: number;
+  /** A bound on the norm of the state's error. */
+  readonly error: number;
+}
+
+export interface Space {
+  readonly vectors: Vectors;
+  /** As in `Vectors.orthonormalise`. */
+  readonly weighted: number;
+  /** Makes a state one that the circuit allows, and returns a bound on the norm of the change. */
+  complete(state: Float64Array): number;
+}
+
 /**
- * Arnoldi's process for the slow resolvent B, in the energy inner product:
- *
- *     B V = V H + h v e',
- *
- * where the columns of V and the next vector v have norm 1, and e picks the last column. B never adds energy, so neither
- * does H: the model is passive. Its error bound needs only the equation, which holds even where V has lost orthogonality.
+ * Rational Arnoldi in the energy inner product. Solve 0 is the response to the source. Each later solve is a backward
+ * Euler step from the newest vector of the basis V, and its state is V times its column. The error bound needs only
+ * those equations, and that each vector has norm 1.
  */
 export class Arnoldi {
-  /** The norm of the first state, which is this multiple of V's first column. */
-  readonly norm: number;
-  /** The columns of H, each with the entry below its diagonal. That of the last is h. */
+  /** Column j has j + 1 entries. */
   readonly columns: Float64Array[] = [];
-  /** For each column of V, the voltages across the loads in the solve that applied B to it. */
-  readonly outputs: Float64Array[] = [];
-  private readonly basis: Float64Array[];
-  private readonly energy: Pairing;
+  readonly solves: Omit<Solve, "state">[] = [];
+  private readonly basis: Float64Array[] = [];
+  private readonly space: Space;
+  private sum: Float64Array | undefined;
 
-  /** Takes over `state`. */
-  constructor(energy: Pairing, state: Float64Array) {
-    this.energy = energy;
-    [this.norm] = orthonormalise(state, [], energy);
-    this.basis = [state];
+  constructor(space: Space) {
+    this.space = space;
   }
 
-  /** The vector v, which B is to be applied to next. */
-  get next(): Float64Array {
-    return this.basis[this.columns.length];
+  /** The vector that the next solve starts from. */
+  get newest(): Float64Array {
+    return this.basis[this.basis.length - 1];
   }
 
   get exhausted(): boolean {
-    return (this.columns.at(-1)?.at(-1) ?? 1) <= EXHAUSTED;
+    const order = this.columns.length - 1;
+    return this.columns[order][order] <= (order > 0 ? EXHAUSTED : 0);
   }
 
-  /** Takes over `image`, which is `B v`, and its output. */
-  extend(image: Float64Array, output: Float64Array): void {
-    this.columns.push(orthonormalise(image, this.basis, this.energy));
-    this.basis.push(image);
-    this.outputs.push(output);
+  /**
+   * Takes over the solve's arrays. What rounding leaves of earlier vectors, or of states that the circuit forbids, would
+   * grow from solve to solve. So the new vector is orthogonalised twice, and completed in between.
+   */
+  extend({ state, ...solve }: Solve): void {
+    const { basis, space } = this;
+    const column = space.vectors.orthonormalise(state, basis, space.weighted);
+    const left = column[basis.length];
+    const moved = space.complete(state);
+    column[basis.length] = 0;
+    for (const [index, part] of space.vectors.orthonormalise(state, basis, space.weighted).entries())
+      column[index] += left * part;
+    this.columns.push(column);
+    this.solves.push({ ...solve, error: solve.error + left * moved });
+    basis.push(state);
+  }
+
+  /** The norm of V times the weights. */
+  normOf(weights: Float64Array): number {
+    const { vectors, weighted } = this.space;
+    this.sum ??= vectors.allocate(this.newest.length);
+    vectors.combineInto([this.sum], this.basis, [weights]);
+    return vectors.normOf(this.sum, weighted);
   }
 }

@@ -1,94 +1,153 @@
-import { stepGain } from "../decay.ts";
-import { positionsOf } from "../network.ts";
-import { LANES } from "../response.ts";
-import { buildTimeSystem, type Dynamics, type RlcNetwork, type System } from "../system.ts";
-import type { Terminals } from "../terminals.ts";
+import { Partition } from "@gridgate/netlist";
+import type { Width } from "@gridgate/sparse";
+import { lanesFor, passesPerSolve } from "../capacity.ts";
+import type { Cutsets } from "../cutsets.ts";
+import { solveDc } from "../dc.ts";
+import type { GridInTime } from "../grid-in-time.ts";
+import { isCoupled, uncoupled } from "../inductance.ts";
+import { timeBuilderLike } from "../iterative.ts";
+import { type Branches, FIXED } from "../network.ts";
+import { solveError } from "../residuals.ts";
+import type { RlcNetwork, TimeSystem } from "../system.ts";
+import { addGross, terminalsOf } from "../terminals.ts";
+import { type Capacitors, capacitorsOf } from "./capacitors.ts";
 
-/** What a thread needs to finish responses from Krylov models. It is plain data. */
-export interface KrylovPlan {
-  /** The same network at a far longer step, whose resolvent spans the models. */
-  readonly slow: System;
-  /** The capacitors' rows. */
-  readonly capacitors: Terminals;
-  readonly rootFarads: Float64Array;
-  /** The steps that are taken in full first. The fast modes die out in them. */
-  readonly lead: number;
-  /** The steps that a window must have, or an unlimited one must seem to have left, for models to be made. */
-  readonly breakEven: number;
-  /** The most vectors that a model may have. */
-  readonly order: number;
-  /** A bound on what the next step is worth, for each unit of a state's energy norm. */
-  readonly stepGain: number;
-  /** The most that a model's errors may be worth, in volts, over all steps and with every load at its peak. */
+/** What solves on states need. */
+export interface StateSpace {
+  /** Solves take these in turn. */
+  readonly systems: readonly TimeSystem[];
+  readonly capacitors: Capacitors;
+  /** By row: the first row that any element links it to. A source moves no other rows than those linked to its own. */
+  readonly componentOf: Int32Array;
+  readonly cutsets?: Cutsets;
+  readonly reluctances: Branches;
+}
+
+/** The time that models are proved for. */
+export interface Horizon {
+  /** In seconds. */
+  readonly step: number;
+  /** May be infinite. */
+  readonly steps: number;
+  /** A bound on the sum, over those steps, of the norm that is left of a state of norm 1. `steps` is always one. */
+  readonly memory: number;
+}
+
+/** What a thread needs to make reduced models. It is plain data. Only `gains` and the horizon bear on what is proved. */
+export interface KrylovPlan extends StateSpace, Horizon {
+  /** By system: the most that a state of norm 1 is worth after one solve, with every load at its peak. */
+  readonly gains: readonly number[];
+  /** The error to aim for, in volts. */
   readonly error: number;
+  /** The most solves that a model may take, and how many models are made together. */
+  readonly order: number;
+  readonly lanes: Width;
+  /** Whether there is no better plan to turn to. */
+  readonly isLast: boolean;
 }
 
-const LEAD_STEPS = 24;
-/** The slow system's step, in steps. */
-const SLOW_STEPS = 32;
-const MAX_ORDER = 128;
-/** The most numbers that a thread keeps for models. */
-const MAX_NUMBERS = 1.2e8;
-
-/** A model takes about as long as this many internal steps, or as this many passes over an entry of the factor. */
-const MODEL_SUBSTEPS = 800;
-const MODEL_ENTRIES = 1e8;
-/** Below these, following a model takes about as long as stepping, or it is unlikely to get accurate enough. */
-const MIN_STEPS = 400;
-const MIN_ENTRIES = 30_000;
-const MIN_ORDER = 48;
-/** From about here, rounding takes more than its share of a model's error. */
-const MAX_ROUNDING = 1e-10;
-
-/** Whether Krylov models are likely to be quicker than stepping. `steps` is infinite for an unlimited window. */
-export function krylovPays(network: RlcNetwork, system: System, steps: number): boolean {
-  const { factor, rounding } = system;
-  // The models' proof has no term for a residual.
-  if (factor.iteration) return false;
-  const suits = factor.entries >= MIN_ENTRIES && rounding <= MAX_ROUNDING && orderOf(network) >= MIN_ORDER;
-  return suits && steps >= breakEven(system);
+/** What is known of models that missed their error. */
+export interface Shortfall {
+  /** The least and greatest rates of their modes, for each step. */
+  readonly slowest: number;
+  readonly fastest: number;
+  /** Whether it was for arithmetic alone, which a larger model cannot mend. */
+  readonly isArithmetic: boolean;
 }
 
-function breakEven({ factor, dynamics }: System): number {
-  return Math.max(
-    MIN_STEPS,
-    Math.max(MODEL_SUBSTEPS, MODEL_ENTRIES / factor.entries) / (dynamics as Dynamics).substeps,
-  );
-}
+/** In steps. The grid's first system, which estimates share, is shorter than either. */
+const [MIDDLE_SCALE, LONG_SCALE] = [2, 12];
+/** A time scale serves the modes within this factor of it, and a further one lies this far past it. */
+const REACH = 32;
+const ROUNDING_SPREAD = 4;
+const MAX_SYSTEMS = 10;
+const MAX_SYSTEM_BYTES = 6e9;
+const MAX_ORDER = 512;
+/** A thread's models take about this many numbers, unless a single one needs more. That must fit in one memory. */
+const [MAX_NUMBERS, MOST_NUMBERS] = [1.2e8, 5e8];
 
-/** `peak` is by load. `like` is the plan for another division of the same step, which has the same slow system. */
-export function planKrylov(
-  network: RlcNetwork,
-  system: System,
-  peak: Float64Array,
-  error: number,
-  like?: KrylovPlan,
-): KrylovPlan {
-  const own = { stepGain: stepGain(network, system, peak), breakEven: breakEven(system), error };
-  if (like) return { ...like, ...own };
-  const { a, b, value, count } = network.capacitances;
-  const place = (rows: Int32Array): Int32Array => positionsOf(rows.subarray(0, count), system.factor.position);
-  return {
-    slow: buildTimeSystem(network, SLOW_STEPS * (system.dynamics as Dynamics).step, 1, system),
-    capacitors: { from: place(b), to: place(a) },
-    rootFarads: value.subarray(0, count).map(Math.sqrt),
-    lead: LEAD_STEPS,
-    order: orderOf(network),
-    ...own,
+export function stateSpaceOf(grid: GridInTime, systems: readonly TimeSystem[]): StateSpace {
+  const { network, system, cutsets, reluctances } = grid;
+  const { size, conductances, capacitances } = network;
+  const linked = new Partition(size);
+  const link = ({ a, b, count }: Branches, placeOf: (row: number) => number): void => {
+    for (let index = 0; index < count; index++) {
+      if (a[index] !== FIXED && b[index] !== FIXED) linked.join(placeOf(a[index]), placeOf(b[index]));
+    }
   };
+  for (const branches of [conductances, capacitances]) link(branches, (row) => system.factor.position[row]);
+  link(reluctances, (row) => row);
+  return { systems, capacitors: capacitorsOf(network, system), componentOf: linked.roots(), cutsets, reluctances };
 }
 
-/** The most numbers that a thread keeps for the models of a plan, with this many loads. */
-export function modelNumbers({ rootFarads, slow, order }: KrylovPlan, loads: number): number {
-  return order * numbersPerVector(rootFarads.length, (slow.dynamics as Dynamics).inductors, loads);
+/** A first plan, which suits most grids. `peak` is by load. */
+export function planKrylov(grid: GridInTime, peak: Float64Array, horizon: Horizon, error: number): KrylovPlan {
+  const scales = [MIDDLE_SCALE, ...(horizon.steps > LONG_SCALE ? [LONG_SCALE] : [])];
+  const systems = [...scales.flatMap((scale) => grid.at(scale * horizon.step) ?? []), grid.system];
+  const gains = systems.map((system) => gainOf(grid.network, system, peak));
+  return sized({ ...stateSpaceOf(grid, systems), ...horizon, gains, error }, peak.length, false);
 }
 
-function orderOf({ capacitances, inductance, grid: { loads } }: RlcNetwork): number {
-  const numbers = numbersPerVector(capacitances.count, inductance.coils.count, loads.count);
-  return Math.min(MAX_ORDER, Math.floor(MAX_NUMBERS / numbers));
+/**
+ * The plan to try after one whose models fell short. It lacks the systems that round far worse than the rest, if that
+ * was the cause, or has time scales for the modes that were out of reach, or else it allows larger models.
+ */
+export function nextPlan(grid: GridInTime, peak: Float64Array, plan: KrylovPlan, seen: Shortfall): KrylovPlan {
+  const { systems, step, steps } = plan;
+  const isSound = (_: unknown, index: number): boolean =>
+    systems[index].rounding <= ROUNDING_SPREAD * (systems[0].rounding + Number.EPSILON);
+  if (seen.isArithmetic && seen.fastest < MIDDLE_SCALE * REACH ** 2 && !systems.every(isSound)) {
+    return sized({ ...plan, systems: systems.filter(isSound), gains: plan.gains.filter(isSound) }, peak.length, true);
+  }
+  const scales = systems.map(({ dynamics }) => dynamics.timeScale);
+  const [shortest, longest] = [Math.min(...scales), Math.max(...scales)];
+  const room = Math.min(MAX_SYSTEMS, MAX_SYSTEM_BYTES / systems[0].factor.heap.start) - systems.length;
+  const more = [
+    ...(seen.fastest * shortest > REACH * step ? [shortest / REACH] : []),
+    ...(Math.min(steps, 1 / seen.slowest) * step > REACH * longest ? [longest * REACH] : []),
+  ]
+    .slice(0, Math.max(0, room))
+    .flatMap((scale) => grid.at(scale) ?? []);
+  const gains = [...plan.gains, ...more.map((system) => gainOf(grid.network, system, peak))];
+  return sized({ ...plan, systems: [...systems, ...more], gains }, peak.length, more.length === 0);
 }
 
-/** Four models are made together, beside those of the other lanes, which keep about a shape for every two vectors. */
-function numbersPerVector(capacitors: number, inductors: number, loads: number): number {
-  return 4 * (capacitors + 2 * inductors + loads) + (LANES / 2) * loads;
+function sized(plan: Omit<KrylovPlan, "order" | "lanes" | "isLast">, loads: number, isLast: boolean): KrylovPlan {
+  const numbers = numbersPerSolve(plan, loads);
+  const usual = 32 + 12 * plan.systems.length;
+  const wanted = isLast ? Math.max(usual, Math.min(MAX_ORDER, Math.floor(MAX_NUMBERS / numbers))) : usual;
+  const order = Math.min(wanted, Math.floor(MOST_NUMBERS / numbers));
+  const fits = (lanes: Width): boolean => lanes <= lanesFor(plan.systems[0]) && lanes * order * numbers <= MAX_NUMBERS;
+  return { ...plan, order, lanes: ([16, 4] as const).find(fits) ?? 1, isLast };
+}
+
+/** What a model keeps of each solve: a state, and a voltage for each load. */
+export function numbersPerSolve({ capacitors, systems }: StateSpace, loads: number): number {
+  return capacitors.rootFarads.length + 2 * systems[0].dynamics.inductors + loads;
+}
+
+/** A rough count of the operations that one model takes. */
+export function modelWork(plan: KrylovPlan, loads: number): number {
+  const [system] = plan.systems;
+  const order = plan.order / 2;
+  const solve = passesPerSolve(system) * (system.factor.entries + 8 * system.factor.size);
+  return order * (solve + order * numbersPerSolve(plan, loads) + 25 * order * order);
+}
+
+/**
+ * A solve from a state of norm 1 has `v' M v <= 1 / k`, so with the peaks p at each row it is worth at most
+ * `sqrt(p' inv(M) p / k)`. That needs an M-matrix, so coupled coils give way to their bounds.
+ */
+function gainOf(network: RlcNetwork, real: TimeSystem, peak: Float64Array): number {
+  const { inductance } = network;
+  const { timeScale } = real.dynamics;
+  const system = isCoupled(inductance)
+    ? timeBuilderLike(real)({ ...network, inductance: uncoupled(inductance) }, timeScale)
+    : real;
+  const amperes = new Float64Array(system.factor.size);
+  addGross(amperes, terminalsOf(system, network.grid.loads), peak);
+  const volts = solveDc(system, (rhs) => rhs.set(amperes));
+  const error = solveError(system, volts);
+  const power = volts.reduce((sum, value, row) => sum + (value + error) * amperes[row], 0);
+  return Math.sqrt(((1 + 4 * system.rounding) * power) / timeScale);
 }

@@ -1,86 +1,196 @@
-import type { Pairing, Triplets } from "@gridgate/sparse";
-import { type Simulator, simulate } from "../simulator.ts";
-import { type Dynamics, STAGE } from "../system.ts";
-import { addLanes, readAcross, type Terminals } from "../terminals.ts";
-import type { KrylovPlan } from "./plan.ts";
+import type { Triplets, Vectors, Width } from "@gridgate/sparse";
+import { CutsetSolver } from "../cutsets.ts";
+import { aimedAt } from "../iterative.ts";
+import { FIXED } from "../network.ts";
+import { type Injection, Simulator } from "../simulator.ts";
+import { noiseAt, readAcross, type Terminals } from "../terminals.ts";
+import type { Space as ArnoldiSpace, Solve } from "./arnoldi.ts";
+import { addCharges, closeLoops, readStates } from "./capacitors.ts";
+import type { StateSpace } from "./plan.ts";
+
+/** A current that leaves the row `from` and enters `to`: `gain` amperes, or else one. */
+export interface Source {
+  readonly from: number;
+  readonly to: number;
+  readonly gain?: number;
+}
+
+type Injected = readonly [row: number, amperes: number];
+
+/** The response to a source: the first solve, and the loads' voltages for each ampere a second that the source grows by. */
+export interface Start {
+  readonly solve: Solve;
+  readonly inductive: Float64Array;
+}
 
 /**
- * The grid's states as vectors: each capacitor's voltage times the root of its capacitance, then the inductors'
- * currents `i`, then their fluxes `L i`. Node voltages would not do: energy cannot see a node without a capacitor, so
- * nothing would keep rounding errors from growing there.
+ * Backward Euler solves on the grid's states, one for each lane. Call `release` when done.
+ *
+ * A state is a vector: each capacitor's voltage times the root of its capacitance, then the inductors' currents `i`,
+ * then their fluxes `L i`. Node voltages would not do: energy cannot see a node without a capacitor, so nothing would
+ * keep rounding errors from growing there.
  */
-export class States {
-  private readonly plan: KrylovPlan;
-  private readonly dynamics: Dynamics;
+export class States implements ArnoldiSpace {
+  readonly vectors: Vectors;
+  /** The inductors, whose currents are weighted by their fluxes in the energy. */
+  readonly weighted: number;
+  private readonly space: StateSpace;
+  private readonly loads: Terminals;
+  private readonly width: Width;
+  private readonly simulators: Simulator[] = [];
+  private readonly cutsets: CutsetSolver | undefined;
+  private readonly potentials: Float64Array;
+  private aim = Infinity;
   /** Where the currents and the fluxes start. */
   private readonly currents: number;
   private readonly fluxes: number;
 
-  constructor(plan: KrylovPlan) {
-    this.plan = plan;
-    this.dynamics = plan.slow.dynamics as Dynamics;
-    this.currents = plan.rootFarads.length;
-    this.fluxes = this.currents + this.dynamics.inductors;
+  constructor(space: StateSpace, loads: Terminals, width: Width, vectors: Vectors) {
+    this.vectors = vectors;
+    this.weighted = space.systems[0].dynamics.inductors;
+    this.space = space;
+    this.loads = loads;
+    this.cutsets = space.cutsets && new CutsetSolver(space.cutsets);
+    this.width = width;
+    this.potentials = new Float64Array(space.capacitors.forest ? space.systems[0].factor.size + 1 : 0);
+    this.currents = space.capacitors.rootFarads.length;
+    this.fluxes = this.currents + this.weighted;
   }
 
-  /** The states of the first `lanes` lanes of a block of voltages, with `currentOf` for the inductors. */
-  read(
-    { noise, width }: Simulator,
-    lanes: number,
-    currentOf: (lane: number, currents: Float64Array) => void,
-  ): Float64Array[] {
-    const { capacitors, rootFarads } = this.plan;
-    const states = Array.from({ length: lanes }, () => new Float64Array(this.fluxes + this.dynamics.inductors));
-    readAcross(noise, width, capacitors, states);
-    for (const [lane, state] of states.entries()) {
-      for (let index = 0; index < rootFarads.length; index++) state[index] *= rootFarads[index];
-      currentOf(lane, this.currentsOf(state));
-      addProduct(state.subarray(this.fluxes), 1, 0, 1, this.dynamics.inductance, this.currentsOf(state), 1, 0);
+  /**
+   * The state of one capacitor or inductor, counted in that order. Every state of norm 1 is a sum of these whose weights
+   * have a norm of 1 at most. `inverse` is that of the inductance matrix, which its rows' absolute sums exceed.
+   */
+  unit(index: number, inverse: Triplets): Float64Array {
+    const state = this.vectors.allocate(this.fluxes + this.weighted).fill(0);
+    let square = Number(index < this.currents);
+    for (let entry = 0; entry < inverse.count && index >= this.currents; entry++) {
+      if (inverse.row[entry] === index - this.currents) square += Math.abs(inverse.value[entry]);
     }
-    return states;
+    state[index] = Math.sqrt(square);
+    this.complete(state);
+    return state;
   }
 
-  /** The energy inner product, `v' C v + i' L i` for a state with itself. */
-  get energy(): Pairing {
-    const { currents, fluxes } = this;
-    return [
-      [0, 0, currents],
-      [currents, fluxes, fluxes - currents],
-    ];
+  complete(state: Float64Array): number {
+    const { capacitors, systems } = this.space;
+    const { inductance, incidence, drive, timeScale } = systems[0].dynamics;
+    const { cutsets } = this;
+    const currents = this.currentsOf(state);
+    let moved = closeLoops(capacitors, state, this.potentials);
+    if (cutsets) {
+      moved += cutsets.solve((add) => {
+        for (let entry = 0; entry < incidence.count; entry++)
+          add(incidence.row[entry], incidence.value[entry] * currents[incidence.column[entry]]);
+      });
+      for (let entry = 0; entry < drive.count; entry++)
+        currents[drive.row[entry]] -= (drive.value[entry] * cutsets.at(drive.column[entry])) / timeScale;
+    }
+    addProduct(state.subarray(this.fluxes).fill(0), 1, 0, 1, inductance, currents, 1, 0);
+    return Math.sqrt(Math.abs(moved));
   }
 
-  /** A solver for `resolve`, which the caller releases. */
-  solver(width: Simulator["width"]): Simulator {
-    return simulate({ ...this.plan.slow, dynamics: undefined }, width);
+  /** Later solves that iterate aim at an error of this norm. */
+  aimAt(norm: number): void {
+    this.releaseSimulators();
+    this.aim = norm;
   }
 
-  /** The slow resolvent B: the states one backward Euler step later, and the voltages across the loads then. */
-  resolve(
-    solver: Simulator,
-    states: readonly Float64Array[],
-    loads: Terminals,
-  ): { states: Float64Array[]; outputs: Float64Array[] } {
-    const { capacitors, rootFarads } = this.plan;
-    const { step, incidence, drive } = this.dynamics;
-    const { width } = solver;
-    const charges = states.map((state) => {
-      const charge = new Float64Array(rootFarads.length);
-      for (let index = 0; index < charge.length; index++)
-        charge[index] = (rootFarads[index] * state[index]) / (STAGE * step);
-      return charge;
+  /** A step from rest under each source, less the part of it that cutsets pass straight to their inductors. */
+  start(system: number, sources: readonly Source[]): Start[] {
+    const { reluctances } = this.space;
+    const { from, to } = this.loads;
+    const solver = this.cutsets;
+    const inductive = sources.map(() => this.vectors.allocate(to.length).fill(0));
+    const rests = sources.map(({ gain = 1, ...ends }, lane): Injected[] => {
+      const source: Injected[] = [
+        [ends.from, -gain],
+        [ends.to, gain],
+      ];
+      if (!solver) return source;
+      solver.solve((add) => {
+        for (const [row, amperes] of source) add(row, amperes);
+      });
+      for (let load = 0; load < to.length; load++) inductive[lane][load] = solver.at(to[load]) - solver.at(from[load]);
+      const rest = [...source];
+      for (let branch = 0; branch < reluctances.count; branch++) {
+        const [a, b] = [reluctances.a[branch], reluctances.b[branch]];
+        const amperes = reluctances.value[branch] * (solver.at(a) - solver.at(b));
+        if (amperes !== 0) rest.push([a, -amperes], [b, amperes]);
+      }
+      return rest;
     });
-    solver.advance((rhs) => {
-      addLanes(rhs, width, capacitors, charges);
+    const { width } = this;
+    const inject: Injection = (rhs) => {
+      for (const [lane, rest] of rests.entries()) {
+        for (const [row, amperes] of rest) if (row !== FIXED) rhs[row * width + lane] += amperes;
+      }
+    };
+    const { timeScale } = this.space.systems[system].dynamics;
+    const sizeOf = (lane: number, noise: Float64Array): number => {
+      const power = rests[lane].reduce((sum, [row, amperes]) => sum + amperes * noiseAt(noise, row, width, lane), 0);
+      return Math.sqrt(timeScale * Math.abs(power));
+    };
+    return this.solve(system, sources.length, inject, sizeOf).map((solve, lane) => ({
+      solve,
+      inductive: inductive[lane],
+    }));
+  }
+
+  /** A step from each state, with no source. Its `error` is for a state of norm 1. */
+  step(system: number, states: readonly Float64Array[]): Solve[] {
+    const { capacitors, systems } = this.space;
+    const { timeScale, incidence } = systems[system].dynamics;
+    const { width } = this;
+    const inject: Injection = (rhs) => {
+      addCharges(rhs, width, capacitors, states, 1 / timeScale);
       for (const [lane, state] of states.entries())
         addProduct(rhs, width, lane, -1, incidence, this.currentsOf(state), 1, 0);
+    };
+    return this.solve(system, states.length, inject, () => 1, states);
+  }
+
+  release(): void {
+    this.releaseSimulators();
+    this.cutsets?.release();
+  }
+
+  private releaseSimulators(): void {
+    for (const simulator of this.simulators.splice(0)) simulator?.release();
+  }
+
+  /** `sizeOf` bounds `sqrt(k v' M v)` for a lane's voltages v. An error in v puts no more than its own such size in the state. */
+  private solve(
+    system: number,
+    lanes: number,
+    inject: Injection,
+    sizeOf: (lane: number, noise: Float64Array) => number,
+    before?: readonly Float64Array[],
+  ): Solve[] {
+    const { capacitors, systems } = this.space;
+    const { timeScale, drive, inductance } = systems[system].dynamics;
+    this.simulators[system] ??= new Simulator(aimedAt(systems[system], this.aim), this.width);
+    const { noise, width } = this.simulators[system];
+    const residuals = this.simulators[system].solve(inject);
+    const states = Array.from({ length: lanes }, () =>
+      this.vectors.allocate(this.fluxes + this.weighted).fill(0, this.currents),
+    );
+    const outputs = states.map(() => this.vectors.allocate(this.loads.to.length));
+    readStates(noise, width, capacitors, states);
+    readAcross(noise, width, this.loads, outputs);
+    return states.map((state, lane) => {
+      const currents = this.currentsOf(state);
+      if (before) currents.set(this.currentsOf(before[lane]));
+      addProduct(currents, 1, 0, 1, drive, noise, width, lane);
+      addProduct(state.subarray(this.fluxes), 1, 0, 1, inductance, currents, 1, 0);
+      const rounding = (systems[system].rounding + 4 * Number.EPSILON) * sizeOf(lane, noise);
+      return {
+        state,
+        output: outputs[lane],
+        system,
+        error: rounding + Math.sqrt(timeScale) * (residuals?.[lane] ?? 0),
+      };
     });
-    const outputs = states.map(() => new Float64Array(loads.to.length));
-    readAcross(solver.noise, width, loads, outputs);
-    const next = this.read(solver, states.length, (lane, currents) => {
-      currents.set(this.currentsOf(states[lane]));
-      addProduct(currents, 1, 0, 1, drive, solver.noise, width, lane);
-    });
-    return { states: next, outputs };
   }
 
   private currentsOf(state: Float64Array): Float64Array {

@@ -103,6 +103,14 @@ function requireRc({ circuit }: Grid, { size, rowOf, conductances }: Network, ro
       });
     }
   };
+  if (circuit.tran?.uic || circuit.initial?.nodes.length) {
+    throw new InputError({
+      code: "not-rc",
+      message: "Random walks start from the operating point, and cannot follow .ic or uic.",
+      hint: "Leave out --at for the DC voltage, or use a transient check.",
+      file: circuit.files[0].path,
+    });
+  }
   refuse(circuit.inductors, "an inductor", () => true);
   refuse(circuit.capacitors, "a capacitor between two moving nodes", (a, b) => a !== FIXED && b !== FIXED);
 }

@@ -5,7 +5,7 @@ import type { Grid } from "../grid.ts";
 import { dominantMatrix } from "../iterative.ts";
 import { FIXED, findCapacitances, type Network } from "../network.ts";
 import { addCurrents } from "../terminals.ts";
-import { stimulusOf } from "../transient.ts";
+import { stimulusOf } from "../transient/stimulus.ts";
 
 /**
  * Random walks whose mean gain is a row's departure from its nominal voltage, after Qian.

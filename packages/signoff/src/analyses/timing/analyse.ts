@@ -1,12 +1,11 @@
 import { buildPolytope, instantBudgets, type Polytope } from "@gridgate/bounds";
 import type { Diagnostic } from "@gridgate/netlist";
-import { stepGain } from "@gridgate/simulation";
-import { narrowStudy, type Study, startStudy, type Timeline, withExclusions } from "@gridgate/timing";
+import { longestDelays, narrowStudy, type Study, startStudy, type Timeline, withExclusions } from "@gridgate/timing";
 import { toleranceOf } from "../../config/limits.ts";
 import { matchPatterns } from "../../patterns.ts";
+import { needsRanking } from "../../ranking.ts";
 import { checkpoint, untilStopped } from "../../stop.ts";
 import type { AnalysisInput, Findings } from "../analysis.ts";
-import { leastSubsteps } from "../resonance.ts";
 import { explainWorst } from "./evidence.ts";
 import { boundRails } from "./rail-bounds.ts";
 import { type Logic, logicOf } from "./scope.ts";
@@ -27,21 +26,27 @@ export async function analyseTiming(input: AnalysisInput): Promise<Findings> {
         limit: limit[claim],
       })),
     );
-  const whole = studyOf(input.claims);
-  const claims = input.select((claim) => whole.ledger.lower[claim]);
-  const study = claims === input.claims ? whole : studyOf(claims);
+  const ranks = needsRanking(input.claims, check);
+  let claims = ranks ? input.claims : input.select(() => 0);
+  let study = studyOf(claims);
   const polytope = polytopeOf(input);
 
   const diagnostics: Diagnostic[] = [];
   const stopped = await untilStopped(async () => {
     const bounds = await boundRails(input, graph);
-    // The paths have a test of their own for the window's length.
-    diagnostics.push(...bounds.diagnostics.filter(({ code }) => code !== "short-window"));
+    diagnostics.push(...bounds.diagnostics);
+    // A rail that has no bound leaves the delays without one.
+    if (![bounds.rise, bounds.fall].every((ends) => ends.every(Number.isFinite))) return;
+    if (ranks) {
+      const delays = longestDelays(study, bounds);
+      claims = input.select((claim) => delays[claim]);
+      study = studyOf(claims);
+    }
     input.progress("searching paths", 0, 0);
     await narrowStudy(study, {
       polytope,
       loads: model.grid.loads,
-      grid: check.step ? await timelineOf(input, logic) : model.dc(),
+      grid: check.step ? timelineOf(input, logic) : model.dc(),
       bounds,
       tolerance: toleranceOf(check, "delay", period),
       refinesAll: check.refine === "all",
@@ -71,16 +76,12 @@ function polytopeOf({ model: { grid, budgets }, check }: AnalysisInput): Polytop
   return buildPolytope(withExclusions(check.step ? budgets : instantBudgets(budgets), exclusions));
 }
 
-async function timelineOf(input: AnalysisInput, { graph, taps, period }: Logic): Promise<Timeline> {
-  const { model, check } = input;
+function timelineOf({ model, check }: AnalysisInput, { graph, taps, period }: Logic): Timeline {
   const step = check.step as number;
-  const first = model.timed(step, 1);
   return {
     step,
     steps: Math.round((check.window as number) / step),
-    substeps: await leastSubsteps(input, first),
-    systemAt: (substeps) => (substeps === 1 ? first : model.timed(step, substeps, first)),
-    stepGain: (system) => stepGain(model.rlc(), system, model.budgets.peak),
+    grid: model.inTime(step),
     switching: check.timing?.switching
       ? { period, loads: graph.sites.map(({ name }) => taps.loadsOf(name)) }
       : undefined,
@@ -88,7 +89,7 @@ async function timelineOf(input: AnalysisInput, { graph, taps, period }: Logic):
   };
 }
 
-function caveats({ check }: AnalysisInput, { graph, taps }: Logic, { calibration }: Study): Diagnostic[] {
+function caveats({ check }: AnalysisInput, { graph, taps }: Logic, { lingering = 0 }: Study): Diagnostic[] {
   const warnings: Diagnostic[] = [];
   const warn = (path: string[], code: string, message: string, hint: string): void => {
     warnings.push({ severity: "warning", code, message, hint, ...check.locate(...path) });
@@ -97,12 +98,8 @@ function caveats({ check }: AnalysisInput, { graph, taps }: Logic, { calibration
     const hint = 'Name each load\'s instance in a "* Sink for" comment or a load table.';
     warn(["timing", "switching"], "unused-key", 'No load belongs to a timed cell, so "switching" has no effect.', hint);
   }
-  if (calibration && !calibration.converged) {
-    const message = "The critical paths still moved at the finest internal step, so the brackets are wider.";
-    warn(["step"], "step-not-converged", message, "Use a shorter step or a larger tolerance.");
-  }
-  if (calibration && calibration.lingering > LINGERING_SHARE) {
-    const share = Math.round(100 * calibration.lingering);
+  if (lingering > LINGERING_SHARE) {
+    const share = Math.round(100 * lingering);
     const message = `The window's oldest quarter causes ${share}% of the added delay. A longer window would find more.`;
     warn(["window"], "short-window", message, "Make it a period long, plus the time that the grid rings.");
   }

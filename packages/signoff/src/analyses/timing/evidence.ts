@@ -13,7 +13,7 @@ const LISTED_LOADS = 5;
 
 /** The witness of the worst endpoint, its path and what slows it. The loads' costs take a solve, so a stop omits them. */
 export async function explainWorst(
-  { model }: AnalysisInput,
+  { model, check: { step } }: AnalysisInput,
   claims: Claims,
   study: Study,
   polytope: Polytope,
@@ -47,23 +47,15 @@ export async function explainWorst(
       return { name: nameAt(names, load), ...(instance && { instance }), amperes: peaks[load], seconds: costs[load] };
     });
 
-  const dynamics = study.calibration?.supply.system.dynamics;
   const seconds = timing.arrival[end];
-  const witness: Witness = dynamics
-    ? witnessFor(
-        model,
-        claims,
-        claim,
-        seconds,
-        windowCircuit(grid, { polytope }, dynamics.step, currents.toReversed()),
-        {
-          step: dynamics.step,
-          stop: dynamics.step * currents.length,
-          resolution: dynamics.step / dynamics.substeps,
-          measure: "end",
-          noise: new Float64Array(0),
-        },
-      )
+  const witness: Witness = step
+    ? witnessFor(model, claims, claim, seconds, windowCircuit(grid, { polytope }, step, currents.toReversed()), {
+        step,
+        stop: step * currents.length,
+        resolution: study.supply?.model.resolution ?? step,
+        measure: "end",
+        noise: new Float64Array(0),
+      })
     : witnessFor(model, claims, claim, seconds, drivenCircuit(grid, { value: peaks }));
   return { evidence: [{ claim, witness, drivers: driversOf(model, costs) }], timing: { ...explanation, loads } };
 }

@@ -39,7 +39,7 @@ export async function boundRails(
   const refine = work <= EVERY_TAP_WORK ? "all" : check.refine;
   const { upper, stopped, diagnostics } = await (check.step ? analyseVectorless : analyseVectorlessDc)({
     ...input,
-    check: { ...check, refine, tolerance: DEFAULT_TOLERANCE },
+    check: { ...check, refine, instants: "steps", tolerance: DEFAULT_TOLERANCE },
     claims,
     select: () => claims,
   });

@@ -1,0 +1,125 @@
+import { Partition } from "@gridgate/netlist";
+import { type Peeled, peelLeaves } from "../forest.ts";
+import { FIXED, positionsOf } from "../network.ts";
+import type { RlcNetwork, System } from "../system.ts";
+import { readAcross, type Terminals } from "../terminals.ts";
+
+/** The capacitors between the rows of a system. A state holds each one's voltage times its entry of `rootFarads`. */
+export interface Capacitors extends Terminals {
+  readonly rootFarads: Float64Array;
+  /** Present if some close loops. The first so many capacitors are then a spanning forest, which is peeled. */
+  readonly forest?: Peeled;
+}
+
+export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { position } }: System): Capacitors {
+  const { a, b, value, count } = capacitances;
+  const closesLoop = (order: Int32Array): Uint8Array => {
+    const joined = new Partition(size + 1);
+    const closes = new Uint8Array(count);
+    for (const index of order) closes[index] = Number(!joined.join(a[index] - FIXED, b[index] - FIXED));
+    return closes;
+  };
+  const order = new Int32Array(count).map((_, index) => index);
+  const inForest = count - closesLoop(order).reduce((sum, closes) => sum + closes, 0);
+  if (inForest < count) {
+    // The largest make up the forest: a small capacitor's voltage is known to the fewest digits.
+    const closes = closesLoop(order.sort((first, second) => value[second] - value[first] || first - second));
+    order.sort((first, second) => closes[first] - closes[second] || first - second);
+  }
+  const [from, to] = [b, a].map((rows) =>
+    positionsOf(
+      order.map((index) => rows[index]),
+      position,
+    ),
+  );
+  const rootFarads = new Float64Array(count).map((_, rank) => Math.sqrt(value[order[rank]]));
+  return {
+    from,
+    to,
+    rootFarads,
+    ...(inForest < count && { forest: peelLeaves(size, { a: to, b: from, count: inForest }) }),
+  };
+}
+
+/** Those at the rows that are kept, which no capacitor may leave but for the fixed row. */
+export function capacitorsAt(all: Capacitors, keeps: (row: number) => boolean): Capacitors {
+  const { from, to, rootFarads, forest } = all;
+  const kept = pairsAt(all, keeps);
+  if (kept.length === to.length) return all;
+  const some = {
+    from: kept.map((index) => from[index]),
+    to: kept.map((index) => to[index]),
+    rootFarads: new Float64Array(kept.length).map((_, rank) => rootFarads[kept[rank]]),
+  };
+  if (!forest) return some;
+  const rankOf = new Int32Array(to.length);
+  for (let rank = 0; rank < kept.length; rank++) rankOf[kept[rank]] = rank;
+  const branches = forest.branches.filter((_, rank) => keeps(forest.rows[rank])).map((index) => rankOf[index]);
+  return { ...some, forest: { rows: forest.rows.filter(keeps), branches } };
+}
+
+/** The indices of the pairs with an end at a row that is kept. */
+export function pairsAt({ from, to }: Terminals, keeps: (row: number) => boolean): Int32Array {
+  const kept = new Int32Array(to.length);
+  let count = 0;
+  for (let pair = 0; pair < to.length; pair++) if (keeps(to[pair]) || keeps(from[pair])) kept[count++] = pair;
+  return kept.subarray(0, count);
+}
+
+/**
+ * Gives the capacitors outside the forest the voltages that their loops demand, and returns the square of the change's
+ * norm. `volts` is scratch space: a number for the fixed row and one for each other, zero before the first call.
+ */
+export function closeLoops(capacitors: Capacitors, state: Float64Array, volts: Float64Array): number {
+  const { from, to, rootFarads, forest } = capacitors;
+  if (!forest) return 0;
+  const { rows, branches } = forest;
+  for (let rank = rows.length - 1; rank >= 0; rank--) {
+    const [row, index] = [rows[rank], branches[rank]];
+    const across = state[index] / rootFarads[index];
+    volts[row - FIXED] = row === to[index] ? volts[from[index] - FIXED] + across : volts[to[index] - FIXED] - across;
+  }
+  let moved = 0;
+  for (let index = rows.length; index < rootFarads.length; index++) {
+    const entry = rootFarads[index] * (volts[to[index] - FIXED] - volts[from[index] - FIXED]);
+    moved += (entry - state[index]) ** 2;
+    state[index] = entry;
+  }
+  return moved;
+}
+
+/** A tile's rows stay in cache from lane to lane. */
+const TILE = 96;
+
+/** Adds `scale` times each state's charges to its lane of a block. */
+export function addCharges(
+  block: Float64Array,
+  width: number,
+  { from, to, rootFarads }: Capacitors,
+  states: readonly Float64Array[],
+  scale: number,
+): void {
+  for (let tile = 0; tile < to.length; tile += TILE) {
+    const end = Math.min(to.length, tile + TILE);
+    for (let lane = 0; lane < states.length; lane++) {
+      const state = states[lane];
+      for (let index = tile; index < end; index++) {
+        const charge = scale * rootFarads[index] * state[index];
+        if (to[index] !== FIXED) block[to[index] * width + lane] += charge;
+        if (from[index] !== FIXED) block[from[index] * width + lane] -= charge;
+      }
+    }
+  }
+}
+
+/** Sets the capacitors' entries of each state from its lane of a block of voltages. */
+export function readStates(
+  block: Float64Array,
+  width: number,
+  capacitors: Capacitors,
+  states: readonly Float64Array[],
+): void {
+  const { rootFarads } = capacitors;
+  readAcross(block, width, capacitors, states);
+  for (const state of states) for (let index = 0; index < rootFarads.length; index++) state[index] *= rootFarads[index];
+}

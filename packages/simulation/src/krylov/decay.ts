@@ -1,0 +1,133 @@
+// How long a grid can remember a state. Let U be its energy, `v' C v + i' L i`. docs/method.md derives the bounds.
+import { Vectors } from "@gridgate/sparse";
+import { lanesFor, passesPerSolve } from "../capacity.ts";
+import { solveDc } from "../dc.ts";
+import { peelLeaves } from "../forest.ts";
+import type { GridInTime } from "../grid-in-time.ts";
+import { uncoupled } from "../inductance.ts";
+import { FIXED } from "../network.ts";
+import { solveError } from "../residuals.ts";
+import type { RlcNetwork, System } from "../system.ts";
+import { stateSpaceOf } from "./plan.ts";
+import { States } from "./states.ts";
+
+/**
+ * `Horizon.memory` for unlimited time. It is infinite if the grid could not be shown to stop ringing.
+ *
+ * If U integrates to at most `T U(0)` from any state, then `T U` plus that integral decays at the rate `1 / 2T` or
+ * faster, so U stays under `2 exp(-t / 2T) U(0)`.
+ */
+export async function memoryOf(grid: GridInTime, dc: System, step: number, pause: Pause): Promise<number> {
+  const seconds = dampingTime(grid.network, dc) ?? (await measuredTime(grid, step, pause));
+  return Math.SQRT2 / -Math.expm1(-step / (4 * seconds));
+}
+
+type Pause = () => Promise<unknown>;
+
+/**
+ * T for a grid in which resistors carry all of each inductor's current. That is so if the inductor lies on no loop of
+ * inductors and capacitors. Then `T = tC + 2 tL`, where tC bounds the RC time constants and `i' L i <= tL v' G v`.
+ */
+function dampingTime(network: RlcNetwork, dc: System): number | undefined {
+  const inductive = inductiveTime(network);
+  if (inductive === undefined) return undefined;
+  const { capacitors } = network.grid.circuit;
+  const seconds = solveDc(dc, (rhs) => {
+    for (let index = 0; index < capacitors.count; index++) {
+      const rows = [dc.rowOf[capacitors.a[index]], dc.rowOf[capacitors.b[index]]].filter((row) => row !== FIXED);
+      for (const row of rows) rhs[row] += rows.length * capacitors.value[index];
+    }
+  });
+  return seconds.reduce((most, value) => Math.max(most, value), 0) + solveError(dc, seconds) + 2 * inductive;
+}
+
+/**
+ * tL. An inductor that is peeled off carries what the resistors at the rows behind it do, so the square of its current
+ * is at most their conductance times their power. A resistor's power counts once for each inductor that it is behind.
+ */
+function inductiveTime({ size, conductances, capacitances, inductance }: RlcNetwork): number | undefined {
+  const { coils } = uncoupled(inductance);
+  const count = coils.count + capacitances.count;
+  const [a, b] = (["a", "b"] as const).map((end) => {
+    const rows = new Int32Array(count);
+    rows.set(coils[end]);
+    rows.set(capacitances[end].subarray(0, capacitances.count), coils.count);
+    return rows;
+  });
+  const { rows, branches } = peelLeaves(size, { a, b, count });
+  if (branches.filter((branch) => branch < coils.count).length < coils.count) return undefined;
+
+  const siemens = new Float64Array(size);
+  for (const ends of [conductances.a, conductances.b]) {
+    for (let index = 0; index < conductances.count; index++) {
+      if (ends[index] !== FIXED) siemens[ends[index]] += conductances.value[index];
+    }
+  }
+  const parents = rows.map((row, rank) => a[branches[rank]] + b[branches[rank]] - row);
+  for (const [rank, parent] of parents.entries()) if (parent !== FIXED) siemens[parent] += siemens[rows[rank]];
+  const seconds = new Float64Array(size);
+  for (let rank = rows.length - 1; rank >= 0; rank--) {
+    const own = branches[rank] < coils.count ? coils.value[branches[rank]] * siemens[rows[rank]] : 0;
+    seconds[rows[rank]] = own + (parents[rank] === FIXED ? 0 : seconds[parents[rank]]);
+  }
+  return 2 * seconds.reduce((most, value) => Math.max(most, value), 0);
+}
+
+/** The time scales to measure on, as powers of 8 steps, and the operations to spend. */
+const POWERS = [0, 2, -2, 4, 1, -1, 3, -3, 5, 6, -4];
+const MAX_WORK = 4e10;
+const LEAST_SOLVE_WORK = 2e4;
+
+/**
+ * T for any grid, by experiment. With B for a solve on the time scale k, U integrates from a state x to `2 k U(B x)`
+ * plus its integral from `2 B x - x`. Every state is a mix of the unit states of the capacitors and inductors. Those
+ * are taken through that identity until what is left of them all has half a unit of energy, which at most doubles T.
+ */
+async function measuredTime(grid: GridInTime, step: number, pause: Pause): Promise<number> {
+  const { system, network } = grid;
+  const { capacitances, inductance } = network;
+  const count = capacitances.count + inductance.coils.count;
+  const work = passesPerSolve(system) * system.factor.entries + 40 * count + LEAST_SOLVE_WORK;
+  let solvesLeft = MAX_WORK / work;
+  if (solvesLeft < 8 * POWERS.length * count) return Infinity;
+  const systems = POWERS.flatMap((power) => grid.at(step * 8 ** power) ?? []).filter(({ rounding }) => rounding < 1e-8);
+  const lanes = lanesFor(system);
+  const none = new Int32Array(0);
+  if (systems.length === 0) return Infinity;
+  const vectors = Vectors.take();
+  const states = new States(stateSpaceOf(grid, systems), { from: none, to: none }, lanes, vectors);
+  const normOf = (state: Float64Array): number => vectors.normOf(state, states.weighted);
+  states.aimAt(1e-9);
+  let seconds = 0;
+  try {
+    for (let first = 0; first < count; first += lanes) {
+      vectors.used = 0;
+      let open = Array.from({ length: Math.min(lanes, count - first) }, (_, lane) => {
+        const state = states.unit(first + lane, inductance.inverse);
+        return { state, norm: normOf(state), error: 0 };
+      });
+      const { used } = vectors;
+      for (let turn = 0; open.length > 0; turn++) {
+        await pause();
+        solvesLeft -= open.length;
+        if (solvesLeft < 0) return Infinity;
+        const index = turn % systems.length;
+        const starts = open.map(({ state }) => state);
+        for (const [lane, { state, error }] of states.step(index, starts).entries()) {
+          const own = open[lane];
+          const missed = own.error + error * own.norm;
+          seconds += 2 * systems[index].dynamics.timeScale * (normOf(state) + missed) ** 2;
+          own.error += 2 * error * own.norm;
+          for (let at = 0; at < state.length; at++) own.state[at] = 2 * state[at] - own.state[at];
+          own.norm = normOf(own.state);
+        }
+        vectors.used = used;
+        open = open.filter(({ norm, error }) => !(2 * count * (norm + error) ** 2 <= 1));
+      }
+    }
+  } finally {
+    states.release();
+    vectors.release();
+  }
+  return 2 * seconds;
+}

@@ -1,0 +1,124 @@
+import { type Complex, decayed, magnitude, times, ZERO } from "./complex.ts";
+import { decayIntegral, driveOf, levelAt, type Pulse, Signal, TAIL, TRIANGLE } from "./pulse.ts";
+import type { ReducedModel } from "./reduced-model.ts";
+
+/** The time `lag + phase`, in steps. A voltage can jump at a whole step: phase 1 is just before one, and 0 just after. */
+export type Instant = readonly [lag: number, phase: number];
+
+/**
+ * A model's response to a pulse in its source.
+ *
+ * The grid is reciprocal: a pulse across a probe causes across a load the voltage that the same pulse in the load would
+ * cause across the probe. So at `[lag, phase]` the voltage across a load is the weight of that load's current at one
+ * breakpoint, when the probe is read `phase` of the way through a step, and that step ends `lag` breakpoints later.
+ */
+export class PulseResponse {
+  readonly model: ReducedModel;
+  /** From this lag on the response is zero. May be infinite. */
+  readonly life: number;
+  private readonly pulse: Pulse;
+  private readonly drive: Pulse;
+  private readonly signals: readonly Signal[];
+  private readonly lives: readonly number[];
+  /** By piece and term: its worth times the size of its curvature as the piece starts. */
+  private readonly curvatures: readonly number[][];
+
+  constructor(model: ReducedModel, pulse: Pulse = TRIANGLE) {
+    const { terms, timeScale } = model;
+    this.model = model;
+    this.pulse = pulse;
+    this.drive = driveOf(pulse, timeScale);
+    this.signals = terms.map(({ rate }) => new Signal(rate, this.drive));
+    this.lives = terms.map(({ life }) => (pulse === TRIANGLE ? life : Infinity));
+    this.life = pulse === TRIANGLE ? Math.max(TAIL, ...this.lives) : Infinity;
+    this.curvatures = pulse.map((_, piece) =>
+      this.signals.map((signal, term) => terms[term].worth * magnitude(signal.curvature(piece))),
+    );
+  }
+
+  /** Writes the loads' voltages at each instant. It pays to ask for a dozen at once. */
+  read(instants: readonly Instant[], targets: readonly Float64Array[]): void {
+    const weights = instants.map((instant) => this.weightsAt(instant));
+    const { vectors, shapes, loads } = this.model;
+    vectors.combineInto(targets.slice(0, instants.length), shapes, weights, loads);
+  }
+
+  /**
+   * A bound on how far the response strays from the straight line between two times, with every load at its peak. They
+   * lie within one step, or past the pulse. A term's curvature only fades, and a line misses by an eighth of it times the
+   * span's square, or by twice the term's size if that is less.
+   */
+  deviation(from: number, to: number): number {
+    const { terms, directWorth } = this.model;
+    const piece = Math.min(TAIL, Math.floor(from));
+    const bow = (to - from) ** 2 / 8;
+    let sum = directWorth * Math.abs(this.pulse[piece][2]) * bow;
+    const [curvatures, forced] = [this.curvatures[piece], Math.abs(this.drive[piece][2])];
+    for (let index = 0; from <= this.lives[index]; index++) {
+      const { rate, worth } = terms[index];
+      const fading = curvatures[index] * Math.exp(-rate.re * ((rate.re > 0 ? from : to) - piece));
+      const ceiling = 2 / (rate.re * rate.re + rate.im * rate.im);
+      // A term that ends within the span may be missing at either end.
+      sum += fading * (to > this.lives[index] ? ceiling : Math.min(bow, ceiling));
+      if (forced > 0) sum += worth * forced * decayIntegral(rate.re, 1) * bow;
+    }
+    return sum;
+  }
+
+  /**
+   * About what a simulator loses over so many lags, with every load at its peak, if it takes one trapezoidal step in each.
+   * It lets ringing slip in phase, by a share that falls with the square of its step.
+   */
+  slip(lags: number): number {
+    return this.model.terms.reduce((sum, { rate }, index) => {
+      const age = Math.min(lags ** 2 / 2, 1 / rate.re ** 2);
+      return sum + (this.curvatures[TAIL][index] * Math.abs(rate.im) * age) / 12;
+    }, 0);
+  }
+
+  /** The source's voltage at each breakpoint from time 0, under the loads' currents at each later one. */
+  trace(currents: readonly Float64Array[]): Float64Array {
+    const { shapes, terms, loads } = this.model;
+    const [now, before] = [this.weightsAt([0, 1]), this.weightsAt([1, 1])];
+    const ends = this.signals.map((signal) => signal.at(TAIL, 1));
+    const tails: Complex[] = terms.map(() => ZERO);
+    const volts = new Float64Array(currents.length + 1);
+    const recent: number[][] = [];
+    for (const [index, amperes] of currents.entries()) {
+      const own =
+        amperes === currents[index - 1]
+          ? undefined
+          : new Float64Array(loads.length).map((_, rank) => amperes[loads[rank]]);
+      recent.unshift(own ? shapes.map((shape) => dot(shape, own)) : recent[0]);
+      volts[index + 1] = dot(now, recent[0]) + (index > 0 ? dot(before, recent[1]) : 0);
+      const [old] = recent.splice(TAIL);
+      for (const [term, { rate, first }] of old ? terms.entries() : []) {
+        const added = times(ends[term], { re: old[first], im: rate.im === 0 ? 0 : old[first + 1] });
+        const kept = decayed(tails[term], rate, 1);
+        tails[term] = { re: kept.re + added.re, im: kept.im + added.im };
+        volts[index + 1] += tails[term].re;
+      }
+    }
+    return volts;
+  }
+
+  private weightsAt([lag, phase]: Instant): number[] {
+    const piece = Math.min(lag, TAIL);
+    const time = lag - piece + phase;
+    const [, slope, curvature] = this.pulse[piece];
+    const weights = [levelAt(this.pulse[piece], time), slope + time * curvature];
+    for (let term = 0; lag < this.lives[term]; term++) {
+      const signal = this.signals[term];
+      const { re, im } = signal.at(piece, time);
+      weights.push(re);
+      if (signal.rate.im !== 0) weights.push(-im);
+    }
+    return weights;
+  }
+}
+
+function dot(x: ArrayLike<number>, y: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < x.length; index++) sum += x[index] * y[index];
+  return sum;
+}

@@ -1,0 +1,77 @@
+import type { Vectors } from "@gridgate/sparse";
+import { type Complex, magnitude } from "./complex.ts";
+import type { Mode } from "./modes.ts";
+import type { KrylovPlan } from "./plan.ts";
+import { driveOf, Signal, TAIL, TRIANGLE } from "./pulse.ts";
+
+/** A mode as the loads see it: it adds `Re(signal * (shapes[first] + i shapes[first + 1]))`. A real one has one shape. */
+export interface Term {
+  readonly rate: Complex;
+  readonly first: number;
+  /** The sum over the loads of peak times the size of its shape. */
+  readonly worth: number;
+  /** From this step on, its response to a triangle is left out. */
+  readonly life: number;
+}
+
+/** The voltages across the loads under any current in one source, exact in time but for `error`. Time is in steps. */
+export interface ReducedModel {
+  /** What holds the shapes, and the loads that they are for. The other loads see nothing. */
+  readonly vectors: Vectors;
+  readonly loads: Int32Array;
+  /** The first is times the current, the second times its slope, and the rest are the terms'. */
+  readonly shapes: readonly Float64Array[];
+  /** The longest-lived first. */
+  readonly terms: readonly Term[];
+  /** What the first shape is worth. */
+  readonly directWorth: number;
+  /** That of the first solve, for `driveOf`. */
+  readonly timeScale: number;
+  /** A bound on the error in the source's voltage, at any instant of the horizon, under any currents up to the peaks. */
+  readonly error: number;
+}
+
+/** The share of the plan's error that leaving out what has died away may add. */
+const DROPPED_SHARE = 1 / 16;
+
+interface Parts extends Pick<ReducedModel, "vectors" | "loads"> {
+  readonly modes: readonly Mode[];
+  /** The loads' voltages in each solve. They are used up. */
+  readonly outputs: readonly Float64Array[];
+  /** As in `Start`. */
+  readonly inductive: Float64Array;
+  readonly error: number;
+}
+
+/** `peak` is of the parts' loads. */
+export function reducedModel(plan: KrylovPlan, parts: Parts, peak: Float64Array): ReducedModel {
+  const { vectors, loads, modes, outputs, inductive, error } = parts;
+  const timeScale = plan.systems[0].dynamics.timeScale / plan.step;
+  const weights = modes.flatMap(({ rate, re, im }) => (rate.im === 0 ? [re] : [re, im]));
+  const unsorted = outputs.slice(1, 1 + weights.length);
+  vectors.combineInto(unsorted, outputs, weights);
+
+  const dropped = DROPPED_SHARE * plan.error;
+  const drive = driveOf(TRIANGLE, timeScale);
+  const found = modes.map(({ rate }) => {
+    const own = unsorted.splice(0, rate.im === 0 ? 1 : 2);
+    const worth = worthOf(peak, own[0], own[1]);
+    const all = (worth * magnitude(new Signal(rate, drive).at(TAIL, 0))) / -Math.expm1(-rate.re);
+    const wait = rate.re > 0 ? Math.log((all * modes.length) / dropped) / rate.re : Infinity;
+    return { rate, worth, own, life: TAIL + Math.max(0, Math.ceil(wait)) };
+  });
+  for (let load = 0; load < inductive.length; load++) inductive[load] /= plan.step;
+  const shapes = [outputs[0], inductive];
+  const terms = found
+    .sort((a, b) => Number(b.life > a.life) - Number(b.life < a.life))
+    .map(({ own, ...term }): Term => ({ ...term, first: shapes.push(...own) - own.length }));
+  const directWorth = worthOf(peak, outputs[0]);
+  return { vectors, loads, shapes, terms, directWorth, timeScale, error: error + (modes.length > 0 ? dropped : 0) };
+}
+
+function worthOf(peak: Float64Array, re: Float64Array, im?: Float64Array): number {
+  let sum = 0;
+  if (im) for (let load = 0; load < re.length; load++) sum += peak[load] * Math.sqrt(re[load] ** 2 + im[load] ** 2);
+  else for (let load = 0; load < re.length; load++) sum += peak[load] * Math.abs(re[load]);
+  return sum;
+}

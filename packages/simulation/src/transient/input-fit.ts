@@ -1,0 +1,126 @@
+import { isCurved, sampleWaveforms, type Waveforms, waveformAt, waveformCorners } from "@gridgate/netlist";
+
+/** Corners closer than this share of the whole span are one. */
+const SAME_TIME = 1e-13;
+/** A change at one time under this share of the values is rounding, and no jump. */
+const SAME_VALUE = 1e-9;
+/** Three-point Gauss-Legendre, on [0, 1]. */
+const GAUSS = [
+  [0.5 - Math.sqrt(0.15), 5 / 18],
+  [0.5, 8 / 18],
+  [0.5 + Math.sqrt(0.15), 5 / 18],
+];
+/** The largest miss lies between those points, and is less than this many times theirs. */
+const BETWEEN_POINTS = 1.5;
+
+/**
+ * Each waveform over one time step, as `start + (end - start) x + 6 bulge x (1 - x)` for x from 0 to 1. That has the
+ * waveform's own values at both ends, and its own charge. It is exact where the waveform is straight.
+ */
+export class InputFit {
+  start: Float64Array;
+  end: Float64Array;
+  readonly bulge: Float64Array;
+  /** How far each waveform strays from its fit. */
+  readonly stray: Float64Array;
+  /** Whether any does. */
+  strays = false;
+  /** Times this close are one. */
+  readonly blur: number;
+  private readonly waveforms: Waveforms;
+  private readonly stop: number;
+  /** By waveform, its first corner after the step's start. */
+  private readonly next: Float64Array;
+  /** For the waveforms with a corner in the step: their value just after it, and their next corner then. */
+  private passed: [waveform: number, after: number, next: number][] = [];
+
+  constructor(waveforms: Waveforms, stop: number) {
+    const { count } = waveforms;
+    [this.start, this.end, this.bulge, this.stray, this.next] = [0, 1, 2, 3, 4].map(() => new Float64Array(count));
+    this.waveforms = waveforms;
+    this.stop = stop;
+    this.blur = SAME_TIME * stop;
+    sampleWaveforms(waveforms, 0, this.start);
+    this.fit(-2 * this.blur, 0);
+  }
+
+  /** The first few distinct times of the waveforms' next corners, and then infinity. */
+  corners(count: number): number[] {
+    const { next, blur } = this;
+    const first = new Array<number>(count).fill(Infinity);
+    for (let index = 0; index < next.length; index++) {
+      const time = next[index];
+      if (!(time < first[count - 1])) continue;
+      let rank = 0;
+      while (first[rank] < time - blur) rank++;
+      if (first[rank] <= time + blur) continue;
+      first.copyWithin(rank + 1, rank)[rank] = time;
+    }
+    return first;
+  }
+
+  fit(from: number, to: number): void {
+    const { waveforms, next, blur } = this;
+    sampleWaveforms(waveforms, to, this.end);
+    if (this.strays) for (const column of [this.bulge, this.stray]) column.fill(0);
+    this.strays = false;
+    this.passed = [];
+    for (let index = 0; index < next.length; index++) {
+      const inside = next[index] <= to + blur ? this.walk(index, from, to) : undefined;
+      if (to > 0 && (inside?.length || isCurved(waveforms, index))) this.bend(index, [from, ...(inside ?? []), to]);
+    }
+  }
+
+  /** Moves on to the end of the last fit, and returns whether a waveform jumps there. */
+  advance(): boolean {
+    [this.start, this.end] = [this.end, this.start];
+    let jumps = false;
+    for (const [index, after, next] of this.passed) {
+      jumps ||= Math.abs(after - this.start[index]) > SAME_VALUE * Math.abs(after + this.start[index]);
+      this.start[index] = after;
+      this.next[index] = next;
+    }
+    return jumps;
+  }
+
+  /** Returns the times of the corners inside the step. One at its end gives the value there, which a sample may miss. */
+  private walk(index: number, from: number, to: number): number[] {
+    const { blur, end } = this;
+    const inside: number[] = [];
+    let [after, next] = [Number.NaN, Infinity];
+    const visit = (time: number, value: number): boolean => {
+      if (time > to + blur) next = time;
+      else if (time < to - blur) inside.push(time);
+      else {
+        if (Number.isNaN(after) && to > 0) end[index] = value;
+        after = value;
+      }
+      return time > to + blur;
+    };
+    waveformCorners(this.waveforms, index, this.stop, visit, Math.max(0, Math.min(from + blur, this.next[index])));
+    this.passed.push([index, Number.isNaN(after) ? end[index] : after, next]);
+    return inside;
+  }
+
+  /** The waveform is smooth between the times. */
+  private bend(index: number, times: readonly number[]): void {
+    const [from, length] = [times[0], times[times.length - 1] - times[0]];
+    const [start, change] = [this.start[index], this.end[index] - this.start[index]];
+    const offLine = (x: number): number => waveformAt(this.waveforms, index, from + x * length) - start - change * x;
+    const points: [x: number, off: number][] = [];
+    let bulge = 0;
+    for (let piece = 1; piece < times.length; piece++) {
+      const [left, width] = [(times[piece - 1] - from) / length, (times[piece] - times[piece - 1]) / length];
+      if (piece > 1) points.push([left, offLine(left)]);
+      for (const [place, weight] of GAUSS) {
+        const off = offLine(left + place * width);
+        points.push([left + place * width, off]);
+        bulge += weight * width * off;
+      }
+    }
+    const miss = points.reduce((most, [x, off]) => Math.max(most, Math.abs(off - 6 * bulge * x * (1 - x))), 0);
+    this.bulge[index] = bulge;
+    this.stray[index] = BETWEEN_POINTS * miss;
+    this.strays ||= miss > 0 || bulge !== 0;
+  }
+}

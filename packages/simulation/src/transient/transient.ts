@@ -1,0 +1,253 @@
+import type { GridInTime } from "../grid-in-time.ts";
+import { aimedAt } from "../iterative.ts";
+import type { TimeSystem } from "../system.ts";
+import { addCurrents, largest, terminalsOf } from "../terminals.ts";
+import { Gauge, type Tolerances } from "./gauge.ts";
+import { Injector } from "./injector.ts";
+import { InputFit } from "./input-fit.ts";
+import { LONGEST_LENGTH, type Quartics, Series, SHORTEST_LENGTH, STAGES, USUAL_LENGTH } from "./laguerre.ts";
+import { Stages } from "./stages.ts";
+import type { Excitation, Stored } from "./start.ts";
+
+/** The noise by row from `start` to `end`, in seconds. It is valid until the next step. */
+export interface Piece {
+  readonly start: number;
+  readonly end: number;
+  readonly quartics: Quartics;
+}
+
+/** The time scale of a system whose usual step has the given length. */
+export function timeScaleFor(step: number): number {
+  return step / USUAL_LENGTH;
+}
+
+/** A level is a power of two times the grid's first time scale. */
+const [FINEST_LEVEL, COARSEST_LEVEL, MOST_GROWTH] = [-24, 10, 4];
+/** A level is of no use where rounding leaves more than this. */
+const MAX_ROUNDING = 1e-7;
+/** The shares of the tolerances for the error of any one step, and for the errors that add up over all steps. */
+const [LOCAL_SHARE, LASTING_SHARE] = [1 / 16, 1 / 16];
+/** The share that all iterative solves together aim at. */
+const ITERATION_SHARE = 3e-4;
+/** Over all modes and lengths, a step's true error is up to this many times its jump. */
+const SAFETY = 3;
+/** What a step multiplies the errors of its solves by, at most. */
+const AMPLIFICATION = 32;
+/** Steps end on corners, unless this many lie within one. */
+const CROWDED = 8;
+/** A new factor pays only if it serves for this many steps. */
+const STEPS_PER_FACTOR = 8;
+
+/** A step's errors, as shares of the tolerances. */
+interface Errors {
+  /** What fades about as fast as it arises. */
+  readonly local: number;
+  /** What may ring on, or was left by iteration. */
+  readonly lasting: number;
+  /** The most that either is of what it may be, rounding aside. */
+  readonly excess: number;
+}
+
+/**
+ * A grid's response to an excitation, in steps that end on its waveforms' corners and adapt to the tolerances. Call
+ * `release` when done.
+ *
+ * Each step's error is measured by the jump that `laguerre.ts` describes. An error in resistors and capacitors fades
+ * as fast as its mode, so the largest counts. An error across inductors may ring for ever, so those are summed.
+ */
+export class Transient {
+  /** The steps that were tried, and the time that they reached. */
+  steps = 0;
+  time = 0;
+  private readonly grid: GridInTime;
+  private readonly stop: number;
+  private readonly gauge: Gauge;
+  private readonly input: InputFit;
+  private readonly injector: Injector;
+  private readonly quartics: Quartics;
+  private readonly jump: Float64Array;
+  private readonly tail: Float64Array;
+  private series = new Series(USUAL_LENGTH);
+  private system: TimeSystem;
+  private stages: Stages;
+  private perResidual = 0;
+  private level = 0;
+  private finest = FINEST_LEVEL;
+  /** The longest step that the waveforms' fits allow, and whether the last step was too short for its level. */
+  private longest = Infinity;
+  private wasShort = false;
+  private jumps: boolean;
+  private stored: Stored | undefined;
+  private local = 0;
+  private lasting = 0;
+
+  constructor(grid: GridInTime, { stimulus, stored }: Excitation, stop: number, tolerances: Tolerances) {
+    const rows = (): Float64Array => new Float64Array(grid.system.factor.size);
+    this.grid = grid;
+    this.stop = stop;
+    this.gauge = new Gauge(grid, tolerances);
+    this.input = new InputFit(stimulus.waveforms, stop);
+    this.injector = new Injector(grid.system, stimulus);
+    this.quartics = Array.from({ length: STAGES }, rows);
+    [this.jump, this.tail] = [rows(), rows()];
+    this.system = grid.system;
+    this.stages = this.stagesOn(grid.system);
+    this.stored = stored;
+    this.input.advance();
+    this.injector.load({ start: this.input.start, end: this.input.start });
+    this.jumps = stored !== undefined || !this.injector.isIdle;
+  }
+
+  /** A measure of the error in the noise at any time so far, as a share of the tolerances. It is not a proof. */
+  get error(): number {
+    return SAFETY * (this.local + this.lasting);
+  }
+
+  /** Tries a step, and returns it unless it has to be taken again. */
+  advance(): Piece | undefined {
+    if (this.jumps) this.settle();
+    const { input, time: start } = this;
+    const end = this.nextTime();
+    this.steps++;
+    input.fit(start, end);
+    const length = (end - start) / this.system.dynamics.timeScale;
+    const stray = input.strays ? this.strayShare(length) : 0;
+    const canShorten = end - start > this.lengthAt(this.finest);
+    this.longest = stray > LOCAL_SHARE / 8 ? (end - start) / (stray > LOCAL_SHARE ? 2 : 1) : 2 * this.longest;
+    if (stray > LOCAL_SHARE && canShorten) return undefined;
+
+    const { local, lasting, excess } = this.attempt(length, end);
+    if (Number.isNaN(excess)) throw new Error("A transient is not finite.");
+    const doublings = Math.floor(-Math.log2(2 * excess) / STAGES);
+    if (excess > 1 && this.moveTo(this.level + Math.max(-MOST_GROWTH, doublings))) return undefined;
+
+    this.local = Math.max(this.local, local + stray);
+    this.lasting += lasting;
+    this.series.finishCurrents(this.stages.states);
+    this.stages.states[0].volts.set(this.quartics[STAGES - 1]);
+    this.time = end;
+    this.jumps = input.advance();
+    this.chooseLevel(length, doublings);
+    return { start, end, quartics: this.quartics };
+  }
+
+  release(): void {
+    this.stages.release();
+    this.gauge.release();
+  }
+
+  private lengthAt(level: number): number {
+    return USUAL_LENGTH * this.grid.system.dynamics.timeScale * 2 ** level;
+  }
+
+  private nextTime(): number {
+    const { time, stop } = this;
+    const usual = Math.min(this.lengthAt(this.level), this.longest);
+    const corners = this.input.corners(CROWDED);
+    const goal = corners[CROWDED - 1] < time + usual ? stop : corners[0] < stop - this.input.blur ? corners[0] : stop;
+    if (goal - time <= (usual * LONGEST_LENGTH) / USUAL_LENGTH) return goal;
+    return time + Math.min(usual, (goal - time) / 2);
+  }
+
+  /** A current that is off does more than in one solve: in a capacitor over a long step, in an inductor over a short one. */
+  private strayShare(length: number): number {
+    const volts = this.stages.respond((rhs) => this.injector.injectStray(rhs, this.input));
+    return 2 * Math.max(1, USUAL_LENGTH / length) * this.gauge.shareOf(volts);
+  }
+
+  private attempt(length: number, end: number): Errors {
+    const { stages, injector, gauge, jump, tail } = this;
+    injector.load(this.input);
+    let residual = 0;
+    for (let stage = 1; stage <= STAGES; stage++) {
+      // Backward Euler moves the input too, which gives these in place of the time and its square.
+      const [x, square] = [stage / length, (stage * (stage + 1)) / length ** 2];
+      residual = Math.max(
+        residual,
+        stages.step(stage, (rhs) => injector.inject(rhs, x, square)),
+      );
+    }
+    if (Math.abs(length - this.series.length) > 1e-14) this.series = new Series(length);
+    this.series.expand(stages.states, this.quartics, jump, tail);
+    gauge.removeTrueJump(jump);
+    const jumped = gauge.shareOf(jump);
+    const local = jumped + (length === USUAL_LENGTH ? 0 : gauge.shareOf(tail));
+    const iteration = AMPLIFICATION * this.perResidual * residual;
+    const rounding =
+      AMPLIFICATION * (this.system.rounding + 4 * Number.EPSILON) * largest(this.quartics[0]) * gauge.perVolt;
+    const ringing = Math.max(0, gauge.inductivePart(jump) * jumped - rounding);
+    const excess = Math.max(
+      (local - rounding - iteration) / LOCAL_SHARE,
+      (ringing - iteration) / this.lastingShare(end),
+      0,
+    );
+    return { local, lasting: ringing + iteration, excess };
+  }
+
+  /** Half goes by time, and half by a series in the count of steps that sums to less than 1. */
+  private lastingShare(end: number): number {
+    return (LASTING_SHARE / 2) * ((end - this.time) / this.stop + 1 / (12 * (this.steps + 64)));
+  }
+
+  /** `doublings` is how often the last step's errors would let it double. */
+  private chooseLevel(length: number, doublings: number): void {
+    const isShort = length < SHORTEST_LENGTH;
+    const left = this.stop - this.time;
+    if (isShort && this.wasShort) this.moveTo(this.level - 1);
+    this.wasShort = isShort;
+    const room = Math.min(this.longest, left);
+    for (let up = length > 0.99 * USUAL_LENGTH ? Math.min(doublings, MOST_GROWTH) : 0; up > 0; up--) {
+      const level = this.level + up;
+      const steps = this.grid.has(this.grid.system.dynamics.timeScale * 2 ** level) ? 1 : STEPS_PER_FACTOR;
+      if (level <= COARSEST_LEVEL && this.lengthAt(level) <= Math.min(room, left / steps) && this.moveTo(level)) return;
+    }
+  }
+
+  /** Goes as far towards a level as the grid can be solved. Returns whether that is any other than this one. */
+  private moveTo(wanted: number): boolean {
+    const toward = Math.sign(this.level - wanted);
+    for (let level = Math.max(wanted, this.finest); level !== this.level; level += toward) {
+      const system = this.grid.at(this.grid.system.dynamics.timeScale * 2 ** level);
+      if (!system || system.rounding > Math.max(MAX_ROUNDING, this.grid.system.rounding)) {
+        if (toward > 0) this.finest = level + 1;
+        continue;
+      }
+      const [before, stages] = [this.stages, this.stagesOn(system)];
+      stages.states[0].volts.set(before.states[0].volts);
+      stages.states[0].amperes.set(before.states[0].amperes);
+      before.release();
+      [this.system, this.stages, this.level] = [system, stages, level];
+      return true;
+    }
+    return false;
+  }
+
+  private stagesOn(system: TimeSystem): Stages {
+    const { timeScale } = system.dynamics;
+    this.perResidual = this.gauge.perResidual(system);
+    const share = ITERATION_SHARE * Math.min((USUAL_LENGTH * timeScale) / this.stop, 1 / 64);
+    return new Stages(aimedAt(system, (Math.sqrt(timeScale) * share) / (AMPLIFICATION * this.perResidual)), STAGES);
+  }
+
+  /**
+   * After a current jumps, or from initial conditions, the voltages must be found anew. Two of the finest steps do that.
+   * They differ only if an inductor's current is made to jump, which takes an infinite voltage.
+   */
+  private settle(): void {
+    const { stored, injector, input, jump } = this;
+    this.moveTo(this.finest);
+    const { stages, system } = this;
+    const [state, first, second] = stages.states;
+    injector.load({ start: input.start, end: input.start });
+    if (stored) state.amperes.set(stored.amperes);
+    stages.step(1, (rhs) => {
+      injector.inject(rhs, 0);
+      if (stored) addCurrents(rhs, terminalsOf(system, stored), stored.coulombs, 1 / system.dynamics.timeScale);
+    });
+    stages.step(2, (rhs) => injector.inject(rhs, 0));
+    for (let row = 0; row < jump.length; row++) jump[row] = second.volts[row] - first.volts[row];
+    this.local = Math.max(this.local, this.gauge.shareOf(jump));
+    stages.blend(1, 0);
+    [this.jumps, this.stored] = [false, undefined];
+  }
+}
