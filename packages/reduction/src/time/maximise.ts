@@ -3,7 +3,7 @@ import type { Maximum } from "../problem.ts";
 import { type BoundedRun, boundOf, isLong, Lags } from "./lags.ts";
 import { NO_CHORD, type PhaseBound, searchPhases, sumOf } from "./phases.ts";
 import { SMOOTH_FROM, type TimeGoal, type TimeMaximum, type TimeProblem } from "./problem.ts";
-import { untie } from "./untie.ts";
+import { relaxChargeLimits } from "./relax.ts";
 import { WholeWindow } from "./whole-window.ts";
 
 /** The shares of the tolerance that each attempt leaves to the lags, and again to the phases. */
@@ -90,7 +90,7 @@ async function overPhases(
 }
 
 /**
- * Solves the whole window at the likeliest phase. Its prices on charge untie the steps, which bounds the other phases by
+ * Solves the whole window at the likeliest phase. Its prices on charge separate the steps, which bounds the other phases by
  * greedy fills. If that does not meet the goal, the window is solved at them too.
  */
 async function overWindows(
@@ -123,11 +123,11 @@ async function overWindows(
   for (let [phase, tries] = [likeliest, 0]; !solved.has(phase) && tries < PRICED_TRIES; tries++) {
     const { priced } = await solveAt(phase, ({ lower, upper }) => goal.isMet({ lower, upper: upper + 1.5 * slack }));
     if (goal.isMet(best())) return;
-    const { problem: untied, charged } = priced ? untie(problem, priced) : { problem, charged: 0 };
-    const own = { ...goal, enough: goal.enough - charged, wantsEnvelope: false };
-    const ownLags = priced ? new Lags(untied, own, slack) : lags;
-    const found = await overPhases(untied, own, ownLags, priced ? await ownLags.runs() : runs, slack);
-    take({ upper: charged + found.upper });
+    const { problem: relaxed, constant } = priced ? relaxChargeLimits(problem, priced) : { problem, constant: 0 };
+    const own = { ...goal, enough: goal.enough - constant, wantsEnvelope: false };
+    const ownLags = priced ? new Lags(relaxed, own, slack) : lags;
+    const found = await overPhases(relaxed, own, ownLags, priced ? await ownLags.runs() : runs, slack);
+    take({ upper: constant + found.upper });
     if (goal.isMet(best())) return;
     phase = found.phase;
   }

@@ -2,18 +2,18 @@ import type { Priced } from "../problem.ts";
 import type { TimeProblem, TimeResponse } from "./problem.ts";
 
 /**
- * Replaces the duties and averages of a finite window by prices on charge. By weak duality, whatever the prices and at
- * any phase, the window's maximum is at most `charged` plus the sum of the new problem's maxima at each lag.
+ * The Lagrangian relaxation of a finite window's duties and averages. By weak duality, whatever the prices and at
+ * any phase, the window's maximum is at most `constant` plus the sum of the new problem's maxima at each lag.
  */
-export function untie(problem: TimeProblem, priced: Priced): { problem: TimeProblem; charged: number } {
+export function relaxChargeLimits(problem: TimeProblem, priced: Priced): { problem: TimeProblem; constant: number } {
   const { polytope, response, sign, steps } = problem;
   const { peak, duty, rows, bundles } = polytope;
   const perAmpere = priced.duty.map((price) => Math.max(0, price));
-  let charged = perAmpere.reduce((sum, price, slot) => sum + price * peak[slot] * duty[slot] * steps, 0);
+  let constant = perAmpere.reduce((sum, price, slot) => sum + price * peak[slot] * duty[slot] * steps, 0);
   for (const [index, price] of priced.prices.entries()) {
     const row = rows[Math.floor(priced.origin[index] / steps)];
     if (row?.kind !== "average" || !(price > 0)) continue;
-    charged += price * row.limit * steps;
+    constant += price * row.limit * steps;
     for (const { start, end } of row.plus.map((bundle) => bundles[bundle])) {
       for (let slot = start; slot < end; slot++) perAmpere[slot] += price;
     }
@@ -28,5 +28,5 @@ export function untie(problem: TimeProblem, priced: Priced): { problem: TimeProb
       }
     },
   };
-  return { problem: { ...problem, response: profits }, charged };
+  return { problem: { ...problem, response: profits }, constant };
 }
