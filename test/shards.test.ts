@@ -294,6 +294,9 @@ describe("files that release 0.1.0 wrote", () => {
     expect([code, verdicts(out)]).toEqual([1, VERDICTS]);
     expect(readdirSync(out).filter((name) => name.endsWith(".witness.sp"))).toHaveLength(4);
     expect(readCsv(join(out, "core.waves.waves.csv"))[2]).toEqual({ time: "1e-10", b: "0.970067181" });
+    const isUnproved = ({ diagnostics }) => diagnostics.some(({ code }) => code === "unproved-shard");
+    const unproved = checksIn(out).filter(isUnproved);
+    expect(unproved.map(({ analysis }) => analysis).sort()).toEqual(["transient", "vectorless"]);
   });
 
   test.concurrent.each([

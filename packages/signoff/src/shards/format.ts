@@ -115,7 +115,7 @@ export const originSchema = z.object({
 });
 
 /** The JSON of a shard file, as docs/shards.md describes it. */
-export const shardSchema = z.extend(originSchema, { checks: z.array(check) });
+export const shardSchema = z.extend(originSchema, { boundsTimeError: z.optional(z.boolean()), checks: z.array(check) });
 
 export type ShardContent = z.output<typeof shardSchema>;
 export type ShardCheck = z.output<typeof check>;

@@ -1,6 +1,6 @@
 import { type Diagnostic, InputError } from "@gridgate/netlist";
 import type { Findings } from "../analyses/analysis.ts";
-import type { Config } from "../config/config.ts";
+import type { CheckConfig, Config } from "../config/config.ts";
 import type { Run, RunOptions } from "../run.ts";
 import { runChecks } from "../run-checks.ts";
 import type { Question, Source } from "../source.ts";
@@ -30,7 +30,6 @@ function mergeCheck({ grid, inputs, input }: Question, files: readonly ShardFile
 
   const findings = combine(input, parts);
   const stopped = parts.filter((part) => part.stopped);
-  if (stopped.length === 0) return findings;
   const notes = stopped.map(
     ({ shard, stopped }): Diagnostic => ({
       severity: "note",
@@ -39,7 +38,24 @@ function mergeCheck({ grid, inputs, input }: Question, files: readonly ShardFile
       hint: "Run it again with the same --out, and it resumes. Then merge again.",
     }),
   );
-  return { ...findings, stopped: stopped[0].stopped, diagnostics: [...findings.diagnostics, ...notes] };
+  const diagnostics = [...findings.diagnostics, ...notes, ...unprovedWarnings(input.check, files)];
+  return { ...findings, ...(stopped.length > 0 && { stopped: stopped[0].stopped }), diagnostics };
+}
+
+function unprovedWarnings({ analysis, step }: CheckConfig, files: readonly ShardFile[]): Diagnostic[] {
+  const earlier = files.find(({ boundsTimeError }) => !boundsTimeError);
+  if (!earlier || (analysis !== "transient" && step === undefined)) return [];
+  return [
+    {
+      severity: "warning",
+      code: "unproved-shard",
+      message:
+        `Shard ${shardLabel(earlier.shard)} is from an earlier gridgate, which read the noise only at its time steps ` +
+        "and could miss ringing. Its upper bounds in time may be too low.",
+      hint: "Run the shards again before you rely on a pass.",
+      file: earlier.path,
+    },
+  ];
 }
 
 function objectionsTo(part: Contribution, inputs: Question["inputs"]): readonly Diagnostic[] {

@@ -57,7 +57,7 @@ export async function runShard(config: Config, shard: Shard, folder: ShardFolder
     grid.checks.map((check) => recordOf(grid, check, shares.get(JSON.stringify([grid.name, check.name])))),
   );
   folder.writing(() => {
-    writeShardFile(path, { gridgate: RELEASE, shard, checks });
+    writeShardFile(path, { gridgate: RELEASE, shard, boundsTimeError: true, checks });
     if (checks.every(({ stopped, errors }) => !stopped && !errors)) rmSync(checkpoint, { force: true });
   });
   const grids = result.grids.map(withOwnVerdict);
