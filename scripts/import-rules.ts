@@ -22,8 +22,8 @@ const ARROWS: Record<string, readonly string[]> = {
   action: ["api"],
 };
 
-/** Any package's tests may also generate grids. */
-const TEST_HELPER = "generator";
+/** Any package's tests may also generate grids, and compare with the reference models. */
+const [TEST_HELPER, REFERENCES] = ["generator", "test/reference"];
 
 interface Manifest {
   readonly dependencies?: Record<string, string>;
@@ -32,7 +32,7 @@ interface Manifest {
 
 /** One of a package's `src` and `test` folders, and what its files may import. */
 interface Scope {
-  readonly home: string;
+  readonly folders: readonly string[];
   readonly upstream: readonly string[];
   readonly declared: readonly string[];
 }
@@ -45,9 +45,9 @@ export function importProblems(root: string): string[] {
     if (!existsSync(join(home, "package.json"))) return [];
     if (!(name in ARROWS)) return [`packages/${name}: has no place in ARROWS (scripts/import-rules.ts)`];
     const { dependencies = {}, devDependencies = {} } = manifest(home);
-    const source: Scope = { home, upstream: upstreamOf(name), declared: Object.keys(dependencies) };
+    const source: Scope = { folders: [home], upstream: upstreamOf(name), declared: Object.keys(dependencies) };
     const tests: Scope = {
-      home,
+      folders: [home, resolve(root, REFERENCES)],
       upstream: [...source.upstream, name, TEST_HELPER],
       declared: [...source.declared, ...Object.keys(devDependencies), ...shared, `@gridgate/${name}`],
     };
@@ -77,10 +77,11 @@ function folderProblems(root: string, folder: string, scope: Scope): string[] {
   });
 }
 
-function importProblem(file: string, specifier: string, { home, upstream, declared }: Scope): string | undefined {
+function importProblem(file: string, specifier: string, { folders, upstream, declared }: Scope): string | undefined {
   if (isBuiltin(specifier)) return undefined;
   if (specifier.startsWith(".")) {
-    return resolve(dirname(file), specifier).startsWith(home + sep) ? undefined : "reaches outside its package";
+    const target = resolve(dirname(file), specifier);
+    return folders.some((folder) => target.startsWith(folder + sep)) ? undefined : "reaches outside its package";
   }
   const [first, second, ...deeper] = specifier.split("/");
   if (first === "@gridgate") {

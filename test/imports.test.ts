@@ -20,6 +20,7 @@ test.each([
   ['import type { A } from "@gridgate/report";', "goes against the arrows"],
   ['await import("@gridgate/netlist/src/names.ts");', "does not go through the package's index"],
   ['export * from "../../netlist/src/index.ts";', "reaches outside its package"],
+  ['import "../../../test/reference/nodal.ts";', "reaches outside its package"],
   ['import "@gridgate/sparse";', "is not declared"],
   ['import "vitest";', "is not declared"],
 ])("%s fails", (source, problem) => {

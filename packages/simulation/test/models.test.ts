@@ -26,6 +26,22 @@ function anyCircuit(roll) {
   return randomGrid(roll, { side: 3, decaps: roll.pick(["ground", "between", "series"]), inductors: roll.chance(0.8) });
 }
 
+/** A rail with a double or a triple pole, or within a little of that. */
+function criticallyDamped(roll) {
+  const time = roll.around(0.1, 10) * STEP;
+  const near = roll.pick([1, 1, 1 + 1e-6, 1 - 1e-4]);
+  const isTriple = roll.chance(0.5);
+  const elements = [
+    { kind: "V", a: "pad", b: "0", value: 1 },
+    { kind: "L", a: "pad", b: "die", value: time },
+    { kind: "R", a: "die", b: "a", value: near * (isTriple ? 1 : 2) },
+    { kind: "C", a: "a", b: "0", value: time },
+    { kind: "R", a: "a", b: "b", value: 1 },
+    ...(isTriple ? [{ kind: "C", a: "b", b: "0", value: time }] : []),
+  ];
+  return { isTriple, elements, loads: ["b", "a"].map((from) => ({ name: `I${from}`, from, to: "0", peak: 0.01 })) };
+}
+
 /** Hands `use` the model of the first load's node, and a way to read its voltages across the loads. */
 function modelled({ elements, loads }, horizon, keys, use, build) {
   const grid = buildGrid(parseCircuit(netlistOf(elements, loads)));
@@ -69,33 +85,55 @@ test.each([
   expect(Math.max(...used)).toBeGreaterThan(0.01);
 });
 
-test("a response stays within its deviation of the line between any two times", async () => {
-  const used = [];
-  await forSeeds(40, async (roll) => {
-    await modelled(
-      anyCircuit(roll),
-      { steps: 100, memory: 100 },
-      { error: roll.around(1e-6, 1e-2) },
-      (model, read, worth) => {
-        const response = new PulseResponse(model, roll.chance(0.3) ? meanOverTime(5) : undefined);
-        for (let trial = 0; trial < 20; trial++) {
-          const lag = roll.pick([0, 1, 2, 3, roll.integer(3, 60)]);
-          const from = roll.between(0, 1);
-          const to = from + roll.around(1e-3, 1) * (lag > 2 && roll.chance(0.3) ? 30 : 1 - from);
-          const share = roll.between(0, 1);
-          const at = (time) => read(response, lag + Math.floor(time), time % 1);
-          const [left, right] = [at(from), at(to)];
-          const off = at(from + share * (to - from)).map(
-            (volts, load) => volts - left[load] - share * (right[load] - left[load]),
-          );
-          used.push(worth(off) / (response.deviation(lag + from, lag + to) + 1e-12));
-        }
-      },
-    );
-  });
-  expect(Math.max(...used)).toBeLessThanOrEqual(1);
-  expect(Math.max(...used)).toBeGreaterThan(0.9);
-});
+test.each([
+  ["any circuit", anyCircuit],
+  ["critical damping, where terms cancel", criticallyDamped],
+])(
+  "a response stays within its deviation of the line between any two times, and comes near it: %s",
+  async (_, draw) => {
+    const used = [];
+    await forSeeds(40, async (roll) => {
+      await modelled(
+        draw(roll),
+        { steps: 100, memory: 100 },
+        { error: roll.around(1e-6, 1e-2) },
+        (model, read, worth) => {
+          const response = new PulseResponse(model, roll.chance(0.3) ? meanOverTime(5) : undefined);
+          for (let trial = 0; trial < 20; trial++) {
+            const lag = roll.pick([0, 1, 2, 3, roll.integer(3, 60)]);
+            const from = roll.between(0, 1);
+            const to = from + roll.around(1e-3, 1) * (lag > 2 && roll.chance(0.3) ? 30 : 1 - from);
+            const share = roll.between(0, 1);
+            const at = (time) => read(response, lag + Math.floor(time), time % 1);
+            const [left, right] = [at(from), at(to)];
+            const off = at(from + share * (to - from)).map(
+              (volts, load) => volts - left[load] - share * (right[load] - left[load]),
+            );
+            const rounding = model.terms.reduce((sum, term) => sum + Number.EPSILON * term.worth, 1e-12);
+            used.push(worth(off) / (response.deviation(lag + from, lag + to) + rounding));
+          }
+        },
+      );
+    });
+    expect(Math.max(...used)).toBeLessThanOrEqual(1);
+    expect(Math.max(...used)).toBeGreaterThan(0.9);
+    expect(used.filter((share) => share > 0.01).length).toBeGreaterThan(used.length / 3);
+  },
+);
+
+test("at critical damping a model is within its proved error, which for a double pole is a thousandth of the drop", () =>
+  forSeeds(40, (roll) => {
+    const circuit = criticallyDamped(roll);
+    const exact = nodalModel(circuit.elements, circuit.loads).window(STEP, 40)("b", "0", TICKS);
+    return modelled(circuit, { steps: 40, memory: 40 }, { error: 1e-6 }, (model, read, worth) => {
+      const response = new PulseResponse(model);
+      const errors = exact.map((weights, lag) =>
+        worth(read(response, lag, 1).map((volts, load) => volts - weights[load])),
+      );
+      expect(errors.reduce((sum, error) => sum + error)).toBeLessThan(model.error);
+      if (!circuit.isTriple) expect(model.error).toBeLessThan(3e-5);
+    });
+  }));
 
 test("a trace is the sum of each breakpoint's response", () =>
   forSeeds(5, (roll) => {

@@ -1,9 +1,17 @@
+import { clustersOf, envelopeOf, isNearlyReal } from "./clusters.ts";
 import { type Complex, decayed, magnitude, times, ZERO } from "./complex.ts";
 import { decayIntegral, driveOf, levelAt, type Pulse, Signal, TAIL, TRIANGLE } from "./pulse.ts";
 import type { ReducedModel } from "./reduced-model.ts";
 
 /** The time `lag + phase`, in steps. A voltage can jump at a whole step: phase 1 is just before one, and 0 just after. */
 export type Instant = readonly [lag: number, phase: number];
+
+/** Terms that are bounded together while all are alive. `curvatures` is by piece, and takes times from its start. */
+interface Cluster {
+  readonly members: readonly number[];
+  readonly life: number;
+  readonly curvatures: readonly ((from: number, to: number) => number)[];
+}
 
 /**
  * A model's response to a pulse in its source.
@@ -22,6 +30,8 @@ export class PulseResponse {
   private readonly lives: readonly number[];
   /** By piece and term: its worth times the size of its curvature as the piece starts. */
   private readonly curvatures: readonly number[][];
+  private readonly clusters: readonly Cluster[];
+  private readonly isClustered: Uint8Array;
 
   constructor(model: ReducedModel, pulse: Pulse = TRIANGLE) {
     const { terms, timeScale } = model;
@@ -34,6 +44,18 @@ export class PulseResponse {
     this.curvatures = pulse.map((_, piece) =>
       this.signals.map((signal, term) => terms[term].worth * magnitude(signal.curvature(piece))),
     );
+    this.clusters = clustersOf(terms).map((members) => ({
+      members,
+      life: Math.min(...members.map((term) => this.lives[term])),
+      curvatures: pulse.map((_, piece) =>
+        envelopeOf(
+          model,
+          members.map((term) => ({ ...terms[term], size: this.signals[term].curvature(piece) })),
+        ),
+      ),
+    }));
+    this.isClustered = new Uint8Array(terms.length);
+    for (const { members } of this.clusters) for (const term of members) this.isClustered[term] = 1;
   }
 
   /** Writes the loads' voltages at each instant. It pays to ask for a dozen at once. */
@@ -53,14 +75,15 @@ export class PulseResponse {
     const piece = Math.min(TAIL, Math.floor(from));
     const bow = (to - from) ** 2 / 8;
     let sum = directWorth * Math.abs(this.pulse[piece][2]) * bow;
-    const [curvatures, forced] = [this.curvatures[piece], Math.abs(this.drive[piece][2])];
-    for (let index = 0; from <= this.lives[index]; index++) {
-      const { rate, worth } = terms[index];
-      const fading = curvatures[index] * Math.exp(-rate.re * ((rate.re > 0 ? from : to) - piece));
-      const ceiling = 2 / (rate.re * rate.re + rate.im * rate.im);
-      // A term that ends within the span may be missing at either end.
-      sum += fading * (to > this.lives[index] ? ceiling : Math.min(bow, ceiling));
-      if (forced > 0) sum += worth * forced * decayIntegral(rate.re, 1) * bow;
+    const forced = Math.abs(this.drive[piece][2]);
+    for (let term = 0; from <= this.lives[term]; term++) {
+      if (!this.isClustered[term]) sum += this.deviationOf(term, piece, from, to);
+      if (forced > 0) sum += terms[term].worth * forced * decayIntegral(terms[term].rate.re, 1) * bow;
+    }
+    for (const { members, life, curvatures } of this.clusters) {
+      const apart = members.reduce((own, term) => own + this.deviationOf(term, piece, from, to), 0);
+      const together = to <= life ? bow * curvatures[piece](from - piece, to - piece) : Infinity;
+      sum += Math.min(together, apart);
     }
     return sum;
   }
@@ -71,6 +94,7 @@ export class PulseResponse {
    */
   slip(lags: number): number {
     return this.model.terms.reduce((sum, { rate }, index) => {
+      if (isNearlyReal(rate)) return sum;
       const age = Math.min(lags ** 2 / 2, 1 / rate.re ** 2);
       return sum + (this.curvatures[TAIL][index] * Math.abs(rate.im) * age) / 12;
     }, 0);
@@ -100,6 +124,15 @@ export class PulseResponse {
       }
     }
     return volts;
+  }
+
+  private deviationOf(term: number, piece: number, from: number, to: number): number {
+    if (from > this.lives[term]) return 0;
+    const { re, im } = this.model.terms[term].rate;
+    const fading = this.curvatures[piece][term] * Math.exp(-re * ((re > 0 ? from : to) - piece));
+    const ceiling = 2 / (re * re + im * im);
+    // A term that ends within the span may be missing at either end.
+    return fading * (to > this.lives[term] ? ceiling : Math.min((to - from) ** 2 / 8, ceiling));
   }
 
   private weightsAt([lag, phase]: Instant): number[] {

@@ -100,8 +100,8 @@ async function reduce(
       const order = best?.order ?? 0;
       if (!best || (missed && !plan.isLast)) return { order, missed };
       const outputs = arnoldi.solves.slice(0, order + 1).map(({ output }) => output);
-      const parts = { ...best, vectors, loads, outputs, inductive: starts[lane].inductive };
-      return { order, missed, model: reducedModel(plan, parts, peak) };
+      const parts = { ...best, vectors, loads, peak, outputs, inductive: starts[lane].inductive };
+      return { order, missed, model: reducedModel(plan, parts) };
     });
   } finally {
     states.release();

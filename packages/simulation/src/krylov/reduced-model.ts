@@ -16,9 +16,10 @@ export interface Term {
 
 /** The voltages across the loads under any current in one source, exact in time but for `error`. Time is in steps. */
 export interface ReducedModel {
-  /** What holds the shapes, and the loads that they are for. The other loads see nothing. */
+  /** What holds the shapes, and the loads that they are for with their peaks. The other loads see nothing. */
   readonly vectors: Vectors;
   readonly loads: Int32Array;
+  readonly peak: Float64Array;
   /** The first is times the current, the second times its slope, and the rest are the terms'. */
   readonly shapes: readonly Float64Array[];
   /** The longest-lived first. */
@@ -34,7 +35,7 @@ export interface ReducedModel {
 /** The share of the plan's error that leaving out what has died away may add. */
 const DROPPED_SHARE = 1 / 16;
 
-interface Parts extends Pick<ReducedModel, "vectors" | "loads"> {
+interface Parts extends Pick<ReducedModel, "vectors" | "loads" | "peak"> {
   readonly modes: readonly Mode[];
   /** The loads' voltages in each solve. They are used up. */
   readonly outputs: readonly Float64Array[];
@@ -43,9 +44,8 @@ interface Parts extends Pick<ReducedModel, "vectors" | "loads"> {
   readonly error: number;
 }
 
-/** `peak` is of the parts' loads. */
-export function reducedModel(plan: KrylovPlan, parts: Parts, peak: Float64Array): ReducedModel {
-  const { vectors, loads, modes, outputs, inductive, error } = parts;
+export function reducedModel(plan: KrylovPlan, parts: Parts): ReducedModel {
+  const { vectors, loads, peak, modes, outputs, inductive, error } = parts;
   const timeScale = plan.systems[0].dynamics.timeScale / plan.step;
   const weights = modes.flatMap(({ rate, re, im }) => (rate.im === 0 ? [re] : [re, im]));
   const unsorted = outputs.slice(1, 1 + weights.length);
@@ -66,7 +66,16 @@ export function reducedModel(plan: KrylovPlan, parts: Parts, peak: Float64Array)
     .sort((a, b) => Number(b.life > a.life) - Number(b.life < a.life))
     .map(({ own, ...term }): Term => ({ ...term, first: shapes.push(...own) - own.length }));
   const directWorth = worthOf(peak, outputs[0]);
-  return { vectors, loads, shapes, terms, directWorth, timeScale, error: error + (modes.length > 0 ? dropped : 0) };
+  return {
+    vectors,
+    loads,
+    peak,
+    shapes,
+    terms,
+    directWorth,
+    timeScale,
+    error: error + (modes.length > 0 ? dropped : 0),
+  };
 }
 
 function worthOf(peak: Float64Array, re: Float64Array, im?: Float64Array): number {
