@@ -62,6 +62,16 @@ test("a window that misses ringing says so though DC is lower, and one that outl
   expect(codesOf(long)).toEqual([]);
 });
 
+test("a window says that it is short though twice its length would add little, and only far more adds much", async () => {
+  const deck = [
+    "* slow ringing\nV1 p 0 1\nR1 p k 0.416\nL1 k a 27.4p\nR2 p j 0.228\nL2 j a 75.8p\nR3 a m 0.317\nL3 m b 44.5p",
+    "R4 a e 0.127\nL4 e f 14.7p\nC1 f 0 8.53p\nI1 a 0 13.8m\nI2 b 0 3.38m\n.end\n",
+  ].join("\n");
+  const check = { analysis: "vectorless", step: "10ps", limits: { drop: "41mV" } };
+  const [short, steady] = await run(deck, {}, { ...check, window: "50ps" }, { ...check, window: "steady" });
+  expect([short.verdict, codesOf(short), steady.verdict]).toEqual(["pass", ["short-window"], "fail"]);
+});
+
 test("unlimited time covers the slow tail", async () => {
   const name = "short-window-silent";
   const [steady] = await run(deckOf(name), {}, { ...checkOf(name), window: "steady" });

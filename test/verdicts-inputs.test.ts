@@ -2,6 +2,7 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { configOf } from "./solvers.ts";
 import { gridgate, ROOT, readResult, tempFolder } from "./support.ts";
 
 function copyOf(name: string): string {
@@ -149,4 +150,35 @@ describe("decap-phantom-net", () => {
 test("a model's tce counts", async () => {
   const cwd = tempFolder({ "d.sp": "* t\nVdd pad 0 1\nR1 pad n 2 rm\n.model rm r tce=0.4\nI1 n 0 10m\n.temp 125\n" });
   expect(await check(cwd, "d.sp", "--limit", "25mV")).toMatchObject({ code: 1, worst: near(0.029541) });
+});
+
+test.each([
+  [
+    "a span that ends before any load starts",
+    "1",
+    "I1 b 0 PULSE(0 0.1 2n 0.1n 0.1n 1n 4n)",
+    "transient",
+    2,
+    "zero-loads",
+  ],
+  ["a supply that runs above its DC value", "DC 0.9 PWL(0 1 1n 1)", "I1 b 0 60m", "transient", 0, "supply-rises"],
+  ["a budget on a source that points at its supply", "1", "I1 0 b 0\nI2 b 0 1m", "vectorless-dc", 0, "reversed-load"],
+  [
+    "a load whose budget covers only its harmless way",
+    "1",
+    "I1 b 0 1m\nI2 0 b PWL(0 0 1n 0.2 2n -0.1)",
+    "vectorless-dc",
+    2,
+    "bipolar-load",
+  ],
+])("%s is not passed in silence", async (_, supply, loads, analysis, code, problem) => {
+  const cwd = tempFolder({
+    "g.sp": `* t\nV1 p 0 ${supply}\nR1 p b 2\nC1 b 0 10p\n${loads}\n.tran 10p 1n\n`,
+    "gridgate.yml": configOf(
+      { currents: { sources: [{ match: "I1", peak: "1mA" }] } },
+      { analysis, limits: { drop: "50mV" } },
+    ),
+  });
+  const found = await check(cwd);
+  expect([found.code, found.problems.map((own) => own.code)]).toEqual([code, expect.arrayContaining([problem])]);
 });

@@ -62,6 +62,9 @@ export class Deck {
   /** Pairs of an element's index and its `ic=`. */
   readonly capacitorVolts = new NumberList();
   readonly inductorAmperes = new NumberList();
+  /** By index: how many copies an inductor or a coupling stands for, where that is not 1. */
+  readonly inductorCopies = new Map<number, number>();
+  readonly couplingCopies = new Map<number, number>();
   /** First lines that may be titles or cards. */
   readonly titles = new CardStore();
   tran: Circuit["tran"];

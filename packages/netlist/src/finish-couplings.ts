@@ -45,10 +45,26 @@ function checkPairs(deck: Deck, couplings: Couplings, inductorCount: number): bo
   return faulty.length === 0;
 }
 
+/** A coupling's coefficient holds for the merged copies only if it is copied along with both its inductors. */
+function checkCopies(deck: Deck, couplings: Couplings): void {
+  for (let index = 0; index < couplings.count; index++) {
+    const copies = deck.couplingCopies.get(index);
+    if ([couplings.a, couplings.b].every((side) => deck.inductorCopies.get(side[index]) === copies)) continue;
+    deck.rejectElement(
+      couplings,
+      index,
+      "bad-coupling",
+      "couples an inductor that has m copies, and does not say which of them.",
+      "Remove m, and give the inductance and the coefficient of the copies together.",
+    );
+  }
+}
+
 export function finishCouplings(deck: Deck, inductors: Elements): Couplings {
   const couplings = deck.couplings.finish();
   if (couplings.count === 0) return couplings;
   if (!resolveInductors(deck, couplings, inductors) || !checkPairs(deck, couplings, inductors.count)) return couplings;
+  checkCopies(deck, couplings);
   for (const { couplings: members, reason } of unprovedSets(couplings, inductors.count)) {
     const set = `is one of ${members.length} couplings that`;
     if (reason === "too-large") {

@@ -15,12 +15,14 @@ export interface Grid extends Potentials, Nets, InnerNodes, Islands {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** A 0 V source that swings further than this is a supply ramping up, not ripple on a ground pad. */
+/** A source that more than doubles, and by more than this, is a supply ramping up. It is not ripple on a ground pad. */
 const RIPPLE_VOLTS = 0.2;
+const NOTICEABLE_RISE = 0.01;
 
 /** Finds the nets, loads and islands. Throws an `InputError` for a short, or if there is no supply or no powered load. */
 export function buildGrid(circuit: Circuit): Grid {
   requireSources(circuit);
+  const rising = checkRisingSupplies(circuit);
   const joined = findPotentials(circuit);
   const cuts = findCuts(circuit, joined);
   const potentials = cuts.length > 0 ? findPotentials(opened(circuit, cuts)) : joined;
@@ -43,7 +45,7 @@ export function buildGrid(circuit: Circuit): Grid {
     ...nets,
     ...islands,
     loads,
-    diagnostics: [...diagnostics, ...noteOfCuts(circuit, cuts), ...islands.diagnostics],
+    diagnostics: [...rising, ...diagnostics, ...noteOfCuts(circuit, cuts), ...islands.diagnostics],
   };
 }
 
@@ -72,14 +74,29 @@ function requireSources(circuit: Circuit): void {
       ...place,
     });
   }
-  for (const index of varyingSupplies(circuit)) {
-    const { min, max } = sourceRange(circuit, voltageSources, index);
-    if (voltageSources.value[index] !== 0 || Math.max(max, -min) <= RIPPLE_VOLTS) continue;
-    throw new InputError({
-      code: "supply-starts-at-zero",
-      message: `${nameAt(voltageSources.names, index)} starts at 0 V and then moves, so its nominal voltage is unclear.`,
-      hint: `Noise is measured from a settled supply. Make the source constant, or state its voltage: \`DC ${max}\`.`,
-      ...elementLocation(circuit, voltageSources, index),
-    });
-  }
+}
+
+/** Noise is measured from each supply's DC value, so a supply that runs above that hides as much drop. */
+function checkRisingSupplies(circuit: Circuit): Diagnostic[] {
+  const { voltageSources } = circuit;
+  return varyingSupplies(circuit)
+    .flatMap((index): Diagnostic[] => {
+      const { min, max } = sourceRange(circuit, voltageSources, index);
+      const nominal = voltageSources.value[index];
+      const [nearest, farthest] = max >= -min ? [min, max] : [max, min];
+      const rise = Math.abs(farthest - nominal);
+      const name = nameAt(voltageSources.names, index);
+      const advice = {
+        hint: `Noise is measured from a settled supply. Make the source constant, or state its voltage: \`DC ${farthest}\`.`,
+        ...elementLocation(circuit, voltageSources, index),
+      };
+      if (rise > Math.max(RIPPLE_VOLTS, Math.abs(nominal))) {
+        const message = `${name} starts at ${nominal} V and then moves, so its nominal voltage is unclear.`;
+        throw new InputError({ code: "supply-starts-at-zero", message, ...advice });
+      }
+      if (nominal === 0 || nominal !== nearest || rise <= NOTICEABLE_RISE * Math.abs(nominal)) return [];
+      const message = `${name} rises to ${farthest} V, but noise is measured from its lowest value, ${nominal} V.`;
+      return [{ severity: "warning", code: "supply-rises", message, ...advice }];
+    })
+    .slice(0, 1);
 }

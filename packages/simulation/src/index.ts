@@ -27,7 +27,7 @@ export { meanOfSamples, meanOverTime, type Pulse, TAIL, TRIANGLE } from "./krylo
 export { type Instant, PulseResponse } from "./krylov/pulse-response.ts";
 export { type Demand, type Reduction, shortfallOf, withModels } from "./krylov/reduce.ts";
 export type { ReducedModel } from "./krylov/reduced-model.ts";
-export type { Loads } from "./loads.ts";
+export { type Loads, warnOfReversed } from "./loads.ts";
 export { Neighbourhoods } from "./neighbours.ts";
 export { FLOATING, type Net, type Nets } from "./nets.ts";
 export { buildNetwork, FIXED, heldNodes, type Network, SHORT_OHMS } from "./network.ts";

@@ -125,7 +125,7 @@ function assignSides(nets: readonly Net[], netOf: Int32Array, { from, to, peak, 
   return reversed;
 }
 
-function warnOfReversed(circuit: Circuit, reversed: readonly number[]): Diagnostic[] {
+export function warnOfReversed(circuit: Circuit, reversed: readonly number[]): Diagnostic[] {
   if (reversed.length === 0) return [];
   const [first] = reversed;
   return [

@@ -213,6 +213,7 @@ describe("refuses", () => {
     ["V1 p q 1; R1 p a 1; I1 a q 1m", "no-supply"],
     ["V1 p 0 1; R1 p a 1", "no-loads"],
     ["V1 p 0 PWL(0 0 1n 1); R1 p a 1; I1 a 0 1m", "supply-starts-at-zero"],
+    ["V1 p 0 PWL(0 0.1 1n 1); R1 p a 1; I1 a 0 1m", "supply-starts-at-zero"],
     ["V1 vdd 0 0; R1 vdd a 1; I1 a 0 1m", "supply-at-zero"],
     ["V1 p 0 0; R1 p VDD_10_20_1 1; I1 VDD_10_20_1 0 1m", "supply-at-zero"],
     ["V1 p 0 0; R1 p a 1; * Sink for u1/VPWR; I1 a 0 1m", "supply-at-zero"],

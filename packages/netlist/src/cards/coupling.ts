@@ -30,5 +30,6 @@ export function readCoupling(deck: Deck, card: Card, scope: Scope | undefined): 
   });
   const name = named(0);
   deck.couplings.add(name, 0, name.length, a, b, value, card);
+  if (scope && scope.multiplier !== 1) deck.couplingCopies.set(deck.couplings.names.count - 1, scope.multiplier);
   return true;
 }

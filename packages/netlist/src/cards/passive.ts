@@ -196,8 +196,9 @@ export function readPassive(
   if (scope) value = kind.adds ? value * scope.multiplier : value / scope.multiplier;
   if (!(value >= 0 && value < Number.POSITIVE_INFINITY)) refuseValue(card, kind, value);
   addElement(deck, scope, card, to, value);
+  const copies = (written?.m ?? 1) * (scope?.multiplier ?? 1);
+  if (kind === INDUCTOR && copies !== 1) deck.inductorCopies.set(to.names.count - 1, copies);
   if (kind === RESISTOR && (card.fieldCount > 4 || card.note.length > 0)) {
-    const copies = (written?.m ?? 1) * (scope?.multiplier ?? 1);
     deck.drawing.add(to.names.count - 1, copies, card, deck.dspfFiles.has(card.file));
   }
   if (written?.initial !== undefined) {

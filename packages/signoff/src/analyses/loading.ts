@@ -1,5 +1,5 @@
-import { type Diagnostic, elementLocation, InputError, nameAt } from "@gridgate/netlist";
-import type { Grid } from "@gridgate/simulation";
+import { type Diagnostic, elementLocation, InputError, nameAt, waveformCorners } from "@gridgate/netlist";
+import { currentsAt, type Grid, stimulusOf, warnOfReversed } from "@gridgate/simulation";
 import type { CheckConfig } from "../config/config.ts";
 import type { Model } from "../model.ts";
 import { matchPatterns } from "../patterns.ts";
@@ -18,6 +18,28 @@ export function requireLoad(grid: Grid, currents: Float64Array, what: string, hi
   });
 }
 
+/** A transient in which nothing moves before `stop` would pass any limit too. */
+export function requireStimulus({ model: { grid }, check }: AnalysisInput, stop: number): void {
+  if (grid.islands.length > 0 || grid.circuit.initial || grid.circuit.tran?.uic) return;
+  const stimulus = stimulusOf(grid);
+  const { waveforms, waveform, gain, offset } = stimulus;
+  let moves = [0, stop].some((time) => currentsAt(stimulus, time).some((amperes) => amperes !== 0));
+  for (let pair = 0; pair < waveform.length && !moves; pair++) {
+    if (waveform[pair] < 0) continue;
+    waveformCorners(waveforms, waveform[pair], stop, (_, value) => {
+      moves = offset[pair] + gain[pair] * value !== 0;
+      return moves;
+    });
+  }
+  if (moves) return;
+  throw new InputError({
+    code: "zero-loads",
+    message: `No load draws any current in the first ${stop} s, so there is nothing to check.`,
+    hint: "Lengthen the span, or check the units of the waveforms' times.",
+    ...check.locate("analysis"),
+  });
+}
+
 export function requireBudgetedLoad({ grid, budgets }: Model): void {
   const allowed = budgets.peak.slice();
   for (const { members, max } of budgets.groups) {
@@ -30,16 +52,23 @@ function isBipolar({ loads }: Grid, load: number): boolean {
   return loads.trough[load] < -0.01 * loads.peak[load];
 }
 
+function isReversed({ loads }: Grid, load: number): boolean {
+  return !loads.draws[load] && !loads.returns[load] && loads.from[load] !== loads.to[load];
+}
+
 /**
- * Budgets run from zero to the peak. What a load carries the other way only lessens a sag at DC, but could break any
- * other limit, so there the config has to say that the budget is meant.
+ * Budgets run from zero to the peak. What a load carries towards its supply only lessens a sag at DC, but could break any
+ * other limit, so there the config has to say that the budget is meant. So it has if the budget covers only that way.
  */
 export function requireCoveredLoads({ grid, config }: Model, { analysis, step, limits }: CheckConfig): void {
   const inTime = analysis === "vectorless" || (analysis === "timing" && step !== undefined);
-  if (!inTime && !(analysis === "vectorless-dc" && (limits.overshoot || limits.current || limits.density))) return;
+  if (!["vectorless", "vectorless-dc", "timing"].includes(analysis)) return;
+  const onlySags = !inTime && !(limits.overshoot || limits.current || limits.density);
   const { circuit, loads } = grid;
   const { names, instances } = circuit.currentSources;
-  const uncovered = Uint8Array.from(loads.peak, (_, load) => Number(isBipolar(grid, load)));
+  const uncovered = Uint8Array.from(loads.peak, (_, load) =>
+    Number(isBipolar(grid, load) && (!onlySags || isReversed(grid, load))),
+  );
   if (!uncovered.includes(1)) return;
   for (const { match, peak } of config.currents?.sources ?? []) {
     if (peak) for (const load of matchPatterns(match, [names, instances], "load", {})) uncovered[load] = 0;
@@ -68,6 +97,9 @@ export function budgetCaveats({ model: { grid, budgets }, check }: AnalysisInput
     });
   }
   const { loads, circuit } = grid;
+  // The netlist warns only of those that have a current there.
+  const reversed = budgets.peak.findIndex((peak, load) => peak > 0 && loads.peak[load] === 0 && isReversed(grid, load));
+  if (reversed >= 0) caveats.push(...warnOfReversed(circuit, [reversed]));
   const bipolar = loads.trough.findIndex((_, load) => isBipolar(grid, load));
   if (bipolar >= 0) {
     caveats.push({

@@ -8,7 +8,7 @@ import { usage, worstClaims } from "../ranking.ts";
 import type { Waves } from "../run.ts";
 import { untilStopped } from "../stop.ts";
 import { type AnalysisInput, type Brackets, type Evidence, type Findings, openBrackets } from "./analysis.ts";
-import { requireLoad } from "./loading.ts";
+import { requireLoad, requireStimulus } from "./loading.ts";
 import { errorsIn } from "./static.ts";
 import { MAX_STEPS, type Pass, type Span, simulatePass, traceOf } from "./transient-pass.ts";
 import { sharesOf } from "./transient-shares.ts";
@@ -25,6 +25,7 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
   const { model, claims: offered } = input;
   requireLoad(model.grid, model.grid.loads.peak, "current", "Give the loads currents.");
   const span = spanOf(input);
+  requireStimulus(input, span.stop);
   input.progress("factoring", 0, 0);
   const start = startOf(model.grid, model.sharpDc());
   let findings: Findings = { claims: offered, ...openBrackets(offered.count), evidence: [], diagnostics: [] };

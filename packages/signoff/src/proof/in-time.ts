@@ -138,26 +138,36 @@ async function sidesOf(
     sides.push({
       ...widen(found, model.error, task.system),
       envelope: widen({ lower: 0, upper: found.envelope }, model.error, task.system).upper,
-      ...(targets.length > 0 && Number.isFinite(problem.steps) && { earlier: earlierOf(problem, model) }),
+      ...(targets.length > 0 && Number.isFinite(problem.steps) && { earlier: earlierOf(problem, model, found.lower) }),
     });
   }
   return sides;
 }
 
-/** Spread unevenly over one more window, so that no period of ringing hides between them. */
-const EARLIER_SHARES = [0, 0.07, 0.19, 0.36, 0.59, 0.88];
+/** Earlier lags are sampled so many at a time, each this much longer than the last. No period of ringing fits these. */
+const [EARLIER_SAMPLES, EARLIER_RATIOS] = [6, [1.187, 1.409, 1.613]];
+/** The sampling ends once it has found this share of the window's own value, which is plenty to warn of. */
+const PLAIN_SHARE = 0.1;
 
-/** About what as many steps again would add. The model is not proved that far. */
-function earlierOf({ polytope, greedy, sign, steps }: TimeProblem, model: ReducedModel): number {
+/** About what a longer window would add to `value`. The model is not proved that far. */
+function earlierOf({ polytope, greedy, sign, steps }: TimeProblem, model: ReducedModel, value: number): number {
   const response = new PulseResponse(model);
-  if (response.life <= steps) return 0;
-  const instants = EARLIER_SHARES.map((share): Instant => [Math.floor(steps * (1 + share)), 1 - ((steps * share) % 1)]);
-  const weights = instants.map(() => new Float64Array(polytope.peak.length));
-  response.read(instants, weights);
-  let sum = 0;
-  for (const step of weights) {
-    greedy.aim(step, model.error / steps);
-    sum += greedy.maximise(sign, Infinity).lower;
+  const weights = Array.from({ length: EARLIER_SAMPLES }, () => new Float64Array(polytope.peak.length));
+  let [sum, from] = [0, steps];
+  for (const ratio of EARLIER_RATIOS) {
+    if (from >= response.life || sum > PLAIN_SHARE * value) break;
+    const starts = weights.map((_, index) => from * ratio ** index);
+    const instants = starts.map((start): Instant => {
+      const middle = 0.5 + (start * (1 + ratio)) / 2;
+      return [Math.floor(middle), middle % 1];
+    });
+    response.read(instants, weights);
+    for (const [index, step] of weights.entries()) {
+      const lags = starts[index] * (ratio - 1);
+      greedy.aim(step, model.error / (EARLIER_SAMPLES * lags));
+      sum += lags * greedy.maximise(sign, Infinity).lower;
+    }
+    from *= ratio ** EARLIER_SAMPLES;
   }
-  return (steps * sum) / weights.length;
+  return sum;
 }
