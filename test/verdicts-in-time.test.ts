@@ -28,6 +28,15 @@ test.each([
   expectBracket((await runConfig(pathOf(name)))[0], millivolts);
 });
 
+test("errors that are each as small as rounding still add up over a long ringing", async () => {
+  const check = { analysis: "transient", measure: "rms", limits: { current: "20mA" } };
+  const [{ rows }] = await run(deckOf("ringing-through-microohms"), {}, check);
+  const { lower, upper } = rows.find(({ node }) => node === "R13");
+  expect(lower).toBeLessThan(1.9217e-3);
+  expect(upper).toBeGreaterThan(1.9218e-3);
+  expect(upper - lower).toBeLessThan(2e-4);
+});
+
 test("a resonance of 5.4 cycles a step fails at the multiples of the step, and by more between them", async () => {
   const name = "missed-esl-resonance";
   const [atSteps] = await run(deckOf(name), {}, { ...checkOf(name), instants: "steps" });

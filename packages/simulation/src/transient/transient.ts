@@ -33,6 +33,8 @@ const ITERATION_SHARE = 3e-4;
 const SAFETY = 3;
 /** What a step multiplies the errors of its solves by, at most. */
 const AMPLIFICATION = 32;
+/** A jump seldom holds more than this share of a solve's worst rounding, as successive solves round alike. */
+const USUAL_ROUNDING = 1 / 8;
 /** Steps end on corners, unless this many lie within one. */
 const CROWDED = 8;
 /** A new factor pays only if it serves for this many steps. */
@@ -173,12 +175,12 @@ export class Transient {
     const jumped = gauge.shareOf(jump);
     const local = jumped + (length === USUAL_LENGTH ? 0 : gauge.shareOf(tail));
     const iteration = AMPLIFICATION * this.perResidual * residual;
-    const rounding =
-      AMPLIFICATION * (this.system.rounding + 4 * Number.EPSILON) * largest(this.quartics[0]) * gauge.perVolt;
-    const ringing = Math.max(0, gauge.inductivePart(jump) * jumped - rounding);
+    const rounding = (this.system.rounding + 4 * Number.EPSILON) * largest(this.quartics[0]) * gauge.perVolt;
+    const ringing = gauge.inductivePart(jump) * jumped;
+    // No shorter step lowers what may be rounding, but it may be truncation too, so it counts in full.
     const excess = Math.max(
-      (local - rounding - iteration) / LOCAL_SHARE,
-      (ringing - iteration) / this.lastingShare(end),
+      (local - AMPLIFICATION * rounding - iteration) / LOCAL_SHARE,
+      (ringing - USUAL_ROUNDING * rounding - iteration) / this.lastingShare(end),
       0,
     );
     return { local, lasting: ringing + iteration, excess };
