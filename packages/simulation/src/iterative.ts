@@ -1,4 +1,4 @@
-import { type DominantMatrix, precondition, sharpen, type Triplets } from "@gridgate/sparse";
+import { type DominantMatrix, inverseDiagonal, precondition, sharpen, type Triplets } from "@gridgate/sparse";
 import type { Grid } from "./grid.ts";
 import { couplingOf, uncoupled } from "./inductance.ts";
 import { buildNetwork, Entries, FIXED, type Network, positionsOf } from "./network.ts";
@@ -12,6 +12,9 @@ import {
   type TimeSystem,
   timeTerms,
 } from "./system.ts";
+import { largest } from "./terminals.ts";
+
+const MAX_SWEEPS = 8;
 
 /**
  * A DC system whose solves iterate. Whatever bounds a result with it must count an error from `residuals.ts`. `like` is
@@ -52,6 +55,33 @@ export function buildIterativeTimeSystem(network: RlcNetwork, timeScale: number,
   // Between solves, a row's charge is rounded to an epsilon of its diagonal times the noise, which no residual shows.
   const rounding = Number.EPSILON * (iteration?.walk ?? 0);
   return aimedAt({ ...system, rounding, dynamics: dynamicsOf(network, position, timeScale) }, Infinity);
+}
+
+/**
+ * A bound on the resistance from any row of an iterative system to the fixed nodes. The solver's own bounds are far too
+ * high beside a large capacitor, so they are lowered: a row's is at most a neighbour's plus the branch between them.
+ */
+export function mostResistance(network: RlcNetwork, { factor, dynamics }: TimeSystem): number {
+  const terms = timeTerms({ ...network, inductance: uncoupled(network.inductance) }, dynamics.timeScale);
+  const ohms = inverseDiagonal(factor);
+  let halved = true;
+  const lower = (row: number, neighbour: number, between: number): void => {
+    if (row === FIXED) return;
+    const own = factor.position[row];
+    const through = between + (neighbour === FIXED ? 0 : ohms[factor.position[neighbour]]);
+    halved ||= 2 * through < ohms[own];
+    ohms[own] = Math.min(ohms[own], through);
+  };
+  for (let sweep = 0; halved && sweep < MAX_SWEEPS; sweep++) {
+    halved = false;
+    for (const [{ a, b, value, count }, scale] of terms) {
+      for (let index = 0; index < count; index++) {
+        lower(a[index], b[index], 1 / (scale * value[index]));
+        lower(b[index], a[index], 1 / (scale * value[index]));
+      }
+    }
+  }
+  return largest(ohms);
 }
 
 /** What builds systems in time with the solver that `system` has. */

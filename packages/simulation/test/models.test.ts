@@ -12,9 +12,11 @@ import {
   memoryOf,
   PulseResponse,
   planKrylov,
+  solveDc,
   terminalsOf,
   withModels,
 } from "../src/index.ts";
+import { mostResistance } from "../src/iterative.ts";
 import { absoluteIntegral } from "../src/krylov/exponentials.ts";
 import { gridOf, inTime } from "./support.ts";
 
@@ -195,6 +197,22 @@ test("a grid's memory bounds the norm that is left of any state, summed over all
   });
   expect(Math.max(...used)).toBeLessThanOrEqual(1);
   expect(Math.max(...used)).toBeGreaterThan(0.05);
+});
+
+test("an iterative system's bound on any row's resistance holds, and stays near it beside a large capacitor", async () => {
+  const used = [];
+  await forSeeds(40, (roll) => {
+    const { elements, loads } = anyCircuit(roll);
+    const grid = buildGrid(parseCircuit(netlistOf(elements, loads)));
+    const [direct, { network, system }] = [inTime(grid, STEP).system, inTime(grid, STEP, buildIterativeTimeSystem)];
+    const ohms = Array.from(
+      { length: network.size },
+      (_, row) => solveDc(direct, (rhs) => rhs.fill(1, row, row + 1))[row],
+    );
+    used.push(Math.max(...ohms) / mostResistance(network, system));
+  });
+  expect(Math.max(...used)).toBeLessThanOrEqual(1 + 1e-6);
+  expect(Math.min(...used)).toBeGreaterThan(0.02);
 });
 
 test.each([

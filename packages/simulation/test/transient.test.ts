@@ -77,7 +77,7 @@ test.each([
     "V1 p 0 1; R1 p a 1; C1 a m 2; C2 m 0 2; I1 a 0 PWL(0 0 9 9); R9 x y 1",
     (t) => 1 - rampIntoRc(t),
   ],
-  ["a moving supply", "V1 p 0 PWL(0 1 9 10); R1 p a 1; C1 a 0 1; I1 a 0 1m", (t) => 0.999 + rampIntoRc(t)],
+  ["a moving supply", "V1 p 0 DC 10 PWL(0 1 9 10); R1 p a 1; C1 a 0 1; I1 a 0 1m", (t) => 0.999 + rampIntoRc(t)],
   ["a node that .ic holds", `${RC}; I1 a 0 0.25; .ic v(a)=0.25`, (t) => 0.75 - 0.5 * Math.exp(-t)],
   [
     "an empty capacitor under uic",

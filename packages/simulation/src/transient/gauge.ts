@@ -1,6 +1,6 @@
-import { inverseDiagonal } from "@gridgate/sparse";
 import { CutsetSolver } from "../cutsets.ts";
 import type { GridInTime } from "../grid-in-time.ts";
+import { mostResistance } from "../iterative.ts";
 import { positionsOf } from "../network.ts";
 import type { TimeSystem } from "../system.ts";
 import { largest, noiseAt, type Terminals } from "../terminals.ts";
@@ -63,10 +63,10 @@ export class Gauge {
   }
 
   /** The share that an iterative solve can be off by, for each unit of `sqrt(r' inv(M) r)`. */
-  perResidual({ factor }: TimeSystem): number {
-    if (!factor.iteration) return 0;
+  perResidual(system: TimeSystem): number {
+    if (!system.factor.iteration) return 0;
     const { volts, pairs } = this.tolerances;
-    const toGround = largest(inverseDiagonal(factor));
+    const toGround = mostResistance(this.grid.network, system);
     const across = pairs?.ohms.map((ohms, pair) => Math.sqrt(Math.min(ohms, 4 * toGround)) / pairs.volts[pair]);
     return Math.max(Math.sqrt(toGround) / volts, across ? largest(across) : 0);
   }

@@ -6,6 +6,7 @@ import { Gauge, type Tolerances } from "./gauge.ts";
 import { Injector } from "./injector.ts";
 import { InputFit } from "./input-fit.ts";
 import { LONGEST_LENGTH, type Quartics, Series, SHORTEST_LENGTH, STAGES, USUAL_LENGTH } from "./laguerre.ts";
+import { NoiseFloor } from "./noise-floor.ts";
 import { Stages } from "./stages.ts";
 import type { Excitation, Stored } from "./start.ts";
 
@@ -23,8 +24,8 @@ export function timeScaleFor(step: number): number {
 
 /** A level is a power of two times the grid's first time scale. */
 const [FINEST_LEVEL, COARSEST_LEVEL, MOST_GROWTH] = [-24, 10, 4];
-/** A level is of no use where rounding leaves more than this. */
-const MAX_ROUNDING = 1e-7;
+/** A level is of no use where rounding leaves more than this. Iteration's is a worst case, and is counted at each step. */
+const [MAX_ROUNDING, MAX_ITERATION_ROUNDING] = [1e-7, 5e-6];
 /** The shares of the tolerances for the error of any one step, and for the errors that add up over all steps. */
 const [LOCAL_SHARE, LASTING_SHARE] = [1 / 16, 1 / 16];
 /** The share that all iterative solves together aim at. */
@@ -33,8 +34,6 @@ const ITERATION_SHARE = 3e-4;
 const SAFETY = 3;
 /** What a step multiplies the errors of its solves by, at most. */
 const AMPLIFICATION = 32;
-/** A jump seldom holds more than this share of a solve's worst rounding, as successive solves round alike. */
-const USUAL_ROUNDING = 1 / 8;
 /** Steps end on corners, unless this many lie within one. */
 const CROWDED = 8;
 /** A new factor pays only if it serves for this many steps. */
@@ -82,6 +81,7 @@ export class Transient {
   private stored: Stored | undefined;
   private local = 0;
   private lasting = 0;
+  private readonly noise = new NoiseFloor(AMPLIFICATION);
 
   constructor(grid: GridInTime, { stimulus, stored }: Excitation, stop: number, tolerances: Tolerances) {
     const rows = (): Float64Array => new Float64Array(grid.system.factor.size);
@@ -177,10 +177,10 @@ export class Transient {
     const iteration = AMPLIFICATION * this.perResidual * residual;
     const rounding = (this.system.rounding + 4 * Number.EPSILON) * largest(this.quartics[0]) * gauge.perVolt;
     const ringing = gauge.inductivePart(jump) * jumped;
-    // No shorter step lowers what may be rounding, but it may be truncation too, so it counts in full.
+    const noise = this.noise.of(this.time, ringing, rounding, this.level <= this.finest);
     const excess = Math.max(
       (local - AMPLIFICATION * rounding - iteration) / LOCAL_SHARE,
-      (ringing - USUAL_ROUNDING * rounding - iteration) / this.lastingShare(end),
+      (ringing - noise - iteration) / this.lastingShare(end),
       0,
     );
     return { local, lasting: ringing + iteration, excess };
@@ -208,9 +208,10 @@ export class Transient {
   /** Goes as far towards a level as the grid can be solved. Returns whether that is any other than this one. */
   private moveTo(wanted: number): boolean {
     const toward = Math.sign(this.level - wanted);
+    const most = this.system.factor.iteration ? MAX_ITERATION_ROUNDING : MAX_ROUNDING;
     for (let level = Math.max(wanted, this.finest); level !== this.level; level += toward) {
       const system = this.grid.at(this.grid.system.dynamics.timeScale * 2 ** level);
-      if (!system || system.rounding > Math.max(MAX_ROUNDING, this.grid.system.rounding)) {
+      if (!system || system.rounding > Math.max(most, this.grid.system.rounding)) {
         if (toward > 0) this.finest = level + 1;
         continue;
       }
