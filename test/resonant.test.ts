@@ -33,3 +33,24 @@ test.each([
     expect(isWide.filter(Boolean).length).toBeLessThanOrEqual(0.02 * isWide.length);
   },
 );
+
+// It takes half a minute, so it waits for the long run.
+test.runIf(process.env.GRIDGATE_RUNS)(
+  "a ladder that rings in more modes than a model can hold is undecided, and says why",
+  async () => {
+    const rungs = Array.from(
+      { length: 250 },
+      (_, k) => `L${k} n${k} m${k} 1p\nR${k} m${k} n${k + 1} 1u\nC${k} n${k + 1} 0 1f`,
+    );
+    const deck = `* ladder\nV1 n0 0 1\n${rungs.join("\n")}\nI1 n250 0 1m\n.end\n`;
+    const [check] = await run(
+      deck,
+      {},
+      { analysis: "vectorless", step: "0.1ps", window: "100ps", limits: { drop: "90%" } },
+    );
+    expect([check.verdict, check.diagnostics.map(({ code }) => code)]).toEqual([
+      "undecided",
+      expect.arrayContaining(["model-not-converged"]),
+    ]);
+  },
+);

@@ -120,17 +120,12 @@ test.each([".ic v(wake)=0\n.tran 10p 2n", "Cdie die 0 1f ic=1\n.tran 10p 2n uic"
   },
 );
 
-test("a ladder that rings in more modes than a model can hold is undecided, and says why", async () => {
-  const rungs = Array.from(
-    { length: 250 },
-    (_, k) => `L${k} n${k} m${k} 1p\nR${k} m${k} n${k + 1} 1u\nC${k} n${k + 1} 0 1f`,
-  );
-  const deck = `* ladder\nV1 n0 0 1\n${rungs.join("\n")}\nI1 n250 0 1m\n.end\n`;
-  const [check] = await run(
-    deck,
-    {},
-    { analysis: "vectorless", step: "0.1ps", window: "100ps", limits: { drop: "90%" } },
-  );
+test("a model that cannot be proved closely enough leaves the check undecided, and says why", async () => {
+  // All three modes have the same rate, and the worst drop is just over 30 mV.
+  const deck =
+    "* rail\nV1 p 0 1\nL1 p d 10p\nR1 d a 1\nR2 a b 1\nC1 a 0 10p\nC2 b 0 10p\nI1 a 0 10m\nI2 b 0 10m\n.end\n";
+  const span = { step: "50ps", window: "200ps", tolerance: "1uV" };
+  const [check] = await run(deck, {}, { analysis: "vectorless", ...span, limits: { drop: "30.06mV" } });
   expect([check.verdict, codesOf(check)]).toEqual(["undecided", expect.arrayContaining(["model-not-converged"])]);
 });
 
