@@ -4,33 +4,28 @@ import { forSeeds } from "./reference/random.ts";
 import { randomTrial } from "./reference/trials.ts";
 import { run } from "./solvers.ts";
 
-/** Checks that every bracket holds the reference, and returns whether each is wider than its tolerance. */
-async function widths(analysis, solver, runs) {
-  const isWide = [];
-  await forSeeds(runs, async (roll) => {
-    const { netlist, grid, check, truth } = randomTrial(roll, analysis);
-    const [{ rows }] = await run(netlist, { ...grid, solver }, check);
-    const [[{ lower, upper }], [low, high]] = [rows, truth()];
-    // The reference's own error.
-    const slack = 1e-8 + 1e-6 * low;
-    expect(upper).toBeGreaterThanOrEqual(low - slack);
-    expect(lower).toBeLessThanOrEqual(high + slack);
-    isWide.push(!(upper - lower <= check.tolerance));
-  });
-  console.info(
-    `${analysis}, ${solver}: ${isWide.length} circuits, ${isWide.filter(Boolean).length} wider than their tolerance`,
-  );
-  return isWide;
-}
-
 test.each([
-  ["vectorless", 50, 10],
-  ["transient", 34, 6],
+  ["vectorless", "direct", 50],
+  ["vectorless", "iterative", 10],
+  ["transient", "direct", 34],
+  ["transient", "iterative", 6],
 ])(
-  "on resonant networks no %s bracket misses, and 49 in 50 are within their tolerance",
-  async (analysis, direct, iterative) => {
-    const isWide = [...(await widths(analysis, "direct", direct)), ...(await widths(analysis, "iterative", iterative))];
-    expect(isWide.filter(Boolean).length).toBeLessThanOrEqual(0.02 * isWide.length);
+  "on resonant networks no %s bracket misses, and 49 in 50 are within their tolerance: %s",
+  async (analysis, solver, runs) => {
+    let [trials, wide] = [0, 0];
+    await forSeeds(runs, async (roll) => {
+      const { netlist, grid, check, truth } = randomTrial(roll, analysis);
+      const [{ rows }] = await run(netlist, { ...grid, solver }, check);
+      const [[{ lower, upper }], [low, high]] = [rows, truth()];
+      // The reference's own error.
+      const slack = 1e-8 + 1e-6 * low;
+      expect(upper).toBeGreaterThanOrEqual(low - slack);
+      expect(lower).toBeLessThanOrEqual(high + slack);
+      trials++;
+      wide += Number(!(upper - lower <= check.tolerance));
+    });
+    console.info(`${analysis}, ${solver}: ${trials} circuits, ${wide} wider than their tolerance`);
+    expect(wide).toBeLessThanOrEqual(0.02 * trials);
   },
 );
 

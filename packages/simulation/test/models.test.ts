@@ -88,11 +88,11 @@ test.each([
 });
 
 test.each([
-  ["any circuit", anyCircuit],
-  ["critical damping, where terms cancel", criticallyDamped],
+  ["any circuit", anyCircuit, 0],
+  ["critical damping, where terms cancel", criticallyDamped, Number.EPSILON],
 ])(
   "a response stays within its deviation of the line between any two times, and comes near it: %s",
-  async (_, draw) => {
+  async (_, draw, epsilon) => {
     const used = [];
     await forSeeds(40, async (roll) => {
       await modelled(
@@ -111,7 +111,7 @@ test.each([
             const off = at(from + share * (to - from)).map(
               (volts, load) => volts - left[load] - share * (right[load] - left[load]),
             );
-            const rounding = model.terms.reduce((sum, term) => sum + Number.EPSILON * term.worth, 1e-12);
+            const rounding = model.terms.reduce((sum, term) => sum + epsilon * term.worth, 1e-12);
             used.push(worth(off) / (response.deviation(lag + from, lag + to) + rounding));
           }
         },
