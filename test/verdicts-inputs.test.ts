@@ -182,3 +182,11 @@ test.each([
   const found = await check(cwd);
   expect([found.code, found.problems.map((own) => own.code)]).toEqual([code, expect.arrayContaining([problem])]);
 });
+
+test("a load that flows both ways cannot pass a DC limit on undershoot", async () => {
+  const cwd = tempFolder({
+    "g.sp": "* t\nV1 p 0 1\nV2 g 0 0\nR1 p a 1\nR2 g b 2\nI1 a b PWL(0 0 1n 0.2 2n -0.1)\n",
+    "gridgate.yml": configOf({}, { analysis: "vectorless-dc", limits: { undershoot: "10mV" } }),
+  });
+  expect(await check(cwd)).toMatchObject({ code: 2, problems: [{ code: "bipolar-load" }] });
+});

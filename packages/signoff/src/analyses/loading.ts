@@ -63,7 +63,7 @@ function isReversed({ loads }: Grid, load: number): boolean {
 export function requireCoveredLoads({ grid, config }: Model, { analysis, step, limits }: CheckConfig): void {
   const inTime = analysis === "vectorless" || (analysis === "timing" && step !== undefined);
   if (!["vectorless", "vectorless-dc", "timing"].includes(analysis)) return;
-  const onlySags = !inTime && !(limits.overshoot || limits.current || limits.density);
+  const onlySags = !inTime && !(limits.overshoot || limits.undershoot || limits.current || limits.density);
   const { circuit, loads } = grid;
   const { names, instances } = circuit.currentSources;
   const uncovered = Uint8Array.from(loads.peak, (_, load) =>
