@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { type Config, compareRun, loadConfig, Precedents, type Run, runChecks } from "@gridgate/signoff";
+import { type Config, compareRun, FactorCache, loadConfig, type Run, runChecks } from "@gridgate/signoff";
 import { type Context, configFor, duration, generatedGrid, type Row, size, times } from "./context.ts";
 
 const NODES = 46_000;
@@ -51,7 +51,7 @@ function editedCopy(folder: string, config: string): Config {
 async function timed(before: Config, after: Config, cold: boolean): Promise<{ head: number; whole: number; run: Run }> {
   const start = process.cpuUsage();
   const seconds = (): number => Object.values(process.cpuUsage(start)).reduce((sum, part) => sum + part) / 1e6;
-  const options = { jobs: 1, precedents: new Precedents() };
+  const options = { jobs: 1, factorCache: new FactorCache() };
   const checked = await runChecks(after, options);
   const head = seconds();
   const baseline = { kind: "inputs", source: "base", config: before, identical: [] } as const;

@@ -6,8 +6,8 @@ import {
   COLD,
   dcCurrents,
   dcNoise,
+  FactorCache,
   type Instant,
-  Precedents,
   PulseResponse,
   type SystemMaker,
   withModels,
@@ -111,7 +111,7 @@ async function errorsInBudget(task: Task, probes: readonly Probe[]): Promise<num
 async function editRows(context: Context): Promise<Row[]> {
   const { circuit } = await generated(context, EDIT_NODES);
   const { resistors } = circuit;
-  const maker = new Precedents().of("bench");
+  const maker = new FactorCache().of("bench");
   maker.dc(buildGrid(circuit));
   const timed = async (edits: number): Promise<[ours: number, peer: number]> => {
     let best: [number, number] = [Infinity, Infinity];

@@ -7,8 +7,8 @@ import { readCircuit } from "@gridgate/netlist";
 import { buildGrid, buildNetwork } from "@gridgate/simulation";
 import { precondition, Solver } from "@gridgate/sparse";
 import { stringify } from "yaml";
-import { dominantMatrix } from "../packages/simulation/src/iterative.ts";
-import { nodalMatrix } from "../packages/simulation/src/network.ts";
+import { dominantMatrix } from "../packages/simulation/src/system/iterative.ts";
+import { nodalMatrix } from "../packages/simulation/src/system/network.ts";
 import { runCholmod } from "./cholmod.ts";
 import {
   type Context,

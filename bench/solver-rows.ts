@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { readCircuit } from "@gridgate/netlist";
 import { buildGrid, buildRlcNetwork, fixedTimeScale } from "@gridgate/simulation";
-import { reluctances } from "../packages/simulation/src/inductance.ts";
-import { nodalMatrix } from "../packages/simulation/src/network.ts";
+import { reluctances } from "../packages/simulation/src/system/inductance.ts";
+import { nodalMatrix } from "../packages/simulation/src/system/network.ts";
 import { type Context, fasterRow, generatedGrid, type Row, size, times, withinRow } from "./context.ts";
 import { compareWithCholmod } from "./solver.ts";
 

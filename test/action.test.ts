@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { ROOT } from "../scripts/workspace.ts";
 import { runStep } from "./runner.ts";
-import { fixture, ROOT, readResult, tempFolder } from "./support.ts";
+import { fixture, readResult, tempFolder } from "./support.ts";
 
 const action = (workspace: string, inputs = {}, env = {}) => runStep({ workspace, inputs, env });
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { Greedy } from "@gridgate/bounds";
 import { nameAt } from "@gridgate/netlist";
-import { CHANGES, compareRun, loadConfig, METRICS, Precedents, runChecks } from "@gridgate/signoff";
+import { CHANGES, compareRun, FactorCache, loadConfig, METRICS, runChecks } from "@gridgate/signoff";
 import { expect, test, vi } from "vitest";
 import { stringify } from "yaml";
 import { check } from "../packages/api/src/public.ts";
@@ -65,7 +65,7 @@ function truthOf({ elements, loads, groups }) {
 /** Compares with and without carrying, expects the same of both, and returns the former. */
 async function compareBothWays(before, after) {
   vi.clearAllMocks();
-  const [config, options] = [configOf(after), { jobs: 1, precedents: new Precedents() }];
+  const [config, options] = [configOf(after), { jobs: 1, factorCache: new FactorCache() }];
   const run = await runChecks(config, options);
   const baseline = { kind: "inputs", source: "base", config: configOf(before), identical: [] };
   const cold = await compareRun(run, config, baseline, { ...options, thorough: true, cold: true });

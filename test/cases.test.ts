@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { parse, stringify } from "yaml";
-import { gridgate, ROOT, readCsv, tempFolder } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { gridgate, readCsv, tempFolder } from "./support.ts";
 import { hasShared, SHARED } from "./third-party.ts";
 
 const OWN = join(ROOT, "fixtures", "cases");

@@ -2,7 +2,8 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
-import { fixture, gridgate, ROOT, readCsv, readResult, tempFolder } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { fixture, gridgate, readCsv, readResult, tempFolder } from "./support.ts";
 
 const DIVIDER = "* 20 mV of drop\nV1 pad 0 1\nR1 pad load 2\nI1 load 0 10m\n.end\n";
 const divider = (files = {}) => tempFolder({ "grid.sp": DIVIDER, ...files });

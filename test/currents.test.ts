@@ -4,11 +4,12 @@ import { nameAt } from "@gridgate/netlist";
 import { loadConfig, runChecks } from "@gridgate/signoff";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
+import { ROOT } from "../scripts/workspace.ts";
 import { hasNgspice } from "./grids.ts";
 import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
-import { fixture, gridgate, ROOT, readCsv, readResult, runProcess, tempFolder } from "./support.ts";
+import { fixture, gridgate, readCsv, readResult, runProcess, tempFolder } from "./support.ts";
 import { dataPath, hasShared } from "./third-party.ts";
 
 const STEP = 10e-12;

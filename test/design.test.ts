@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { fixture, gridgate, ROOT, readCsv, readResult, tempFolder } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { fixture, gridgate, readCsv, readResult, tempFolder } from "./support.ts";
 
 const DESIGN = ["design", "floorplan.yml", "--out", "pdn"];
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { ROOT } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
 
 const page = (name) => readFileSync(join(ROOT, "docs", name), "utf8");
 

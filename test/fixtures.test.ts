@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { fixture, gridgate, ROOT, readCsv, readResult } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { fixture, gridgate, readCsv, readResult } from "./support.ts";
 
 const check = (name: string) => gridgate(["check"], { cwd: fixture(name) });
 const verdicts = (out: string) =>

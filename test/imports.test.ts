@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { importProblems } from "../scripts/import-rules.ts";
-import { ROOT, runProcess, tempFolder } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { runProcess, tempFolder } from "./support.ts";
 
 function workspace(source: string, name = "simulation") {
   const dependencies = { "@gridgate/netlist": "*", "@gridgate/report": "*", yaml: "*" };

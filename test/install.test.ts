@@ -2,7 +2,8 @@ import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, test } from "vitest";
-import { DIST, ROOT, readResult, runProcess, tempFolder } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { DIST, readResult, runProcess, tempFolder } from "./support.ts";
 
 const PROGRAM = `import { check, InputError, type Result } from "gridgate";
 

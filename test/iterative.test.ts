@@ -139,10 +139,10 @@ test.each(FIXTURES)("with no room for a factor, auto iterates to the same verdic
     refusals++;
     throw new InputError({ code: "grid-too-large", message: "No room." });
   };
-  const precedents = { of: () => ({ ...COLD, dc: refuse, timed: refuse }) };
+  const factorCache = { of: () => ({ ...COLD, dc: refuse, timed: refuse }) };
   const summary = ({ verdict, worst: [{ upper }] }) => [verdict, upper];
   const direct = (await runConfig(path, "direct")).map(summary);
-  const fallen = (await runConfig(path, "auto", { precedents })).map(summary);
+  const fallen = (await runConfig(path, "auto", { factorCache })).map(summary);
   const iterated = (await runConfig(path, "iterative")).map(summary);
   // A discharge has a network of its own, which no maker sees.
   expect(fallen).toEqual(refusals > 0 ? iterated : direct);

@@ -2,8 +2,9 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
+import { ROOT } from "../scripts/workspace.ts";
 import { runStep } from "./runner.ts";
-import { DIST, type Finished, gridgate, ROOT, readCsv, readResult, runProcess, tempFolder } from "./support.ts";
+import { DIST, type Finished, gridgate, readCsv, readResult, runProcess, tempFolder } from "./support.ts";
 
 const LIMITS = { drop: "20%" };
 const STATIC = { name: "static", analysis: "static", limits: LIMITS };

@@ -11,7 +11,7 @@ import { fixture } from "./support.ts";
 const crude = vi.hoisted(() => ({ dc: 0, time: 0 }));
 beforeEach(() => void Object.assign(crude, { dc: 0.02, time: 1e-4 }));
 
-vi.mock("../packages/simulation/src/iterative.ts", async (original) => {
+vi.mock("../packages/simulation/src/system/iterative.ts", async (original) => {
   const real = await original();
   const coarsened = (system) => {
     const { factor, dynamics } = system;

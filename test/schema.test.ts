@@ -3,7 +3,8 @@ import { join } from "node:path";
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { ROOT, runProcess, tempFolder } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { runProcess, tempFolder } from "./support.ts";
 
 const published = readFileSync(join(ROOT, "gridgate.schema.json"), "utf8");
 const validate = new Ajv({ allowUnionTypes: true, strictTuples: false, validateFormats: false }).compile(

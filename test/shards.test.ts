@@ -2,7 +2,8 @@ import { createHash } from "node:crypto";
 import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { fixture, gridgate, ROOT, readCsv, readResult, tempFolder } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { fixture, gridgate, readCsv, readResult, tempFolder } from "./support.ts";
 
 const LIMITS = { drop: "20%", bounce: "20%" };
 const WINDOW = { name: "window", analysis: "vectorless", step: "50ps", window: "200ps", limits: LIMITS };

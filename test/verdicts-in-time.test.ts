@@ -3,8 +3,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { ROOT } from "../scripts/workspace.ts";
 import { configOf, run, runConfig } from "./solvers.ts";
-import { gridgate, ROOT, tempFolder } from "./support.ts";
+import { gridgate, tempFolder } from "./support.ts";
 
 const pathOf = (name, file = "gridgate.yml") => join(ROOT, "test", "verdicts", name, file);
 const deckOf = (name) => readFileSync(pathOf(name, "grid.sp"), "utf8");

@@ -2,8 +2,9 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { ROOT } from "../scripts/workspace.ts";
 import { configOf } from "./solvers.ts";
-import { gridgate, ROOT, readResult, tempFolder } from "./support.ts";
+import { gridgate, readResult, tempFolder } from "./support.ts";
 
 function copyOf(name: string): string {
   const cwd = tempFolder();

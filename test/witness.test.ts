@@ -2,7 +2,8 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { fixture, gridgate, ROOT, readResult, runProcess, tempFolder } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
+import { fixture, gridgate, readResult, runProcess, tempFolder } from "./support.ts";
 
 const skip = spawnSync("ngspice", ["--version"]).error !== undefined && !process.env.GRIDGATE_REQUIRE_NGSPICE;
 

@@ -5,7 +5,7 @@ import { tsImport } from "tsx/esm/api";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { workflowText } from "../packages/cli/src/workflow.ts";
-import { ROOT } from "./support.ts";
+import { ROOT } from "../scripts/workspace.ts";
 
 // Neither linter loads as a plain ES module: one imports JSON as only a bundler would, and the other calls `require`.
 const { NoOperationTraceWriter, parseWorkflow } = await tsImport("@actions/workflow-parser", import.meta.url);

@@ -6,9 +6,9 @@ import {
   type Config,
   compareRun,
   type Diagnostic,
+  FactorCache,
   type GridConfig,
   InputError,
-  Precedents,
   type Run,
   type RunOptions,
 } from "@gridgate/signoff";
@@ -62,12 +62,12 @@ export async function openComparison(input: GateInput, comparison: ComparisonOpt
         const identical = opened.kind === "inputs" ? opened.identical : [];
         const skips = (grid: GridConfig): boolean => identical.includes(grid.name) && !hasExpiredWaiver(grid);
         const skipped = comparison.skipUnchanged ? config.grids.filter(skips) : [];
-        const precedents = opened.kind === "inputs" ? new Precedents() : undefined;
+        const factorCache = opened.kind === "inputs" ? new FactorCache() : undefined;
         const grids = config.grids.filter((grid) => !skipped.includes(grid));
-        const run = await check({ ...config, grids }, { precedents });
+        const run = await check({ ...config, grids }, { factorCache });
         const baseline = await withFiles(tree, opened, run, config).catch(missing);
         const result = { ...run.result, ...(skipped.length > 0 && { skipped: skipped.map(({ name }) => name) }) };
-        return await compareRun({ ...run, result }, config, baseline, { ...options, thorough, precedents });
+        return await compareRun({ ...run, result }, config, baseline, { ...options, thorough, factorCache });
       } finally {
         tree?.remove();
       }

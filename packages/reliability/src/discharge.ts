@@ -8,6 +8,7 @@ import {
   type Network,
   noiseAt,
   Partition,
+  SHORT_OHMS,
   type System,
   solveDc,
   solveError,
@@ -27,9 +28,6 @@ export interface Discharge {
   /** By row: the voltage that the clamps hold with no discharge. */
   readonly held: Float64Array;
 }
-
-/** As in a powered grid, a resistor this small is a short. */
-const SHORT_OHMS = 1e-9;
 
 /**
  * Keeps what joins the nodes of a net: resistors, and inductors and 0 V sources as shorts. Supplies, loads, leaks between

@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import type { Diagnostic } from "@gridgate/netlist";
 import type { Proposal } from "@gridgate/report";
-import { type Config, loadConfig, Precedents, type Result, type RunOptions, runChecks } from "@gridgate/signoff";
+import { type Config, FactorCache, loadConfig, type Result, type RunOptions, runChecks } from "@gridgate/signoff";
 import { editsOf } from "./edit/edits.ts";
 import { openSources } from "./edit/sources.ts";
 import { FIX_FILES, type Output, requireRoom, writeFix } from "./output.ts";
@@ -21,7 +21,7 @@ export interface Fix {
 export async function fix(configPath: string, out: string, options: RunOptions = {}): Promise<Fix> {
   const config = loadConfig(configPath) as Output["config"];
   requireRoom(out);
-  const searching = { ...options, precedents: new Precedents() };
+  const searching = { ...options, factorCache: new FactorCache() };
   const surveys = [];
   for (const grid of config.grids) surveys.push(await firstSurvey(config, grid, searching));
   const plans: Plan[] = [];

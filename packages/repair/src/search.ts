@@ -42,7 +42,7 @@ const YIELD_MILLISECONDS = 50;
 export async function search(problem: SearchProblem, options: RunOptions): Promise<Searched> {
   const { config, gridConfig, grid, levers } = problem;
   const { signal } = options;
-  const maker = makerFor(gridConfig, options.precedents?.of(gridConfig.name));
+  const maker = makerFor(gridConfig, options.factorCache?.of(gridConfig.name));
   const demands = new Map<string, Demand>();
   const unchanged = new Float64Array(levers.count).fill(1);
   let latest: Searched = { sizes: unchanged, usage: 1, watched: [], survey: problem.first };

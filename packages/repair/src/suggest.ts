@@ -1,6 +1,6 @@
 import { InputError } from "@gridgate/netlist";
 import type { Proposal } from "@gridgate/report";
-import { type Config, type GridResult, Precedents, type RunOptions } from "@gridgate/signoff";
+import { type Config, FactorCache, type GridResult, type RunOptions } from "@gridgate/signoff";
 import { firstSurvey, type Plan, planFix } from "./plan.ts";
 
 const LISTED = 5;
@@ -33,7 +33,7 @@ export async function suggestFixes(
   const end = (): void => ending.abort();
   const timer = setTimeout(end, 1000 * seconds);
   signal?.addEventListener("abort", end);
-  const options = { jobs, signal: ending.signal, precedents: new Precedents() };
+  const options = { jobs, signal: ending.signal, factorCache: new FactorCache() };
   const proposals: Proposal[] = [];
   try {
     for (const { name, verdict, islands, checks } of grids) {

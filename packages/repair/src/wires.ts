@@ -4,7 +4,7 @@ import type { Coordinates } from "@gridgate/signoff";
 import { FLOATING, type Grid, Partition } from "@gridgate/simulation";
 
 /** Below this a resistor stands for a short, and its area would swamp all others. */
-const SHORT_OHMS = 1e-6;
+const LEAST_WIRE_OHMS = 1e-6;
 /** A via's area is not in the netlist. It is taken to be this share of the median wire's. */
 const VIA_SHARE = 0.1;
 
@@ -30,7 +30,9 @@ export function findMetal(grid: Grid, coordinates: Coordinates, layers: readonly
     coordinates.dbu ? grid.circuit.drawing : undefined,
   );
   const conducts = (index: number): boolean =>
-    value[index] > SHORT_OHMS && grid.netOf[a[index]] !== FLOATING && grid.pieceOf[a[index]] === grid.pieceOf[b[index]];
+    value[index] > LEAST_WIRE_OHMS &&
+    grid.netOf[a[index]] !== FLOATING &&
+    grid.pieceOf[a[index]] === grid.pieceOf[b[index]];
   const isWire = kind.map((role, index) => Number(role === WIRE && length[index] > 0 && conducts(index)));
   let area: Float64Array;
   if (isWire.includes(1)) {

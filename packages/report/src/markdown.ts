@@ -25,7 +25,7 @@ const MARKS: Record<Outcome | NodeVerdict | "skipped", string> = {
   undecided: "⚠️",
   error: "🛑",
 };
-const GRAVITY: Record<Outcome, number> = { error: 0, fail: 1, undecided: 2, pass: 3 };
+const VERDICT_RANK: Record<Outcome, number> = { error: 0, fail: 1, undecided: 2, pass: 3 };
 const MAX_ROWS = 10;
 
 interface Section {
@@ -46,7 +46,7 @@ export function markdownReport(
   const sections = result.grids
     .flatMap((grid) => [...gridSection(grid), ...grid.checks.map((check) => checkSection(grid, check))])
     .concat(proposals.map((proposal) => ({ outcome: "fail", text: proposalMarkdown(proposal) })))
-    .sort((a, b) => GRAVITY[a.outcome] - GRAVITY[b.outcome]);
+    .sort((a, b) => VERDICT_RANK[a.outcome] - VERDICT_RANK[b.outcome]);
   const comparison = result.baseline ? regressions(result, code) : "";
   const rule = failOn === "regressions" ? " on regressions" : "";
   const head = `${title(shownOutcome(result, failOn), rule)}${headline(result, code)}\n${paragraph(comparison)}`;

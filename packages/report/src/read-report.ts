@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { namesOf, readText } from "@gridgate/netlist";
 import {
-  GRAVITY,
   InputError,
   inverted,
   METRICS,
@@ -13,6 +12,7 @@ import {
   type Result,
   RULES,
   type StoredTable,
+  VERDICT_RANK,
 } from "@gridgate/signoff";
 import * as z from "zod/mini";
 import { bracketsFile, RESULT_FILE } from "./file-names.ts";
@@ -101,7 +101,7 @@ function parseTable({ text, file }: { text: string; file: string }, total: numbe
     const [, field = "", metricName, low, high, cap, verdict] = ROW.exec(line) ?? [];
     [lower[row], upper[row], limit[row]] = [Number(low), Number(high), Number(cap)];
     const isBracket = lower[row] <= upper[row] + 1e-9 && limit[row] >= 0;
-    if (!isBracket || !METRICS.includes(metricName as Metric) || !Object.hasOwn(GRAVITY, verdict)) {
+    if (!isBracket || !METRICS.includes(metricName as Metric) || !Object.hasOwn(VERDICT_RANK, verdict)) {
       throw damaged("The baseline's table has a row that is not a node's bracket.", file, row + 2);
     }
     const name = nameIn(field);
@@ -112,7 +112,7 @@ function parseTable({ text, file }: { text: string; file: string }, total: numbe
     node[row] = names.length - 1;
     const own = inverted(rule, { lower: lower[row], upper: upper[row], limit: limit[row] });
     [lower[row], upper[row], limit[row]] = [own.lower, own.upper, own.limit];
-    gravity[row] = GRAVITY[verdict as NodeVerdict];
+    gravity[row] = VERDICT_RANK[verdict as NodeVerdict];
   }
   if (names.length !== total) {
     throw damaged(`The baseline's table has ${names.length} nodes, and its ${RESULT_FILE} counts ${total}.`, file);

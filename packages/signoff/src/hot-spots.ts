@@ -4,7 +4,7 @@ import { usage } from "./ranking.ts";
 import type { CheckResult, HotSpot } from "./result.ts";
 import type { BracketTable } from "./run.ts";
 import { describeRow, type Naming, rowFinder } from "./table.ts";
-import { CHANGES, GRAVITY, METRICS, rowVerdict } from "./verdict.ts";
+import { CHANGES, METRICS, rowVerdict, VERDICT_RANK } from "./verdict.ts";
 
 export const LISTED_HOT_SPOTS = 20;
 
@@ -33,7 +33,7 @@ interface Spot {
 export function findHotSpots(naming: Naming, table: BracketTable, change?: Int8Array): HotSpots | undefined {
   const gravity = new Uint8Array(table.count);
   for (let row = 0; row < table.count; row++) {
-    if (table.net[row] !== FLOATING) gravity[row] = GRAVITY[rowVerdict(table, row)];
+    if (table.net[row] !== FLOATING) gravity[row] = VERDICT_RANK[rowVerdict(table, row)];
   }
   if (!gravity.some(Boolean)) return undefined;
 
@@ -124,7 +124,7 @@ function connectParts(
     const part = table.node[row] - circuit.nodes.count;
     if (part < 0 || !gravity[row]) continue;
     for (const node of [parts.a[part], parts.b[part]]) {
-      const key = (node * METRICS.length + table.metric[row]) * (GRAVITY.fail + 1) + gravity[row];
+      const key = (node * METRICS.length + table.metric[row]) * (VERDICT_RANK.fail + 1) + gravity[row];
       if (node !== GROUND) groups.join(row, rowAt.get(key) ?? row);
       rowAt.set(key, row);
     }

@@ -1,5 +1,5 @@
 export { type Diagnostic, InputError } from "@gridgate/netlist";
-export { asRefusal, Precedents } from "@gridgate/simulation";
+export { asRefusal } from "@gridgate/simulation";
 export type { AnalysisInput, Findings } from "./analyses/analysis.ts";
 export * from "./baseline/index.ts";
 export { seriesLeaders } from "./branches/series.ts";

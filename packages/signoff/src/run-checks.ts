@@ -98,7 +98,7 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
     requireMemory = memoryGuard(grid, config);
     // The model of a grid that leaks takes a solve.
     if (grid.leaks.length > 0) requireMemory();
-    model = buildModel(grid, config, session.precedents?.of(name));
+    model = buildModel(grid, config, session.factorCache?.of(name));
   } catch (error) {
     const interrupted = session.signal?.aborted && !(error instanceof InputError);
     const verdict = interrupted ? "undecided" : "error";

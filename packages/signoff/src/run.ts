@@ -1,7 +1,8 @@
 import type { Circuit } from "@gridgate/netlist";
-import type { Precedents } from "@gridgate/simulation";
+import type { FactorCache } from "@gridgate/simulation";
 import type { Coordinates } from "./coordinates.ts";
-import type { Metric, Result } from "./result.ts";
+import type { Metric } from "./metrics.ts";
+import type { Result } from "./result.ts";
 import type { Subjects } from "./subjects.ts";
 
 /** A finished run: the result, and the bulk data behind it that `result.json` leaves out. */
@@ -126,5 +127,5 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
   /** Shared by runs on versions of the same grids, which then make their factors from each other's. */
-  readonly precedents?: Precedents;
+  readonly factorCache?: FactorCache;
 }

@@ -9,7 +9,7 @@ import { LISTED_NODES, topByMetric, usage } from "./ranking.ts";
 import type { Driver, NodeCounts, NodeVerdict, WorstNode } from "./result.ts";
 import type { BracketTable } from "./run.ts";
 import { type Subjects, subjectLocation } from "./subjects.ts";
-import { GRAVITY, METRICS, nodeVerdict, rowVerdict } from "./verdict.ts";
+import { METRICS, nodeVerdict, rowVerdict, VERDICT_RANK } from "./verdict.ts";
 
 export interface Tabulated {
   readonly table: BracketTable;
@@ -85,7 +85,7 @@ export function countNodes(table: BracketTable, solved: number): NodeCounts {
     let worst: NodeVerdict = "pass";
     for (const current = node[row]; row < count && node[row] === current; row++) {
       const verdict = rowVerdict(table, row);
-      if (verdict !== "pass" && GRAVITY[verdict] > GRAVITY[worst]) worst = verdict;
+      if (verdict !== "pass" && VERDICT_RANK[verdict] > VERDICT_RANK[worst]) worst = verdict;
     }
     if (worst === "pass") passed++;
     else if (worst === "fail") failed++;

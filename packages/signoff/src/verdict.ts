@@ -24,7 +24,7 @@ export function rowVerdict({ lower, upper, limit, ceiling }: BracketTable, row: 
   return nodeVerdict(lower[row], upper[row], limit[row], ceiling?.[row]);
 }
 
-export const GRAVITY: Record<NodeVerdict, number> = { pass: 0, waived: 1, undecided: 2, fail: 3 };
+export const VERDICT_RANK: Record<NodeVerdict, number> = { pass: 0, waived: 1, undecided: 2, fail: 3 };
 
 const GRAVEST_FIRST: readonly Outcome[] = ["error", "fail", "undecided"];
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { changeOf } from "../src/baseline/changes.ts";
-import { compareRun, GRAVITY, gateOutcome, runChecks, verdictOf } from "../src/index.ts";
+import { compareRun, gateOutcome, runChecks, VERDICT_RANK, verdictOf } from "../src/index.ts";
 import { compare, versionOf } from "./comparing.ts";
 
 /** Each node hangs on a resistor of its own, so its drop in mV is 10 times its ohms. */
@@ -96,7 +96,7 @@ describe("changes", () => {
       .tuple(millivolts(20), millivolts(4), millivolts(4), millivolts(20))
       .map(([value, below, above, limit]) => {
         const [lower, upper] = [value - below, value + above];
-        return { value, lower, upper, limit, gravity: GRAVITY[verdictOf(lower, upper, limit)] };
+        return { value, lower, upper, limit, gravity: VERDICT_RANK[verdictOf(lower, upper, limit)] };
       });
     const property = fc.property(side, side, (now, past) => {
       const rise = now.value - past.value;
@@ -104,7 +104,7 @@ describe("changes", () => {
         new: now.value > now.limit && past.value <= past.limit,
         worse: rise > 0,
         better: rise < 0,
-        unchanged: Math.abs(rise) <= 2 && past.gravity !== GRAVITY.pass,
+        unchanged: Math.abs(rise) <= 2 && past.gravity !== VERDICT_RANK.pass,
         fixed: past.value > past.limit && now.value <= Math.min(now.limit, past.limit),
         excused: now.value <= now.limit,
         unsettled: true,
@@ -118,7 +118,7 @@ describe("changes", () => {
 
 describe("a value that is known to have moved little", () => {
   const terms = { tolerance: 2, identical: false, easier: false };
-  const side = (lower, upper) => ({ lower, upper, limit: 10, gravity: GRAVITY[verdictOf(lower, upper, 10)] });
+  const side = (lower, upper) => ({ lower, upper, limit: 10, gravity: VERDICT_RANK[verdictOf(lower, upper, 10)] });
 
   test.each([
     ["fails on both sides", side(11, 20), side(10.5, 21), { rise: 2, fall: 2 }, "unchanged"],

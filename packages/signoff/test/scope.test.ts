@@ -92,7 +92,7 @@ describe("the riskiest nodes", () => {
     });
     const proof = planAtDc(input, input.model.budgets, input.claims);
     const estimate = await surveyAtDc(input, proof, input.model.budgets, 1);
-    expect(proof.ledger.solved.filter(Boolean)).toHaveLength(32);
+    expect(proof.brackets.solved.filter(Boolean)).toHaveLength(32);
     const ranked = [...input.claims.node.keys()].sort((one, other) => estimate(other) - estimate(one));
     expect(ranked.slice(0, 2)).toEqual([201, 200]);
   });

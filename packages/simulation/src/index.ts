@@ -1,18 +1,9 @@
 export { Partition } from "@gridgate/netlist";
-export {
-  fitsDirect,
-  hasRoom,
-  LANES,
-  lanesFor,
-  passesPerSolve,
-  simulatorBytes,
-  threadsFor,
-  widthFor,
-} from "./capacity.ts";
-export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./dc.ts";
-export { buildGrid, type Grid, netsOf } from "./grid.ts";
-export { GridInTime } from "./grid-in-time.ts";
-export { buildIterativeSystem, buildIterativeTimeSystem, sharpened } from "./iterative.ts";
+export { buildGrid, type Grid, netsOf } from "./grid/grid.ts";
+export { type Loads, warnOfReversed } from "./grid/loads.ts";
+export { FLOATING, type Net, type Nets } from "./grid/nets.ts";
+export { railIn, terminalOf } from "./grid/rail-names.ts";
+export { SHORT_OHMS } from "./grid/shorts.ts";
 export { memoryOf } from "./krylov/decay.ts";
 export {
   type Horizon,
@@ -27,19 +18,32 @@ export { meanOfSamples, meanOverTime, type Pulse, TAIL, TRIANGLE } from "./krylo
 export { type Instant, PulseResponse } from "./krylov/pulse-response.ts";
 export { type Demand, type Reduction, shortfallOf, withModels } from "./krylov/reduce.ts";
 export type { ReducedModel } from "./krylov/reduced-model.ts";
-export { type Loads, warnOfReversed } from "./loads.ts";
-export { Neighbourhoods } from "./neighbours.ts";
-export { FLOATING, type Net, type Nets } from "./nets.ts";
-export { buildNetwork, FIXED, heldNodes, type Network, SHORT_OHMS } from "./network.ts";
-export { type Patch, Patches, type Swings, swingsOf } from "./patches.ts";
-export { type PinnedGrid, pinInductors } from "./pinned.ts";
-export { COLD, Precedents, type SystemMaker } from "./precedents.ts";
-export { railIn, terminalOf } from "./rail-names.ts";
-export { asRefusal } from "./refusals.ts";
-export { currentError, responseError, roundingOf, solveError } from "./residuals.ts";
-export { type Rewiring, rewiringBetween } from "./rewiring.ts";
-export { effectiveResistances, type Observation, type Sensitivities, sensitivities } from "./sensitivity.ts";
-export { Simulator } from "./simulator.ts";
+export { COLD, Precedents, type SystemMaker } from "./reuse/factor-cache.ts";
+export { type Rewiring, rewiringBetween } from "./reuse/rewiring.ts";
+export { Neighbourhoods } from "./screening/neighbours.ts";
+export { type Patch, Patches, type Swings, swingsOf } from "./screening/patches.ts";
+export {
+  effectiveResistances,
+  type Observation,
+  type Sensitivities,
+  sensitivities,
+} from "./sensitivity/sensitivity.ts";
+export {
+  fitsDirect,
+  hasRoom,
+  LANES,
+  lanesFor,
+  passesPerSolve,
+  simulatorBytes,
+  threadsFor,
+  widthFor,
+} from "./system/capacity.ts";
+export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./system/dc.ts";
+export { buildIterativeSystem, buildIterativeTimeSystem, sharpened } from "./system/iterative.ts";
+export { buildNetwork, FIXED, heldNodes, type Network } from "./system/network.ts";
+export { asRefusal } from "./system/refusals.ts";
+export { currentError, responseError, roundingOf, solveError } from "./system/residuals.ts";
+export { Simulator } from "./system/simulator.ts";
 export {
   buildDcSystem,
   buildRlcNetwork,
@@ -47,8 +51,18 @@ export {
   type RlcNetwork,
   type System,
   type TimeSystem,
-} from "./system.ts";
-export { addCurrents, addGross, addLanes, noiseAt, readAcross, type Terminals, terminalsOf } from "./terminals.ts";
+} from "./system/system.ts";
+export {
+  addCurrents,
+  addGross,
+  addLanes,
+  noiseAt,
+  readAcross,
+  type Terminals,
+  terminalsOf,
+} from "./system/terminals.ts";
+export { GridInTime } from "./time/grid-in-time.ts";
+export { type PinnedGrid, pinInductors } from "./time/pinned.ts";
 export { FixedSteps, fixedTimeScale, SampledTransient } from "./transient/fixed-steps.ts";
 export type { Tolerances } from "./transient/gauge.ts";
 export { type Measure, Meter, sampleOf, samplesIn } from "./transient/meter.ts";

@@ -16,8 +16,8 @@ import {
   terminalsOf,
   withModels,
 } from "../src/index.ts";
-import { mostResistance } from "../src/iterative.ts";
 import { absoluteIntegral } from "../src/krylov/exponentials.ts";
+import { mostResistance } from "../src/system/iterative.ts";
 import { gridOf, inTime } from "./support.ts";
 
 const STEP = 10e-12;

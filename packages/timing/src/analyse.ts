@@ -1,9 +1,9 @@
 import type { Polytope } from "@gridgate/bounds";
 import { type Location, quoted } from "@gridgate/netlist";
 import { type GridInTime, roundingOf, type System, type Terminals } from "@gridgate/simulation";
+import { type Endpoint, EndpointBrackets, slopeSize } from "./endpoint-brackets.ts";
 import { boundArcs, type Envelope, type Ranges } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
-import { type Endpoint, Ledger, slopeSize } from "./ledger.ts";
 import { RailsAtDc } from "./rails-at-dc.ts";
 import { RailsInTime } from "./rails-in-time.ts";
 import { type NodeBounds, rangesOf } from "./ranges.ts";
@@ -39,7 +39,7 @@ export interface Study {
   readonly graph: Graph;
   readonly nominal: Timing;
   readonly mismatch: Mismatch;
-  readonly ledger: Ledger;
+  readonly brackets: EndpointBrackets;
   ranges?: Ranges;
   envelope?: Envelope;
   supply?: Supply;
@@ -51,19 +51,19 @@ export function startStudy(graph: Graph, endpoints: readonly Endpoint[]): Study 
   const rails = quietRails(graph);
   const nominal = timeGraph(graph, rails);
   const mismatch = estimateMismatch(graph, nominal);
-  return { graph, nominal, mismatch, ledger: new Ledger(graph, endpoints, mismatch, rails, nominal) };
+  return { graph, nominal, mismatch, brackets: new EndpointBrackets(graph, endpoints, mismatch, rails, nominal) };
 }
 
 /** By endpoint: its delay if every cell on the way had its worst rails at once. No currents make it longer. */
-export function longestDelays({ graph, mismatch, ledger }: Study, bounds: NodeBounds): number[] {
+export function longestDelays({ graph, mismatch, brackets }: Study, bounds: NodeBounds): number[] {
   const { most } = boundArcs(graph, rangesOf(graph, bounds), mismatch);
   const sums = longestSums(graph, (arc) => most[arc]);
-  return ledger.endpoints.map(({ ends }) => ends.reduce((longest, end) => Math.max(longest, sums[end]), 0));
+  return brackets.endpoints.map(({ ends }) => ends.reduce((longest, end) => Math.max(longest, sums[end]), 0));
 }
 
 /** Brackets each endpoint's delay over all currents within the budgets. */
 export async function narrowStudy(study: Study, conditions: Conditions): Promise<void> {
-  const { graph, ledger } = study;
+  const { graph, brackets } = study;
   const { polytope, loads, grid, bounds, checkpoint } = conditions;
   study.ranges = rangesOf(graph, bounds);
   const envelope = boundArcs(graph, study.ranges, study.mismatch);
@@ -81,8 +81,8 @@ export async function narrowStudy(study: Study, conditions: Conditions): Promise
     : new RailsInTime(graph, window, grid, conditions.tolerance / perVolt, checkpoint);
   study.supply = new Supply(window, model, checkpoint);
   const highest = graph.volts[graph.volts.length - 1];
-  ledger.allow(model.error + highest * roundingOf(isDc ? grid : grid.grid.system), envelope);
-  const search = new Search(graph, envelope, study.supply, ledger, conditions);
+  brackets.allow(model.error + highest * roundingOf(isDc ? grid : grid.grid.system), envelope);
+  const search = new Search(graph, envelope, study.supply, brackets, conditions);
   await search.run();
   study.lingering = search.lingering;
 }

@@ -25,16 +25,16 @@ export interface Explanation {
   readonly path: readonly PathStep[];
 }
 
-export function explain({ graph, nominal, mismatch, ledger, ranges }: Study): Explanation | undefined {
+export function explain({ graph, nominal, mismatch, brackets, ranges }: Study): Explanation | undefined {
   if (!ranges) return undefined;
   const { drop, bounce } = ranges.high;
   const loss = drop.reduce((most, volts, vertex) => Math.max(most, volts + bounce[vertex]), 0);
   const flat = drop.map((_, vertex) => Math.min(loss, Math.max(0, swingOf(graph, vertex) - 0.99 * graph.volts[0])));
   const low = timeGraph(graph, { drop: flat, bounce: new Float64Array(flat.length) });
   const latest = (arrival: Float64Array): number =>
-    ledger.endpoints.flatMap(({ ends }) => ends).reduce((most, end) => Math.max(most, arrival[end]), -Infinity);
+    brackets.endpoints.flatMap(({ ends }) => ends).reduce((most, end) => Math.max(most, arrival[end]), -Infinity);
 
-  const { end, rails, timing } = ledger.worst;
+  const { end, rails, timing } = brackets.worst;
   const arcs = pathTo(graph, timing, end);
   const path = arcs.map((arc): PathStep => {
     const [from, to] = [graph.from[arc], graph.to[arc]];
@@ -52,8 +52,8 @@ export function explain({ graph, nominal, mismatch, ledger, ranges }: Study): Ex
 }
 
 /** By slot: an estimate, from the planes, of the seconds that its current in the witness adds to the critical path. */
-export async function costBySlot({ graph, ledger, envelope, supply }: Study): Promise<Float64Array | undefined> {
-  const { end, timing, currents } = ledger.worst;
+export async function costBySlot({ graph, brackets, envelope, supply }: Study): Promise<Float64Array | undefined> {
+  const { end, timing, currents } = brackets.worst;
   if (!currents || !envelope || !supply) return undefined;
   const [{ byLag: weights }] = await supply.weigh([pathTo(graph, timing, end)], envelope.slopes);
   const costs = new Float64Array(currents[0].length);

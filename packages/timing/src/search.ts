@@ -1,7 +1,7 @@
 import TinyQueue from "tinyqueue";
+import type { EndpointBrackets } from "./endpoint-brackets.ts";
 import type { Envelope } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
-import type { Ledger } from "./ledger.ts";
 import { latestEnd, longestSums, pathTo } from "./sta.ts";
 import type { ByLag, Supply } from "./supply.ts";
 
@@ -48,7 +48,7 @@ export class Search {
   private readonly graph: Graph;
   private readonly envelope: Envelope;
   private readonly supply: Supply;
-  private readonly ledger: Ledger;
+  private readonly brackets: EndpointBrackets;
   private readonly aim: Aim;
   private readonly head: Float64Array;
   private readonly queue = new TinyQueue<Suffix>([], (a, b) => b.key - a.key);
@@ -60,24 +60,24 @@ export class Search {
   private worstShare = -Infinity;
   private solves = 0;
 
-  constructor(graph: Graph, envelope: Envelope, supply: Supply, ledger: Ledger, aim: Aim) {
+  constructor(graph: Graph, envelope: Envelope, supply: Supply, brackets: EndpointBrackets, aim: Aim) {
     this.graph = graph;
     this.envelope = envelope;
     this.supply = supply;
-    this.ledger = ledger;
+    this.brackets = brackets;
     this.aim = aim;
     this.head = longestSums(graph, (arc) => envelope.most[arc]);
-    this.closed = new Float64Array(ledger.endpoints.length).fill(-Infinity);
+    this.closed = new Float64Array(brackets.endpoints.length).fill(-Infinity);
     this.whole = this.closed.slice();
-    for (const [endpoint, { ends }] of ledger.endpoints.entries()) {
-      const bound = ledger.allowance[endpoint];
+    for (const [endpoint, { ends }] of brackets.endpoints.entries()) {
+      const bound = brackets.allowance[endpoint];
       for (const vertex of ends) {
         this.queue.push({ endpoint, vertex, arc: -1, bound, key: bound + this.head[vertex], isSolved: true });
       }
     }
   }
 
-  /** Leaves the ledger's upper ends proved, also when a checkpoint throws. */
+  /** Leaves the brackets's upper ends proved, also when a checkpoint throws. */
   async run(): Promise<void> {
     try {
       await this.climb();
@@ -87,7 +87,7 @@ export class Search {
         if (this.solves >= this.allowedSolves()) break;
       }
     } finally {
-      const { upper, lower } = this.ledger;
+      const { upper, lower } = this.brackets;
       for (const suffix of [...this.queue.data, ...this.batch]) this.close(suffix);
       for (const [endpoint, key] of this.closed.entries()) upper[endpoint] = Math.max(key, lower[endpoint]);
     }
@@ -95,22 +95,22 @@ export class Search {
 
   /** A first lower bound: the critical path's worst currents, then those of the path that they make critical. */
   private async climb(): Promise<void> {
-    const { ledger, supply } = this;
+    const { brackets, supply } = this;
     const tried = new Set<string>();
     for (let round = 0; round < CLIMBS; round++) {
-      const { endpoint, timing } = ledger.worst;
-      const arcs = pathTo(this.graph, timing, latestEnd(ledger.endpoints[endpoint].ends, timing));
+      const { endpoint, timing } = brackets.worst;
+      const arcs = pathTo(this.graph, timing, latestEnd(brackets.endpoints[endpoint].ends, timing));
       if (tried.has(arcs.join())) break;
       tried.add(arcs.join());
       const [{ byLag }] = await supply.weigh([arcs], this.envelope.slopes);
       if (round === 0) this.lingering = lateShare(supply.worthByLag(byLag, this.aim.tolerance / 8));
       await this.replay((await supply.maximise(byLag, this.aim.tolerance / 8)).currents());
-      ledger.solved[endpoint] = 1;
+      brackets.solved[endpoint] = 1;
     }
   }
 
   private allowedSolves(): number {
-    const { endpoints, lower } = this.ledger;
+    const { endpoints, lower } = this.brackets;
     const hasFailed = endpoints.some(({ limit }, endpoint) => lower[endpoint] > limit);
     const mayPass = endpoints.every(({ limit }, endpoint) => this.whole[endpoint] <= limit);
     const isOpen = ({ key, endpoint }: Suffix): boolean => key > endpoints[endpoint].limit;
@@ -121,9 +121,9 @@ export class Search {
 
   /** A key up to this can change neither the endpoint's verdict nor, by more than the tolerance, a bracket that is wanted. */
   private enough(endpoint: number): number {
-    const { limit } = this.ledger.endpoints[endpoint];
+    const { limit } = this.brackets.endpoints[endpoint];
     const { tolerance, refinesAll } = this.aim;
-    const [lower, whole] = [this.ledger.lower[endpoint], this.whole[endpoint]];
+    const [lower, whole] = [this.brackets.lower[endpoint], this.whole[endpoint]];
     const forVerdict = lower > limit ? Infinity : limit;
     const forWidth = refinesAll ? lower + tolerance : this.worstShare * limit;
     return Math.max(whole, Math.min(forVerdict, forWidth));
@@ -159,14 +159,14 @@ export class Search {
   }
 
   private async solveBatch(): Promise<void> {
-    const { graph, supply, ledger, envelope } = this;
+    const { graph, supply, brackets, envelope } = this;
     const tolerance = this.aim.tolerance / 8;
     const paths = this.batch.map(arcsOf);
     const weights = await supply.weigh(paths, envelope.slopes);
     for (const [lane, suffix] of this.batch.entries()) {
       const { endpoint, vertex } = suffix;
       const { byLag, error } = weights[lane];
-      const base = paths[lane].reduce((sum, arc) => sum + envelope.base[arc], ledger.allowance[endpoint] + error);
+      const base = paths[lane].reduce((sum, arc) => sum + envelope.base[arc], brackets.allowance[endpoint] + error);
       const narrow = (added: number): void => {
         suffix.bound = Math.min(suffix.bound, base + added);
         suffix.key = suffix.bound + this.head[vertex];
@@ -174,7 +174,7 @@ export class Search {
       const isWhole = graph.first[vertex] === graph.first[vertex + 1];
       narrow(supply.worthByLag(byLag, tolerance).reduce((sum, worth) => sum + worth, 0));
       suffix.isSolved = true;
-      ledger.solved[endpoint] = 1;
+      brackets.solved[endpoint] = 1;
       this.solves++;
       const enough = this.enough(endpoint);
       if (suffix.key <= enough || (!isWhole && supply.isGreedy)) continue;
@@ -192,10 +192,10 @@ export class Search {
   }
 
   private async replay(currents: ByLag | undefined): Promise<void> {
-    const { ledger } = this;
-    if (currents) ledger.take(currents, await this.supply.model.replay(currents));
-    for (const [endpoint, { limit }] of ledger.endpoints.entries()) {
-      const settled = Math.max(ledger.lower[endpoint] + this.aim.tolerance, this.whole[endpoint]);
+    const { brackets } = this;
+    if (currents) brackets.take(currents, await this.supply.model.replay(currents));
+    for (const [endpoint, { limit }] of brackets.endpoints.entries()) {
+      const settled = Math.max(brackets.lower[endpoint] + this.aim.tolerance, this.whole[endpoint]);
       this.worstShare = Math.max(this.worstShare, settled / limit);
     }
   }

@@ -86,7 +86,7 @@ test.each([false, true])("the search equals brute force on random circuits (excl
       expect(byTables(railsAt(graph, grid, system, inside))).toBeLessThanOrEqual(study.upper);
     }
     const witness = Array(TAPS).fill(0);
-    for (const [slot, load] of study.polytope.load.entries()) witness[load] = study.ledger.worst.currents[0][slot];
+    for (const [slot, load] of study.polytope.load.entries()) witness[load] = study.brackets.worst.currents[0][slot];
     expect(witness.reduce((sum, amperes) => sum + amperes)).toBeLessThan(0.02 + 1e-12);
     expect(byTables(railsAt(graph, grid, system, witness)) / study.lower).toBeCloseTo(1, 7);
   }
@@ -144,7 +144,7 @@ test("mismatch makes alternating rails the slowest for a chain of inverters", as
   const gates = [0, 1, 2, 3, 4, 5].map((k) => `n${k + 1} = NOT(n${k})`).join("\n");
   const graph = graphOf(`INPUT(n0)\nOUTPUT(n6)\n${gates}`, (name) => grid.tap(name[1] % 2));
   const study = await studyOf(graph, grid, budgetsOf(grid));
-  expect([...study.ledger.worst.currents[0]].sort()).toEqual([0, 0.01]);
+  expect([...study.brackets.worst.currents[0]].sort()).toEqual([0, 0.01]);
   expect(study.lower).toBeGreaterThan(explain(study).allLow);
   expect(explain(study).mismatch).toBeGreaterThan(0);
 });
@@ -185,7 +185,7 @@ test.each([1, 0.4])("on a ringing grid no waveform beats the bound, at a duty of
     const rails = { drop: railAt("supply").map((volts) => -volts), bounce: railAt("ground") };
     return latest(graph, timeGraph(graph, rails, study.mismatch));
   };
-  const witness = study.ledger.worst.currents;
+  const witness = study.brackets.worst.currents;
   const reached = await replay(witness);
   expect(reached).toBeGreaterThanOrEqual(study.lower);
   expect(reached).toBeLessThanOrEqual(study.upper);

@@ -149,5 +149,5 @@ export async function studyOf(graph, grid, budgets, { time, checkpoint = async (
     tolerance: time ? 1e-13 : 1e-18,
     refinesAll: true,
   }).catch((error) => (error === "stop" ? true : Promise.reject(error)));
-  return { ...study, polytope, stopped, lower: study.ledger.lower[0], upper: study.ledger.upper[0] };
+  return { ...study, polytope, stopped, lower: study.brackets.lower[0], upper: study.brackets.upper[0] };
 }

@@ -2,9 +2,9 @@ import {
   type BracketTable,
   type CheckDetail,
   type CheckResult,
-  GRAVITY,
   type GridResult,
   rowVerdict,
+  VERDICT_RANK,
 } from "@gridgate/signoff";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { coverage } from "../summary.ts";
@@ -56,6 +56,6 @@ function nodeCards({ grid, check, detail }: CheckEntry, budget: number): Content
 /** By row: an index into `VERDICTS`. */
 function verdictsOf(table: BracketTable): Uint8Array {
   const verdicts = new Uint8Array(table.count);
-  for (let row = 0; row < table.count; row++) verdicts[row] = GRAVITY[rowVerdict(table, row)];
+  for (let row = 0; row < table.count; row++) verdicts[row] = VERDICT_RANK[rowVerdict(table, row)];
   return verdicts;
 }

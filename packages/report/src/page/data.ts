@@ -1,9 +1,9 @@
 /** What the writer of the HTML report hands to its script. Both sides load this file. */
-import { GRAVITY, type Metric, type NodeVerdict } from "@gridgate/signoff";
+import { type Metric, type NodeVerdict, VERDICT_RANK } from "@gridgate/signoff";
 
-/** By `GRAVITY`. */
+/** By `VERDICT_RANK`. */
 export const VERDICTS: readonly NodeVerdict[] = ["pass", "waived", "undecided", "fail"];
-export const { pass: PASS, waived: WAIVED, fail: FAIL } = GRAVITY;
+export const { pass: PASS, waived: WAIVED, fail: FAIL } = VERDICT_RANK;
 
 /** A bracket wider than this share of its limit is shown as only a bound. */
 export const TIGHT_SHARE = 0.025;

@@ -1,6 +1,6 @@
 import { type Budgets, buildPolytope } from "@gridgate/bounds";
 import { currentError, dcNoise, responseError, terminalsOf } from "@gridgate/simulation";
-import { type Scaled, scaledLedger } from "../branches/scaling.ts";
+import { type Scaled, scaledBrackets } from "../branches/scaling.ts";
 import type { Claims } from "../claims.ts";
 import type { Plan } from "../proof/prover.ts";
 import { unpinned } from "../proof/screening.ts";
@@ -23,7 +23,7 @@ export function planAtDc(input: AnalysisInput, budgets: Budgets, claims: Claims)
   const polytope = buildPolytope(budgets);
   const loads = terminalsOf(system, model.grid.loads, polytope.load);
   const error = { volts: responseError(system, loads, polytope.peak), amperes: currentError(system, polytope.peak) };
-  const { ledger, restore } = scaledLedger(input, claims, system.rowOf, peakNoise, error);
+  const { brackets, restore } = scaledBrackets(input, claims, system.rowOf, peakNoise, error);
   const plan: Plan = {
     task: {
       system,
@@ -32,12 +32,12 @@ export function planAtDc(input: AnalysisInput, budgets: Budgets, claims: Claims)
       allowance: error.volts,
       tolerance: check.tolerance,
       screen: system,
-      probes: terminalsOf(system, ledger.probes),
+      probes: terminalsOf(system, brackets.probes),
     },
     isWhole: true,
     seen: { error: 0, earlier: [] },
     pinned: unpinned(model.grid, system),
-    estimate: (claim) => ledger.upper[claim],
+    estimate: (claim) => brackets.upper[claim],
   };
-  return { plan, ledger, restore };
+  return { plan, brackets, restore };
 }

@@ -19,7 +19,7 @@ import type { Model } from "../model.ts";
 import { matchPatterns } from "../patterns.ts";
 import { type Errand, errands, wantedProbes } from "../proof/agenda.ts";
 import { inParts } from "../proof/batch.ts";
-import { Ledger } from "../proof/ledger.ts";
+import { ClaimBrackets } from "../proof/ledger.ts";
 import { sideOf, widen } from "../proof/task.ts";
 import { needsRanking, rankingValues, usage, worstClaims } from "../ranking.ts";
 import { checkpoint, untilStopped } from "../stop.ts";
@@ -47,31 +47,31 @@ export async function analyseLeakage(input: AnalysisInput): Promise<Findings> {
   const system = model.dc();
   const noise = new LeakageNoise(system, terminalsOf(system, model.grid.loads), leakage);
   const ranks = needsRanking(input.claims, check);
-  let ledger = new Ledger(ranks ? input.claims : input.select(() => 0), system.rowOf);
+  let brackets = new ClaimBrackets(ranks ? input.claims : input.select(() => 0), system.rowOf);
   const stopped = await untilStopped(async () => {
     if (ranks) {
-      await narrow({ ...input, check: { ...check, refine: "verdict" } }, noise, ledger, RANKING_WORK);
+      await narrow({ ...input, check: { ...check, refine: "verdict" } }, noise, brackets, RANKING_WORK);
       const atMean = dcNoise(model.grid, system, leakage.mean);
       const estimate = rankingValues(
         input.claims,
-        ledger,
+        brackets,
         (claim) => claimNoise(input.claims, claim, system, atMean),
         false,
       );
-      ledger = new Ledger(input.select(estimate), system.rowOf);
+      brackets = new ClaimBrackets(input.select(estimate), system.rowOf);
     }
-    await narrow(input, noise, ledger, Infinity);
+    await narrow(input, noise, brackets, Infinity);
   });
 
-  const pairs = pairsOf(ledger.claims, system);
-  const { claims, lower, upper } = ledger;
+  const pairs = pairsOf(brackets.claims, system);
+  const { claims, lower, upper } = brackets;
   const evidence = (stopped ? [] : worstClaims(claims, lower)).map((claim): Evidence => {
     const { currents, shares } = noise.typicalDie(pairs.from[claim], pairs.to[claim]);
     const volts = shares.reduce((sum, share) => sum + share, 0);
     const witness = witnessFor(model, claims, claim, volts, drivenCircuit(model.grid, { value: currents }));
     return { claim, witness, drivers: driversOf(model, shares) };
   });
-  const solved = Uint8Array.from(ledger.probeOf, (probe) => ledger.solved[probe]);
+  const solved = Uint8Array.from(brackets.probeOf, (probe) => brackets.solved[probe]);
   return { claims, lower, upper, solved, evidence, diagnostics: [], ...(stopped && { stopped }) };
 }
 
@@ -111,9 +111,9 @@ function pairsOf({ node, reference, sign }: Claims, { rowOf }: System): Terminal
  * Solves the riskiest open probes in rounds, and screens with more sets whenever that is the cheaper way on. No round
  * starts after `most` operations.
  */
-async function narrow(input: AnalysisInput, noise: LeakageNoise, ledger: Ledger, most: number): Promise<void> {
+async function narrow(input: AnalysisInput, noise: LeakageNoise, brackets: ClaimBrackets, most: number): Promise<void> {
   const { model, check, stop, progress } = input;
-  const { claims, upper } = ledger;
+  const { claims, upper } = brackets;
   const system = model.dc();
   const pairs = pairsOf(claims, system);
   const screen = (sets: number): Promise<void> =>
@@ -121,7 +121,7 @@ async function narrow(input: AnalysisInput, noise: LeakageNoise, ledger: Ledger,
       pairs,
       sets,
       () => checkpoint(stop),
-      (claim, bracket) => ledger.narrow(claim, widen(bracket, 0, system)),
+      (claim, bracket) => brackets.narrow(claim, widen(bracket, 0, system)),
     );
   progress("screening", 0, 0);
   await screen(1);
@@ -130,10 +130,12 @@ async function narrow(input: AnalysisInput, noise: LeakageNoise, ledger: Ledger,
     passesPerSolve(system) * (system.factor.entries + 8 * system.factor.size) + 15 * model.grid.loads.count;
   const spent = new Map<Errand["name"], number>();
   for (let solved = 0, sets = FIRST_SETS, total = 0; total * workPerSolve < most; ) {
-    const open = errands(ledger, check, true).filter(({ name, work }) => (spent.get(name) ?? 0) * workPerSolve < work);
+    const open = errands(brackets, check, true).filter(
+      ({ name, work }) => (spent.get(name) ?? 0) * workPerSolve < work,
+    );
     let ranked: Int32Array = new Int32Array(0);
     const errand = open.find(({ wants }) => {
-      ranked = wantedProbes(ledger, wants, (claim) => usage(upper[claim], claims.limit[claim]));
+      ranked = wantedProbes(brackets, wants, (claim) => usage(upper[claim], claims.limit[claim]));
       return ranked.length > 0;
     });
     if (!errand) return;
@@ -145,7 +147,7 @@ async function narrow(input: AnalysisInput, noise: LeakageNoise, ledger: Ledger,
       sets *= 4;
     } else {
       const round = [...ranked.subarray(0, Math.min(LARGEST_ROUND, 2 * LANES + solved))];
-      await settle(input, noise, ledger, round);
+      await settle(input, noise, brackets, round);
       solves = round.length;
       solved += solves;
     }
@@ -157,20 +159,20 @@ async function narrow(input: AnalysisInput, noise: LeakageNoise, ledger: Ledger,
 async function settle(
   { model, stop }: AnalysisInput,
   noise: LeakageNoise,
-  ledger: Ledger,
+  brackets: ClaimBrackets,
   probes: number[],
 ): Promise<void> {
   const system = model.dc();
-  const netOf = (probe: number): number => model.grid.netOf[ledger.probes.to[probe]];
+  const netOf = (probe: number): number => model.grid.netOf[brackets.probes.to[probe]];
   // The solver skips a net that no lane of a block touches.
   probes.sort((a, b) => netOf(a) - netOf(b) || a - b);
   for (const block of inParts(probes, lanesFor(system))) {
     await checkpoint(stop);
-    const percentiles = noise.settle(terminalsOf(system, ledger.probes, Int32Array.from(block)));
+    const percentiles = noise.settle(terminalsOf(system, brackets.probes, Int32Array.from(block)));
     for (const [lane, probe] of block.entries()) {
-      ledger.solved[probe] = 1;
-      for (const claim of ledger.claimsOf(probe)) {
-        ledger.narrow(claim, widen(percentiles[lane][sideOf(ledger.claims.sign[claim])], 0, system));
+      brackets.solved[probe] = 1;
+      for (const claim of brackets.claimsOf(probe)) {
+        brackets.narrow(claim, widen(percentiles[lane][sideOf(brackets.claims.sign[claim])], 0, system));
       }
     }
   }

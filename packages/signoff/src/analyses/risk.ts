@@ -21,7 +21,7 @@ class WorkSpent extends Error {}
  */
 export async function surveyAtDc(
   input: AnalysisInput,
-  { plan, ledger, restore }: DcProof,
+  { plan, brackets, restore }: DcProof,
   budgets: Budgets,
   work: number = RANKING_WORK,
 ): Promise<(claim: number) => number> {
@@ -36,21 +36,21 @@ export async function surveyAtDc(
     },
   };
   let ended = true;
-  await prove({ ...input, pool: limited, check: { ...check, refine: "verdict" } }, plan, ledger).catch((error) => {
+  await prove({ ...input, pool: limited, check: { ...check, refine: "verdict" } }, plan, brackets).catch((error) => {
     if (!(error instanceof WorkSpent)) throw error;
     ended = false;
   });
   const { system } = plan.task;
   const even = dcNoise(model.grid, system, evenCurrents(budgets));
-  const brackets = restore({
-    claims: ledger.claims,
-    lower: ledger.lower,
-    upper: ledger.upper,
+  const guessed = restore({
+    claims: brackets.claims,
+    lower: brackets.lower,
+    upper: brackets.upper,
     evidence: [],
     diagnostics: [],
   });
   const guess = (claim: number): number => claimValue(claims, claim, claimNoise(claims, claim, system, even));
-  return rankingValues(claims, brackets, guess, ended);
+  return rankingValues(claims, guessed, guess, ended);
 }
 
 /** Currents that all start together and keep to the groups, the duties and the averages. */

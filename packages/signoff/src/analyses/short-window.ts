@@ -4,7 +4,7 @@ import { type Diagnostic, nameAt } from "@gridgate/netlist";
 import { isBranch } from "../claims.ts";
 import { METRICS, measured, RULES } from "../metrics.ts";
 import { standings } from "../proof/agenda.ts";
-import type { Ledger } from "../proof/ledger.ts";
+import type { ClaimBrackets } from "../proof/ledger.ts";
 import { usage, worstClaims } from "../ranking.ts";
 import type { AnalysisInput, Findings } from "./analysis.ts";
 import { proveAtDc } from "./vectorless-dc.ts";
@@ -15,8 +15,8 @@ const NOTICEABLE = 0.02;
 const NEGLIGIBLE = 1e-6;
 
 /** `earlier` is by metric: the most that a solved claim would gain from a longer window, as a share of its limit. */
-export function isLingering(ledger: Ledger, earlier: readonly number[]): boolean {
-  const { worst } = standings(ledger);
+export function isLingering(brackets: ClaimBrackets, earlier: readonly number[]): boolean {
+  const { worst } = standings(brackets);
   const margin = (metric: number): number => (worst[metric] <= 1 ? 1 - worst[metric] : Infinity);
   return earlier.some((share, metric) => share > Math.min(NOTICEABLE * worst[metric], margin(metric)) + NEGLIGIBLE);
 }

@@ -26,7 +26,7 @@ export async function proveAtDc(
   // A check that is stopped while it ranks keeps every claim, with what is known of each by then.
   const stopped = await untilStopped(async () => {
     if (ranks) proof = planAtDc(input, budgets, input.select(await surveyAtDc(input, proof, budgets)));
-    await prove(input, proof.plan, proof.ledger);
+    await prove(input, proof.plan, proof.brackets);
   });
-  return proof.restore(await conclude(input, proof.plan, proof.ledger, stopped, diagnostics));
+  return proof.restore(await conclude(input, proof.plan, proof.brackets, stopped, diagnostics));
 }

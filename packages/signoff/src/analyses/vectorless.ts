@@ -15,12 +15,12 @@ import {
   type TimeSystem,
   terminalsOf,
 } from "@gridgate/simulation";
-import { scaledLedger } from "../branches/scaling.ts";
+import { scaledBrackets } from "../branches/scaling.ts";
 import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../claims.ts";
 import { millivolts } from "../config/quantities.ts";
 import { hasFailed } from "../proof/agenda.ts";
 import { conclude } from "../proof/conclude.ts";
-import type { Ledger } from "../proof/ledger.ts";
+import type { ClaimBrackets } from "../proof/ledger.ts";
 import { type Plan, prove, solveRound } from "../proof/prover.ts";
 import type { Task } from "../proof/task.ts";
 import { needsRanking, topByMetric } from "../ranking.ts";
@@ -68,15 +68,15 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
   input.progress("factoring", 0, 0);
   const grid = model.inTime(step);
   const { system } = grid;
-  let { ledger, restore } = scaledLedger(input, input.claims, system.rowOf, () => Infinity);
+  let { brackets, restore } = scaledBrackets(input, input.claims, system.rowOf, () => Infinity);
   const plans: Plan[] = [];
   const stopped = await untilStopped(async () => {
     const trial = trialLoads(input);
     const noise = await estimateNoise(input, trial, system, steps);
     const excess = needsRanking(input.claims, check) ? await gatheringExcess(input) : () => 0;
     const claims = input.select((claim) => claimValue(input.claims, claim, noise(input.claims, claim)) + excess(claim));
-    ({ ledger, restore } = scaledLedger(input, claims, system.rowOf, (claim) => noise(claims, claim)));
-    const estimates = claims.limit.map((_, claim) => gainOf(ledger.claims, claim) * noise(claims, claim));
+    ({ brackets, restore } = scaledBrackets(input, claims, system.rowOf, (claim) => noise(claims, claim)));
+    const estimates = claims.limit.map((_, claim) => gainOf(brackets.claims, claim) * noise(claims, claim));
     const { peak } = model.budgets;
     // The worst case gathers the budgets where they count, so it is nearer to what all peaks at once would cause.
     const gathered = sumOf(peak) / sumOf(trial.amperes);
@@ -89,7 +89,7 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
       loads: terminalsOf(system, model.grid.loads, polytope.load),
       tolerance: check.tolerance,
       allowance: 0,
-      probes: terminalsOf(system, ledger.probes),
+      probes: terminalsOf(system, brackets.probes),
     };
     const planOver = (length: number, memory: number, pinned?: Plan["pinned"]): Plan => {
       const taskOf = (plan: KrylovPlan): Task => ({
@@ -115,18 +115,18 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
 
     // Currents that fit a shorter window fit this one too, if they start later.
     for (const length of check.measure === "mean" ? [] : SHORT_WINDOWS) {
-      if (TIMES_AS_LONG * length > steps || hasFailed(ledger)) break;
+      if (TIMES_AS_LONG * length > steps || hasFailed(brackets)) break;
       input.progress("trying a short window", 0, 0);
-      await tryRiskiest(input, planOver(length, length), ledger, estimates);
+      await tryRiskiest(input, planOver(length, length), brackets, estimates);
     }
     const memory = steady ? await memoryOf(grid, model.roughDc(), step, () => checkpoint(stop)) : steps;
-    if (memory === Infinity) return prove(input, planOver(UNBOUNDED_STEPS, UNBOUNDED_STEPS), ledger);
-    const probes = ledger.solved.length;
+    if (memory === Infinity) return prove(input, planOver(UNBOUNDED_STEPS, UNBOUNDED_STEPS), brackets);
+    const probes = brackets.solved.length;
     const screens = check.refine === "verdict" && probes > 2 * LANES;
     await prove(
       input,
       planOver(steps, memory, screens ? pinInductors(model.rlc(), model.dcOf, probes / 4) : undefined),
-      ledger,
+      brackets,
     );
   });
   const last = plans.at(-1);
@@ -136,17 +136,22 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
   ];
   // A stop leaves the lower ends of the last plan that got an answer.
   const answered = plans.findLast(({ seen }) => seen.order !== undefined);
-  const findings = restore(await conclude(input, answered, ledger, stopped, diagnostics));
-  return { ...findings, lingers: last?.isWhole === true && isLingering(ledger, last.seen.earlier) };
+  const findings = restore(await conclude(input, answered, brackets, stopped, diagnostics));
+  return { ...findings, lingers: last?.isWhole === true && isLingering(brackets, last.seen.earlier) };
 }
 
 /** Raises the lower end of each metric's likeliest worst claim. */
-async function tryRiskiest(input: AnalysisInput, plan: Plan, ledger: Ledger, estimates: Float64Array): Promise<void> {
+async function tryRiskiest(
+  input: AnalysisInput,
+  plan: Plan,
+  brackets: ClaimBrackets,
+  estimates: Float64Array,
+): Promise<void> {
   const probes = new Set(
-    topByMetric(ledger.claims, estimates, 1).flatMap((top) => top.map((claim) => ledger.probeOf[claim])),
+    topByMetric(brackets.claims, estimates, 1).flatMap((top) => top.map((claim) => brackets.probeOf[claim])),
   );
-  await solveRound(input, plan, ledger, undefined, [...probes], false, () => {});
-  ledger.solved.fill(0);
+  await solveRound(input, plan, brackets, undefined, [...probes], false, () => {});
+  brackets.solved.fill(0);
 }
 
 function sumOf(amperes: Float64Array): number {

@@ -2,7 +2,7 @@ import { type Circuit, type Diagnostic, findName, type Names, nameAt } from "@gr
 import type { Config } from "../config/config.ts";
 import type { CheckResult, GridResult, Result } from "../result.ts";
 import type { BracketTable, Run } from "../run.ts";
-import { GRAVITY, rowVerdict } from "../verdict.ts";
+import { rowVerdict, VERDICT_RANK } from "../verdict.ts";
 
 /** What a run is compared with: an earlier version of the inputs, a stored report, or nothing that could be had. */
 export type Baseline = { readonly source: string; readonly diagnostics?: readonly Diagnostic[] } & (
@@ -21,7 +21,7 @@ export type Baseline = { readonly source: string; readonly diagnostics?: readonl
 export interface PastTable extends Omit<BracketTable, "net" | "ceiling"> {
   /** What `node` indexes. */
   readonly names: Names;
-  /** The `GRAVITY` of each row's verdict. */
+  /** The `VERDICT_RANK` of each row's verdict. */
   readonly gravity: Uint8Array;
 }
 
@@ -41,7 +41,7 @@ export interface PastCheck {
 }
 
 export function pastTable(table: BracketTable, names: Names): PastTable {
-  const gravity = new Uint8Array(table.count).map((_, row) => GRAVITY[rowVerdict(table, row)]);
+  const gravity = new Uint8Array(table.count).map((_, row) => VERDICT_RANK[rowVerdict(table, row)]);
   return { ...table, names, gravity };
 }
 

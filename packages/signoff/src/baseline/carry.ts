@@ -10,7 +10,7 @@ import type { BracketTable, CheckDetail } from "../run.ts";
 import { analyse, type Question } from "../source.ts";
 import { Stopped } from "../stop.ts";
 import { rowFinder } from "../table.ts";
-import { GRAVITY, rowVerdict } from "../verdict.ts";
+import { rowVerdict, VERDICT_RANK } from "../verdict.ts";
 import type { Subject } from "./revisit.ts";
 import { boundShift, type Shift } from "./shift.ts";
 import { versionsOf } from "./versions.ts";
@@ -80,7 +80,8 @@ async function shiftOf({ input, stranded }: Question, head: Head, maker: SystemM
   if (!isDeepStrictEqual([meaning(scope.claims), scope.stranded], [meaning(claims), stranded])) return undefined;
 
   let violations = 0;
-  for (let row = 0; row < table.count; row++) if (GRAVITY[rowVerdict(table, row)] > GRAVITY.waived) violations++;
+  for (let row = 0; row < table.count; row++)
+    if (VERDICT_RANK[rowVerdict(table, row)] > VERDICT_RANK.waived) violations++;
   const versions = versionsOf(
     { config: model.config, check: input.check, grid: model.grid, budgets: model.budgets },
     { config, check, grid, budgets: resolveBudgets(grid, config) },
@@ -114,7 +115,8 @@ async function analyseRest(
     if (!(usage(upper[claim], limit[claim]) < listed[metric[claim]])) return false;
     if (upper[claim] <= limit[claim] || reached[claim] > limit[claim]) return true;
     return (
-      GRAVITY[rowVerdict(table, row)] > GRAVITY.waived && limit[claim] === (table.ceiling?.[row] || table.limit[row])
+      VERDICT_RANK[rowVerdict(table, row)] > VERDICT_RANK.waived &&
+      limit[claim] === (table.ceiling?.[row] || table.limit[row])
     );
   };
   const places = rowOf.map((_, claim) => claim).filter((claim) => !isCarried(claim));

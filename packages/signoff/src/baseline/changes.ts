@@ -4,7 +4,7 @@ import { RULES } from "../metrics.ts";
 import type { Change } from "../result.ts";
 import type { BaselineRows, BracketTable } from "../run.ts";
 import { rowFinder } from "../table.ts";
-import { CHANGES, GRAVITY, rowVerdict } from "../verdict.ts";
+import { CHANGES, rowVerdict, VERDICT_RANK } from "../verdict.ts";
 import { nameMapper, type PastTable } from "./baseline.ts";
 import type { Shift } from "./shift.ts";
 
@@ -47,30 +47,30 @@ export type Moved = Readonly<Record<keyof Shift, number>>;
  * that a NaN proves nothing.
  */
 export function changeOf(now: Standing, past: Standing | undefined, terms: Terms, moved?: Moved): Change | undefined {
-  const wasAccepted = !past || past.gravity <= GRAVITY.waived;
+  const wasAccepted = !past || past.gravity <= VERDICT_RANK.waived;
   const tolerance = now.relative ? shareOf(terms) * now.limit : terms.tolerance;
-  if (now.gravity > GRAVITY.waived) {
-    if (wasAccepted) return now.gravity === GRAVITY.fail ? "new" : "unsettled";
+  if (now.gravity > VERDICT_RANK.waived) {
+    if (wasAccepted) return now.gravity === VERDICT_RANK.fail ? "new" : "unsettled";
     if (now.lower === Infinity && past.lower === Infinity) return "unchanged";
     if (isWithin(now, past, tolerance, moved)) return "unchanged";
     if (now.lower > past.upper) return "worse";
     if (now.upper < past.lower) return "better";
     return terms.identical ? "unchanged" : "unsettled";
   }
-  if (!past) return now.gravity === GRAVITY.waived ? "excused" : undefined;
+  if (!past) return now.gravity === VERDICT_RANK.waived ? "excused" : undefined;
   const rounding = LIMIT_ROUNDING * (now.relative ? now.limit : 1);
   const pastLimit = Math.abs(now.limit - past.limit) <= rounding ? now.limit : past.limit;
-  const broke = past.gravity === GRAVITY.fail || (past.gravity !== GRAVITY.pass && past.lower > pastLimit);
-  if (broke && now.gravity === GRAVITY.pass && now.upper <= pastLimit && !terms.easier) return "fixed";
-  if (past.gravity === GRAVITY.waived) return undefined;
+  const broke = past.gravity === VERDICT_RANK.fail || (past.gravity !== VERDICT_RANK.pass && past.lower > pastLimit);
+  if (broke && now.gravity === VERDICT_RANK.pass && now.upper <= pastLimit && !terms.easier) return "fixed";
+  if (past.gravity === VERDICT_RANK.waived) return undefined;
   return broke || now.lower > pastLimit ? "excused" : undefined;
 }
 
 /** However little a value has moved, it may have crossed its limit. So `moved` counts only where both sides fail. */
 function isWithin(now: Standing, past: Standing, tolerance: number, moved: Moved | undefined): boolean {
   // A carried bracket can be narrow and still leave open a pass that a solve would have proved.
-  if (moved && past.gravity !== GRAVITY.fail && past.upper - past.lower > FINEST_SHARE * tolerance) return false;
-  const known = now.gravity === GRAVITY.fail && past.gravity === GRAVITY.fail ? moved : undefined;
+  if (moved && past.gravity !== VERDICT_RANK.fail && past.upper - past.lower > FINEST_SHARE * tolerance) return false;
+  const known = now.gravity === VERDICT_RANK.fail && past.gravity === VERDICT_RANK.fail ? moved : undefined;
   const rise = Math.min(now.upper - past.lower, known?.rise ?? Infinity);
   const fall = Math.min(past.upper - now.lower, known?.fall ?? Infinity);
   return rise <= tolerance && fall <= tolerance;
@@ -111,7 +111,7 @@ export function compareRows(
   for (let row = 0; row < count; row++) {
     const before = past && pastRow[row] >= 0 ? standing(rows, row, past.gravity[pastRow[row]]) : undefined;
     const moved = shift && { rise: shift.rise[row], fall: shift.fall[row] };
-    const found = changeOf(standing(table, row, GRAVITY[rowVerdict(table, row)]), before, terms, moved);
+    const found = changeOf(standing(table, row, VERDICT_RANK[rowVerdict(table, row)]), before, terms, moved);
     change[row] = found ? CHANGES.indexOf(found) : -1;
     if (found) gravest[node[row]] = Math.min(gravest[node[row]], change[row]);
   }
@@ -143,6 +143,6 @@ function partRows(table: Pick<BracketTable, "count" | "node" | "metric">, names:
 function droppedViolations(past: PastTable, pastRow: Int32Array, names: Names): number[] {
   const kept = new Uint8Array(past.count);
   for (const row of pastRow) if (row >= 0) kept[row] = 1;
-  const dropped = new Set(past.node.filter((_, row) => !kept[row] && past.gravity[row] === GRAVITY.fail));
+  const dropped = new Set(past.node.filter((_, row) => !kept[row] && past.gravity[row] === VERDICT_RANK.fail));
   return dropped.size === 0 ? [] : [...dropped].map(nameMapper(past.names, names));
 }

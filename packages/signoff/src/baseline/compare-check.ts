@@ -86,7 +86,7 @@ async function explain(present: Present, past: Past, found: RowChanges, options:
   options.onProgress?.({ grid: detail.grid, check: check.name, stage: "ranking edits", done: 0, total: 0 });
   try {
     const circuits = { before: past.circuit, after: detail.circuit };
-    const maker = makerFor(subject.grid, options.precedents?.of(detail.grid));
+    const maker = makerFor(subject.grid, options.factorCache?.of(detail.grid));
     return await rankEdits({ ...circuits, config: subject.grid, analysis: check.analysis, witness, maker, pause });
   } catch (error) {
     if (error instanceof Stopped || error instanceof InputError) return [];

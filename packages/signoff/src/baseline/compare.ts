@@ -92,7 +92,7 @@ async function historyOf(
     const { grid, input, inputs, stranded } = question;
     const head = options.cold ? undefined : presentOf(run, presentConfig, grid, input.check.name);
     const carries = head && isExact(head, input.check, sameInputs(inputs, head.check), options);
-    const carried = carries && (await carryOver(question, head, options.precedents?.of(grid) ?? COLD));
+    const carried = carries && (await carryOver(question, head, options.factorCache?.of(grid) ?? COLD));
     if (!carried) return analyseAll(question);
     shifts.set(JSON.stringify([grid, input.check.name]), carried.shift);
     return { findings: carried.findings, stranded };

@@ -1,7 +1,7 @@
 import { shareOf, type Tolerances, toleranceOf } from "../config/limits.ts";
 import type { CheckResult } from "../result.ts";
 import type { BracketTable, CheckDetail, RunOptions } from "../run.ts";
-import { CHANGES, GRAVITY, METRICS, nodeVerdict, rowVerdict } from "../verdict.ts";
+import { CHANGES, METRICS, nodeVerdict, rowVerdict, VERDICT_RANK } from "../verdict.ts";
 import type { PastCheck, PastTable } from "./baseline.ts";
 import { carried } from "./carry.ts";
 import { compareRows, FINEST_SHARE, type RowChanges, type Terms } from "./changes.ts";
@@ -66,7 +66,7 @@ export async function settle(
   }
   const tolerances = sharesOf(terms, TOLERANCE_SHARE);
   const table = narrowed(detail.table, await revisit(present.subject, detail, open, tolerances, options));
-  const pastRows = open.map((row) => found.pastRow[row]).filter((row) => past.table.gravity[row] > GRAVITY.waived);
+  const pastRows = open.map((row) => found.pastRow[row]).filter((row) => past.table.gravity[row] > VERDICT_RANK.waived);
   const closer = await revisit(past.subject, past, pastRows, tolerances, options);
   return { table, found: compareRows(table, detail.subjects.names, rejudged(narrowed(past.table, closer)), terms) };
 }
@@ -95,7 +95,7 @@ async function settleExactly(
       upper[row] - lower[row] > toleranceOf(tolerances, METRICS[metric[row]], limit[row]);
 
     const rows = rowsWhere(found, (_, row) => {
-      if (GRAVITY[rowVerdict(detail.table, row)] <= GRAVITY.waived) return false;
+      if (VERDICT_RANK[rowVerdict(detail.table, row)] <= VERDICT_RANK.waived) return false;
       if (rowVerdict(table, row) === "undecided") return true;
       return isWide(table, row) && isInDoubt(table, pastTable, found, row, terms, "now");
     });
@@ -105,7 +105,7 @@ async function settleExactly(
 
     const pastRows = rowsWhere(found, ({ pastRow }, row) => {
       if (pastRow[row] < 0) return false;
-      if (pastTable.gravity[pastRow[row]] === GRAVITY.undecided) return true;
+      if (pastTable.gravity[pastRow[row]] === VERDICT_RANK.undecided) return true;
       return isWide(pastTable, pastRow[row]) && isInDoubt(table, pastTable, found, row, terms, "past");
     }).map((row) => found.pastRow[row]);
     const pastCloser = await revisit(past.subject, past, pastRows, tolerances, options);
@@ -127,14 +127,14 @@ function isInDoubt(
 ): boolean {
   const { lower, upper, limit, change } = found.rows;
   const [verdict, pastGravity] = [rowVerdict(now, row), past.gravity[found.pastRow[row]]];
-  if (GRAVITY[verdict] > GRAVITY.waived) {
-    if (!(pastGravity > GRAVITY.waived) || CHANGES[change[row]] === "unchanged") return false;
+  if (VERDICT_RANK[verdict] > VERDICT_RANK.waived) {
+    if (!(pastGravity > VERDICT_RANK.waived) || CHANGES[change[row]] === "unchanged") return false;
     const least = Math.max(now.lower[row] - upper[row], lower[row] - now.upper[row]);
     return !(least > toleranceOf(terms, METRICS[now.metric[row]], now.limit[row]));
   }
   if (side === "now") return [now.limit[row], limit[row]].some((bar) => now.lower[row] <= bar && bar < now.upper[row]);
   // A waived row may be within its limit after all.
-  const mayHavePassed = pastGravity === GRAVITY.waived && lower[row] <= limit[row];
+  const mayHavePassed = pastGravity === VERDICT_RANK.waived && lower[row] <= limit[row];
   return mayHavePassed && (verdict === "pass" || now.lower[row] > limit[row]);
 }
 
@@ -154,7 +154,7 @@ function isUnsettled({ rows: { change } }: RowChanges, row: number): boolean {
 function rejudged(table: PastTable & { readonly ceiling?: Float64Array }): PastTable {
   const { lower, upper, limit, ceiling } = table;
   const gravity = table.gravity.map(
-    (_, row) => GRAVITY[nodeVerdict(lower[row], upper[row], limit[row], ceiling?.[row])],
+    (_, row) => VERDICT_RANK[nodeVerdict(lower[row], upper[row], limit[row], ceiling?.[row])],
   );
   return { ...table, gravity };
 }

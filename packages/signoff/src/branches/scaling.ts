@@ -2,7 +2,7 @@ import type { AnalysisInput, Evidence, Findings } from "../analyses/analysis.ts"
 import { type Claims, claimValue, gainOf, isBranch } from "../claims.ts";
 import { shareOf } from "../config/limits.ts";
 import { witnessFor } from "../evidence.ts";
-import { Ledger } from "../proof/ledger.ts";
+import { ClaimBrackets } from "../proof/ledger.ts";
 import { topByMetric, usage } from "../ranking.ts";
 import { branchError, type DcError, NO_DC_ERROR } from "./error.ts";
 
@@ -11,9 +11,9 @@ const ROUNDING_VOLTS = 1e-15;
 /** A limit may be this many times the largest value before the brackets stop narrowing with that. */
 const LOOSEST = 1e4;
 
-/** A ledger for some claims, and the way back from its findings to theirs. */
+/** A brackets for some claims, and the way back from its findings to theirs. */
 export interface Scaled {
-  readonly ledger: Ledger;
+  readonly brackets: ClaimBrackets;
   restore(findings: Findings): Findings;
 }
 
@@ -23,30 +23,31 @@ export interface Scaled {
  * share a solve all take the largest gain that any needs. `estimate` is a claim's noise in volts, and bounds nothing.
  * `error` widens each branch on the way back.
  */
-export function scaledLedger(
+export function scaledBrackets(
   input: AnalysisInput,
   given: Claims,
   rowOf: Int32Array,
   estimate: (claim: number) => number,
   error: DcError = NO_DC_ERROR,
 ): Scaled {
-  if (!given.gain || !given.offset) return { ledger: new Ledger(given, rowOf), restore: (findings) => findings };
+  if (!given.gain || !given.offset)
+    return { brackets: new ClaimBrackets(given, rowOf), restore: (findings) => findings };
   const { check } = input;
   const [gain, limit] = [given.gain.slice(), given.limit.slice()];
-  const ledger = new Ledger({ ...given, gain, limit, offset: new Float64Array(given.count) }, rowOf);
+  const brackets = new ClaimBrackets({ ...given, gain, limit, offset: new Float64Array(given.count) }, rowOf);
 
   const values = limit.map((_, claim) => Math.abs(claimValue(given, claim, estimate(claim))));
   const reach = topByMetric(given, values, 1).map(([top]) =>
     Math.min(1, Math.max(1 / LOOSEST, usage(values[top], limit[top])) || 1),
   );
-  const needed = new Float64Array(ledger.solved.length).fill(1);
+  const needed = new Float64Array(brackets.solved.length).fill(1);
   for (let claim = 0; claim < given.count; claim++) {
     const tolerance = (shareOf(check) * reach[given.metric[claim]] * limit[claim]) / gain[claim];
-    const probe = ledger.probeOf[claim];
+    const probe = brackets.probeOf[claim];
     if (isBranch(given, claim)) needed[probe] = Math.max(needed[probe], check.tolerance / tolerance);
   }
   for (let claim = 0; claim < given.count; claim++) {
-    const amplified = needed[ledger.probeOf[claim]];
+    const amplified = needed[brackets.probeOf[claim]];
     limit[claim] = (amplified * (limit[claim] - given.offset[claim])) / gain[claim];
     gain[claim] = amplified;
   }
@@ -66,7 +67,7 @@ export function scaledLedger(
       evidence: findings.evidence.map((found) => unscaledEvidence(input, given, found, gain[found.claim])),
     };
   };
-  return { ledger, restore };
+  return { brackets, restore };
 }
 
 /** A witness's value and drivers come from the amplified response, and its trace from a replay, in plain volts. */

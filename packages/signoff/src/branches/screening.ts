@@ -13,7 +13,7 @@ import {
 import type { AnalysisInput } from "../analyses/analysis.ts";
 import { gainOf, isBranch } from "../claims.ts";
 import { standings } from "../proof/agenda.ts";
-import type { Ledger } from "../proof/ledger.ts";
+import type { ClaimBrackets } from "../proof/ledger.ts";
 import type { Task } from "../proof/task.ts";
 import { topByMetric, usage } from "../ranking.ts";
 import { checkpoint } from "../stop.ts";
@@ -42,7 +42,7 @@ const BUNDLE_ROWS = 8000;
 export class BranchScreening {
   private readonly input: AnalysisInput;
   private readonly task: Task;
-  private readonly ledger: Ledger;
+  private readonly brackets: ClaimBrackets;
   private readonly swings: Swings;
   private readonly rounding: number;
   /** By probe: the voltage with every load at half its peak, how far it can stray from that, and the levels had. */
@@ -50,11 +50,11 @@ export class BranchScreening {
   private readonly stray: Float64Array;
   private readonly levels: Uint8Array;
 
-  constructor(input: AnalysisInput, task: Task, ledger: Ledger) {
+  constructor(input: AnalysisInput, task: Task, brackets: ClaimBrackets) {
     const { system, loads, polytope, probes } = task;
     this.input = input;
     this.task = task;
-    this.ledger = ledger;
+    this.brackets = brackets;
     this.swings = swingsOf(system, loads, polytope.peak);
     const { volts } = this.swings;
     const halfway = solveDc(system, (rhs) => addCurrents(rhs, loads, polytope.peak, 0.5));
@@ -86,7 +86,7 @@ export class BranchScreening {
   }
 
   private apply(): void {
-    const { claims, probeOf, lower, upper } = this.ledger;
+    const { claims, probeOf, lower, upper } = this.brackets;
     const { middle, stray, rounding } = this;
     const padding = 1 + roundingOf(this.task.system);
     for (let claim = 0; claim < claims.count; claim++) {
@@ -99,21 +99,21 @@ export class BranchScreening {
 
   /** The value with every load at its peak. No patch bounds a claim below it. */
   private atPeak(claim: number): number {
-    const { claims, probeOf } = this.ledger;
+    const { claims, probeOf } = this.brackets;
     return 2 * gainOf(claims, claim) * claims.sign[claim] * this.middle[probeOf[claim]];
   }
 
   /** For each metric, the usage above which a bound is worth tightening. Before any solve, that is a guess. */
   private bars(): number[] {
-    const { claims, solved } = this.ledger;
-    if (solved.includes(1)) return standings(this.ledger).listed.map((share) => Math.min(1, share));
+    const { claims, solved } = this.brackets;
+    if (solved.includes(1)) return standings(this.brackets).listed.map((share) => Math.min(1, share));
     const peaks = claims.limit.map((_, claim) => this.atPeak(claim));
     return topByMetric(claims, peaks, 1).map(([top]) => Math.min(1, usage(peaks[top], claims.limit[top])));
   }
 
   /** The probes that are due for a level, which they then count as had. */
   private openProbes(level: number, bars: readonly number[]): Int32Array {
-    const { claims, probeOf, solved, upper } = this.ledger;
+    const { claims, probeOf, solved, upper } = this.brackets;
     const open: number[] = [];
     for (let claim = 0; claim < claims.count; claim++) {
       const probe = probeOf[claim];

@@ -1,7 +1,7 @@
 import type { Neighbourhoods } from "@gridgate/simulation";
 import type { CheckConfig } from "../config/config.ts";
 import { LISTED_NODES, topByMetric, usage } from "../ranking.ts";
-import type { Ledger } from "./ledger.ts";
+import type { ClaimBrackets } from "./ledger.ts";
 
 /** Claims that want a solve, and the work that their kind may take in all, as `workPerProbe` counts it. */
 export interface Errand {
@@ -11,7 +11,7 @@ export interface Errand {
 }
 
 /** For each metric, the usage of the worst claim and of the last one that would be listed. */
-export function standings({ claims, lower }: Ledger): { worst: number[]; listed: number[] } {
+export function standings({ claims, lower }: ClaimBrackets): { worst: number[]; listed: number[] } {
   const tops = topByMetric(claims, lower, LISTED_NODES);
   const usageOf = (claim: number | undefined): number =>
     claim === undefined ? 0 : usage(lower[claim], claims.limit[claim]);
@@ -23,10 +23,10 @@ export function standings({ claims, lower }: Ledger): { worst: number[]; listed:
  * rest is bounded, so that a known verdict is never held up for hours: the worst value, then which other nodes fail,
  * then the runners-up.
  */
-export function errands(ledger: Ledger, { refine, tolerance }: CheckConfig, provable: boolean): Errand[] {
-  const { claims, lower, upper } = ledger;
+export function errands(brackets: ClaimBrackets, { refine, tolerance }: CheckConfig, provable: boolean): Errand[] {
+  const { claims, lower, upper } = brackets;
   const { metric, limit } = claims;
-  const { worst, listed } = standings(ledger);
+  const { worst, listed } = standings(brackets);
   const unsettled = (claim: number): boolean => upper[claim] > limit[claim] && lower[claim] <= limit[claim];
   const exceeds = (claim: number, share: number, by: number): boolean =>
     usage(upper[claim] - by, limit[claim]) > share && upper[claim] - lower[claim] > by;
@@ -43,23 +43,23 @@ export function errands(ledger: Ledger, { refine, tolerance }: CheckConfig, prov
       work: Infinity,
       wants: (claim) => unsettled(claim) || upper[claim] - lower[claim] > tolerance,
     });
-  } else if (!hasFailed(ledger)) {
+  } else if (!hasFailed(brackets)) {
     list.unshift({ name: "verdict", work: Infinity, wants: unsettled });
   }
   return list;
 }
 
-export function hasFailed({ claims, lower }: Ledger): boolean {
+export function hasFailed({ claims, lower }: ClaimBrackets): boolean {
   return lower.some((volts, claim) => volts > claims.limit[claim]);
 }
 
 /** The unsolved probes that have a wanted claim, riskiest first. `risk` must be positive. */
 export function wantedProbes(
-  ledger: Ledger,
+  brackets: ClaimBrackets,
   wants: (claim: number) => boolean,
   risk: (claim: number) => number,
 ): Int32Array {
-  const { claims, probeOf, solved } = ledger;
+  const { claims, probeOf, solved } = brackets;
   const score = new Float32Array(solved.length).fill(-1);
   for (let claim = 0; claim < claims.count; claim++) {
     if (!solved[probeOf[claim]] && wants(claim)) score[probeOf[claim]] = Math.max(score[probeOf[claim]], risk(claim));
@@ -84,7 +84,7 @@ export function wantedProbes(
  * its share of the area that the ranked probes cover, as long as there are others to take.
  */
 export function spreadOut(
-  ledger: Ledger,
+  brackets: ClaimBrackets,
   ranked: Int32Array,
   count: number,
   nearby: Neighbourhoods,
@@ -92,15 +92,15 @@ export function spreadOut(
 ): number[] {
   if (ranked.length <= count) return [...ranked];
   const picked = new Set<number>();
-  for (let area = (nodes * ranked.length) / ledger.solved.length / count; picked.size < count; area /= 4) {
+  for (let area = (nodes * ranked.length) / brackets.solved.length / count; picked.size < count; area /= 4) {
     const ruledOut = new Uint8Array(nodes);
     const pick = (probe: number): void => {
       picked.add(probe);
-      if (area > 1) for (const node of nearby.around(ledger.probes.to[probe], area)) ruledOut[node] = 1;
+      if (area > 1) for (const node of nearby.around(brackets.probes.to[probe], area)) ruledOut[node] = 1;
     };
     for (const probe of [...picked]) pick(probe);
     for (let rank = 0; rank < ranked.length && picked.size < count; rank++) {
-      if (!ruledOut[ledger.probes.to[ranked[rank]]]) pick(ranked[rank]);
+      if (!ruledOut[brackets.probes.to[ranked[rank]]]) pick(ranked[rank]);
     }
   }
   return [...picked];

@@ -4,7 +4,7 @@ import type { AnalysisInput, Evidence, Findings } from "../analyses/analysis.ts"
 import { drivenCircuit, driversOf, witnessFor } from "../evidence.ts";
 import { worstClaims } from "../ranking.ts";
 import { type StopReason, untilStopped } from "../stop.ts";
-import type { Ledger } from "./ledger.ts";
+import type { ClaimBrackets } from "./ledger.ts";
 import { inOrder } from "./pool.ts";
 import { type Plan, probeFor, takeReached } from "./prover.ts";
 import { replay } from "./replay.ts";
@@ -14,15 +14,15 @@ import type { WorstCase } from "./witness.ts";
 /** After a timeout, a violation that is already known may take this long to get its witness. */
 const WITNESS_GRACE_MILLISECONDS = 10_000;
 
-/** Finds the witness of each metric, which also lifts every other claim's lower bound, and closes the ledger. */
+/** Finds the witness of each metric, which also lifts every other claim's lower bound, and closes the brackets. */
 export async function conclude(
   input: AnalysisInput,
   plan: Plan | undefined,
-  ledger: Ledger,
+  brackets: ClaimBrackets,
   reason: StopReason | undefined,
   diagnostics: readonly Diagnostic[],
 ): Promise<Findings> {
-  const { claims, lower, upper } = ledger;
+  const { claims, lower, upper } = brackets;
   const evidence: Evidence[] = [];
   let stopped = reason;
   if (plan && reason !== "interrupt") {
@@ -31,29 +31,29 @@ export async function conclude(
     input.progress("finding witnesses", 0, 0);
     input.pool.expect(4 * worst.length * workPerProbe(plan.task));
     const jobs = worst.map((claim) =>
-      input.pool.run("witness", plan.task, { probe: probeFor(plan, ledger, [claim]), atLeast: lower[claim] }, stop),
+      input.pool.run("witness", plan.task, { probe: probeFor(plan, brackets, [claim]), atLeast: lower[claim] }, stop),
     );
     const witnesses: WorstCase[] = [];
     const late = await untilStopped(async () => {
       await inOrder(jobs, (found, index) => {
         if (!found) return;
-        if (found.reached) takeReached(plan.task, ledger, found.reached);
+        if (found.reached) takeReached(plan.task, brackets, found.reached);
         witnesses.push(found);
-        evidence.push(evidenceOf(input, plan.task, ledger, worst[index], found));
+        evidence.push(evidenceOf(input, plan.task, brackets, worst[index], found));
       });
-      if (reason || !plan.task.window || !ledger.solved.includes(0)) return;
-      for (const found of witnesses) await replay(input, plan.task, ledger, found);
+      if (reason || !plan.task.window || !brackets.solved.includes(0)) return;
+      for (const found of witnesses) await replay(input, plan.task, brackets, found);
     });
     stopped ??= late;
   }
-  const solved = Uint8Array.from(ledger.probeOf, (probe) => ledger.solved[probe]);
+  const solved = Uint8Array.from(brackets.probeOf, (probe) => brackets.solved[probe]);
   return { claims, lower, upper, solved, evidence, diagnostics, ...(stopped && { stopped }) };
 }
 
 function evidenceOf(
   { model }: AnalysisInput,
   task: Task,
-  { claims }: Ledger,
+  { claims }: ClaimBrackets,
   claim: number,
   found: WorstCase,
 ): Evidence {

@@ -9,7 +9,7 @@ import { sideOf } from "./task.ts";
  * What is known of each claim so far. Claims on the same two rows share a probe, and so a solve, unless
  * only one is on a branch. Such claims must have the same gain, and no offset.
  */
-export class Ledger implements Brackets {
+export class ClaimBrackets implements Brackets {
   readonly claims: Claims;
   readonly lower: Float64Array;
   readonly upper: Float64Array;

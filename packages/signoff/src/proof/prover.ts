@@ -7,7 +7,7 @@ import { usage } from "../ranking.ts";
 import { checkpoint } from "../stop.ts";
 import { type Errand, errands, hasFailed, spreadOut, standings, wantedProbes } from "./agenda.ts";
 import { type Answer, type Batch, inParts } from "./batch.ts";
-import type { Ledger } from "./ledger.ts";
+import type { ClaimBrackets } from "./ledger.ts";
 import { inOrder } from "./pool.ts";
 import { Screening } from "./screening.ts";
 import { type Probe, SIGNS, sideOf, type Target, type Task, widen, workPerProbe } from "./task.ts";
@@ -30,16 +30,16 @@ export interface Plan {
 const LARGEST_ROUND = 32 * LANES;
 
 /**
- * Narrows the ledger in rounds: pick the riskiest open probes, solve them, and let screening pass on what they show to
+ * Narrows the brackets in rounds: pick the riskiest open probes, solve them, and let screening pass on what they show to
  * the rest. A round is planned before it starts and read in a fixed order, so the number of threads changes nothing.
  */
-export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): Promise<void> {
+export async function prove(input: AnalysisInput, plan: Plan, brackets: ClaimBrackets): Promise<void> {
   const { model, check, stop } = input;
-  const { claims, upper } = ledger;
+  const { claims, upper } = brackets;
   const provable = plan.isWhole;
-  const screening = plan.pinned && provable ? await startScreening(input, plan, plan.pinned, ledger) : undefined;
+  const screening = plan.pinned && provable ? await startScreening(input, plan, plan.pinned, brackets) : undefined;
   const screensBranches = claims.gain && !plan.task.window && check.refine === "verdict";
-  const branches = screensBranches ? new BranchScreening(input, plan.task, ledger) : undefined;
+  const branches = screensBranches ? new BranchScreening(input, plan.task, brackets) : undefined;
   // An unbounded claim outranks every bounded one. In time, a branch's bound says little of its value.
   const risk = (claim: number): number => {
     if (plan.task.window && isBranch(claims, claim)) return usage(plan.estimate(claim), claims.limit[claim]);
@@ -51,14 +51,14 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
   const firstRound = 2 * block;
   const spent = new Map<Errand["name"], number>();
   for (let solved = 0; ; ) {
-    screening?.tighten(ledger);
+    screening?.tighten(brackets);
     await branches?.tighten();
     await checkpoint(stop);
     let chosen: number[] = [];
     let wanted = 0;
-    for (const { name, work, wants } of errands(ledger, check, provable)) {
+    for (const { name, work, wants } of errands(brackets, check, provable)) {
       const room = Math.max(firstRound, work / workPerProbe(plan.task)) - (spent.get(name) ?? 0);
-      const ranked = room >= block ? wantedProbes(ledger, wants, risk) : [];
+      const ranked = room >= block ? wantedProbes(brackets, wants, risk) : [];
       if (ranked.length === 0) continue;
       wanted = Math.min(ranked.length, Math.floor(room));
       const size = Math.min(
@@ -66,26 +66,29 @@ export async function prove(input: AnalysisInput, plan: Plan, ledger: Ledger): P
         firstRound * Math.ceil((solved + 1) / (2 * firstRound)),
         block * Math.floor(room / block),
       );
-      chosen = spreadOut(ledger, ranked as Int32Array, size, model.neighbourhoods(), model.grid.circuit.nodes.count);
+      chosen = spreadOut(brackets, ranked as Int32Array, size, model.neighbourhoods(), model.grid.circuit.nodes.count);
       spent.set(name, (spent.get(name) ?? 0) + Math.max(block, chosen.length));
       break;
     }
     if (chosen.length === 0) return;
     const [before, total] = [solved, solved + wanted];
-    const spread = !plan.task.window && (solved === 0 || hasFailed(ledger));
+    const spread = !plan.task.window && (solved === 0 || hasFailed(brackets));
     input.progress("solving nodes", before, total);
-    await solveRound(input, plan, ledger, screening, chosen, spread, (done) =>
+    await solveRound(input, plan, brackets, screening, chosen, spread, (done) =>
       input.progress("solving nodes", before + done, total),
     );
     solved += chosen.length;
     // The other probes' models would be no better.
-    if (plan.task.window && chosen.every((probe) => ledger.claimsOf(probe).every((claim) => isHopeless(ledger, claim))))
+    if (
+      plan.task.window &&
+      chosen.every((probe) => brackets.claimsOf(probe).every((claim) => isHopeless(brackets, claim)))
+    )
       return;
   }
 }
 
 /** Whether a solve left a claim's bracket too wide to have any bearing on its limit. */
-function isHopeless({ claims, lower, upper }: Ledger, claim: number): boolean {
+function isHopeless({ claims, lower, upper }: ClaimBrackets, claim: number): boolean {
   return lower[claim] === 0 && upper[claim] > 2 * claims.limit[claim];
 }
 
@@ -120,7 +123,7 @@ async function startScreening(
   input: AnalysisInput,
   plan: Plan,
   pinned: PinnedGrid,
-  { claims }: Ledger,
+  { claims }: ClaimBrackets,
 ): Promise<Screening | undefined> {
   const { model, progress } = input;
   const { task } = plan;
@@ -156,11 +159,11 @@ async function startScreening(
   return new Screening(model.grid, pinned, amperes, bounds);
 }
 
-/** Solves the chosen probes, and takes what they show into the ledger and the screening. */
+/** Solves the chosen probes, and takes what they show into the brackets and the screening. */
 export async function solveRound(
   input: AnalysisInput,
   plan: Plan,
-  ledger: Ledger,
+  brackets: ClaimBrackets,
   screening: Screening | undefined,
   chosen: readonly number[],
   spread: boolean,
@@ -168,19 +171,19 @@ export async function solveRound(
 ): Promise<void> {
   const { model, check } = input;
   const { task } = plan;
-  const { claims } = ledger;
-  const netOf = (probe: number): number => model.grid.netOf[ledger.probes.to[probe]];
+  const { claims } = brackets;
+  const netOf = (probe: number): number => model.grid.netOf[brackets.probes.to[probe]];
   // The solver skips a net that no lane of a block touches.
   const sorted = chosen.toSorted((a, b) => netOf(a) - netOf(b) || a - b);
-  const pins = screening?.watch(ledger, sorted);
-  const enough = check.refine === "all" ? undefined : standings(ledger).listed;
+  const pins = screening?.watch(brackets, sorted);
+  const enough = check.refine === "all" ? undefined : standings(brackets).listed;
   const lanes = lanesFor(task.system);
   const blocks = inParts(sorted, lanes);
   const batches = blocks.map((block, index): Batch => {
     const rows = pins?.rows.slice(index * lanes, (index + 1) * lanes);
     const pinsAny = pins && rows?.some((row) => row !== FIXED);
     return {
-      probes: block.map((probe) => probeFor(plan, ledger, ledger.claimsOf(probe), enough)),
+      probes: block.map((probe) => probeFor(plan, brackets, brackets.claimsOf(probe), enough)),
       ...(pinsAny && rows && { pins: { rows, watched: pins.watched }, envelope: true }),
       spread,
     };
@@ -188,11 +191,11 @@ export async function solveRound(
 
   await runBatches(input, plan, batches, ({ sides, columns, reached }, index) => {
     for (const [lane, probe] of blocks[index].entries()) {
-      ledger.solved[probe] = 1;
-      for (const claim of ledger.claimsOf(probe)) {
+      brackets.solved[probe] = 1;
+      for (const claim of brackets.claimsOf(probe)) {
         const { lower, upper, earlier = 0 } = sides[lane][sideOf(claims.sign[claim])];
         const metric = claims.metric[claim];
-        ledger.narrow(claim, { lower, upper: plan.isWhole ? upper : Infinity });
+        brackets.narrow(claim, { lower, upper: plan.isWhole ? upper : Infinity });
         plan.seen.earlier[metric] = Math.max(plan.seen.earlier[metric] ?? 0, usage(earlier, claims.limit[claim]));
       }
       const row = batches[index].pins?.rows[lane] ?? FIXED;
@@ -201,14 +204,19 @@ export async function solveRound(
         screening?.pin(row, side, sides[lane][side].envelope, columns[lane]);
       }
     }
-    if (reached) takeReached(task, ledger, reached);
+    if (reached) takeReached(task, brackets, reached);
     progress(Math.min(chosen.length, (index + 1) * lanes));
   });
 }
 
 /** The probe that serves the given claims, which share their rows. `enough` is a usage for each metric. */
-export function probeFor(plan: Plan, ledger: Ledger, served: readonly number[], enough?: readonly number[]): Probe {
-  const { claims, probeOf } = ledger;
+export function probeFor(
+  plan: Plan,
+  brackets: ClaimBrackets,
+  served: readonly number[],
+  enough?: readonly number[],
+): Probe {
+  const { claims, probeOf } = brackets;
   const sides: (Target[] | undefined)[] = [undefined, undefined];
   for (const claim of served) {
     const [side, metric, limit] = [sideOf(claims.sign[claim]), claims.metric[claim], claims.limit[claim]];
@@ -218,9 +226,9 @@ export function probeFor(plan: Plan, ledger: Ledger, served: readonly number[], 
     }
   }
   const probe = probeOf[served[0]];
-  return { from: plan.task.probes.from[probe], to: plan.task.probes.to[probe], gain: ledger.gainAt(probe), sides };
+  return { from: plan.task.probes.from[probe], to: plan.task.probes.to[probe], gain: brackets.gainAt(probe), sides };
 }
 
-export function takeReached({ allowance, system }: Task, ledger: Ledger, reached: Float64Array): void {
-  ledger.reach(reached, (volts) => widen({ lower: volts, upper: volts }, allowance, system).lower);
+export function takeReached({ allowance, system }: Task, brackets: ClaimBrackets, reached: Float64Array): void {
+  brackets.reach(reached, (volts) => widen({ lower: volts, upper: volts }, allowance, system).lower);
 }

@@ -3,7 +3,7 @@ import type { AnalysisInput } from "../analyses/analysis.ts";
 import { gainOf } from "../claims.ts";
 import type { WitnessTiming } from "../run.ts";
 import { checkpoint } from "../stop.ts";
-import type { Ledger } from "./ledger.ts";
+import type { ClaimBrackets } from "./ledger.ts";
 import type { Task, Window } from "./task.ts";
 import type { WorstCase } from "./witness.ts";
 
@@ -18,10 +18,10 @@ const MAX_STEPS = 20_000;
 export async function replay(
   { model, stop }: AnalysisInput,
   task: Task,
-  ledger: Ledger,
+  brackets: ClaimBrackets,
   found: WorstCase,
 ): Promise<void> {
-  const { claims, probeOf, solved } = ledger;
+  const { claims, probeOf, solved } = brackets;
   const { mean, everyInstant } = task.window as Window;
   const { step, stop: end, noise } = found.timing as WitnessTiming;
   const volts = ACCURACY * noise.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
@@ -54,6 +54,6 @@ export async function replay(
   if (mean && transient.time < end) return;
   for (const [rank, claim] of open.entries()) {
     const lower = gainOf(claims, claim) * (meter.values[rank] - 2 * transient.error * volts);
-    ledger.narrow(claim, { lower: Math.min(lower, ledger.upper[claim]), upper: Infinity });
+    brackets.narrow(claim, { lower: Math.min(lower, brackets.upper[claim]), upper: Infinity });
   }
 }

@@ -3,7 +3,7 @@ import { GROUND } from "@gridgate/netlist";
 import { FIXED, type Grid, type PinnedGrid, roundingOf, type System, solveDc, solveError } from "@gridgate/simulation";
 import { gainOf } from "../claims.ts";
 import type { Pins } from "./batch.ts";
-import type { Ledger } from "./ledger.ts";
+import type { ClaimBrackets } from "./ledger.ts";
 import { SIGNS, sideOf } from "./task.ts";
 
 /** The dense system over the pins grows with the cube of their number. */
@@ -62,12 +62,12 @@ export class Screening {
   }
 
   /** Plans to pin those of the probes that can be, and returns each one's row, or `FIXED`. */
-  watch(ledger: Ledger, probes: readonly number[]): Pins {
+  watch(brackets: ClaimBrackets, probes: readonly number[]): Pins {
     const { system, covered } = this.pinned;
     const rows = Int32Array.from(probes, (probe) => {
-      const node = ledger.probes.to[probe];
+      const node = brackets.probes.to[probe];
       const row = system.rowOf[node];
-      const isNode = ledger.probes.from[probe] === GROUND && ledger.gainAt(probe) === undefined;
+      const isNode = brackets.probes.from[probe] === GROUND && brackets.gainAt(probe) === undefined;
       if (!isNode || !covered[node] || row === FIXED || this.watched.size >= MAX_PINS) return FIXED;
       if (!this.watched.has(row)) this.watched.set(row, this.watched.size);
       return row;
@@ -80,7 +80,7 @@ export class Screening {
     this.screens[side].pin(row, bound, (other) => column[this.watched.get(other) as number]);
   }
 
-  tighten({ claims, lower, upper }: Ledger): void {
+  tighten({ claims, lower, upper }: ClaimBrackets): void {
     for (const screen of this.screens) screen.tighten();
     for (let claim = 0; claim < claims.count; claim++) {
       const side = sideOf(claims.sign[claim]);

@@ -1,8 +1,8 @@
 import { Partition } from "@gridgate/netlist";
-import { type Peeled, peelLeaves } from "../forest.ts";
-import { FIXED, positionsOf } from "../network.ts";
-import type { RlcNetwork, System } from "../system.ts";
-import { readAcross, type Terminals } from "../terminals.ts";
+import { FIXED, positionsOf } from "../system/network.ts";
+import type { RlcNetwork, System } from "../system/system.ts";
+import { readAcross, type Terminals } from "../system/terminals.ts";
+import { type Peeled, peelLeaves } from "../time/forest.ts";
 
 /** The capacitors between the rows of a system. A state holds each one's voltage times its entry of `rootFarads`. */
 export interface Capacitors extends Terminals {

@@ -1,13 +1,13 @@
 // How long a grid can remember a state. Let U be its energy, `v' C v + i' L i`. docs/method.md derives the bounds.
 import { Vectors } from "@gridgate/sparse";
-import { lanesFor, passesPerSolve } from "../capacity.ts";
-import { solveDc } from "../dc.ts";
-import { peelLeaves } from "../forest.ts";
-import type { GridInTime } from "../grid-in-time.ts";
-import { uncoupled } from "../inductance.ts";
-import { FIXED } from "../network.ts";
-import { solveError } from "../residuals.ts";
-import type { RlcNetwork, System } from "../system.ts";
+import { lanesFor, passesPerSolve } from "../system/capacity.ts";
+import { solveDc } from "../system/dc.ts";
+import { uncoupled } from "../system/inductance.ts";
+import { FIXED } from "../system/network.ts";
+import { solveError } from "../system/residuals.ts";
+import type { RlcNetwork, System } from "../system/system.ts";
+import { peelLeaves } from "../time/forest.ts";
+import type { GridInTime } from "../time/grid-in-time.ts";
 import { stateSpaceOf } from "./plan.ts";
 import { States } from "./states.ts";
 

@@ -1,15 +1,15 @@
 import { Partition } from "@gridgate/netlist";
 import type { Width } from "@gridgate/sparse";
-import { lanesFor, passesPerSolve } from "../capacity.ts";
-import type { Cutsets } from "../cutsets.ts";
-import { solveDc } from "../dc.ts";
-import type { GridInTime } from "../grid-in-time.ts";
-import { isCoupled, uncoupled } from "../inductance.ts";
-import { timeBuilderLike } from "../iterative.ts";
-import { type Branches, FIXED } from "../network.ts";
-import { solveError } from "../residuals.ts";
-import type { RlcNetwork, TimeSystem } from "../system.ts";
-import { addGross, terminalsOf } from "../terminals.ts";
+import { lanesFor, passesPerSolve } from "../system/capacity.ts";
+import { solveDc } from "../system/dc.ts";
+import { isCoupled, uncoupled } from "../system/inductance.ts";
+import { timeBuilderLike } from "../system/iterative.ts";
+import { type Branches, FIXED } from "../system/network.ts";
+import { solveError } from "../system/residuals.ts";
+import type { RlcNetwork, TimeSystem } from "../system/system.ts";
+import { addGross, terminalsOf } from "../system/terminals.ts";
+import type { Cutsets } from "../time/cutsets.ts";
+import type { GridInTime } from "../time/grid-in-time.ts";
 import { type Capacitors, capacitorsOf } from "./capacitors.ts";
 
 /** What solves on states need. */

@@ -1,7 +1,7 @@
 import { Vectors } from "@gridgate/sparse";
-import { widthFor } from "../capacity.ts";
-import { FIXED } from "../network.ts";
-import type { Terminals } from "../terminals.ts";
+import { widthFor } from "../system/capacity.ts";
+import { FIXED } from "../system/network.ts";
+import type { Terminals } from "../system/terminals.ts";
 import { Arnoldi } from "./arnoldi.ts";
 import { capacitorsAt, pairsAt } from "./capacitors.ts";
 import { magnitude } from "./complex.ts";

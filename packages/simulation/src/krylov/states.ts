@@ -1,9 +1,9 @@
 import type { Triplets, Vectors, Width } from "@gridgate/sparse";
-import { CutsetSolver } from "../cutsets.ts";
-import { aimedAt } from "../iterative.ts";
-import { FIXED } from "../network.ts";
-import { type Injection, Simulator } from "../simulator.ts";
-import { noiseAt, readAcross, type Terminals } from "../terminals.ts";
+import { aimedAt } from "../system/iterative.ts";
+import { FIXED } from "../system/network.ts";
+import { type Injection, Simulator } from "../system/simulator.ts";
+import { noiseAt, readAcross, type Terminals } from "../system/terminals.ts";
+import { CutsetSolver } from "../time/cutsets.ts";
 import type { Space as ArnoldiSpace, Solve } from "./arnoldi.ts";
 import { addCharges, closeLoops, readStates } from "./capacitors.ts";
 import type { StateSpace } from "./plan.ts";

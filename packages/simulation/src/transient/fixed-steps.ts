@@ -1,8 +1,8 @@
 // Steps of one length, by the first two terms of the series in `laguerre.ts`, which is TR-BDF2. Their error is not
 // measured, so they serve only estimates: rankings, shares of blame and the slopes that guide a fix.
 import { sampleWaveforms } from "@gridgate/netlist";
-import type { TimeSystem } from "../system.ts";
-import { addCurrents, terminalsOf } from "../terminals.ts";
+import type { TimeSystem } from "../system/system.ts";
+import { addCurrents, terminalsOf } from "../system/terminals.ts";
 import { Injector } from "./injector.ts";
 import { Stages } from "./stages.ts";
 import type { Excitation } from "./start.ts";

@@ -1,9 +1,9 @@
-import { CutsetSolver } from "../cutsets.ts";
-import type { GridInTime } from "../grid-in-time.ts";
-import { mostResistance } from "../iterative.ts";
-import { positionsOf } from "../network.ts";
-import type { TimeSystem } from "../system.ts";
-import { largest, noiseAt, type Terminals } from "../terminals.ts";
+import { mostResistance } from "../system/iterative.ts";
+import { positionsOf } from "../system/network.ts";
+import type { TimeSystem } from "../system/system.ts";
+import { largest, noiseAt, type Terminals } from "../system/terminals.ts";
+import { CutsetSolver } from "../time/cutsets.ts";
+import type { GridInTime } from "../time/grid-in-time.ts";
 
 /** The errors that a transient is to stay within. Its own error is a share of these. */
 export interface Tolerances {

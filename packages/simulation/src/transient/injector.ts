@@ -1,6 +1,6 @@
-import { FIXED } from "../network.ts";
-import type { System } from "../system.ts";
-import { type Terminals, terminalsOf } from "../terminals.ts";
+import { FIXED } from "../system/network.ts";
+import type { System } from "../system/system.ts";
+import { type Terminals, terminalsOf } from "../system/terminals.ts";
 import type { InputFit } from "./input-fit.ts";
 import type { Stimulus } from "./stimulus.ts";
 

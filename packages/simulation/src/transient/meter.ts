@@ -1,4 +1,4 @@
-import { noiseAt, type Terminals } from "../terminals.ts";
+import { noiseAt, type Terminals } from "../system/terminals.ts";
 import { STAGES } from "./laguerre.ts";
 import type { Piece } from "./transient.ts";
 

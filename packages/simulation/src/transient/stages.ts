@@ -1,6 +1,6 @@
 import { type Block, type Operator, Solver } from "@gridgate/sparse";
-import type { Injection } from "../simulator.ts";
-import type { TimeSystem } from "../system.ts";
+import type { Injection } from "../system/simulator.ts";
+import type { TimeSystem } from "../system/system.ts";
 
 /** The grid at one moment: each row's noise and each inductor's current. */
 export interface State {

@@ -1,11 +1,11 @@
 import { GROUND, type Initial, InputError, nameAt } from "@gridgate/netlist";
-import { leakCurrents, solveDc, unloadedVoltages } from "../dc.ts";
-import type { Grid } from "../grid.ts";
-import { buildIterativeSystem, sharpened } from "../iterative.ts";
-import { FLOATING } from "../nets.ts";
-import { addFlows, BranchList, buildNetwork, FIXED } from "../network.ts";
-import { buildDcSystem, type System } from "../system.ts";
-import { addCurrents, noiseAt, type Terminals, terminalsOf } from "../terminals.ts";
+import type { Grid } from "../grid/grid.ts";
+import { FLOATING } from "../grid/nets.ts";
+import { leakCurrents, solveDc, unloadedVoltages } from "../system/dc.ts";
+import { buildIterativeSystem, sharpened } from "../system/iterative.ts";
+import { addFlows, BranchList, buildNetwork, FIXED } from "../system/network.ts";
+import { buildDcSystem, type System } from "../system/system.ts";
+import { addCurrents, noiseAt, type Terminals, terminalsOf } from "../system/terminals.ts";
 import { currentsAt, type Stimulus, stimulusOf, withConstants } from "./stimulus.ts";
 
 /** What moves a grid from rest. */

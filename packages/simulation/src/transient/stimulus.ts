@@ -1,8 +1,8 @@
 import { pwlWaveforms, sampleWaveforms, type Waveforms } from "@gridgate/netlist";
-import type { Grid } from "../grid.ts";
-import { sourceSiemens } from "../network.ts";
-import { varyingSupplies } from "../sources.ts";
-import type { Terminals } from "../terminals.ts";
+import type { Grid } from "../grid/grid.ts";
+import { varyingSupplies } from "../grid/sources.ts";
+import { sourceSiemens } from "../system/network.ts";
+import type { Terminals } from "../system/terminals.ts";
 
 /** Currents between nodes: `offset + gain * waveform`, or just `offset` where `waveform` is -1. */
 export interface Stimulus extends Terminals {

@@ -1,7 +1,7 @@
-import type { GridInTime } from "../grid-in-time.ts";
-import { aimedAt } from "../iterative.ts";
-import type { TimeSystem } from "../system.ts";
-import { addCurrents, largest, terminalsOf } from "../terminals.ts";
+import { aimedAt } from "../system/iterative.ts";
+import type { TimeSystem } from "../system/system.ts";
+import { addCurrents, largest, terminalsOf } from "../system/terminals.ts";
+import type { GridInTime } from "../time/grid-in-time.ts";
 import { Gauge, type Tolerances } from "./gauge.ts";
 import { Injector } from "./injector.ts";
 import { InputFit } from "./input-fit.ts";

@@ -1,7 +1,7 @@
 import { type Elements, elementLocation, GROUND, InputError, nameAt, nodeLocation, Partition } from "@gridgate/netlist";
-import type { Grid } from "../grid.ts";
-import { FLOATING } from "../nets.ts";
-import { buildNetwork, FIXED, type Network } from "../network.ts";
+import type { Grid } from "../grid/grid.ts";
+import { FLOATING } from "../grid/nets.ts";
+import { buildNetwork, FIXED, type Network } from "../system/network.ts";
 import { Walker } from "./walker.ts";
 
 export interface WalkOptions {

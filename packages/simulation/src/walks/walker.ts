@@ -1,10 +1,10 @@
 import { type Waveforms, waveformAt } from "@gridgate/netlist";
 import { type Adjacency, adjacencyOf, uniformNumbers } from "@gridgate/sparse";
-import { dcCurrents } from "../dc.ts";
-import type { Grid } from "../grid.ts";
-import { dominantMatrix } from "../iterative.ts";
-import { FIXED, findCapacitances, type Network } from "../network.ts";
-import { addCurrents } from "../terminals.ts";
+import type { Grid } from "../grid/grid.ts";
+import { dcCurrents } from "../system/dc.ts";
+import { dominantMatrix } from "../system/iterative.ts";
+import { FIXED, findCapacitances, type Network } from "../system/network.ts";
+import { addCurrents } from "../system/terminals.ts";
 import { stimulusOf } from "../transient/stimulus.ts";
 
 /**

@@ -55,7 +55,7 @@ export async function analyseTiming(input: AnalysisInput): Promise<Findings> {
     });
   });
   const own = caveats(input, logic, study).filter(({ code }) => diagnostics.every((other) => other.code !== code));
-  const { lower, upper, solved } = study.ledger;
+  const { lower, upper, solved } = study.brackets;
   return {
     claims,
     lower,

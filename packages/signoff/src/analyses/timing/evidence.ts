@@ -22,7 +22,7 @@ export async function explainWorst(
   const explanation = explain(study);
   if (!explanation) return { evidence: [] };
   const { grid } = model;
-  const { endpoint: claim, end, timing, currents } = study.ledger.worst;
+  const { endpoint: claim, end, timing, currents } = study.brackets.worst;
   if (!currents) return { evidence: [], timing: { ...explanation, loads: [] } };
 
   const byLoad = (bySlot: Float64Array | undefined): Float64Array => {

@@ -1,6 +1,6 @@
 import { Partition } from "@gridgate/netlist";
-import { buildNetwork, FIXED, type Network } from "./network.ts";
-import type { RlcNetwork, System } from "./system.ts";
+import { buildNetwork, FIXED, type Network } from "../system/network.ts";
+import type { RlcNetwork, System } from "../system/system.ts";
 
 /**
  * The grid with both ends of every inductor held at a given voltage.

@@ -1,4 +1,4 @@
-import { type Branches, FIXED } from "./network.ts";
+import { type Branches, FIXED } from "../system/network.ts";
 
 /** Rows that were removed as leaves, in order, each with the one branch that it had left. */
 export interface Peeled {

@@ -1,5 +1,5 @@
 import type { Triplets } from "@gridgate/sparse";
-import { type Branches, Entries, FIXED } from "./network.ts";
+import { type Branches, Entries, FIXED } from "../system/network.ts";
 
 /** After a branch that only one list has, the lists are searched this far for a place where they agree again. */
 const LOOK_AHEAD = 64;

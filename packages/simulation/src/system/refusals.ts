@@ -1,6 +1,7 @@
 import { allocationFailure, elementLocation, InputError, memoryDenied, nameAt } from "@gridgate/netlist";
 import { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "@gridgate/sparse";
-import type { Grid } from "./grid.ts";
+import type { Grid } from "../grid/grid.ts";
+import { SHORT_OHMS } from "../grid/shorts.ts";
 
 /** The solver's limit, less the pages that it keeps spare. A smaller request that fails was refused by the system. */
 const SOLVER_BYTES = 2 ** 32 - 2 ** 18;
@@ -39,7 +40,7 @@ function notConverged(grid: Grid | undefined): InputError {
 
 export function illConditioned({ circuit }: Grid): InputError {
   const { resistors } = circuit;
-  const ohms = (index: number): number => (resistors.value[index] > 1e-9 ? resistors.value[index] : Infinity);
+  const ohms = (index: number): number => (resistors.value[index] > SHORT_OHMS ? resistors.value[index] : Infinity);
   let smallest = 0;
   for (let index = 1; index < resistors.count; index++) if (ohms(index) < ohms(smallest)) smallest = index;
   const culprit = resistors.count > 0;

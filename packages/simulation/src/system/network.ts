@@ -1,15 +1,13 @@
 import { type Elements, GROUND, Partition } from "@gridgate/netlist";
 import type { SymmetricMatrix, Triplets } from "@gridgate/sparse";
-import type { Grid } from "./grid.ts";
-import { FLOATING } from "./nets.ts";
-import { OPEN_OHMS } from "./pieces.ts";
-import { varyingSupplies } from "./sources.ts";
+import type { Grid } from "../grid/grid.ts";
+import { FLOATING } from "../grid/nets.ts";
+import { OPEN_OHMS } from "../grid/pieces.ts";
+import { SHORT_OHMS } from "../grid/shorts.ts";
+import { varyingSupplies } from "../grid/sources.ts";
 
 /** The row of a node whose noise is zero because a supply holds it. */
 export const FIXED = -1;
-
-/** Up to here a resistor is merged as a short: it drops nothing measurable, and would ruin the matrix's condition. */
-export const SHORT_OHMS = 1e-9;
 
 /** Two-terminal elements between rows, without those whose ends share a row. */
 export interface Branches {

@@ -80,3 +80,6 @@ function hopsBefore(circuit: Circuit, closing: Hop): Hop[] {
   }
   return hops;
 }
+
+/** Up to here a resistor is merged as a short: it drops nothing measurable, and would ruin the matrix's condition. */
+export const SHORT_OHMS = 1e-9;

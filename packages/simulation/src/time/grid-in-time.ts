@@ -1,7 +1,7 @@
 import { InputError } from "@gridgate/netlist";
+import type { Branches } from "../system/network.ts";
+import type { RlcNetwork, TimeSystem } from "../system/system.ts";
 import { type Cutsets, findCutsets, reluctancesOf } from "./cutsets.ts";
-import type { Branches } from "./network.ts";
-import type { RlcNetwork, TimeSystem } from "./system.ts";
 
 /** As `buildTimeSystem`. */
 export type TimeBuilder = (network: RlcNetwork, timeScale: number, like?: TimeSystem) => TimeSystem;

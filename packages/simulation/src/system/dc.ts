@@ -1,7 +1,7 @@
 import { type Diagnostic, elementLocation, nameAt } from "@gridgate/netlist";
-import type { Grid } from "./grid.ts";
-import { FLOATING } from "./nets.ts";
-import { shortError } from "./shorts.ts";
+import type { Grid } from "../grid/grid.ts";
+import { FLOATING } from "../grid/nets.ts";
+import { shortError } from "../grid/shorts.ts";
 import { type Injection, Simulator } from "./simulator.ts";
 import type { System } from "./system.ts";
 import { addCurrents, noiseAt, type Terminals, terminalsOf } from "./terminals.ts";

@@ -1,7 +1,7 @@
 import { GROUND } from "@gridgate/netlist";
+import { FIXED, type Network } from "../system/network.ts";
+import type { Terminals } from "../system/terminals.ts";
 import { changesBetween, sameStart } from "./changes.ts";
-import { FIXED, type Network } from "./network.ts";
-import type { Terminals } from "./terminals.ts";
 
 /** Conductances that were added between pairs of nodes. One that was taken away is negative. */
 export interface Rewiring extends Terminals {

@@ -1,6 +1,6 @@
 import { elementLocation, InputError, Partition } from "@gridgate/netlist";
 import { factorize, Solver, type Triplets } from "@gridgate/sparse";
-import type { Grid } from "./grid.ts";
+import type { Grid } from "../grid/grid.ts";
 import { type Branches, Entries } from "./network.ts";
 
 /** The inverse of a coupled set's inductance matrix is dense. */

@@ -1,5 +1,5 @@
 import { type Factor, factorize, Solver, type Triplets } from "@gridgate/sparse";
-import type { Grid } from "./grid.ts";
+import type { Grid } from "../grid/grid.ts";
 import { findInductance, type Inductance, reluctances } from "./inductance.ts";
 import {
   type Branches,

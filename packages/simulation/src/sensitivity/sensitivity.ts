@@ -1,13 +1,13 @@
-import { lanesFor } from "./capacity.ts";
-import { solveDc } from "./dc.ts";
-import type { Grid } from "./grid.ts";
-import { timeBuilderLike } from "./iterative.ts";
-import { Simulator } from "./simulator.ts";
-import { buildRlcNetwork, type System, type TimeSystem } from "./system.ts";
-import { addCurrents, noiseAt, readAcross, type Terminals, terminalsOf } from "./terminals.ts";
+import type { Grid } from "../grid/grid.ts";
+import { lanesFor } from "../system/capacity.ts";
+import { solveDc } from "../system/dc.ts";
+import { timeBuilderLike } from "../system/iterative.ts";
+import { Simulator } from "../system/simulator.ts";
+import { buildRlcNetwork, type System, type TimeSystem } from "../system/system.ts";
+import { addCurrents, noiseAt, readAcross, type Terminals, terminalsOf } from "../system/terminals.ts";
+import { FixedSteps, fixedTimeScale, SampledTransient } from "../transient/fixed-steps.ts";
+import { type Excitation, startOf } from "../transient/start.ts";
 import { Traces } from "./traces.ts";
-import { FixedSteps, fixedTimeScale, SampledTransient } from "./transient/fixed-steps.ts";
-import { type Excitation, startOf } from "./transient/start.ts";
 
 /** The noise `sign * (v(node) - v(reference))` under the grid's own currents. */
 export interface Observation {

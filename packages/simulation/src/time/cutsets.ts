@@ -1,8 +1,8 @@
 import { Partition } from "@gridgate/netlist";
 import { type Block, type Factor, factorize, Solver } from "@gridgate/sparse";
-import { reluctances } from "./inductance.ts";
-import { type Branches, BranchList, FIXED, nodalMatrix, numberSets, positionsOf } from "./network.ts";
-import type { RlcNetwork, System } from "./system.ts";
+import { reluctances } from "../system/inductance.ts";
+import { type Branches, BranchList, FIXED, nodalMatrix, numberSets, positionsOf } from "../system/network.ts";
+import type { RlcNetwork, System } from "../system/system.ts";
 
 /**
  * The parts of a grid that resistors and capacitors hold together, and only inductors join to the supplies. Whatever

@@ -1,5 +1,5 @@
 import { GROUND } from "@gridgate/netlist";
-import type { Grid } from "./grid.ts";
+import type { Grid } from "../grid/grid.ts";
 
 /** The wiring as a graph, for telling which nodes are near each other. Node 0 joins nothing. */
 export class Neighbourhoods {

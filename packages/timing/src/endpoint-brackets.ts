@@ -22,7 +22,7 @@ export interface Replay {
 const ROUNDING = 1e-12;
 
 /** Each endpoint's bracket. `lower` rises only by table-based timing of rails that real currents cause. */
-export class Ledger {
+export class EndpointBrackets {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   /** By endpoint: whether one of its paths had a solve of its own. */

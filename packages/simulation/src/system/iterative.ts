@@ -1,5 +1,5 @@
 import { type DominantMatrix, inverseDiagonal, precondition, sharpen, type Triplets } from "@gridgate/sparse";
-import type { Grid } from "./grid.ts";
+import type { Grid } from "../grid/grid.ts";
 import { couplingOf, uncoupled } from "./inductance.ts";
 import { buildNetwork, Entries, FIXED, type Network, positionsOf } from "./network.ts";
 import { asRefusal } from "./refusals.ts";

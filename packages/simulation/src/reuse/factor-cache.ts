@@ -1,8 +1,7 @@
 import { type Factor, factorize, modify, NotPositiveDefiniteError, type Triplets } from "@gridgate/sparse";
-import { changesBetween, sameEnds, sameStart } from "./changes.ts";
-import { solveDc } from "./dc.ts";
-import type { Grid } from "./grid.ts";
-import { addFlows, buildNetwork, type Network, nodalMatrix, positionsOf } from "./network.ts";
+import type { Grid } from "../grid/grid.ts";
+import { solveDc } from "../system/dc.ts";
+import { addFlows, buildNetwork, type Network, nodalMatrix, positionsOf } from "../system/network.ts";
 import {
   buildDcSystem,
   buildTimeSystem,
@@ -11,7 +10,8 @@ import {
   type Terms,
   type TimeSystem,
   timeTerms,
-} from "./system.ts";
+} from "../system/system.ts";
+import { changesBetween, sameEnds, sameStart } from "./changes.ts";
 
 /** Where a grid's systems come from. */
 export interface SystemMaker {

@@ -1,11 +1,11 @@
 import { factorize, Solver, type SymmetricMatrix } from "@gridgate/sparse";
-import { LANES } from "./capacity.ts";
-import { solveDc } from "./dc.ts";
-import type { Grid } from "./grid.ts";
-import { buildNetwork, Entries, FIXED } from "./network.ts";
-import { solveError } from "./residuals.ts";
-import type { System } from "./system.ts";
-import { addGross, type Terminals } from "./terminals.ts";
+import type { Grid } from "../grid/grid.ts";
+import { LANES } from "../system/capacity.ts";
+import { solveDc } from "../system/dc.ts";
+import { buildNetwork, Entries, FIXED } from "../system/network.ts";
+import { solveError } from "../system/residuals.ts";
+import type { System } from "../system/system.ts";
+import { addGross, type Terminals } from "../system/terminals.ts";
 
 /** How far each row's load current, and its noise, can lie from the middle of its range. */
 export interface Swings {
