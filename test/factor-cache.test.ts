@@ -8,7 +8,7 @@ import {
   dcNoise,
   FixedSteps,
   noiseAt,
-  Precedents,
+  FactorCache,
 } from "@gridgate/simulation";
 import { factorize, modify } from "@gridgate/sparse";
 import { expect, test, vi } from "vitest";
@@ -130,7 +130,7 @@ test.each(Object.keys(EDITS))("after %s, a system is made the cheapest way and s
     const netlist = mesh(roll);
     const [before, after] = [await gridOf(netlist), await gridOf(change(netlist, roll))];
     for (const [index, make] of [(maker, grid) => maker.dc(grid), inTime].entries()) {
-      const maker = new Precedents().of("g");
+      const maker = new FactorCache().of("g");
       make(maker, before);
       const { value, ways } = await waysOf(() => make(maker, after));
       expect(ways).toEqual(expected[index]);
@@ -141,7 +141,7 @@ test.each(Object.keys(EDITS))("after %s, a system is made the cheapest way and s
 
 test("an update that loses digits gives way to a new factor", async () => {
   const deck = (ohms) => `* chain\nV1 p 0 1\nR1 p a ${ohms}\nR2 a b 1.3\nR3 b c 0.7\nI1 c 0 1m\n.end\n`;
-  const maker = new Precedents().of("g");
+  const maker = new FactorCache().of("g");
   maker.dc(await gridOf(deck(1.1e-8)));
   const grid = await gridOf(deck(3.7));
   const { value, ways } = await waysOf(() => maker.dc(grid));

@@ -25,7 +25,7 @@ export interface SystemMaker {
 export const COLD: SystemMaker = { dc: buildDcSystem, timed: buildTimeSystem };
 
 /** A system that was factored in full. An update is never kept, so rounding errors do not pile up over versions. */
-interface Precedent {
+interface CachedSystem {
   readonly system: System;
   readonly terms: Terms;
   /** All else that the system's dynamics were made from. */
@@ -34,7 +34,7 @@ interface Precedent {
 
 /** Once the factors that are kept take this much, no more are. */
 const MAX_BYTES = 2 ** 30;
-/** A factor that was not made cold may have this many times its precedent's rounding error, or this much. */
+/** A factor that was not made cold may have this many times the cached one's rounding error, or this much. */
 const ROUNDING_GROWTH = 16;
 const HARMLESS_ROUNDING = 1e-11;
 /** Only the cold path decides whether a grid that comes near the limit on rounding is refused. */
@@ -48,8 +48,8 @@ const MAX_ROUNDING = 1e-8;
  * - any values, but no connection: a new factor in the same order, which has the bits of a cold one;
  * - anything else: a cold factor.
  */
-export class Precedents {
-  private readonly kept = new Map<string, Precedent>();
+export class FactorCache {
+  private readonly kept = new Map<string, CachedSystem>();
 
   /** The maker for every version of the grid with this name. */
   of(name: string): SystemMaker {
@@ -91,17 +91,17 @@ export class Precedents {
   }
 
   /** A system that has to be like another can only come from one in the same order. */
-  private recall(key: string, { size }: Network, like?: System): Precedent | undefined {
+  private recall(key: string, { size }: Network, like?: System): CachedSystem | undefined {
     const known = this.kept.get(key);
     if (known?.system.factor.size !== size) return undefined;
     return !like || same(like.factor.position, known.system.factor.position) ? known : undefined;
   }
 
-  private keep<Kept extends System>(key: string, precedent: Precedent & { system: Kept }): Kept {
+  private keep<Kept extends System>(key: string, entry: CachedSystem & { system: Kept }): Kept {
     this.kept.delete(key);
-    const bytes = [precedent, ...this.kept.values()].reduce((sum, { system }) => sum + system.factor.heap.start, 0);
-    if (bytes <= MAX_BYTES) this.kept.set(key, precedent);
-    return precedent.system;
+    const bytes = [entry, ...this.kept.values()].reduce((sum, { system }) => sum + system.factor.heap.start, 0);
+    if (bytes <= MAX_BYTES) this.kept.set(key, entry);
+    return entry.system;
   }
 }
 
@@ -109,7 +109,7 @@ function same(before: ArrayLike<number>, after: ArrayLike<number>): boolean {
   return before.length === after.length && sameStart(before, after, after.length);
 }
 
-function samePattern(known: Precedent, terms: Terms): boolean {
+function samePattern(known: CachedSystem, terms: Terms): boolean {
   return terms.every(([branches], index) => sameEnds(known.terms[index][0], branches));
 }
 
@@ -123,7 +123,7 @@ function mostUpdates(size: number): number {
   return Math.max(16, Math.floor(Math.sqrt(size) / 4));
 }
 
-function updated({ system, terms: [[before]] }: Precedent, network: Network, terms: Terms): System | undefined {
+function updated({ system, terms: [[before]] }: CachedSystem, network: Network, terms: Terms): System | undefined {
   const changes = changesBetween(before, network.conductances, mostUpdates(network.size));
   if (changes?.count === 0) return placed(system, network);
   const factor = changes && modify(system.factor, changes);
