@@ -1,5 +1,5 @@
 import type { Diagnostic } from "./diagnostic.ts";
-import type { Names } from "./names.ts";
+import type { Names } from "./name-table.ts";
 import type { Waveforms } from "./waveforms.ts";
 
 /** The index of node 0, the ideal reference. */

@@ -96,6 +96,24 @@ export class Deck {
     return { file: this.files[card.file].path, line: card.line, excerpt: card.excerpt() };
   }
 
+  /** What has been read so far. */
+  counts(): Counts {
+    const { nodes, resistors, capacitors, inductors, voltageSources, currentSources, couplings, top } = this;
+    const kinds = [resistors, capacitors, inductors, voltageSources, currentSources, couplings];
+    let textBytes = top.cards.text.length;
+    for (const { cards } of top.subcircuits.values()) textBytes += cards.text.length;
+    return {
+      nodes: nodes.table.list.count,
+      elements: kinds.reduce((sum, { names }) => sum + names.count, 0),
+      resistors: resistors.names.count,
+      loads: currentSources.names.count,
+      nameBytes: kinds.reduce((sum, { names }) => sum + names.text.length, 0),
+      nodeNameBytes: nodes.table.list.text.length,
+      numbers: this.waveforms.data.length,
+      textBytes: Math.max(textBytes, this.open.cards.text.length),
+    };
+  }
+
   circuitTemperature(): number {
     return this.temperature ?? ROOM_TEMPERATURE;
   }

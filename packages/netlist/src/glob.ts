@@ -1,5 +1,5 @@
 import { grown, LOWER, QUESTION_MARK, STAR } from "./bytes.ts";
-import type { Names } from "./names.ts";
+import type { Names } from "./name-table.ts";
 
 const NAMES_PER_BLOCK = 32;
 const WORDS_PER_BLOCK = 32;

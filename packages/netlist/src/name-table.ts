@@ -1,5 +1,11 @@
 import { ByteList, grown, LOWER, type Text } from "./bytes.ts";
-import type { Names } from "./names.ts";
+
+/** A list of names as plain data: name `i` is the UTF-8 `bytes` from `offsets[i]` up to `offsets[i + 1]`. */
+export interface Names {
+  readonly count: number;
+  readonly bytes: Uint8Array;
+  readonly offsets: Uint32Array;
+}
 
 /** Collects names in order, repeats and all. */
 export class NameList {

@@ -1,13 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import { type Text, textOf } from "./bytes.ts";
-import { NameList, NameTable } from "./name-table.ts";
-
-/** A list of names as plain data: name `i` is the UTF-8 `bytes` from `offsets[i]` up to `offsets[i + 1]`. */
-export interface Names {
-  readonly count: number;
-  readonly bytes: Uint8Array;
-  readonly offsets: Uint32Array;
-}
+import { NameList, type Names, NameTable } from "./name-table.ts";
 
 export interface NameIndex {
   readonly table: NameTable;

@@ -1,8 +1,8 @@
 import { ElementsBuilder, NumberList } from "./builder.ts";
 import { type Text, textOf } from "./bytes.ts";
 import type { Circuit, Sources } from "./circuit.ts";
-import { NameList } from "./name-table.ts";
-import { type Names, namesText } from "./names.ts";
+import { NameList, type Names } from "./name-table.ts";
+import { namesText } from "./names.ts";
 
 /** UTF-8 bytes for one UTF-16 unit. */
 const MAX_BYTES_PER_UNIT = 3;

@@ -18,7 +18,7 @@ export { meanOfSamples, meanOverTime, type Pulse, TAIL, TRIANGLE } from "./krylo
 export { type Instant, PulseResponse } from "./krylov/pulse-response.ts";
 export { type Demand, type Reduction, shortfallOf, withModels } from "./krylov/reduce.ts";
 export type { ReducedModel } from "./krylov/reduced-model.ts";
-export { COLD, Precedents, type SystemMaker } from "./reuse/factor-cache.ts";
+export { COLD, FactorCache, type SystemMaker } from "./reuse/factor-cache.ts";
 export { type Rewiring, rewiringBetween } from "./reuse/rewiring.ts";
 export { Neighbourhoods } from "./screening/neighbours.ts";
 export { type Patch, Patches, type Swings, swingsOf } from "./screening/patches.ts";

@@ -4,13 +4,14 @@ import { type GridInTime, roundingOf, type System, type Terminals } from "@gridg
 import { type Endpoint, EndpointBrackets, slopeSize } from "./endpoint-brackets.ts";
 import { boundArcs, type Envelope, type Ranges } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
+import type { Checkpoint, Window } from "./rail-model.ts";
 import { RailsAtDc } from "./rails-at-dc.ts";
 import { RailsInTime } from "./rails-in-time.ts";
 import { type NodeBounds, rangesOf } from "./ranges.ts";
 import { type Aim, Search } from "./search.ts";
 import { refuse } from "./source.ts";
 import { estimateMismatch, longestSums, type Mismatch, quietRails, type Timing, timeGraph } from "./sta.ts";
-import { type Checkpoint, Supply, type Window } from "./supply.ts";
+import { Supply } from "./supply.ts";
 import { idleLoads, type Switching } from "./switching.ts";
 
 /** The grid in time. Each cell sees its rails at the breakpoint nearest to its nominal arrival, the last at the end. */

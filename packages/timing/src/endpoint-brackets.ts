@@ -1,7 +1,7 @@
 import type { Envelope } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
+import type { ByLag, Replayed } from "./rail-model.ts";
 import { latestEnd, longestSums, type Mismatch, type Rails, type Timing, timeGraph } from "./sta.ts";
-import type { ByLag, Replayed } from "./supply.ts";
 
 /** A pin at which paths end, with a vertex for each edge or reported path. */
 export interface Endpoint {

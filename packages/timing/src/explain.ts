@@ -1,8 +1,8 @@
 import type { Study } from "./analyse.ts";
 import { NO_SITE } from "./graph.ts";
 import { RISE } from "./liberty/cell.ts";
+import { WEIGHT_SECONDS } from "./rail-model.ts";
 import { mismatchDelay, pathTo, swingOf, tableDelay, timeGraph } from "./sta.ts";
-import { WEIGHT_SECONDS } from "./supply.ts";
 
 /** One pin of the critical path. Its delays are from the pin before it. */
 export interface PathStep {

@@ -1,7 +1,40 @@
-import { FIXED, type System } from "@gridgate/simulation";
+import type { Polytope } from "@gridgate/bounds";
+import { FIXED, type System, type Terminals } from "@gridgate/simulation";
 import { type Graph, NO_SITE } from "./graph.ts";
 import type { Rails } from "./sta.ts";
-import { type ByLag, type Replayed, WEIGHT_SECONDS, type Weights } from "./supply.ts";
+
+/** Called between units of work. It may throw to end them. Resolves to the seconds that remain. */
+export type Checkpoint = () => Promise<number>;
+
+/** A value for each slot of the polytope at each lag: the number of breakpoints before the window's end. */
+export type ByLag = readonly Float64Array[];
+
+/** The window that the currents fill. At DC it has one step. */
+export interface Window {
+  readonly polytope: Polytope;
+  /** The loads' nodes. */
+  readonly loads: Terminals;
+  readonly steps: number;
+  /** By vertex: the lag at which it sees its rails. */
+  readonly lag: Int32Array;
+  /** By lag and slot: 1 where a load may not draw. */
+  readonly idle?: readonly Uint8Array[];
+}
+
+/** Weights are in this many seconds per ampere, which gives them about the size of the ohms that the solvers expect. */
+export const WEIGHT_SECONDS = 1e-10;
+
+/** What each current adds to a path's plane, and a bound in seconds on what the weights' errors are worth. */
+export interface Weights {
+  readonly byLag: ByLag;
+  readonly error: number;
+}
+
+/** Every vertex's rails under some currents, each off by up to `error` volts. */
+export interface Replayed {
+  readonly rails: Rails;
+  readonly error: number;
+}
 
 /** From currents to rails, and back from a path's slopes to a weight on each current. The grid is reciprocal. */
 export interface RailModel {

@@ -13,9 +13,16 @@ import {
   widthFor,
 } from "@gridgate/simulation";
 import type { Graph } from "./graph.ts";
-import { type RailModel, RailRows } from "./rail-model.ts";
+import {
+  type ByLag,
+  type Checkpoint,
+  type RailModel,
+  RailRows,
+  type Replayed,
+  type Weights,
+  type Window,
+} from "./rail-model.ts";
 import { quietRails } from "./sta.ts";
-import type { ByLag, Checkpoint, Replayed, Weights, Window } from "./supply.ts";
 
 const MAX_HELD_WEIGHTS = 2e7;
 

@@ -17,9 +17,17 @@ import {
   withModels,
 } from "@gridgate/simulation";
 import type { Graph } from "./graph.ts";
-import { type RailModel, RailRows } from "./rail-model.ts";
+import {
+  type ByLag,
+  type Checkpoint,
+  type RailModel,
+  RailRows,
+  type Replayed,
+  WEIGHT_SECONDS,
+  type Weights,
+  type Window,
+} from "./rail-model.ts";
 import { quietRails } from "./sta.ts";
-import { type ByLag, type Checkpoint, type Replayed, WEIGHT_SECONDS, type Weights, type Window } from "./supply.ts";
 
 /** A rail's volts for each ampere of each load, by lag. Under any currents they are off by up to `error` volts in all. */
 interface RailResponse {

@@ -2,8 +2,9 @@ import TinyQueue from "tinyqueue";
 import type { EndpointBrackets } from "./endpoint-brackets.ts";
 import type { Envelope } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
+import type { ByLag } from "./rail-model.ts";
 import { latestEnd, longestSums, pathTo } from "./sta.ts";
-import type { ByLag, Supply } from "./supply.ts";
+import type { Supply } from "./supply.ts";
 
 /** The last arcs of some paths: `arc`, which leaves `vertex`, and then those of `rest`. */
 interface Suffix {

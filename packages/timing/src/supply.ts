@@ -1,45 +1,17 @@
-import { type Bracket, Greedy, type Polytope } from "@gridgate/bounds";
+import { type Bracket, Greedy } from "@gridgate/bounds";
 import { maximiseWindow } from "@gridgate/reduction";
-import type { Terminals } from "@gridgate/simulation";
-import type { RailModel } from "./rail-model.ts";
-import type { Rails } from "./sta.ts";
-
-/** Called between units of work. It may throw to end them. Resolves to the seconds that remain. */
-export type Checkpoint = () => Promise<number>;
-
-/** A value for each slot of the polytope at each lag: the number of breakpoints before the window's end. */
-export type ByLag = readonly Float64Array[];
-
-/** The window that the currents fill. At DC it has one step. */
-export interface Window {
-  readonly polytope: Polytope;
-  /** The loads' nodes. */
-  readonly loads: Terminals;
-  readonly steps: number;
-  /** By vertex: the lag at which it sees its rails. */
-  readonly lag: Int32Array;
-  /** By lag and slot: 1 where a load may not draw. */
-  readonly idle?: readonly Uint8Array[];
-}
+import {
+  type ByLag,
+  type Checkpoint,
+  type RailModel,
+  WEIGHT_SECONDS,
+  type Weights,
+  type Window,
+} from "./rail-model.ts";
 
 export interface Worst extends Bracket {
   /** Within the budgets, or undefined if none were found. */
   currents(): ByLag | undefined;
-}
-
-/** Weights are in this many seconds per ampere, which gives them about the size of the ohms that the solvers expect. */
-export const WEIGHT_SECONDS = 1e-10;
-
-/** What each current adds to a path's plane, and a bound in seconds on what the weights' errors are worth. */
-export interface Weights {
-  readonly byLag: ByLag;
-  readonly error: number;
-}
-
-/** Every vertex's rails under some currents, each off by up to `error` volts. */
-export interface Replayed {
-  readonly rails: Rails;
-  readonly error: number;
 }
 
 /** The grid as the timing graph sees it, under the budgets. */

@@ -2,7 +2,7 @@ import { Card } from "../card.ts";
 import { readElement } from "../cards/element.ts";
 import { LETTER_X } from "../cards/letters.ts";
 import type { Deck } from "../deck.ts";
-import { combined, deckCounts } from "../memory/counts.ts";
+import { combined } from "../memory/counts.ts";
 import { expansionCounts } from "../memory/expansion.ts";
 import { enterCall } from "./call.ts";
 import type { Definition } from "./definitions.ts";
@@ -44,7 +44,7 @@ export function* expand(deck: Deck, top: Scope): Generator<void> {
   for (const definition of [deck.top, ...extracted]) measure(deck, [definition], sizes);
   const written = [...sizes.keys()].reduce((sum, { cards }) => sum + cards.count, 0);
   if ((sizes.get(deck.top)?.cards ?? 0) > CARDS_BETWEEN_PAUSES + WORTH_COUNTING * written) {
-    deck.expected = combined(deckCounts(deck), expansionCounts(deck, deck.top), (read, more) => read + more);
+    deck.expected = combined(deck.counts(), expansionCounts(deck, deck.top), (read, more) => read + more);
     yield;
   }
   yield* expandScope(deck, top);

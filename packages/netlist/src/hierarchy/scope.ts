@@ -1,8 +1,8 @@
-import { type ElementsBuilder, isGround } from "../builder.ts";
+import { type ElementsBuilder, isGround, type NodesBuilder } from "../builder.ts";
 import { type ByteList, type Text, textOf } from "../bytes.ts";
 import type { Card } from "../card.ts";
 import { GROUND } from "../circuit.ts";
-import type { Deck } from "../deck.ts";
+import type { NameTable } from "../name-table.ts";
 import type { Definition } from "./definitions.ts";
 
 /** One instance of a definition. A card read without a scope is at the top level, with parameters yet unknown. */
@@ -19,6 +19,13 @@ export interface Scope {
   readonly values: Map<string, number>;
 }
 
+/** The part of a `Deck` that names are resolved in. `name` is scratch space. */
+interface Namespace {
+  readonly nodes: NodesBuilder;
+  readonly globals: NameTable;
+  readonly name: ByteList;
+}
+
 /** A scope whose names are the top level's. */
 export function topScope(definition: Definition, caller?: Scope): Scope {
   const prefix = textOf(new Uint8Array(0));
@@ -26,7 +33,7 @@ export function topScope(definition: Definition, caller?: Scope): Scope {
 }
 
 /** A name with its instance's path, valid until the next call. */
-export function fullName(deck: Deck, scope: Scope | undefined, text: Text, start: number, end: number): ByteList {
+export function fullName(deck: Namespace, scope: Scope | undefined, text: Text, start: number, end: number): ByteList {
   const { name } = deck;
   name.length = 0;
   if (scope) name.append(scope.prefix, 0, scope.prefix.bytes.length);
@@ -35,7 +42,7 @@ export function fullName(deck: Deck, scope: Scope | undefined, text: Text, start
 }
 
 /** The node that a name means in a scope: node 0, a global, a port, or the instance's own. */
-function nodeIn(deck: Deck, scope: Scope | undefined, card: Card, text: Text, start: number, end: number): number {
+function nodeIn(deck: Namespace, scope: Scope | undefined, card: Card, text: Text, start: number, end: number): number {
   if (isGround(text.bytes, start, end)) return GROUND;
   if (!scope?.prefix.bytes.length || deck.globals.find(text, start, end) >= 0) {
     return deck.nodes.intern(text, start, end, card);
@@ -46,13 +53,13 @@ function nodeIn(deck: Deck, scope: Scope | undefined, card: Card, text: Text, st
   return deck.nodes.intern(name, 0, name.length, card);
 }
 
-export function namedNode(deck: Deck, scope: Scope | undefined, card: Card, name: string): number {
+export function namedNode(deck: Namespace, scope: Scope | undefined, card: Card, name: string): number {
   const text = textOf(Buffer.from(name));
   return nodeIn(deck, scope, card, text, 0, text.bytes.length);
 }
 
 /** As `namedNode`, but -1 for a node that no element has named. */
-export function findNode(deck: Deck, scope: Scope | undefined, name: string): number {
+export function findNode(deck: Namespace, scope: Scope | undefined, name: string): number {
   const text = textOf(Buffer.from(name));
   const end = text.bytes.length;
   if (isGround(text.bytes, 0, end)) return GROUND;
@@ -64,7 +71,13 @@ export function findNode(deck: Deck, scope: Scope | undefined, name: string): nu
 }
 
 /** Adds the element that a card's first three fields name and wire. */
-export function addElement(deck: Deck, scope: Scope | undefined, card: Card, to: ElementsBuilder, value: number): void {
+export function addElement(
+  deck: Namespace,
+  scope: Scope | undefined,
+  card: Card,
+  to: ElementsBuilder,
+  value: number,
+): void {
   const { fields } = card;
   if (scope) {
     const a = nodeIn(deck, scope, card, card, fields[2], fields[3]);

@@ -1,7 +1,6 @@
 import type { Card } from "../card.ts";
 import { LETTER_C, LETTER_I, LETTER_L, LETTER_R, LETTER_V } from "../cards/letters.ts";
 import type { Circuit, Elements } from "../circuit.ts";
-import type { Deck } from "../deck.ts";
 
 /** What decides a circuit's memory. Where a count is not exact, it is too low. */
 export interface Counts {
@@ -71,23 +70,5 @@ export function circuitCounts(circuit: Circuit): Counts {
     nodeNameBytes: nodes.bytes.length,
     numbers: waveforms.data.length,
     textBytes: 0,
-  };
-}
-
-/** What has been read so far. */
-export function deckCounts(deck: Deck): Counts {
-  const { nodes, resistors, capacitors, inductors, voltageSources, currentSources, couplings, top } = deck;
-  const kinds = [resistors, capacitors, inductors, voltageSources, currentSources, couplings];
-  let textBytes = top.cards.text.length;
-  for (const { cards } of top.subcircuits.values()) textBytes += cards.text.length;
-  return {
-    nodes: nodes.table.list.count,
-    elements: kinds.reduce((sum, { names }) => sum + names.count, 0),
-    resistors: resistors.names.count,
-    loads: currentSources.names.count,
-    nameBytes: kinds.reduce((sum, { names }) => sum + names.text.length, 0),
-    nodeNameBytes: nodes.table.list.text.length,
-    numbers: deck.waveforms.data.length,
-    textBytes: Math.max(textBytes, deck.open.cards.text.length),
   };
 }

@@ -3,7 +3,7 @@ import type { Deck } from "../deck.ts";
 import { InputError } from "../diagnostic.ts";
 import { includedPath, type LocatedFile, locate, type ReadOptions } from "../input/locate.ts";
 import { Refusal } from "../problems.ts";
-import { type Counts, circuitBytes, combined, deckCounts, readingBytes } from "./counts.ts";
+import { type Counts, circuitBytes, combined, readingBytes } from "./counts.ts";
 import { type Memory, machineMemory } from "./machine.ts";
 import { includesIn, preview } from "./preview.ts";
 import { tooLittleMemory } from "./refusals.ts";
@@ -77,7 +77,7 @@ export class MemoryWatch {
 
   async weighText({ chain, textBytes, diskBytes }: Position): Promise<void> {
     this.nextStep = textBytes + STEP_BYTES;
-    const counts = deckCounts(this.deck);
+    const counts = this.deck.counts();
     this.expectIncludes(chain);
     const scale = Math.max(1, this.diskBytes / diskBytes);
     const projected = combined(counts, counts, (count) => scale * count);
@@ -91,7 +91,7 @@ export class MemoryWatch {
 
   /** For when all the text has been read. */
   weighDeck(): void {
-    const counts = combined(deckCounts(this.deck), this.deck.expected, Math.max);
+    const counts = combined(this.deck.counts(), this.deck.expected, Math.max);
     this.require(counts, counts);
   }
 

@@ -1,7 +1,7 @@
 import { ByteList, DOT, isDigit, isLetter, LOWER, spells, UNDERSCORE, ZERO } from "../bytes.ts";
 import type { Circuit } from "../circuit.ts";
-import { NameTable } from "../name-table.ts";
-import { type Names, namesText } from "../names.ts";
+import { type Names, NameTable } from "../name-table.ts";
+import { namesText } from "../names.ts";
 
 /**
  * A name that ngspice cannot take gets underscores for its odd characters, then `__` and its index. Names that
