@@ -1,15 +1,15 @@
 import { Greedy, type Polytope } from "@gridgate/bounds";
 import {
-  addCurrents,
   FIXED,
   lanesFor,
   type Patch,
   Patches,
+  pairRanges,
+  patchBatches,
   readAcross,
   responseError,
   solveDc,
   solveError,
-  swingsOf,
   type Terminals,
   terminalsOf,
 } from "@gridgate/simulation";
@@ -21,8 +21,6 @@ import { type Pause, paddedNoise, type Wiring } from "./wiring.ts";
 const GAP = 2e-3;
 /** A patch reaches this many wires beyond the pairs of a run of this many rows, which lie close together. */
 const [HOPS, SPAN] = [10, 512];
-/** Patches are factored together up to this many rows. */
-const BUNDLE_ROWS = 8000;
 const FIRST_ROUND = 256;
 
 export interface Tightened extends Envelope {
@@ -136,31 +134,23 @@ async function screen(
   pause: Pause,
 ): Promise<Float64Array> {
   const { size } = system.factor;
-  const { amperes, volts } = swingsOf(system, loads, polytope.peak);
-  const halfway = solveDc(system, (rhs) => addCurrents(rhs, loads, polytope.peak, 0.5));
   const [to, from] = [0, 1].map((end) =>
     new Int32Array(probes.count).map((_, pair) => probes.row[2 * pair + end]).map((row) => (row < size ? row : FIXED)),
   );
-  const at = (vector: Float64Array, row: number): number => (row === FIXED ? 0 : vector[row]);
-  const stray = Float64Array.from(to, (row, pair) => at(volts, row) + at(volts, from[pair]));
-  const rounding = stray.map((swing) => 8 * system.rounding * swing);
+  const { middle, radius, swings } = pairRanges(system, loads, polytope.peak, { from, to });
+  const rounding = radius.map((volts) => 8 * system.rounding * volts);
 
   const patches = new Patches(grid, system);
   const runs = Array.from({ length: Math.floor(size / SPAN) + 1 }, (): number[] => []);
   for (const pair of to.keys()) {
     runs[Math.floor(Math.min(probes.row[2 * pair], probes.row[2 * pair + 1]) / SPAN)].push(pair);
   }
-  let bundle: Patch[] = [];
-  for (const [index, run] of runs.entries()) {
-    if (run.length > 0) bundle.push(patches.around({ from, to }, Int32Array.from(run), HOPS));
-    const rows = bundle.reduce((sum, patch) => sum + patch.rows.length, 0);
-    if (rows === 0 || (rows < BUNDLE_ROWS && index < runs.length - 1)) continue;
-    await pause();
-    patches.bound({ from, to }, bundle, { amperes, volts }, stray);
-    bundle = [];
+  function* aroundRuns(): Generator<Patch> {
+    for (const run of runs) if (run.length > 0) yield patches.around({ from, to }, Int32Array.from(run), HOPS);
   }
-  return stray.map((swing, pair) => {
-    const middle = Math.abs(at(halfway, to[pair]) - at(halfway, from[pair]));
-    return probes.weight[2 * pair] * (middle + swing + rounding[pair]);
-  });
+  for (const batch of patchBatches(aroundRuns())) {
+    await pause();
+    patches.bound({ from, to }, batch, swings, radius);
+  }
+  return radius.map((volts, pair) => probes.weight[2 * pair] * (Math.abs(middle[pair]) + volts + rounding[pair]));
 }

@@ -21,7 +21,15 @@ export type { ReducedModel } from "./krylov/reduced-model.ts";
 export { COLD, FactorCache, type SystemMaker } from "./reuse/factor-cache.ts";
 export { type Rewiring, rewiringBetween } from "./reuse/rewiring.ts";
 export { Neighbourhoods } from "./screening/neighbours.ts";
-export { type Patch, Patches, type Swings, swingsOf } from "./screening/patches.ts";
+export {
+  type PairRanges,
+  type Patch,
+  Patches,
+  pairRanges,
+  patchBatches,
+  type Swings,
+  swingsOf,
+} from "./screening/patches.ts";
 export {
   effectiveResistances,
   type Observation,
@@ -66,6 +74,7 @@ export { type PinnedGrid, pinInductors } from "./time/pinned.ts";
 export { FixedSteps, fixedTimeScale, SampledTransient } from "./transient/fixed-steps.ts";
 export type { Tolerances } from "./transient/gauge.ts";
 export { type Measure, Meter, sampleOf, samplesIn } from "./transient/meter.ts";
+export { replayCurrents } from "./transient/replay.ts";
 export { type Excitation, type Start, startOf } from "./transient/start.ts";
 export { breakpointStimulus, currentsAt, type Stimulus, stimulusOf } from "./transient/stimulus.ts";
 export { type Piece, Transient, timeScaleFor } from "./transient/transient.ts";

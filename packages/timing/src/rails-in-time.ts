@@ -1,5 +1,4 @@
 import {
-  breakpointStimulus,
   FIXED,
   type GridInTime,
   type Instant,
@@ -8,11 +7,11 @@ import {
   nextPlan,
   PulseResponse,
   planKrylov,
+  replayCurrents,
   sampleOf,
   samplesIn,
   shortfallOf,
   type Terminals,
-  Transient,
   terminalsOf,
   withModels,
 } from "@gridgate/simulation";
@@ -112,27 +111,26 @@ export class RailsInTime implements RailModel {
   async replay(currents: ByLag): Promise<Replayed> {
     const { polytope, loads, steps, lag } = this.window;
     const { step } = this.plan;
-    const nodes = (side: Int32Array): Int32Array => polytope.load.map((load) => side[load]);
-    const stimulus = breakpointStimulus({ from: nodes(loads.from), to: nodes(loads.to) }, step, currents.toReversed());
-    const volts = REPLAY_SHARE * this.tolerance;
-    const transient = new Transient(this.grid, { stimulus }, steps * step, { volts });
     const rails = quietRails(this.graph);
-    try {
-      while (transient.time < steps * step) {
-        await this.checkpoint();
-        const piece = transient.advance();
-        for (const { index, weights } of piece ? samplesIn(piece, step) : []) {
-          const noiseOf = (row: number): number => (piece ? sampleOf(piece, weights, row) : 0);
-          for (let vertex = 0; vertex < lag.length; vertex++) {
-            if (lag[vertex] === steps - index) this.rows.read(rails, vertex, noiseOf);
-          }
+    const request = {
+      loads,
+      selection: polytope.load,
+      currents: currents.toReversed(),
+      step,
+      stop: steps * step,
+      tolerance: REPLAY_SHARE * this.tolerance,
+      pause: this.checkpoint,
+    };
+    const run = await replayCurrents(this.grid, request, (piece) => {
+      for (const { index, weights } of samplesIn(piece, step)) {
+        const noiseOf = (row: number): number => sampleOf(piece, weights, row);
+        for (let vertex = 0; vertex < lag.length; vertex++) {
+          if (lag[vertex] === steps - index) this.rows.read(rails, vertex, noiseOf);
         }
       }
-    } finally {
-      transient.release();
-    }
-    this.resolution = step / 2 ** Math.max(0, Math.ceil(Math.log2(transient.steps / steps)));
-    return { rails, error: volts * transient.error };
+    });
+    this.resolution = step / 2 ** Math.max(0, Math.ceil(Math.log2(run.steps / steps)));
+    return { rails, error: run.error };
   }
 
   private async forEachResponse(

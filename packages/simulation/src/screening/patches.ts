@@ -5,7 +5,7 @@ import { solveDc } from "../system/dc.ts";
 import { buildNetwork, Entries, FIXED } from "../system/network.ts";
 import { solveError } from "../system/residuals.ts";
 import type { System } from "../system/system.ts";
-import { addGross, type Terminals } from "../system/terminals.ts";
+import { addCurrents, addGross, noiseAt, type Terminals } from "../system/terminals.ts";
 
 /** How far each row's load current, and its noise, can lie from the middle of its range. */
 export interface Swings {
@@ -23,10 +23,48 @@ export function swingsOf(dc: System, loads: Terminals, peak: Float64Array): Swin
   return { amperes, volts };
 }
 
+/** With every load anywhere from zero to its peak, the DC voltage across each pair is within `radius` of `middle`. */
+export interface PairRanges {
+  readonly middle: Float64Array;
+  readonly radius: Float64Array;
+  readonly swings: Swings;
+}
+
+/**
+ * First ranges, from two solves. The middle is the voltage with every load at half its peak, and the radius is the sum of
+ * the two rows' swings, which `Patches.bound` can lower. The caller adds rounding, and iteration's error in the middle.
+ */
+export function pairRanges(dc: System, loads: Terminals, peak: Float64Array, { from, to }: Terminals): PairRanges {
+  const swings = swingsOf(dc, loads, peak);
+  const halfway = solveDc(dc, (rhs) => addCurrents(rhs, loads, peak, 0.5));
+  const middle = new Float64Array(to.length).map(
+    (_, pair) => noiseAt(halfway, to[pair]) - noiseAt(halfway, from[pair]),
+  );
+  const radius = middle.map((_, pair) => noiseAt(swings.volts, to[pair]) + noiseAt(swings.volts, from[pair]));
+  return { middle, radius, swings };
+}
+
 /** Some pairs of rows, and the rows around them. */
 export interface Patch {
   readonly pairs: Int32Array;
   readonly rows: Int32Array;
+}
+
+/** Patches are factored together up to about this many rows, which stay in the processor's cache. */
+const BATCH_ROWS = 8000;
+
+/** Runs of consecutive patches, each for one call of `Patches.bound`. */
+export function* patchBatches(patches: Iterable<Patch>): Generator<Patch[]> {
+  let batch: Patch[] = [];
+  let rows = 0;
+  for (const patch of patches) {
+    batch.push(patch);
+    rows += patch.rows.length;
+    if (rows < BATCH_ROWS) continue;
+    yield batch;
+    [batch, rows] = [[], 0];
+  }
+  if (rows > 0) yield batch;
 }
 
 /**
@@ -100,10 +138,10 @@ export class Patches {
   }
 
   /**
-   * Lowers `stray[pair]` to the bound that each pair's patch gives. The patches are factored side by side as one
+   * Lowers `radius[pair]` to the bound that each pair's patch gives. The patches are factored side by side as one
    * matrix, so that a lane of one solve serves a pair of each.
    */
-  bound(terminals: Terminals, patches: readonly Patch[], swings: Swings, stray: Float64Array): void {
+  bound(terminals: Terminals, patches: readonly Patch[], swings: Swings, radius: Float64Array): void {
     const { matrix, weight, ends } = this.layOut(terminals, patches, swings);
     const factor = factorize(matrix);
     const { position } = factor;
@@ -125,7 +163,7 @@ export class Patches {
       for (const { pairs, rows } of patches) {
         if (first < pairs.length) sumMagnitudes(data, position, weight, offset, offset + rows.length, sums);
         for (let rank = first; rank < Math.min(first + LANES, pairs.length); rank++) {
-          if (sums[rank - first] < stray[pairs[rank]]) stray[pairs[rank]] = sums[rank - first];
+          if (sums[rank - first] < radius[pairs[rank]]) radius[pairs[rank]] = sums[rank - first];
         }
         offset += rows.length;
       }

@@ -9,8 +9,12 @@ export interface Terminals {
 
 /** The rows of the pairs of nodes, optionally a selection of them. */
 export function terminalsOf({ rowOf }: System, nodes: Terminals, selection?: Int32Array): Terminals {
-  const rows = (side: Int32Array): Int32Array => pick(rowOf, selection ? pick(side, selection) : side);
-  return { from: rows(nodes.from), to: rows(nodes.to) };
+  const { from, to } = selection ? selectPairs(nodes, selection) : nodes;
+  return { from: pick(rowOf, from), to: pick(rowOf, to) };
+}
+
+export function selectPairs({ from, to }: Terminals, selection: Int32Array): Terminals {
+  return { from: pick(from, selection), to: pick(to, selection) };
 }
 
 function pick(table: Int32Array, keys: Int32Array): Int32Array {
