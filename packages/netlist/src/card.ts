@@ -4,7 +4,6 @@ import { clipped } from "./problems.ts";
 
 /** A name, two nodes and a value. Whatever needs more reads on from the last of these. */
 const KEPT_FIELDS = 4;
-const EXCERPT_LENGTH = 200;
 
 /** One logical line, without its comments, as a range of bytes. One object is reused for card after card. */
 export class Card implements Text {
@@ -74,10 +73,5 @@ export class Card implements Text {
   /** Everything after the first field. */
   rest(): string {
     return this.bytes.toString("utf8", this.fields[1], this.end).trim();
-  }
-
-  excerpt(): string {
-    const text = this.bytes.toString("utf8", this.start, Math.min(this.end, this.start + 4 * EXCERPT_LENGTH));
-    return clipped(text, EXCERPT_LENGTH);
   }
 }

@@ -12,7 +12,7 @@ import type { Scope } from "./hierarchy/scope.ts";
 import { type Counts, NO_COUNTS } from "./memory/counts.ts";
 import { NameList, NameTable } from "./name-table.ts";
 import { nameAt } from "./names.ts";
-import { clipped, type Place, Problems, placed, Refusal } from "./problems.ts";
+import { clipped, excerptOf, type Place, Problems, placed, Refusal } from "./problems.ts";
 
 /** SPICE's default for both the circuit and its models, in degrees Celsius. */
 const ROOM_TEMPERATURE = 27;
@@ -93,7 +93,7 @@ export class Deck {
   readonly name = new ByteList();
 
   placeOf(card: Card): Place {
-    return { file: this.files[card.file].path, line: card.line, excerpt: card.excerpt() };
+    return { file: this.files[card.file].path, line: card.line, excerpt: excerptOf(card.bytes, card.start, card.end) };
   }
 
   /** What has been read so far. */

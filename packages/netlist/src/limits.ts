@@ -1,6 +1,6 @@
 const KIB = 1024;
-const MIB = 1024 * KIB;
-const GIB = 1024 * MIB;
+export const MIB = 1024 * KIB;
+export const GIB = 1024 * MIB;
 
 /** What the reader refuses to go past. Each is set well above real use. */
 export const LIMITS = {

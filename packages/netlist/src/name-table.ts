@@ -91,7 +91,7 @@ export class NameTable {
 
   private rehash(): void {
     const old = this.slots;
-    const slots = grown(new Int32Array(0), old.length * (old.length < 1 << 20 ? 4 : 2));
+    const slots = new Int32Array(old.length * (old.length < 1 << 20 ? 4 : 2));
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

@@ -57,15 +57,11 @@ export function nameIndex(names: Names): NameIndex {
   return index;
 }
 
-export function findIn(table: NameTable, name: string): number {
-  const text = textOf(Buffer.from(name));
-  return table.find(text, 0, text.bytes.length);
-}
-
 /** The first index of `name`, compared without case, or -1. */
 export function findName(names: Names, name: string): number {
   const { table, first } = nameIndex(names);
-  const entry = findIn(table, name);
+  const text = textOf(Buffer.from(name));
+  const entry = table.find(text, 0, text.bytes.length);
   return entry < 0 ? -1 : first[entry];
 }
 

@@ -27,6 +27,13 @@ export function clipped(text: string, length = 120): string {
   return short.replace(/\p{Cc}/gu, " ");
 }
 
+const EXCERPT_LENGTH = 200;
+
+/** The start of a line of UTF-8, fit to be shown under a message. */
+export function excerptOf(bytes: Buffer, start: number, end: number): string {
+  return clipped(bytes.toString("utf8", start, Math.min(end, start + 4 * EXCERPT_LENGTH)), EXCERPT_LENGTH);
+}
+
 export function quoted(text: string): string {
   return `"${clipped(text)}"`;
 }

@@ -4,6 +4,7 @@ import { DOT, isDigit, isLetter, LOWER, MINUS, PLUS, spells, ZERO } from "./byte
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const SCALES: Readonly<Record<string, number>> = { t: 12, g: 9, k: 3, m: -3, u: -6, n: -9, p: -12, f: -15 };
 const SCALE_OF_BYTE = Int8Array.from(LOWER, (byte) => SCALES[String.fromCharCode(byte)] ?? 0);
+export const METRES_PER_MICRON = 1e-6;
 const METRES_PER_MIL = 25.4e-6;
 const LETTER_D = 100;
 const LETTER_E = 101;

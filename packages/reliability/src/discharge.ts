@@ -1,6 +1,7 @@
 import type { Bracket } from "@gridgate/bounds";
 import { GROUND } from "@gridgate/netlist";
 import {
+  BranchList,
   buildDcSystem,
   effectiveResistances,
   FIXED,
@@ -60,24 +61,12 @@ export function buildDischarge(
     if (isClamped[pieceOf[node]]) rowOf[node] = root === node ? size++ : rowOf[root];
   }
 
-  const capacity = resistors.count + clamps.length;
-  const branches = {
-    count: 0,
-    a: new Int32Array(capacity),
-    b: new Int32Array(capacity),
-    value: new Float64Array(capacity),
-  };
-  const add = (a: number, b: number, ohms: number): void => {
-    if (a === b) return;
-    branches.a[branches.count] = a;
-    branches.b[branches.count] = b;
-    branches.value[branches.count++] = 1 / ohms;
-  };
+  const branches = new BranchList(resistors.count + clamps.length, rowOf);
   for (let index = 0; index < resistors.count; index++) {
     const [a, b] = [resistors.a[index], resistors.b[index]];
-    if (isWiring(a, b)) add(rowOf[a], rowOf[b], resistors.value[index]);
+    if (isWiring(a, b)) branches.add(a, b, 1 / resistors.value[index]);
   }
-  for (const { node, ohms } of clamps) add(rowOf[node], FIXED, ohms);
+  for (const { node, ohms } of clamps) branches.add(node, GROUND, 1 / ohms);
 
   const system = build({ size, rowOf, conductances: branches });
   const held = solveDc(system, (rhs) => {
@@ -86,22 +75,17 @@ export function buildDischarge(
   return { system, held };
 }
 
-function reachesClamp({ system }: Discharge, node: number): boolean {
-  return system.rowOf[node] !== FIXED;
-}
-
 /**
  * The voltage at each pad when it alone takes the discharge. By superposition that is what the clamps hold there, plus
  * the current times the pad's resistance to ground through them. It is infinite where no clamp can be reached. That
  * resistance is the largest entry of its solution, so iteration's error in it is a share of itself.
  */
-export function padVoltages(discharge: Discharge, pads: Int32Array, amperes: number): Bracket[] {
-  const { system, held } = discharge;
+export function padVoltages({ system, held }: Discharge, pads: Int32Array, amperes: number): Bracket[] {
   const accuracy = system.factor.iteration?.accuracy ?? 0;
   const heldError = solveError(system, held);
   const ohms = effectiveResistances(system, { from: pads.map(() => GROUND), to: pads });
   return Array.from(ohms, (resistance, index) => {
-    if (!reachesClamp(discharge, pads[index])) return { lower: Infinity, upper: Infinity };
+    if (system.rowOf[pads[index]] === FIXED) return { lower: Infinity, upper: Infinity };
     const volts = noiseAt(held, system.rowOf[pads[index]]) + amperes * resistance;
     const error = heldError + (accuracy * amperes * resistance) / (1 - 2 * accuracy);
     return { lower: volts - error, upper: volts + error };

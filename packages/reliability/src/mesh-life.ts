@@ -1,8 +1,9 @@
+import type { Bracket } from "@gridgate/bounds";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { mersenne } from "pure-rand/generator/mersenne";
 import { Ageing, type Fate, type NoiseLimits } from "./ageing.ts";
 import type { Black } from "./black.ts";
-import { type Interval, quantileInterval } from "./quantile.ts";
+import { quantileInterval } from "./quantile.ts";
 import type { Pause, Wiring } from "./wiring.ts";
 
 export interface MeshProblem {
@@ -19,7 +20,7 @@ export interface MeshProblem {
 }
 
 /** A confidence interval on the life, in seconds. It is no proof. */
-export interface MeshLife extends Interval {
+export interface MeshLife extends Bracket {
   /** The chips sampled. One that outlived the interval's upper end was not followed further. */
   readonly fates: readonly Fate[];
 }

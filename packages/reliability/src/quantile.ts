@@ -1,13 +1,10 @@
-export interface Interval {
-  readonly lower: number;
-  readonly upper: number;
-}
+import type { Bracket } from "@gridgate/bounds";
 
 /**
  * An interval for the `share` quantile of the distribution that the sorted, non-negative samples came from, whatever
  * its shape. The number of samples below the quantile is binomial, so each end is wrong with chance at most `risk / 2`.
  */
-export function quantileInterval(sorted: Float64Array, share: number, risk: number): Interval {
+export function quantileInterval(sorted: Float64Array, share: number, risk: number): Bracket {
   const below = surelyBelow(sorted.length, share, risk / 2);
   const above = surelyBelow(sorted.length, 1 - share, risk / 2);
   return { lower: below > 0 ? sorted[below - 1] : 0, upper: above > 0 ? sorted[sorted.length - above] : Infinity };

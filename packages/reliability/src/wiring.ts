@@ -3,6 +3,7 @@ import {
   FIXED,
   FLOATING,
   type Grid,
+  leakCurrents,
   Partition,
   type System,
   solveDc,
@@ -117,14 +118,12 @@ export function paddedRow({ rowOf, factor }: System, node: number): number {
 
 /** The noise under constant load currents. With none, it is what the resistors between nets cause. */
 export function paddedNoise({ grid, system }: Pick<Wiring, "grid" | "system">, currents: Float64Array): Float64Array {
-  const { a, b, value } = grid.circuit.resistors;
-  const leaks = Int32Array.from(grid.leaks);
-  const leaked = Float64Array.from(leaks, (leak) => (grid.nominal[a[leak]] - grid.nominal[b[leak]]) / value[leak]);
+  const leaks = leakCurrents(grid);
   const noise = new Float64Array(system.factor.size + 1);
   noise.set(
     solveDc(system, (rhs) => {
       addCurrents(rhs, terminalsOf(system, grid.loads), currents, 1);
-      addCurrents(rhs, terminalsOf(system, { from: a, to: b }, leaks), leaked, 1);
+      addCurrents(rhs, terminalsOf(system, leaks.pairs), leaks.amperes, 1);
     }),
   );
   return noise;

@@ -46,9 +46,9 @@ export {
   threadsFor,
   widthFor,
 } from "./system/capacity.ts";
-export { dcCurrents, dcNoise, solveDc, unloadedVoltages } from "./system/dc.ts";
+export { dcCurrents, dcNoise, leakCurrents, solveDc, unloadedVoltages } from "./system/dc.ts";
 export { buildIterativeSystem, buildIterativeTimeSystem, sharpened } from "./system/iterative.ts";
-export { buildNetwork, FIXED, heldNodes, type Network } from "./system/network.ts";
+export { BranchList, buildNetwork, FIXED, heldNodes, type Network } from "./system/network.ts";
 export { asRefusal } from "./system/refusals.ts";
 export { currentError, responseError, roundingOf, solveError } from "./system/residuals.ts";
 export { Simulator } from "./system/simulator.ts";

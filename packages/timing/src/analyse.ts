@@ -1,15 +1,15 @@
 import type { Polytope } from "@gridgate/bounds";
 import { type Location, quoted } from "@gridgate/netlist";
 import { type GridInTime, roundingOf, type System, type Terminals } from "@gridgate/simulation";
-import { type Endpoint, EndpointBrackets, slopeSize } from "./endpoint-brackets.ts";
-import { boundArcs, type Envelope, type Ranges } from "./envelope.ts";
+import { type Endpoint, EndpointBrackets } from "./endpoint-brackets.ts";
+import { boundArcs, delayPerVolt, type Envelope, type Ranges } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
 import type { Checkpoint, Window } from "./rail-model.ts";
 import { RailsAtDc } from "./rails-at-dc.ts";
 import { RailsInTime } from "./rails-in-time.ts";
 import { type NodeBounds, rangesOf } from "./ranges.ts";
 import { type Aim, Search } from "./search.ts";
-import { refuse } from "./source.ts";
+import { nanoseconds, refuse } from "./source.ts";
 import { estimateMismatch, longestSums, type Mismatch, quietRails, type Timing, timeGraph } from "./sta.ts";
 import { Supply } from "./supply.ts";
 import { idleLoads, type Switching } from "./switching.ts";
@@ -73,10 +73,7 @@ export async function narrowStudy(study: Study, conditions: Conditions): Promise
   const window = isDc
     ? { polytope, loads, steps: 1, lag: new Int32Array(graph.site.length) }
     : windowOf(study, envelope, grid, conditions);
-  const perVolt = longestSums(graph, (arc) => slopeSize(envelope.slopes, arc)).reduce(
-    (most, sum) => Math.max(most, sum),
-    0,
-  );
+  const perVolt = delayPerVolt(graph, envelope).reduce((most, sum) => Math.max(most, sum), 0);
   const model = isDc
     ? new RailsAtDc(graph, window, grid, checkpoint)
     : new RailsInTime(graph, window, grid, conditions.tolerance / perVolt, checkpoint);
@@ -98,14 +95,10 @@ function windowOf({ graph, nominal }: Study, envelope: Envelope, timeline: Timel
   const lag = Int32Array.from(times, (time) => Math.min(steps, Math.round((end - time) / step)));
   const early = lag.indexOf(steps);
   if (early >= 0) {
-    const span = `${Number((1e9 * (end - times[early])).toPrecision(3))} ns`;
+    const span = nanoseconds(end - times[early], 3);
     const message = `The window does not reach back to ${quoted(graph.pin[early])}, which switches ${span} before the last cell.`;
-    refuse(
-      timeline.place ?? {},
-      "window-too-short",
-      message,
-      "Make it a period long, plus the time that the grid rings.",
-    );
+    const hint = "Make it a period long, plus the time that the grid rings.";
+    refuse(timeline.place ?? {}, "window-too-short", message, hint);
   }
   const idle = switching && idleLoads(graph, nominal, envelope, switching, { end, step, steps }, polytope);
   return { polytope, loads, steps, lag, idle };

@@ -4,7 +4,7 @@ import { type Graph, type NewArc, type NewVertex, NO_SITE, type Placer, packGrap
 import { type Arc, FALL, RISE } from "./liberty/cell.ts";
 import type { Corners } from "./liberty/corners.ts";
 import { wireLoad } from "./liberty/library.ts";
-import { refuse } from "./source.ts";
+import { refuse, USE_REPORT } from "./source.ts";
 
 /** What surrounds a design: the slew of its inputs and clock as the first library measures it, and each output's load. */
 export interface Surroundings {
@@ -15,7 +15,6 @@ export interface Surroundings {
 /** By net: the cell that drives it, if one does, and its arcs to that pin. */
 type Drivers = readonly ({ instance: Instance; pin: string; arcs: readonly Arc[] } | undefined)[];
 
-const USE_REPORT = 'Give an OpenSTA report under "paths" instead.';
 const NEVER = -1;
 
 /** Paths from inputs and registers to outputs and registers, all launched at time 0 by one ideal clock. */

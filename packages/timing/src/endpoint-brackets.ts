@@ -1,7 +1,7 @@
-import type { Envelope } from "./envelope.ts";
+import { delayPerVolt, type Envelope } from "./envelope.ts";
 import type { Graph } from "./graph.ts";
 import type { ByLag, Replayed } from "./rail-model.ts";
-import { latestEnd, longestSums, type Mismatch, type Rails, type Timing, timeGraph } from "./sta.ts";
+import { latestEnd, type Mismatch, type Rails, type Timing, timeGraph } from "./sta.ts";
 
 /** A pin at which paths end, with a vertex for each edge or reported path. */
 export interface Endpoint {
@@ -50,8 +50,8 @@ export class EndpointBrackets {
   }
 
   /** Leaves room for every rail to be `volts` off, on the path where that would count most. */
-  allow(volts: number, { slopes }: Envelope): void {
-    const reach = longestSums(this.graph, (arc) => slopeSize(slopes, arc));
+  allow(volts: number, envelope: Envelope): void {
+    const reach = delayPerVolt(this.graph, envelope);
     for (const [index, { ends, limit }] of this.endpoints.entries()) {
       this.sensitivity[index] = ends.reduce((most, end) => Math.max(most, reach[end]), 0);
       this.allowance[index] = volts * this.sensitivity[index] + ROUNDING * limit;
@@ -79,11 +79,4 @@ export class EndpointBrackets {
       .map(({ ends }, endpoint) => ({ endpoint, end: latestEnd(ends, timing), timing }))
       .reduce((worst, other) => (this.usage(other) > this.usage(worst) ? other : worst));
   }
-}
-
-/** The most that an arc's plane moves if each of its four rails moves by a volt. */
-export function slopeSize(slopes: Float64Array, arc: number): number {
-  let size = 0;
-  for (let at = 4 * arc; at < 4 * arc + 4; at++) size += Math.abs(slopes[at]);
-  return size;
 }

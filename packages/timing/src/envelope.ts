@@ -1,6 +1,6 @@
 import { type Graph, valueAt } from "./graph.ts";
 import type { Table } from "./liberty/table.ts";
-import { type Mismatch, type Rails, swingOf, tableDelay } from "./sta.ts";
+import { longestSums, type Mismatch, type Rails, swingOf, tableDelay } from "./sta.ts";
 
 /** Proved limits on every vertex's rails. */
 export interface Ranges {
@@ -93,6 +93,15 @@ export function boundArcs(graph: Graph, { low, high }: Ranges, mismatch: Mismatc
     rampBase[vertex] = Math.max(...ceiling.map((ramp, index) => ramp - slope * losses[index]));
   }
   return { base, slopes, most, least, slowestRamp: slowest };
+}
+
+/** By vertex: the most that the planes along any path to it move if every rail moves by a volt. */
+export function delayPerVolt(graph: Graph, { slopes }: Envelope): Float64Array {
+  return longestSums(graph, (arc) => {
+    let size = 0;
+    for (let at = 4 * arc; at < 4 * arc + 4; at++) size += Math.abs(slopes[at]);
+    return size;
+  });
 }
 
 /** Over less than these a chord is only rounding error. Any slope gives a bound, so 0 is used. */

@@ -20,6 +20,8 @@ export const LIMITS = {
   reportPins: 2_000_000,
 } as const;
 
+export const USE_REPORT = 'Give an OpenSTA report under "paths" instead.';
+
 export function refuse(place: Partial<Location>, code: string, message: string, hint?: string): never {
   throw new InputError({ code, message, ...(hint && { hint }), file: place.file, line: place.line });
 }
@@ -40,4 +42,8 @@ export function countLines(text: string, start: number, end: number): number {
 
 export function volts(value: number): string {
   return `${Number(value.toPrecision(4))} V`;
+}
+
+export function nanoseconds(seconds: number, digits: number): string {
+  return `${Number((1e9 * seconds).toPrecision(digits))} ns`;
 }

@@ -4,9 +4,8 @@ import type { Card } from "../card.ts";
 import type { Drawing } from "../circuit.ts";
 import { NameTable } from "../name-table.ts";
 import { nameAt } from "../names.ts";
-import { readValue } from "../value.ts";
+import { METRES_PER_MICRON, readValue } from "../value.ts";
 
-const METRES_PER_MICRON = 1e-6;
 /** No wire is a millimetre wide, or less than a nanometre, so a bare number tells its own unit. */
 const LEAST_MICRONS = 1e-3;
 /** A resistor's index, layer, width and length. */

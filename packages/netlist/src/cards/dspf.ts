@@ -5,9 +5,7 @@ import type { Deck } from "../deck.ts";
 import { splitWords } from "../hierarchy/assignments.ts";
 import { fullName, namedNode, type Scope } from "../hierarchy/scope.ts";
 import { refuse } from "../problems.ts";
-import { parseValue } from "../value.ts";
-
-const METRES_PER_MICRON = 1e-6;
+import { METRES_PER_MICRON, parseValue } from "../value.ts";
 
 /** How many words come before the optional position: on a subnode, a port and an instance pin. */
 const WORDS_BEFORE_POSITION: Readonly<Record<string, number>> = { "*|s": 1, "*|p": 3, "*|i": 5 };

@@ -7,7 +7,7 @@ import { findDefined, type Model } from "../hierarchy/definitions.ts";
 import { addElement, type Scope } from "../hierarchy/scope.ts";
 import { quoted, refuse } from "../problems.ts";
 import { checkModel, modelValue, temperatureFactor, temperatureRise } from "./model.ts";
-import { refuseExtraWord, requireNodes, warnIgnored, wordValue } from "./word-value.ts";
+import { refuseExtraWord, requireNodes, wordValue } from "./word-value.ts";
 import { cardValue, KEY } from "./words.ts";
 
 export interface PassiveKind {
@@ -167,7 +167,10 @@ function fullValue(deck: Deck, card: Card, scope: Scope | undefined, kind: Passi
   const copies = written.m ?? 1;
   const value = written.value * (written.scale ?? 1);
   if (!scope && Number.isNaN(value + copies + (written.initial ?? 0))) return Number.NaN;
-  if (written.ignored !== undefined) warnIgnored(deck, card, written.ignored);
+  if (written.ignored !== undefined) {
+    const message = `The parameter ${quoted(written.ignored)} of ${card.label()} is not known to change a value in any SPICE, and is ignored.`;
+    deck.warn(card, { code: "ignored-parameter", message });
+  }
   checkMultiplier(card, copies);
   return kind.adds ? value * copies : value / copies;
 }

@@ -35,13 +35,6 @@ export function refuseExtraWord(deck: Deck, card: Card, index: number): never {
   );
 }
 
-export function warnIgnored(deck: Deck, card: Card, key: string): void {
-  deck.warn(card, {
-    code: "ignored-parameter",
-    message: `The parameter ${quoted(key)} of ${card.label()} is not known to change a value in any SPICE, and is ignored.`,
-  });
-}
-
 export function requireNodes(card: Card): void {
   if (card.fieldCount >= 3) return;
   refuse(

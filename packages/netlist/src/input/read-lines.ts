@@ -1,10 +1,8 @@
 import { CARRIAGE_RETURN, LINE_FEED } from "../bytes.ts";
-import { clipped, Refusal } from "../problems.ts";
+import { excerptOf, Refusal } from "../problems.ts";
 import { contentChunks } from "./chunks.ts";
 import { LineDecoder } from "./decode.ts";
 import { type LocatedFile, locate, type ReadOptions } from "./locate.ts";
-
-const EXCERPT_LENGTH = 200;
 
 /** A file's text, in blocks of whole lines. */
 export async function* blocksOf(file: LocatedFile): AsyncGenerator<Buffer> {
@@ -28,8 +26,7 @@ export async function readLines(
       for (let start = 0; start < block.length; line++) {
         const end = lineEnd(block, start, hasReturns);
         if (wanted.delete(line)) {
-          const text = block.toString("utf8", start, Math.min(end, start + 4 * EXCERPT_LENGTH));
-          found.set(line, clipped(text, EXCERPT_LENGTH).trimEnd());
+          found.set(line, excerptOf(block, start, end).trimEnd());
           if (wanted.size === 0) return found;
         }
         start = end + (block[end] === CARRIAGE_RETURN && block[end + 1] === LINE_FEED ? 2 : 1);

@@ -1,8 +1,7 @@
 import type { Problem } from "../diagnostic.ts";
+import { GIB, MIB } from "../limits.ts";
 import { addressSpace, type Memory, machineMemory } from "./machine.ts";
 
-const MIB = 2 ** 20;
-const GIB = 2 ** 30;
 const OR_DIVIDE = "Or check each net, or each part of the chip, as a grid of its own.";
 
 const FAILURE_CODES = ["ERR_MEMORY_ALLOCATION_FAILED", "Z_MEM_ERROR", "ENOMEM"];

@@ -5,6 +5,8 @@ interface Hop {
   readonly index: number;
 }
 
+/** Up to here a resistor is merged as a short: it drops nothing measurable, and would ruin the matrix's condition. */
+export const SHORT_OHMS = 1e-9;
 const SHOWN_HOPS = 12;
 
 /** Describes the loop in which element `index` joins two different voltages. */
@@ -80,6 +82,3 @@ function hopsBefore(circuit: Circuit, closing: Hop): Hop[] {
   }
   return hops;
 }
-
-/** Up to here a resistor is merged as a short: it drops nothing measurable, and would ruin the matrix's condition. */
-export const SHORT_OHMS = 1e-9;

@@ -59,11 +59,8 @@ function refuseLoadsAcrossNothing(circuit: Circuit, { nets, netOf }: Nets, { fro
     // A load's return may be drawn from a stand-in for node 0.
     grounded ??= groundedNodes(circuit);
     if (grounded.has(from[load]) && !grounded.has(to[load]) && nets.some((net) => net.volts > 0)) continue;
-    const [name, high, low] = [
-      nameAt(circuit.currentSources.names, load),
-      nameAt(circuit.nodes, from[load]),
-      nameAt(circuit.nodes, to[load]),
-    ];
+    const name = nameAt(circuit.currentSources.names, load);
+    const [high, low] = [from, to].map((end) => nameAt(circuit.nodes, end[load]));
     throw new InputError({
       code: "unpowered-load",
       message: `${name} has no voltage across it: ${high} and ${low} are both at ${volts} V.`,

@@ -1,7 +1,7 @@
 import { Partition } from "@gridgate/netlist";
 import { FIXED, positionsOf } from "../system/network.ts";
 import type { RlcNetwork, System } from "../system/system.ts";
-import { readAcross, type Terminals } from "../system/terminals.ts";
+import { readAcross, selectPairs, type Terminals, TILE } from "../system/terminals.ts";
 import { type Peeled, peelLeaves } from "../time/forest.ts";
 
 /** The capacitors between the rows of a system. A state holds each one's voltage times its entry of `rootFarads`. */
@@ -26,12 +26,8 @@ export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { pos
     const closes = closesLoop(order.sort((first, second) => value[second] - value[first] || first - second));
     order.sort((first, second) => closes[first] - closes[second] || first - second);
   }
-  const [from, to] = [b, a].map((rows) =>
-    positionsOf(
-      order.map((index) => rows[index]),
-      position,
-    ),
-  );
+  const ends = selectPairs({ from: b, to: a }, order);
+  const [from, to] = [positionsOf(ends.from, position), positionsOf(ends.to, position)];
   const rootFarads = new Float64Array(count).map((_, rank) => Math.sqrt(value[order[rank]]));
   return {
     from,
@@ -43,12 +39,11 @@ export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { pos
 
 /** Those at the rows that are kept, which no capacitor may leave but for the fixed row. */
 export function capacitorsAt(all: Capacitors, keeps: (row: number) => boolean): Capacitors {
-  const { from, to, rootFarads, forest } = all;
+  const { to, rootFarads, forest } = all;
   const kept = pairsAt(all, keeps);
   if (kept.length === to.length) return all;
   const some = {
-    from: kept.map((index) => from[index]),
-    to: kept.map((index) => to[index]),
+    ...selectPairs(all, kept),
     rootFarads: new Float64Array(kept.length).map((_, rank) => rootFarads[kept[rank]]),
   };
   if (!forest) return some;
@@ -87,9 +82,6 @@ export function closeLoops(capacitors: Capacitors, state: Float64Array, volts: F
   }
   return moved;
 }
-
-/** A tile's rows stay in cache from lane to lane. */
-const TILE = 96;
 
 /** Adds `scale` times each state's charges to its lane of a block. */
 export function addCharges(

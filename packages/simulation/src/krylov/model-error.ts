@@ -51,14 +51,10 @@ export function modelError(arnoldi: Arnoldi, { modes, direction }: Projection, t
   const signals = modes.map(({ rate }) => new Signal(rate, drive));
 
   // The weights of the solves, which the first has all to itself, change at `sum f - sum of rate s` times the modes.
-  const sum = columns.map((_, solve) => modes.reduce((total, { re }) => total + re[solve], Number(solve === 0)));
-  const direct = residualOf(
-    arnoldi,
-    direction,
-    { re: -1, im: 0 },
-    Float64Array.from(sum),
-    new Float64Array(sum.length),
+  const sum = Float64Array.from(columns, (_, solve) =>
+    modes.reduce((total, { re }) => total + re[solve], Number(solve === 0)),
   );
+  const direct = residualOf(arnoldi, direction, { re: -1, im: 0 }, sum, new Float64Array(sum.length));
   let arithmetic = direct.rest * worth(driveSize(drive)) + 2 * gains[solves[0].system] * solves[0].error;
   const residuals = modes.map(({ rate, re, im }, mode) => {
     const { along, rest } = residualOf(arnoldi, direction, rate, re, im, timeScales);
@@ -161,15 +157,10 @@ function residualSize(
     const fading = termsOf((signal) => over(signal.curvature(piece), affine(0, -1, signal.rate)));
     variation += absoluteIntegral([...fading, { size: { re: level, im: 0 }, rate: { re: 0, im: 0 } }], 1);
   }
-  const length = Math.max(0, steps - TAIL);
+  const tail = (sizeOfMode: (signal: Signal) => Complex): number =>
+    absoluteIntegral(termsOf(sizeOfMode), Math.max(0, steps - TAIL));
   return sizeOf(variation, {
-    area: absoluteIntegral(
-      termsOf((signal) => signal.at(TAIL, 0)),
-      length,
-    ),
-    variation: absoluteIntegral(
-      termsOf((signal) => signal.slope(TAIL)),
-      length,
-    ),
+    area: tail((signal) => signal.at(TAIL, 0)),
+    variation: tail((signal) => signal.slope(TAIL)),
   });
 }

@@ -43,10 +43,8 @@ export function findModes({ columns, solves }: Arnoldi, timeScales: readonly num
     const timeScale = timeScales[solves[solve].system];
     const state = columns[solve];
     given.setColumn(solve - 1, project(state));
-    sum.setColumn(
-      solve - 1,
-      project(state.map((entry, row) => entry + (Number(row === solve - 1) - entry) / timeScale)),
-    );
+    const withRate = state.map((entry, row) => entry + (Number(row === solve - 1) - entry) / timeScale);
+    sum.setColumn(solve - 1, project(withRate));
   }
   given.setColumn(order, project(columns[0].map((entry) => -entry)));
   const solved = solveDense(sum, given);

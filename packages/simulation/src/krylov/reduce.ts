@@ -1,7 +1,7 @@
 import { Vectors } from "@gridgate/sparse";
 import { widthFor } from "../system/capacity.ts";
 import { FIXED } from "../system/network.ts";
-import type { Terminals } from "../system/terminals.ts";
+import { selectPairs, type Terminals } from "../system/terminals.ts";
 import { Arnoldi } from "./arnoldi.ts";
 import { capacitorsAt, pairsAt } from "./capacitors.ts";
 import { magnitude } from "./complex.ts";
@@ -70,7 +70,7 @@ async function reduce(
   const moves = (row: number): boolean => row !== FIXED && isMoved[componentOf[row]] === 1;
   const loads = pairsAt(demand.loads, moves);
   const peak = new Float64Array(loads.length).map((_, rank) => demand.peak[loads[rank]]);
-  const rows = { from: loads.map((load) => demand.loads.from[load]), to: loads.map((load) => demand.loads.to[load]) };
+  const rows = selectPairs(demand.loads, loads);
   const space = { ...plan, capacitors: capacitorsAt(plan.capacitors, moves) };
   const states = new States(space, rows, widthFor(sources.length), vectors);
   try {

@@ -49,14 +49,13 @@ function unchangedRun(before: Branches, old: number, { a, b, value, count }: Bra
 
 /** Whether two lists join the same rows in the same order. Their matrices then get the same ordering. */
 export function sameEnds(before: Branches, after: Branches): boolean {
-  return (
-    before.count === after.count &&
-    sameStart(before.a, after.a, after.count) &&
-    sameStart(before.b, after.b, after.count)
-  );
+  const same = (end: "a" | "b"): boolean =>
+    sameValues(before[end].subarray(0, before.count), after[end].subarray(0, after.count));
+  return same("a") && same("b");
 }
 
-export function sameStart(before: ArrayLike<number>, after: ArrayLike<number>, count: number): boolean {
-  for (let index = 0; index < count; index++) if (before[index] !== after[index]) return false;
+export function sameValues(before: ArrayLike<number>, after: ArrayLike<number>): boolean {
+  if (before.length !== after.length) return false;
+  for (let index = 0; index < after.length; index++) if (before[index] !== after[index]) return false;
   return true;
 }

@@ -11,7 +11,7 @@ import {
   type TimeSystem,
   timeTerms,
 } from "../system/system.ts";
-import { changesBetween, sameEnds, sameStart } from "./changes.ts";
+import { changesBetween, sameEnds, sameValues } from "./changes.ts";
 
 /** Where a grid's systems come from. */
 export interface SystemMaker {
@@ -29,7 +29,7 @@ interface CachedSystem {
   readonly system: System;
   readonly terms: Terms;
   /** All else that the system's dynamics were made from. */
-  readonly makeup: readonly ArrayLike<number>[];
+  readonly reactive: readonly ArrayLike<number>[];
 }
 
 /** Once the factors that are kept take this much, no more are. */
@@ -65,36 +65,28 @@ export class FactorCache {
     const near = known && updated(known, network, terms);
     if (near) return near;
     const alike = known && samePattern(known, terms) ? refactored(known.system, network, terms) : undefined;
-    return this.keep(key, { system: alike ?? buildDcSystem(grid, network), terms, makeup: [] });
+    return this.keep(key, { system: alike ?? buildDcSystem(grid, network), terms, reactive: [] });
   }
 
   private timed(key: string, network: RlcNetwork, timeScale: number, like?: System): TimeSystem {
     const { capacitances, inductance } = network;
     const terms = timeTerms(network, timeScale);
     const { coils, matrix } = inductance;
-    const makeup = [
-      capacitances.a,
-      capacitances.b,
-      capacitances.value,
-      coils.a,
-      coils.b,
-      matrix.row,
-      matrix.column,
-      matrix.value,
-    ];
+    const { a, b, value } = capacitances;
+    const reactive = [a, b, value, coils.a, coils.b, matrix.row, matrix.column, matrix.value];
     const known = this.recall(key, network, like);
-    const storesAlike = known?.makeup.every((old, index) => same(old, makeup[index]));
-    const near = known && storesAlike && updated(known, network, terms);
+    const isSameReactive = known?.reactive.every((old, index) => sameValues(old, reactive[index]));
+    const near = known && isSameReactive && updated(known, network, terms);
     if (near) return near as TimeSystem;
     const order = like ?? (known && samePattern(known, terms) ? placed(known.system, network) : undefined);
-    return this.keep(key, { system: buildTimeSystem(network, timeScale, order), terms, makeup });
+    return this.keep(key, { system: buildTimeSystem(network, timeScale, order), terms, reactive });
   }
 
   /** A system that has to be like another can only come from one in the same order. */
   private recall(key: string, { size }: Network, like?: System): CachedSystem | undefined {
     const known = this.kept.get(key);
     if (known?.system.factor.size !== size) return undefined;
-    return !like || same(like.factor.position, known.system.factor.position) ? known : undefined;
+    return !like || sameValues(like.factor.position, known.system.factor.position) ? known : undefined;
   }
 
   private keep<Kept extends System>(key: string, entry: CachedSystem & { system: Kept }): Kept {
@@ -103,10 +95,6 @@ export class FactorCache {
     if (bytes <= MAX_BYTES) this.kept.set(key, entry);
     return entry.system;
   }
-}
-
-function same(before: ArrayLike<number>, after: ArrayLike<number>): boolean {
-  return before.length === after.length && sameStart(before, after, after.length);
 }
 
 function samePattern(known: CachedSystem, terms: Terms): boolean {

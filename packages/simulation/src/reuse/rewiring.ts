@@ -1,7 +1,7 @@
 import { GROUND } from "@gridgate/netlist";
-import { FIXED, type Network } from "../system/network.ts";
+import { type Network, nodesOfRows } from "../system/network.ts";
 import type { Terminals } from "../system/terminals.ts";
-import { changesBetween, sameStart } from "./changes.ts";
+import { changesBetween, sameValues } from "./changes.ts";
 
 /** Conductances that were added between pairs of nodes. One that was taken away is negative. */
 export interface Rewiring extends Terminals {
@@ -10,12 +10,10 @@ export interface Rewiring extends Terminals {
 
 /** What turns one network into the other, unless they put some node in different rows or it takes more than `most` pairs. */
 export function rewiringBetween(before: Network, after: Network, most: number): Rewiring | undefined {
-  const { rowOf, size } = after;
-  if (before.rowOf.length !== rowOf.length || !sameStart(before.rowOf, rowOf, rowOf.length)) return undefined;
+  if (!sameValues(before.rowOf, after.rowOf)) return undefined;
   const changes = changesBetween(before.conductances, after.conductances, most);
   if (!changes) return undefined;
-  const nodeOf = new Int32Array(size);
-  for (let node = 0; node < rowOf.length; node++) if (rowOf[node] !== FIXED) nodeOf[rowOf[node]] = node;
+  const nodeOf = nodesOfRows(after);
   const { row, column, value, count } = changes;
   return {
     from: column.slice(0, count).map((other, pair) => (other === row[pair] ? GROUND : nodeOf[other])),

@@ -53,6 +53,13 @@ export function numberSets(roots: Int32Array): number {
   return size;
 }
 
+/** One node of each row. */
+export function nodesOfRows({ size, rowOf }: Network): Int32Array {
+  const nodeOf = new Int32Array(size);
+  for (let node = 0; node < rowOf.length; node++) if (rowOf[node] !== FIXED) nodeOf[rowOf[node]] = node;
+  return nodeOf;
+}
+
 /** Where some of a network's rows are in a factor's blocks. */
 export function positionsOf(rows: Int32Array, position: Int32Array): Int32Array {
   const places = new Int32Array(rows.length);

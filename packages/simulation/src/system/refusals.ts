@@ -8,15 +8,15 @@ const SOLVER_BYTES = 2 ** 32 - 2 ** 18;
 
 /** Turns a lack of memory, or a failure of the solver that the grid causes, into an `InputError`. Others are let be. */
 export function asRefusal(error: unknown, grid?: Grid): unknown {
-  if (error instanceof CapacityError) return tooLarge(error.bytes, grid);
-  if (error instanceof ConvergenceError) return notConverged(grid);
+  const place = grid && { file: grid.circuit.files[0].path };
+  if (error instanceof CapacityError) return tooLarge(error.bytes, place);
+  if (error instanceof ConvergenceError) return notConverged(place);
   const denied = allocationFailure(error);
-  if (denied) return new InputError({ ...denied, ...(grid && { file: grid.circuit.files[0].path }) });
+  if (denied) return new InputError({ ...denied, ...place });
   return grid && error instanceof NotPositiveDefiniteError ? illConditioned(grid) : error;
 }
 
-function tooLarge(bytes: number, grid?: Grid): InputError {
-  const place = grid && { file: grid.circuit.files[0].path };
+function tooLarge(bytes: number, place?: { file: string }): InputError {
   // The code is the same either way, as it is what makes `solver: auto` iterate instead.
   if (bytes < SOLVER_BYTES) return new InputError({ ...memoryDenied(bytes), code: "grid-too-large", ...place });
   return new InputError({
@@ -29,12 +29,12 @@ function tooLarge(bytes: number, grid?: Grid): InputError {
   });
 }
 
-function notConverged(grid: Grid | undefined): InputError {
+function notConverged(place?: { file: string }): InputError {
   return new InputError({
     code: "not-converged",
     message: "The iterative solver cannot prove its accuracy: the grid's values span too many orders of magnitude.",
     hint: 'Check the units. Write a short as 0 ohm, and leave an open out. Or set "solver: direct".',
-    ...(grid && { file: grid.circuit.files[0].path }),
+    ...place,
   });
 }
 

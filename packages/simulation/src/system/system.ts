@@ -81,8 +81,6 @@ export function timeTerms({ conductances, capacitances, inductance }: RlcNetwork
 /** `position` is that of the system's factor. */
 export function dynamicsOf(network: RlcNetwork, position: Int32Array, timeScale: number): Dynamics {
   const { capacitances, inductance } = network;
-  const place = (row: number): number => (row === FIXED ? FIXED : position[row]);
-
   const { diagonal, offDiagonal } = nodalMatrix(network.size, [capacitances, 1 / timeScale]);
   const storage = new Entries(diagonal.reduce((sum, value) => sum + Number(value > 0), 2 * offDiagonal.count));
   for (let row = 0; row < network.size; row++) {
@@ -95,15 +93,16 @@ export function dynamicsOf(network: RlcNetwork, position: Int32Array, timeScale:
   }
 
   const { coils, inverse, matrix } = inductance;
+  const [from, to] = [positionsOf(coils.a, position), positionsOf(coils.b, position)];
   const incidence = new Entries(2 * coils.count);
   for (let coil = 0; coil < coils.count; coil++) {
-    incidence.add(place(coils.a[coil]), coil, 1);
-    incidence.add(place(coils.b[coil]), coil, -1);
+    incidence.add(from[coil], coil, 1);
+    incidence.add(to[coil], coil, -1);
   }
   const drive = new Entries(2 * inverse.count);
   for (let entry = 0; entry < inverse.count; entry++) {
-    drive.add(inverse.row[entry], place(coils.a[inverse.column[entry]]), timeScale * inverse.value[entry]);
-    drive.add(inverse.row[entry], place(coils.b[inverse.column[entry]]), -timeScale * inverse.value[entry]);
+    drive.add(inverse.row[entry], from[inverse.column[entry]], timeScale * inverse.value[entry]);
+    drive.add(inverse.row[entry], to[inverse.column[entry]], -timeScale * inverse.value[entry]);
   }
   return { timeScale, storage, incidence, drive, inductance: matrix, inductors: coils.count };
 }

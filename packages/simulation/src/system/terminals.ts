@@ -1,5 +1,4 @@
-import { FIXED } from "./network.ts";
-import type { System } from "./system.ts";
+import { FIXED, type Network } from "./network.ts";
 
 /** Pairs of rows. A current leaves `from` and enters `to`; a voltage is that of `to` less that of `from`. */
 export interface Terminals {
@@ -8,7 +7,7 @@ export interface Terminals {
 }
 
 /** The rows of the pairs of nodes, optionally a selection of them. */
-export function terminalsOf({ rowOf }: System, nodes: Terminals, selection?: Int32Array): Terminals {
+export function terminalsOf({ rowOf }: Pick<Network, "rowOf">, nodes: Terminals, selection?: Int32Array): Terminals {
   const { from, to } = selection ? selectPairs(nodes, selection) : nodes;
   return { from: pick(rowOf, from), to: pick(rowOf, to) };
 }
@@ -58,15 +57,18 @@ export function noiseAt(noise: Float64Array, row: number, width = 1, lane = 0): 
   return row === FIXED ? 0 : noise[row * width + lane];
 }
 
-/** Writes the voltage across each pair in lane l to `lanes[l]`. Tiles keep the block's rows in cache across lanes. */
+/** Pairs are taken this many at a time, so that their rows stay in the processor's cache from lane to lane. */
+export const TILE = 96;
+
+/** Writes the voltage across each pair in lane l to `lanes[l]`. */
 export function readAcross(
   noise: Float64Array,
   width: number,
   { from, to }: Terminals,
   lanes: readonly Float64Array[],
 ): void {
-  for (let tile = 0; tile < from.length; tile += 96) {
-    const end = Math.min(from.length, tile + 96);
+  for (let tile = 0; tile < from.length; tile += TILE) {
+    const end = Math.min(from.length, tile + TILE);
     for (let lane = 0; lane < lanes.length; lane++) {
       const across = lanes[lane];
       for (let pair = tile; pair < end; pair++) {

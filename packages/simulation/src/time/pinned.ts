@@ -1,5 +1,5 @@
 import { Partition } from "@gridgate/netlist";
-import { buildNetwork, FIXED, type Network } from "../system/network.ts";
+import { buildNetwork, FIXED, type Network, nodesOfRows } from "../system/network.ts";
 import type { RlcNetwork, System } from "../system/system.ts";
 
 /**
@@ -44,8 +44,7 @@ export function pinInductors(
   if (!grid.loads.from.some(coversLoad) && !grid.loads.to.some(coversLoad)) return undefined;
 
   const system = dc(held.length > 0 ? buildNetwork(grid, "pinned") : undefined);
-  const nodeOf = new Int32Array(size);
-  for (let node = 0; node < rowOf.length; node++) if (rowOf[node] !== FIXED) nodeOf[rowOf[node]] = node;
+  const nodeOf = nodesOfRows(network);
   const feeds: PinnedGrid["feeds"][number][] = [];
   const feed = (from: number, to: number, siemens: number): void => {
     if (from === FIXED || to === FIXED || heldIndex[from] < 0 || system.rowOf[nodeOf[to]] === FIXED) return;

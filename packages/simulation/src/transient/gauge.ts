@@ -36,7 +36,7 @@ export class Gauge {
   }
 
   /** Any row's error may spread to the others, so the largest counts for all. */
-  shareOf(error: Float64Array): number {
+  toleranceUsed(error: Float64Array): number {
     const { volts, pairs } = this.tolerances;
     return Math.max(largest(error) / volts, pairs ? largestAcross(error, pairs, pairs.volts) : 0);
   }

@@ -52,10 +52,8 @@ export function startOf(grid: Grid, dc: System): Start {
   if (tran?.uic) {
     const { pairs, amperes } = leakCurrents(grid);
     currents.fill(0);
-    addToStart(
-      pairs,
-      amperes.map((leak) => -leak),
-    );
+    const opposed = amperes.map((leak) => -leak);
+    addToStart(pairs, opposed);
   } else if (initial && initial.nodes.length > 0) {
     const { pairs, amperes } = holdingCurrents(grid, dc, initial.nodes, stimulus, currents);
     addToStart(pairs, amperes);
@@ -125,13 +123,8 @@ function holdingCurrents(
 
   const { position } = system.factor;
   const entering = new Float64Array(network.size);
-  addFlows(
-    entering,
-    position,
-    conductances,
-    1,
-    Float64Array.from(position, (row) => noise[row]),
-  );
+  const byRow = Float64Array.from(position, (row) => noise[row]);
+  addFlows(entering, position, conductances, 1, byRow);
   addCurrents(entering, rows, currents, -1);
   return { pairs, amperes: Float64Array.from(nodes, (node) => noiseAt(entering, system.rowOf[node])) };
 }

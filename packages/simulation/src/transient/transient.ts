@@ -154,7 +154,7 @@ export class Transient {
   /** A current that is off does more than in one solve: in a capacitor over a long step, in an inductor over a short one. */
   private strayShare(length: number): number {
     const volts = this.stages.respond((rhs) => this.injector.injectStray(rhs, this.input));
-    return 2 * Math.max(1, USUAL_LENGTH / length) * this.gauge.shareOf(volts);
+    return 2 * Math.max(1, USUAL_LENGTH / length) * this.gauge.toleranceUsed(volts);
   }
 
   private attempt(length: number, end: number): Errors {
@@ -164,16 +164,14 @@ export class Transient {
     for (let stage = 1; stage <= STAGES; stage++) {
       // Backward Euler moves the input too, which gives these in place of the time and its square.
       const [x, square] = [stage / length, (stage * (stage + 1)) / length ** 2];
-      residual = Math.max(
-        residual,
-        stages.step(stage, (rhs) => injector.inject(rhs, x, square)),
-      );
+      const own = stages.step(stage, (rhs) => injector.inject(rhs, x, square));
+      residual = Math.max(residual, own);
     }
     if (Math.abs(length - this.series.length) > 1e-14) this.series = new Series(length);
     this.series.expand(stages.states, this.quartics, jump, tail);
     gauge.removeTrueJump(jump);
-    const jumped = gauge.shareOf(jump);
-    const local = jumped + (length === USUAL_LENGTH ? 0 : gauge.shareOf(tail));
+    const jumped = gauge.toleranceUsed(jump);
+    const local = jumped + (length === USUAL_LENGTH ? 0 : gauge.toleranceUsed(tail));
     const iteration = AMPLIFICATION * this.perResidual * residual;
     const rounding = (this.system.rounding + 4 * Number.EPSILON) * largest(this.quartics[0]) * gauge.perVolt;
     const ringing = gauge.inductivePart(jump) * jumped;
@@ -249,7 +247,7 @@ export class Transient {
     });
     stages.step(2, (rhs) => injector.inject(rhs, 0));
     for (let row = 0; row < jump.length; row++) jump[row] = second.volts[row] - first.volts[row];
-    this.local = Math.max(this.local, this.gauge.shareOf(jump));
+    this.local = Math.max(this.local, this.gauge.toleranceUsed(jump));
     stages.blend(1, 0);
     [this.jumps, this.stored] = [false, undefined];
   }

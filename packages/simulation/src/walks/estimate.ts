@@ -91,25 +91,18 @@ function requireRc({ circuit }: Grid, { size, rowOf, conductances }: Network, ro
     if (a !== FIXED && b !== FIXED) joined.join(a, b);
   }
   const isMet = (end: number): boolean => end !== FIXED && joined.find(end) === joined.find(row);
-  const refuse = (elements: Elements, what: string, spoils: (a: number, b: number) => boolean): void => {
+  const hint = "Leave out --at for the DC voltage, or use a transient check.";
+  const refuse = (elements: Elements, what: string, isUnsupported: (a: number, b: number) => boolean): void => {
     for (let index = 0; index < elements.count; index++) {
       const [a, b] = [rowOf[elements.a[index]], rowOf[elements.b[index]]];
-      if (a === b || elements.value[index] === 0 || !(isMet(a) || isMet(b)) || !spoils(a, b)) continue;
-      throw new InputError({
-        code: "not-rc",
-        message: `${nameAt(elements.names, index)} is ${what}, which random walks cannot follow in time.`,
-        hint: "Leave out --at for the DC voltage, or use a transient check.",
-        ...elementLocation(circuit, elements, index),
-      });
+      if (a === b || elements.value[index] === 0 || !(isMet(a) || isMet(b)) || !isUnsupported(a, b)) continue;
+      const message = `${nameAt(elements.names, index)} is ${what}, which random walks cannot follow in time.`;
+      throw new InputError({ code: "not-rc", message, hint, ...elementLocation(circuit, elements, index) });
     }
   };
   if (circuit.tran?.uic || circuit.initial?.nodes.length) {
-    throw new InputError({
-      code: "not-rc",
-      message: "Random walks start from the operating point, and cannot follow .ic or uic.",
-      hint: "Leave out --at for the DC voltage, or use a transient check.",
-      file: circuit.files[0].path,
-    });
+    const message = "Random walks start from the operating point, and cannot follow .ic or uic.";
+    throw new InputError({ code: "not-rc", message, hint, file: circuit.files[0].path });
   }
   refuse(circuit.inductors, "an inductor", () => true);
   refuse(circuit.capacitors, "a capacitor between two moving nodes", (a, b) => a !== FIXED && b !== FIXED);

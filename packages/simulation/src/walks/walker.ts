@@ -1,10 +1,10 @@
 import { type Waveforms, waveformAt } from "@gridgate/netlist";
 import { type Adjacency, adjacencyOf, uniformNumbers } from "@gridgate/sparse";
 import type { Grid } from "../grid/grid.ts";
-import { dcCurrents } from "../system/dc.ts";
+import { dcCurrents, leakCurrents } from "../system/dc.ts";
 import { dominantMatrix } from "../system/iterative.ts";
 import { FIXED, findCapacitances, type Network } from "../system/network.ts";
-import { addCurrents } from "../system/terminals.ts";
+import { addCurrents, terminalsOf } from "../system/terminals.ts";
 import { stimulusOf } from "../transient/stimulus.ts";
 
 /**
@@ -37,10 +37,11 @@ export class Walker {
       this.siemens[links.column[link]] += links.value[link];
     }
     this.waveforms = grid.circuit.waveforms;
-    this.constant = leakage(grid, size, rowOf);
+    this.constant = new Float64Array(size);
+    const leaks = leakCurrents(grid);
+    addCurrents(this.constant, terminalsOf({ rowOf }, leaks.pairs), leaks.amperes, 1);
     const stimulus = inTime ? stimulusOf(grid) : undefined;
-    const { from, to } = stimulus ?? grid.loads;
-    const rows = { from: from.map((node) => rowOf[node]), to: to.map((node) => rowOf[node]) };
+    const rows = terminalsOf({ rowOf }, stimulus ?? grid.loads);
     addCurrents(this.constant, rows, stimulus?.offset ?? dcCurrents(grid), 1);
     if (!stimulus) return;
     this.varying = waveformsByRow(size, [rows.from, rows.to], stimulus.waveform, stimulus.gain);
@@ -77,20 +78,6 @@ export class Walker {
     }
     return amperes;
   }
-}
-
-/** What resistors between different nominal voltages inject at each row. */
-function leakage(grid: Grid, size: number, rowOf: Int32Array): Float64Array {
-  const { a, b, value } = grid.circuit.resistors;
-  const leaks = Int32Array.from(grid.leaks);
-  const amperes = new Float64Array(size);
-  addCurrents(
-    amperes,
-    { from: leaks.map((index) => rowOf[a[index]]), to: leaks.map((index) => rowOf[b[index]]) },
-    Float64Array.from(leaks, (index) => (grid.nominal[a[index]] - grid.nominal[b[index]]) / value[index]),
-    1,
-  );
-  return amperes;
 }
 
 /** `ends` holds the rows that the sources leave, and then those that they enter. */

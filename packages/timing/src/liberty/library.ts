@@ -32,11 +32,11 @@ export function readLibrary(source: Source): Library {
   const volts = (condition("voltage") ?? 0) * unit(group, "voltage_unit", "v", 1);
   if (!(volts > 0)) refuse(group, "bad-liberty", "The library states no voltage.", "Add nom_voltage.");
 
-  const percent = (name: string, usual: number): number => numberOf(group, name) ?? usual;
+  const setting = (name: string, usual: number): number => numberOf(group, name) ?? usual;
   const [rise, fall] = ["rise", "fall"].map(
-    (edge) => percent(`slew_upper_threshold_pct_${edge}`, 80) - percent(`slew_lower_threshold_pct_${edge}`, 20),
+    (edge) => setting(`slew_upper_threshold_pct_${edge}`, 80) - setting(`slew_lower_threshold_pct_${edge}`, 20),
   );
-  const ramp = (200 * percent("slew_derate_from_library", 1)) / (rise + fall);
+  const ramp = (200 * setting("slew_derate_from_library", 1)) / (rise + fall);
   if (!(rise > 0 && fall > 0 && ramp > 0)) {
     const hint = "Each upper threshold must be above the lower one, and the derating above zero.";
     refuse(group, "bad-liberty", "The slew thresholds leave no swing to measure.", hint);
@@ -52,7 +52,7 @@ export function readLibrary(source: Source): Library {
       process: condition("process"),
       temperature: condition("temperature"),
       "ratio of rising to falling slew thresholds": rise / fall,
-      ...Object.fromEntries(thresholds.map((name) => [name, percent(name, 50)])),
+      ...Object.fromEntries(thresholds.map((name) => [name, setting(name, 50)])),
     },
     units: { seconds: unit(group, "time_unit", "s", 1e-9), farads: unit(group, "capacitive_load_unit", "f"), ramp },
     group,

@@ -3,7 +3,7 @@ import type { Diagnostic } from "@gridgate/netlist";
 import { type Graph, type NewVertex, NO_SITE, type Placer, packGraph, type Site } from "../graph.ts";
 import { RISE } from "../liberty/cell.ts";
 import type { Corners } from "../liberty/corners.ts";
-import { countLines, LIMITS, refuse, type Source } from "../source.ts";
+import { countLines, LIMITS, nanoseconds, refuse, type Source } from "../source.ts";
 import { readJsonReport } from "./json.ts";
 import { type Point, REPORT_COMMAND, type ReportedPath } from "./path.ts";
 import { fitStage, type Stage, stagesOf, valueWith } from "./stages.ts";
@@ -51,24 +51,12 @@ export function graphOfReport(paths: readonly ReportedPath[], corners: Corners, 
   if (chains.vertices.length === 0) {
     refuse(paths[0], "no-paths", "No reported path goes through a cell.", "Report more paths.");
   }
-  const diagnostics: Diagnostic[] = [];
-  const say = (
-    severity: Diagnostic["severity"],
-    path: ReportedPath,
-    code: string,
-    message: string,
-    hint: string,
-  ): void => {
-    diagnostics.push({ severity, code, message, hint, file: path.file, line: path.line });
-  };
+  const { file, line } = paths[0];
   const listed = `Only the report's setup paths, ${paths.length} in all, are covered. Nothing is proved of any other.`;
-  say(
-    "note",
-    paths[0],
-    "listed-paths-only",
-    listed,
-    "Report every path with less slack than the grid could take away.",
-  );
+  const advice = "Report every path with less slack than the grid could take away.";
+  const diagnostics: Diagnostic[] = [
+    { severity: "note", code: "listed-paths-only", message: listed, hint: advice, file, line },
+  ];
   const hidden = paths.find((path) => path.hidesClock);
   if (hidden) {
     const message = "The report does not list the clock tree's cells, so what the grid does to them cannot be told.";
@@ -78,7 +66,7 @@ export function graphOfReport(paths: readonly ReportedPath[], corners: Corners, 
   if (Math.abs(tabulated - reported) > LARGEST_MISFIT * reported) {
     const message = `At the grid's voltage the libraries give ${Math.round((100 * tabulated) / reported)}% of the report's cell delays.`;
     const hint = "Make the report at the grid's unloaded voltage, and list first the library that OpenSTA read first.";
-    say("warning", paths[0], "report-corner", message, hint);
+    diagnostics.push({ severity: "warning", code: "report-corner", message, hint, file, line });
   }
   return packGraph(corners.volts, chains.sites, chains.vertices, diagnostics);
 }
@@ -87,14 +75,9 @@ export function graphOfReport(paths: readonly ReportedPath[], corners: Corners, 
 function requirePeriod(paths: readonly ReportedPath[], period: number): void {
   const cycles = paths.flatMap(({ cycle }) => cycle ?? []);
   if (cycles.length === 0 || cycles.some((cycle) => cycle >= 0.8 * period && cycle <= 1.005 * period)) return;
-  const [found, given] = [cycles[0], period].map((seconds) => `${Number((1e9 * seconds).toPrecision(4))} ns`);
+  const message = `The report's clock has a period of about ${nanoseconds(cycles[0], 4)}, but the limit is ${nanoseconds(period, 4)}.`;
   const hint = "Set the limit to the report's period. A text report is read in the first library's time unit.";
-  refuse(
-    paths[0],
-    "wrong-period",
-    `The report's clock has a period of about ${found}, but the limit is ${given}.`,
-    hint,
-  );
+  refuse(paths[0], "wrong-period", message, hint);
 }
 
 class Chains {

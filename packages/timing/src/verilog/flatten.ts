@@ -1,7 +1,7 @@
 import { didYouMean, type Location, nearestNames, quoted } from "@gridgate/netlist";
 import { CONSTANT, type Design, type Instance, type Port } from "../design.ts";
 import type { Corners } from "../liberty/corners.ts";
-import { LIMITS, refuse, type Source } from "../source.ts";
+import { LIMITS, refuse, type Source, USE_REPORT } from "../source.ts";
 import { type Bits, type Call, type Module, parseVerilog } from "./parse.ts";
 
 const RAIL = /^(vdd|vss|vcc|gnd|vpwr|vgnd|vpb|vnb|vnw|vpw)/i;
@@ -30,12 +30,8 @@ export function readVerilog(source: Source, corners: Corners): Design {
 
   const expand = (module: Module, prefix: string, depth: number): ((bits: Bits) => number[]) => {
     if (depth > LIMITS.depth) {
-      refuse(
-        module,
-        "bad-verilog",
-        `Modules are nested over ${LIMITS.depth} deep.`,
-        "See whether one contains itself.",
-      );
+      const message = `Modules are nested over ${LIMITS.depth} deep.`;
+      refuse(module, "bad-verilog", message, "See whether one contains itself.");
     }
     const local = new Map([["", CONSTANT]]);
     const netsOf = (bits: Bits): number[] =>
@@ -116,7 +112,7 @@ function instanceOf(
   const cell = corners.cell(type, call);
   if (cell.obstacle) {
     const message = `${quoted(call.name)} is ${cell.obstacle}, which cannot be timed from a netlist.`;
-    refuse(call, "unsupported-cell", message, 'Give an OpenSTA report under "paths" instead.');
+    refuse(call, "unsupported-cell", message, USE_REPORT);
   }
   const nets = new Map<string, number>();
   for (const { pin, bits } of connections) {
