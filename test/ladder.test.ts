@@ -6,7 +6,7 @@ import {
   lowerFromCurrents,
   RETURNS,
   solveWithHighs,
-  upperFromPrices,
+  upperFromDuals,
 } from "@gridgate/bounds";
 import { maximiseWindow } from "@gridgate/reduction";
 import { expect, test } from "vitest";
@@ -117,12 +117,12 @@ test("HiGHS's answer closes the gap, and no corruption of it can cross the true 
       wired: true,
     });
     const program = buildProgram(polytope, response, sign);
-    const { prices, fractions } = await solveWithHighs(program, Infinity);
+    const { duals, fractions } = await solveWithHighs(program, Infinity);
     const scratch = new Float64Array(fractions.length);
-    expect(upperFromPrices(program, prices) - lowerFromCurrents(program, fractions, scratch)).toBeLessThan(10 * noise);
+    expect(upperFromDuals(program, duals) - lowerFromCurrents(program, fractions, scratch)).toBeLessThan(10 * noise);
     const shake = (values) => values.map((value) => value + roll.between(-0.1, 0.1));
-    expect(
-      upperFromPrices(program, { constraint: shake(prices.constraint), duty: shake(prices.duty) }),
-    ).toBeGreaterThan(truth - noise);
+    expect(upperFromDuals(program, { constraint: shake(duals.constraint), duty: shake(duals.duty) })).toBeGreaterThan(
+      truth - noise,
+    );
     expect(lowerFromCurrents(program, shake(fractions), scratch)).toBeLessThan(truth + noise);
   }));

@@ -7,8 +7,8 @@ import { maximalModes, onlyIn, randomRules } from "./reference/modes.ts";
 import { forSeeds, randomGroups } from "./reference/random.ts";
 
 const checkpoint = async () => Infinity;
-const search = (rules, ceilings, effort = 1e6) =>
-  searchModes({ rules, ceilings, reached: 0, slack: 1e-10, effort, checkpoint });
+const search = (rules, cuts, effort = 1e6) =>
+  searchModes({ rules, cuts, reached: 0, slack: 1e-10, effort, checkpoint });
 const dot = (a, b) => a.reduce((sum, value, index) => sum + value * b[index], 0);
 
 test("finds the two small blocks that a greedy choice misses", async () => {

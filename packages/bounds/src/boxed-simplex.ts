@@ -6,16 +6,16 @@ const PIVOTS_PER_TABLEAU = 5000;
  * Maximises the last variable subject to `rows[r] . x <= limits[r]` and `low <= x <= high`, by the dual simplex method
  * on a dense tableau. Entries should be of order one, and the last row must hold the last variable.
  *
- * Every variable has both bounds, so any basis can be made dual feasible. A search can therefore change the box at
- * will, and go on from the basis that it has. Nothing here is trusted: see `bound`.
+ * Every variable has both bounds, so any basis can be made dual feasible. Branch and bound can therefore change `low`
+ * and `high` between solves, and go on from the last basis. The solution is only a hint: `bound` gives the proof.
  */
 export class BoxedSimplex {
   readonly low: Float64Array;
   readonly high: Float64Array;
   /** The solution, with the rows' slacks after the variables. */
   readonly x: Float64Array;
-  /** Each variable's profit at the prices of the last `bound`. */
-  readonly profit: Float64Array;
+  /** Each variable's reduced cost under the duals of the last call to `bound`. */
+  readonly reducedCost: Float64Array;
   private readonly rows: readonly Float64Array[];
   private readonly limits: readonly number[];
   /** A line for each row and one for the objective, each with its right-hand side at the end. */
@@ -24,7 +24,7 @@ export class BoxedSimplex {
   private readonly isBasic: Uint8Array;
   private pivots = Infinity;
 
-  /** The box starts as the unit cube, and may only shrink from there. */
+  /** `low` and `high` start at 0 and 1, and must stay within that range. */
   constructor(rows: readonly Float64Array[], limits: readonly number[]) {
     const variables = rows[0].length;
     const columns = variables + rows.length;
@@ -36,7 +36,7 @@ export class BoxedSimplex {
       this.high[variables + index] = row.reduce((slack, entry) => slack - Math.min(0, entry), limits[index] + 1);
     }
     this.x = new Float64Array(columns);
-    this.profit = new Float64Array(variables);
+    this.reducedCost = new Float64Array(variables);
     this.tableau = Array.from({ length: rows.length + 1 }, () => new Float64Array(columns + 1));
     this.basic = new Int32Array(rows.length);
     this.isBasic = new Uint8Array(columns);
@@ -73,26 +73,26 @@ export class BoxedSimplex {
     this.pivots = Infinity;
   }
 
-  /** Weak duality on the rows as given, with negative prices taken as zero. It holds whatever state the tableau is in. */
+  /** An upper bound by weak duality on the original rows, with negative duals as zero. It holds for any tableau. */
   bound(): number {
-    const { rows, limits, profit, low, high } = this;
+    const { rows, limits, reducedCost, low, high } = this;
     const cost = this.tableau[rows.length];
-    profit.fill(0)[profit.length - 1] = 1;
+    reducedCost.fill(0)[reducedCost.length - 1] = 1;
     let bound = 0;
     for (let index = 0; index < rows.length; index++) {
-      const price = -cost[profit.length + index];
-      if (!(price > 0)) continue;
+      const dual = -cost[reducedCost.length + index];
+      if (!(dual > 0)) continue;
       const row = rows[index];
-      bound += price * limits[index];
-      for (let column = 0; column < profit.length; column++) profit[column] -= price * row[column];
+      bound += dual * limits[index];
+      for (let column = 0; column < reducedCost.length; column++) reducedCost[column] -= dual * row[column];
     }
-    for (let column = 0; column < profit.length; column++) {
-      bound += profit[column] * (profit[column] > 0 ? high[column] : low[column]);
+    for (let column = 0; column < reducedCost.length; column++) {
+      bound += reducedCost[column] * (reducedCost[column] > 0 ? high[column] : low[column]);
     }
     return Number.isNaN(bound) ? Infinity : bound;
   }
 
-  /** Of the variables that can move the line's basic one by `change`, that which gives up the least objective. */
+  /** The dual ratio test: the variable that moves `line`'s basic one by `change` for the least loss of objective. */
   private chooseEntering(line: Float64Array, change: number): number {
     const { isBasic, low, high, x } = this;
     const cost = this.tableau[this.basic.length];
@@ -135,7 +135,7 @@ export class BoxedSimplex {
 
   private restart(): void {
     const { rows, limits, tableau, basic, isBasic } = this;
-    const variables = this.profit.length;
+    const variables = this.reducedCost.length;
     for (const line of tableau) line.fill(0);
     for (const [index, row] of rows.entries()) {
       tableau[index].set(row);

@@ -17,13 +17,13 @@ export interface Group {
   readonly balanced: boolean;
 }
 
-/** A mode keeps to a rule if the weights of the blocks that are on add up to no more than `most`. None is negative. */
+/** A mode obeys a rule if the weights of the blocks that are on add up to at most `most`. No weight is negative. */
 export interface ModeRule {
   readonly weights: Float64Array;
   readonly most: number;
 }
 
-/** Blocks that are on or off. The loads of one that is off carry nothing; all others keep to the budgets as usual. */
+/** Blocks that are on or off. The loads of a block that is off carry nothing; all others obey the usual budgets. */
 export interface Modes {
   /** Each block's index among the groups. No two share a load. */
   readonly blocks: readonly number[];
@@ -42,13 +42,13 @@ export interface Budgets {
 
 export const UNLIMITED: SidedLimit = { draw: Infinity, return: Infinity };
 
-/** Bounds on a maximum: `lower` is reached, `upper` is proved. */
+/** Bounds on a maximum: some currents within the budgets reach `lower`, and none exceed `upper`. */
 export interface Bracket {
   readonly lower: number;
   readonly upper: number;
 }
 
-/** The budgets of one instant. They also describe an unlimited window, where any burst averages out. */
+/** The budgets less their charge limits (duties and averages), which no burst can break in an unlimited window. */
 export function instantBudgets(budgets: Budgets): Budgets {
   return {
     ...budgets,
@@ -58,14 +58,13 @@ export function instantBudgets(budgets: Budgets): Budgets {
 }
 
 export function hasChargeLimits({ duty, groups }: Budgets): boolean {
-  return (
-    duty.some((share) => share < 1) || groups.some(({ average }) => Math.min(average.draw, average.return) < Infinity)
-  );
+  const capsAverage = groups.some(({ average }) => Math.min(average.draw, average.return) < Infinity);
+  return capsAverage || duty.some((share) => share < 1);
 }
 
 /**
- * The budgets on the loads' long-run means. The set is convex, so a mean obeys the instant budgets too. Under charge
- * limits, modes that take turns can do more than any one of them, so their rules are then left out.
+ * The budgets on the loads' long-run means. The feasible set is convex, so a mean obeys the instant budgets too. Under
+ * charge limits, modes that take turns can do more than any one of them, so the mode rules are then left out.
  */
 export function meanBudgets(budgets: Budgets): Budgets {
   return instantBudgets({
@@ -82,14 +81,12 @@ export function meanBudgets(budgets: Budgets): Budgets {
   });
 }
 
-/** The peaks, scaled down evenly within each group until its `max` holds, small groups first. Every block is on. */
+/** The peaks, scaled down evenly within each group until its `max` holds, small groups first. Modes are ignored. */
 export function evenCurrents({ peak, side, groups }: Budgets): Float64Array {
   const currents = peak.slice();
   for (const { members, max } of groups.toSorted((a, b) => a.members.length - b.members.length)) {
-    for (const [flag, cap] of [
-      [DRAWS, max.draw],
-      [RETURNS, max.return],
-    ]) {
+    for (const flag of [DRAWS, RETURNS] as const) {
+      const cap = flag === DRAWS ? max.draw : max.return;
       const total = members.reduce((sum, load) => (side[load] & flag ? sum + currents[load] : sum), 0);
       if (total > cap) for (const load of members) if (side[load] & flag) currents[load] *= cap / total;
     }

@@ -1,31 +1,32 @@
-import { type Constraints, forEachLoad, type Prices, type Program, priceCells } from "./program.ts";
+import { type Constraints, type Duals, forEachLoad, type LinearProgram, sumCellDuals } from "./linear-program.ts";
 
 /**
- * An upper bound from any prices at all, by weak duality: charge each limit its price, and let every variable do as it
- * likes within its own range. Prices of the wrong sign count as zero, so no solver's accuracy is relied on.
+ * An upper bound on the LP's maximum from any duals (Lagrange multipliers), by weak duality. Each constraint and duty
+ * moves into the objective, weighted by its dual. What is left is largest with each variable at 1 if its reduced cost
+ * is positive, and at 0 if not. Duals of the wrong sign count as zero, so no solver's accuracy is relied on.
  */
-export function upperFromPrices(program: Program, prices: Prices): number {
+export function upperFromDuals(program: LinearProgram, duals: Duals): number {
   const { constraints, coefficients, polytope, steps } = program;
-  const valid = prices.constraint.map((price, row) => (constraints.equality[row] ? price : Math.max(0, price)));
-  const cellPrice = priceCells(program, valid, new Float64Array(program.cellStep.length));
-  let upper = valid.reduce((sum, price, row) => sum + price * constraints.limit[row], 0);
+  const valid = duals.constraint.map((dual, row) => (constraints.equality[row] ? dual : Math.max(0, dual)));
+  const cellDual = sumCellDuals(program, valid, new Float64Array(program.cellStep.length));
+  let upper = valid.reduce((sum, dual, row) => sum + dual * constraints.limit[row], 0);
   forEachLoad(program, (slot, variable, firstCell, cells) => {
-    const dutyPrice = Math.max(0, prices.duty[slot]);
+    const dutyDual = Math.max(0, duals.duty[slot]);
     let twice = 0;
     for (let cell = 0; cell < cells; cell++) {
-      const profit = coefficients[variable + cell] - cellPrice[firstCell + cell] - dutyPrice;
-      twice += profit + Math.abs(profit);
+      const reducedCost = coefficients[variable + cell] - cellDual[firstCell + cell] - dutyDual;
+      twice += reducedCost + Math.abs(reducedCost);
     }
-    upper += polytope.peak[slot] * (twice / 2 + dutyPrice * polytope.duty[slot] * steps);
+    upper += polytope.peak[slot] * (twice / 2 + dutyDual * polytope.duty[slot] * steps);
   });
   return Number.isNaN(upper) ? Infinity : upper;
 }
 
 /**
- * A lower bound from any currents at all: scales them down until they meet every budget, writes them to `feasible`
- * and returns their value. Scaling down never breaks a cap, so the balances, which it can break, are mended last.
+ * A lower bound from any currents, as fractions of the peaks: scales them down until they meet every budget, writes
+ * them to `feasible` and returns their value. Scaling down can break a balance but no cap, so balances come last.
  */
-export function lowerFromCurrents(program: Program, fractions: Float64Array, feasible: Float64Array): number {
+export function lowerFromCurrents(program: LinearProgram, fractions: Float64Array, feasible: Float64Array): number {
   const { coefficients, polytope, steps } = program;
   const current = new Float64Array(program.cellStep.length);
   forEachLoad(program, (slot, variable, firstCell, cells) => {
@@ -60,6 +61,7 @@ export function lowerFromCurrents(program: Program, fractions: Float64Array, fea
 const MAX_PASSES = 200;
 const ROUNDING = 1e-12;
 
+/** A factor for each cell's current that makes every constraint hold. Rows that do not settle lose all current. */
 function scaleCells(constraints: Constraints, current: Float64Array): Float64Array {
   const { count, start, cell, sign, limit, equality } = constraints;
   const scale = new Float64Array(current.length).fill(1);

@@ -1,21 +1,22 @@
 import type { Bracket } from "./budgets.ts";
+import { rowDuals } from "./greedy-duals.ts";
 import { type GreedyPlan, planGreedy, type Stream } from "./greedy-plan.ts";
-import { priceRows } from "./greedy-prices.ts";
 import type { Polytope } from "./polytope.ts";
-import { Ranking, type Steps } from "./ranking.ts";
+import { Ranking } from "./ranking.ts";
 
 /**
  * The maximum of `sign * c.i` over the budgets of one instant, by greedy fill.
  *
- * A stream's best value as a function of its flow is concave, so its slope is a descending staircase. Sharing a flow
- * between two streams merges their staircases, balancing them adds the staircases, and a cap cuts one short. Each step
- * is exact, so the result is exact for every row that the plan holds, and an upper bound if it left some out.
+ * The budgets form a tree of streams (see `Stream`). A stream's best value is a concave function of its flow, so its
+ * slope is a descending staircase: `amount` amperes at `value` volts per ampere, best first. A shared flow merges two
+ * staircases, a balance adds them, and a cap cuts one short. Each operation is exact, so the result is exact if the
+ * tree enforces every row, and an upper bound if it leaves some out.
  */
 export class Greedy {
   private readonly polytope: Polytope;
   private readonly plan: GreedyPlan;
   private readonly ranking: Ranking;
-  /** Stream s's staircase is `value` and `amount` from `start[s]` up to `start[s + 1]`. */
+  /** As in `Staircases`. */
   private readonly start: Int32Array;
   private readonly value: Float64Array;
   private readonly amount: Float64Array;
@@ -44,8 +45,8 @@ export class Greedy {
   }
 
   /**
-   * Sets the objective, and optionally lower peaks, by slot. The arrays must not change while they are in use. A larger
-   * `gap` is quicker, and tends to leave brackets about that wide.
+   * Sets the objective c, and optionally `amperes` to replace the peaks, both by slot. The arrays must not change while
+   * they are in use. A larger `gap` bins the loads more coarsely, which is quicker and leaves brackets about that wide.
    */
   aim(coefficients: Float64Array, gap: number, amperes: Float64Array = this.polytope.peak): void {
     this.coefficients = coefficients;
@@ -55,8 +56,8 @@ export class Greedy {
 
   /** A bracket no wider than `slack`. If `currents` is given, it receives the currents that reach `lower`. */
   maximise(sign: 1 | -1, slack: number, currents?: Float64Array): Bracket {
-    const loose = this.sorted ? undefined : this.climb("spread", sign);
-    const lower = loose === 0 && !currents ? 0 : this.climb("reached", sign);
+    const loose = this.sorted ? undefined : this.buildStaircases("spread", sign);
+    const lower = loose === 0 && !currents ? 0 : this.buildStaircases("reached", sign);
     const upper = Math.max(lower, loose ?? lower);
     if (upper - lower > slack) {
       this.sorted = this.ranking.rank(this.coefficients, this.amperes, 0);
@@ -66,26 +67,23 @@ export class Greedy {
     return { lower, upper };
   }
 
-  /** Volts per ampere for each row, at which the rows that the plan holds could be dropped for little or no gain. */
-  prices(sign: 1 | -1): Float64Array {
+  /** Each row's dual, in volts per ampere, near optimal for the rows that the plan enforces and 0 for the rest. */
+  duals(sign: 1 | -1): Float64Array {
     const { start, value, amount, coefficients } = this;
-    this.climb("reached", sign);
+    this.buildStaircases("reached", sign);
     const prohibitive = (): number => 4 * coefficients.reduce((most, ohms) => Math.max(most, Math.abs(ohms)), 0);
-    return priceRows(this.polytope.rows, this.plan, { start, value, amount }, prohibitive);
+    return rowDuals(this.polytope.rows, this.plan, { start, value, amount }, prohibitive);
   }
 
-  /** Builds every staircase, leaves first, and returns the area under the roots'. */
-  private climb(order: "reached" | "spread", sign: 1 | -1): number {
+  /** Builds every staircase, leaves first, and returns the maximum: the area under the roots' staircases. */
+  private buildStaircases(order: "reached" | "spread", sign: 1 | -1): number {
     const { start, value, amount } = this;
     const { streams, roots } = this.plan;
     for (let index = 0; index < streams.length; index++) {
       const stream = streams[index];
-      if (stream.kind === "bundle") {
-        const steps = order === "spread" ? this.ranking.spread(stream.left) : this.ranking.reached;
-        start[index + 1] = this.copyBundle(stream, start[index], steps, sign);
-      } else {
-        start[index + 1] = stream.kind === "merge" ? this.merge(stream, start[index]) : this.pair(stream, start[index]);
-      }
+      if (stream.kind === "bundle") start[index + 1] = this.copyBundle(stream, start[index], order, sign);
+      else if (stream.kind === "merge") start[index + 1] = this.merge(stream, start[index]);
+      else start[index + 1] = this.pair(stream, start[index]);
     }
     let total = 0;
     for (const root of roots) {
@@ -94,8 +92,9 @@ export class Greedy {
     return total;
   }
 
-  private copyBundle(stream: Stream, from: number, steps: Steps, sign: 1 | -1): number {
-    const { value, amount } = this;
+  private copyBundle(stream: Stream, from: number, order: "reached" | "spread", sign: 1 | -1): number {
+    const { value, amount, ranking } = this;
+    const steps = order === "spread" ? ranking.spread(stream.left) : ranking.reached;
     const count = steps.count[stream.left];
     let source = this.polytope.bundles[stream.left].start + (sign > 0 ? count - 1 : 0);
     let room = stream.cap;
@@ -128,7 +127,7 @@ export class Greedy {
     return next;
   }
 
-  /** Both children are already cut to the pair's cap. */
+  /** Adds the two sides' staircases while their sum is positive. Both are already cut to the pair's cap. */
   private pair(stream: Stream, from: number): number {
     const { start, value, amount } = this;
     const aEnd = start[stream.left + 1];
@@ -157,7 +156,7 @@ export class Greedy {
     return next;
   }
 
-  /** Hands each root's flow down to the bundles, along the staircases of the last climb. */
+  /** Splits each root's flow among its loads, following the staircases that were built last. */
   private distribute(sign: 1 | -1, currents: Float64Array): void {
     const { start, value, amount } = this;
     const { streams, roots } = this.plan;

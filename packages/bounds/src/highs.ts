@@ -1,10 +1,10 @@
 import type { Highs } from "highs";
-import { forEachLoad, type Prices, type Program } from "./program.ts";
+import { type Duals, forEachLoad, type LinearProgram } from "./linear-program.ts";
 
-/** A solver's answer. It proves nothing until `upperFromPrices` and `lowerFromCurrents` have evaluated it. */
+/** A solver's answer. It proves nothing until `upperFromDuals` and `lowerFromCurrents` have evaluated it. */
 export interface Candidate {
   readonly fractions: Float64Array;
-  readonly prices: Prices;
+  readonly duals: Duals;
 }
 
 let loading: Promise<Highs> | undefined;
@@ -16,10 +16,10 @@ export function loadHighs(): Promise<Highs> {
 }
 
 /**
- * Solves the program with HiGHS. Rows and costs are scaled to order one, since loads of a microampere lie below its
- * tolerances. Each cell's current is a variable of its own, which leaves a load's variables two entries each.
+ * Solves the LP with HiGHS. Rows and costs are scaled to order one, since loads of a microampere lie below its
+ * tolerances. Each cell's summed current is an extra variable, which keeps a load's variables to two rows each.
  */
-export async function solveWithHighs(program: Program, seconds: number): Promise<Candidate> {
+export async function solveWithHighs(program: LinearProgram, seconds: number): Promise<Candidate> {
   const highs = await loadHighs();
   const { polytope, constraints, coefficients, cellStart, steps } = program;
   const variables = coefficients.length;
@@ -81,7 +81,7 @@ export async function solveWithHighs(program: Program, seconds: number): Promise
     const { colValue, rowDual } = model.getSolution();
     return {
       fractions: colValue.subarray(0, variables),
-      prices: {
+      duals: {
         constraint: rowUnit.map((unit, row) => (-rowDual[firstConstraint + row] * costUnit) / unit),
         duty: polytope.peak.map((peak, slot) => (dutyRow[slot] < 0 ? 0 : (-rowDual[dutyRow[slot]] * costUnit) / peak)),
       },
@@ -118,10 +118,7 @@ class Rows {
   }
 
   matrix(): { starts: number[]; indices: Int32Array; values: Float64Array } {
-    return {
-      starts: this.starts,
-      indices: this.indices.subarray(0, this.count),
-      values: this.values.subarray(0, this.count),
-    };
+    const { starts, indices, values, count } = this;
+    return { starts, indices: indices.subarray(0, count), values: values.subarray(0, count) };
   }
 }

@@ -8,7 +8,7 @@ export interface Part {
   readonly rows: readonly number[];
 }
 
-/** The budgets of `bundles` while all others carry nothing, under those of the rows that `keeps`. */
+/** The budgets on `bundles` while all other loads carry nothing. Only the rows that `keeps` accepts apply. */
 export function partOf(whole: Polytope, bundles: readonly number[], keeps: (row: number) => boolean): Part {
   const indexOf = new Int32Array(whole.bundles.length).fill(-1);
   let slots = 0;

@@ -16,8 +16,9 @@ export interface Row {
 }
 
 /**
- * Budgets arranged for optimisation. Loads that belong to the same groups and touch the same sides form a bundle, and
- * each bundle takes a run of slots. Coefficients and currents are indexed by slot; a load with no peak has none.
+ * Budgets arranged for optimisation. Loads in the same groups and on the same sides form a bundle. Loads are renumbered
+ * so that each bundle is contiguous, and a load's new index is its slot. Coefficients and currents are indexed by slot,
+ * and `load[slot]` is the original index. A load whose peak is zero has no slot.
  */
 export interface Polytope {
   readonly load: Int32Array;
@@ -26,15 +27,15 @@ export interface Polytope {
   readonly bundles: readonly Bundle[];
   /** Inner groups come first. Rows that cannot bind are left out. */
   readonly rows: readonly Row[];
-  /** Whether any limit ties the steps of a window together. */
+  /** Whether a duty or an average couples the steps of a window. */
   readonly limitsCharge: boolean;
-  /** Present if some rule can bind. The rest then describes the budgets with every block on. */
-  readonly modes?: Switches;
+  /** Present if some mode rule can bind. The other fields then describe the budgets with every block on. */
+  readonly modes?: BlockModes;
 }
 
-export interface Switches {
+export interface BlockModes {
   readonly blocks: number;
-  /** By bundle. It is `blocks` for one that is always on. */
+  /** Each bundle's block, or `blocks` for a bundle that is in none and so always on. */
   readonly blockOf: Int32Array;
   readonly rules: readonly ModeRule[];
 }
@@ -52,18 +53,14 @@ export function buildPolytope(budgets: Budgets): Polytope {
   const rows = budgets.groups
     .flatMap((group) => rowsOf(group, bundlesIn(group, bundleOf), bundles))
     .sort((a, b) => a.span - b.span || Number(b.kind === "balance") - Number(a.kind === "balance"));
-  const peak = new Float64Array(load.length);
-  const duty = new Float64Array(load.length);
-  for (let slot = 0; slot < load.length; slot++) {
-    peak[slot] = budgets.peak[load[slot]];
-    duty[slot] = budgets.duty[load[slot]];
-  }
+  const bySlot = (byLoad: Float64Array): Float64Array => new Float64Array(load.length).map((_, at) => byLoad[load[at]]);
+  const [peak, duty] = [bySlot(budgets.peak), bySlot(budgets.duty)];
   const limitsCharge = duty.some((share) => share < 1) || rows.some((row) => row.kind === "average");
-  const modes = switchesOf(budgets, bundleOf, bundles.length);
+  const modes = blockModesOf(budgets, bundleOf, bundles.length);
   return { load, peak, duty, bundles, rows: separateBalances(rows), limitsCharge, ...(modes && { modes }) };
 }
 
-function switchesOf({ modes, groups }: Budgets, bundleOf: Int32Array, bundles: number): Switches | undefined {
+function blockModesOf({ modes, groups }: Budgets, bundleOf: Int32Array, bundles: number): BlockModes | undefined {
   const rules = modes?.rules.filter(({ weights, most }) => weights.reduce((sum, weight) => sum + weight, 0) > most);
   if (!modes || !rules?.length) return undefined;
   const blockOf = new Int32Array(bundles).fill(modes.blocks.length);
@@ -131,10 +128,8 @@ function rowsOf(group: Group, inside: readonly number[], bundles: readonly Bundl
     const minus = inside.filter((bundle) => bundles[bundle].side === RETURNS);
     rows.push({ kind: "balance", plus, minus, limit: 0, side: 0, span });
   }
-  for (const [side, key] of [
-    [DRAWS, "draw"],
-    [RETURNS, "return"],
-  ] as const) {
+  for (const side of [DRAWS, RETURNS]) {
+    const key = side === DRAWS ? "draw" : "return";
     const plus = inside.filter((bundle) => bundles[bundle].side & side);
     const totalPeak = plus.reduce((sum, bundle) => sum + bundles[bundle].totalPeak, 0);
     const max = group.max[key];

@@ -14,14 +14,14 @@ const LOADS_PER_BIN = 3;
 const CROWDED = 32;
 
 /**
- * Orders each bundle's loads by coefficient, exactly or in bins.
+ * Orders each bundle's loads by coefficient for the greedy fill, exactly or, where that is quicker, in bins.
  *
- * Bins give two orderings in one pass. In `reached`, a bin's loads move together at their mean coefficient, which is a
- * real choice of currents. In `spread`, each load's amount is split between its bin's edges so as to keep its mean.
- * The greedy maximum is convex in the coefficients, so `spread` can only raise it.
+ * Bins give two staircases in one pass. In `reached`, a bin's loads move together at their mean coefficient. Real
+ * currents do that, so it gives a lower bound. In `spread`, each load's amperes are split between its bin's two edges
+ * so as to keep its mean. The greedy maximum is convex in the coefficients, so that gives an upper bound.
  *
  * Bins are even in `u = t / (t + skew * (1 - t))`, where t runs from 0 at the smallest coefficient to 1 at the largest.
- * The skew follows the mean, so that bins are narrow where a few near loads leave the rest crowded.
+ * The skew follows the mean, so that if a few nearby loads have large coefficients, the many others get narrow bins.
  */
 export class Ranking {
   readonly reached: Steps;
@@ -36,7 +36,7 @@ export class Ranking {
   private readonly binStart: Int32Array;
   private readonly binAmount = new Float64Array(MAX_BINS);
   private readonly binValue = new Float64Array(MAX_BINS);
-  /** Each bundle's smallest and largest coefficient, its skew, and its claim on the bins. */
+  /** Each bundle's smallest and largest coefficient, its skew, and a weight to which its bin count is proportional. */
   private readonly min: Float64Array;
   private readonly max: Float64Array;
   private readonly skew: Float64Array;
@@ -61,8 +61,8 @@ export class Ranking {
   }
 
   /**
-   * Aims for `gap` between the two orderings' values, and returns whether there is none. With n even bins a bundle adds
-   * at most `amperes * range / (4 n^2)`, so the fewest bins in all go by the cube root of that product.
+   * Picks bin counts to leave about `gap` between the two bounds, and returns whether they coincide. With n even bins a
+   * bundle adds at most `amperes * range / (4 n^2)`, so bins are fewest with n as the cube root of that numerator.
    */
   rank(coefficients: Float64Array, amperes: Float64Array, gap: number): boolean {
     const { bundles } = this.polytope;
@@ -108,7 +108,7 @@ export class Ranking {
       for (let slot = start; slot < end; slot++) currents[slot] = amperes[slot] * share[binOf[slot]];
   }
 
-  /** Returns the weight. */
+  /** Sets a bundle's `min`, `max`, `skew` and `weight`, and returns the weight. */
   private measure({ start, end, totalPeak }: Bundle, index: number): number {
     const { coefficients } = this;
     let min = coefficients[start];
@@ -141,7 +141,7 @@ export class Ranking {
     }
   }
 
-  /** A counting sort into a bin for each load, which leaves little for insertion to do. */
+  /** A counting sort into as many bins as loads, then an insertion sort, which has little left to do. */
   private sort(bundle: Bundle, index: number): void {
     const { coefficients, amperes, binOf, binStart, source } = this;
     const { value, amount, count } = this.reached;
@@ -182,7 +182,7 @@ export class Ranking {
     }
   }
 
-  /** One step for loads that weigh the same, as all do on a net that the response does not reach. */
+  /** One step for a bundle whose coefficients are all equal, as on a net that the response does not reach. */
   private level({ start, end, totalPeak }: Bundle, index: number): void {
     const { amperes, reached } = this;
     let amount = totalPeak;

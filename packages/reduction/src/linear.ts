@@ -1,6 +1,6 @@
-import { currentsOf, lowerFromCurrents, type Prices, solveWithHighs, upperFromPrices } from "@gridgate/bounds";
-import { Pricing } from "./pricing.ts";
-import type { Goal, Maximum, WindowProblem } from "./problem.ts";
+import { currentsOf, type Duals, lowerFromCurrents, solveWithHighs, upperFromDuals } from "@gridgate/bounds";
+import { Pdhg } from "./pdhg.ts";
+import { type Goal, type Maximum, sum, type WindowProblem, zeroCurrents } from "./problem.ts";
 import { refill } from "./refill.ts";
 import { type Reduced, reduceVariables } from "./variable-reduction.ts";
 
@@ -8,12 +8,15 @@ import { type Reduced, reduceVariables } from "./variable-reduction.ts";
 const MAX_HIGHS_VARIABLES = 400_000;
 const ROUNDS_BEFORE_HIGHS = 900;
 const MAX_ROUNDS = 3000;
-/** The upper end is expected to fall this many times as far again as it last did. */
+/** The upper bound is expected to fall by this many times its last fall. */
 const LOOKAHEAD = 3;
 
 /**
- * Brackets a window's maximum, cheapest method first: greedy fill, then prices on the reduced program, then HiGHS.
- * If the goal still wants a narrower bracket than the reduction left room for, it starts again with nothing removed.
+ * Brackets a window's maximum by successive refinement, until the goal is met: greedy fill, then PDHG on the LP that
+ * variable reduction leaves, then HiGHS. If the removed variables keep the bracket too wide, the whole LP is solved.
+ *
+ * Each upper bound is the maximum of a relaxation, or comes from `upperFromDuals` plus a bound on what was removed.
+ * Each lower bound is the value of currents within all the budgets.
  */
 export async function maximiseLinear(problem: WindowProblem, goal: Goal): Promise<Maximum> {
   const { polytope, greedy, response, sign } = problem;
@@ -24,16 +27,12 @@ export async function maximiseLinear(problem: WindowProblem, goal: Goal): Promis
       greedy.aim(coefficients, goal.tolerance / 16 / response.length);
       return greedy.maximise(sign, Infinity).upper;
     });
-  let best: Maximum = {
-    lower: 0,
-    upper: stepWorth.reduce((sum, worth) => sum + worth, 0),
-    currents: () => response.map((step) => new Float64Array(step.length)),
-  };
+  let best: Maximum = { lower: 0, upper: sum(stepWorth), currents: () => zeroCurrents(problem) };
   if (fillSuffices(problem) && !goal.isMet(best)) {
     const gap = goal.tolerance / 16;
     const lower = fillInTurn(problem, stepWorth, gap);
     const currents = (): Float64Array[] => {
-      const filled = response.map((step) => new Float64Array(step.length));
+      const filled = zeroCurrents(problem);
       fillInTurn(problem, stepWorth, gap, filled);
       return filled;
     };
@@ -58,14 +57,12 @@ async function solveProgram(
   let programUpper = Infinity;
   let [kept, trial] = [new Float64Array(variables), new Float64Array(variables)];
   const isOver = (): boolean => goal.isMet(best) || programUpper - best.lower <= remainder / 4 + 1e-9 * best.upper;
-  const tryPrices = (prices: Prices): boolean => {
-    const upper = upperFromPrices(program, prices);
+  const tryDuals = (duals: Duals): boolean => {
+    const upper = upperFromDuals(program, duals);
     if (upper < programUpper) {
       programUpper = upper;
-      best = {
-        ...best,
-        priced: { origin: program.constraints.origin, prices: prices.constraint.slice(), duty: prices.duty.slice() },
-      };
+      const { origin } = program.constraints;
+      best = { ...best, duals: { origin, constraint: duals.constraint.slice(), duty: duals.duty.slice() } };
     }
     best = { ...best, upper: Math.max(best.lower, Math.min(best.upper, programUpper + remainder)) };
     return isOver();
@@ -87,34 +84,34 @@ async function solveProgram(
   const refillSuffices = fillSuffices(problem);
 
   if (!refillSuffices && tryRefilled(trial)) return best;
-  const pricing = new Pricing(program);
+  const pdhg = new Pdhg(program);
   const rounds = variables > MAX_HIGHS_VARIABLES ? MAX_ROUNDS : ROUNDS_BEFORE_HIGHS;
   for (let round = 1, nextRefill = 12; round <= rounds; round++) {
     await goal.checkpoint();
-    pricing.round();
+    pdhg.round();
     if (round % 3 > 0) continue;
     const before = best.upper;
-    if (tryPrices(pricing.prices)) return best;
-    // A refill costs several rounds, so it waits while the upper end alone is about to meet the goal.
+    if (tryDuals(pdhg.duals)) return best;
+    // A refill costs several rounds, so it is put off while the falling upper bound alone is about to meet the goal.
     const soon = Math.max(best.lower + goal.tolerance, best.upper - LOOKAHEAD * (before - best.upper));
     if (round < nextRefill || (soon < best.upper && goal.isMet({ lower: best.lower, upper: soon }))) continue;
     nextRefill = round + 3 * Math.ceil(round / 9);
-    if (tryRefilled(pricing.fractions) || (!refillSuffices && tryCurrents(pricing.fractions))) return best;
+    if (tryRefilled(pdhg.fractions) || (!refillSuffices && tryCurrents(pdhg.fractions))) return best;
   }
   if (variables <= MAX_HIGHS_VARIABLES) {
-    const { prices, fractions } = await solveWithHighs(program, await goal.checkpoint());
-    tryPrices(prices);
+    const { duals, fractions } = await solveWithHighs(program, await goal.checkpoint());
+    tryDuals(duals);
     tryCurrents(fractions);
   }
   return best;
 }
 
-/** A greedy fill ignores averages and crossing groups, so with those its currents still have to be scaled down. */
+/** Whether a greedy fill's currents are feasible as they are. It ignores averages and crossing groups. */
 function fillSuffices({ greedy, polytope }: WindowProblem): boolean {
   return greedy.exact && polytope.rows.every((row) => row.kind !== "average");
 }
 
-/** Fills the most recent step first, and stops each load once its charge is spent. Binning may lose about `gap`. */
+/** A lower bound: fills the steps, latest first, until each load's duty is used up. Binning may lose about `gap`. */
 function fillInTurn(
   { polytope: { peak, duty }, greedy, response, sign }: WindowProblem,
   stepWorth: readonly number[],
@@ -137,7 +134,7 @@ function fillInTurn(
   return total;
 }
 
-/** Exact when greedy holds every budget and nothing ties the steps together. */
+/** The exact maximum, when the greedy fill enforces every budget and no charge limit couples the steps. */
 function fillEachStep({ greedy, response, sign }: WindowProblem): Maximum {
   let total = 0;
   const currents = response.map((coefficients) => {

@@ -1,55 +1,51 @@
-import { type Ceiling, type Switches, searchModes } from "@gridgate/bounds";
-import { assemble, layoutOf, priceBlocks, solveMode } from "./mode-parts.ts";
-import type { Goal, Maximum, WindowProblem } from "./problem.ts";
+import { type BendersCut, type BlockModes, searchModes } from "@gridgate/bounds";
+import { assemble, bendersCut, decompose, solveMode } from "./mode-parts.ts";
+import { type Goal, type Maximum, sum, type WindowProblem, zeroCurrents } from "./problem.ts";
 
-/** Past these the bracket stays as wide as it is. */
+/** Limits on the rounds, and on one search's branches. Past them the bracket stays as wide as it is. */
 const MAX_ROUNDS = 120;
 const MAX_EFFORT = 2_000_000;
 const FIRST_EFFORT = 2000;
 const FINEST_SHARE = 1e-11;
 
 /**
- * Brackets the maximum over every permitted mode, by Benders' decomposition.
+ * Brackets the maximum over every permitted mode, by Benders decomposition.
  *
- * Prices on the budgets that blocks share give a ceiling on all modes that is linear in the blocks. The mode that
- * stands highest under the ceilings so far is solved; its currents are a lower bound, and its prices give a new ceiling
- * that touches it. Where blocks share no budget, the first ceiling is already exact.
+ * Duals on the budgets that blocks share give a cut: an upper bound on every mode, linear in the blocks that are on.
+ * Each round solves the mode that the cuts so far bound highest. Its currents give a lower bound, and its duals give a
+ * new cut that is tight at that mode. Where blocks share no budget, the first cut is already exact.
  */
-export async function maximiseOverModes(problem: WindowProblem, modes: Switches, goal: Goal): Promise<Maximum> {
-  const { polytope, response, stepWorth } = problem;
-  const layout = layoutOf(polytope, modes);
-  const isSeparable = layout.shared.length === 0;
-  let best: Maximum = {
-    lower: 0,
-    upper: stepWorth?.reduce((sum, worth) => sum + worth, 0) ?? Infinity,
-    currents: () => response.map((step) => new Float64Array(step.length)),
-  };
+export async function maximiseOverModes(problem: WindowProblem, modes: BlockModes, goal: Goal): Promise<Maximum> {
+  const { polytope, stepWorth } = problem;
+  const decomposition = decompose(polytope, modes);
+  const isSeparable = decomposition.shared.length === 0;
+  let best: Maximum = { lower: 0, upper: stepWorth ? sum(stepWorth) : Infinity, currents: () => zeroCurrents(problem) };
   if (goal.isMet(best)) return best;
 
   let width = Math.min(goal.tolerance, best.upper) / 4;
   let effort = FIRST_EFFORT;
-  let alone = await priceBlocks(problem, layout, undefined, width, goal);
-  const ceilings = [alone.ceiling];
+  let unshared = await bendersCut(problem, decomposition, undefined, width, goal);
+  const cuts = [unshared.cut];
   const tried = new Set<string>();
   for (let round = 0; round < MAX_ROUNDS; round++) {
     await goal.checkpoint();
     const { rules } = modes;
-    const question = { rules, ceilings, reached: best.lower, slack: width / 4, effort, checkpoint: goal.checkpoint };
-    const { mode, upper, unfinished } = await searchModes(question);
+    const master = { rules, cuts, reached: best.lower, slack: width / 4, effort, checkpoint: goal.checkpoint };
+    const { mode, upper, unfinished } = await searchModes(master);
     best = { ...best, upper: Math.max(best.lower, Math.min(best.upper, upper)) };
     if (goal.isMet(best) && best.lower > 0) break;
 
     if (mode && !tried.has(mode.join(""))) {
       tried.add(mode.join(""));
       const solved = isSeparable ? undefined : await solveMode(problem, modes, mode, width, goal);
-      const { lower, currents } = solved ?? assemble(problem, layout, alone.maxima, mode);
+      const { lower, currents } = solved ?? assemble(problem, decomposition, unshared.maxima, mode);
       if (lower > best.lower) best = { lower, upper: Math.max(lower, best.upper), currents };
       if (goal.isMet(best)) break;
       if (!solved) continue;
-      const { ceiling } = await priceBlocks(problem, layout, solved.prices(), width, goal);
-      const touches = ceiling.gains.reduce((sum, gain, block) => sum + gain * mode[block], ceiling.base);
-      if (touches > solved.upper + width) ceilings.push(ceilingOfSubsets(mode, solved.upper, best.upper));
-      ceilings.push(ceiling);
+      const { cut } = await bendersCut(problem, decomposition, solved.rowDuals(), width, goal);
+      const cutAtMode = cut.gains.reduce((total, gain, block) => total + gain * mode[block], cut.base);
+      if (cutAtMode > solved.upper + width) cuts.push(cutForSubsets(mode, solved.upper, best.upper));
+      cuts.push(cut);
     } else if (goal.isMet(best) || (unfinished ? effort >= MAX_EFFORT : width <= FINEST_SHARE * best.upper)) {
       break;
     } else if (unfinished) {
@@ -58,14 +54,14 @@ export async function maximiseOverModes(problem: WindowProblem, modes: Switches,
       width = Math.min(width, best.upper - best.lower) / 8;
       tried.clear();
       if (!isSeparable) continue;
-      alone = await priceBlocks(problem, layout, undefined, width, goal);
-      ceilings[0] = alone.ceiling;
+      unshared = await bendersCut(problem, decomposition, undefined, width, goal);
+      cuts[0] = unshared.cut;
     }
   }
   return best;
 }
 
-/** A block that is on may also idle, so a mode's bound holds for its subsets. All other modes keep the overall bound. */
-function ceilingOfSubsets(mode: Uint8Array, upper: number, overall: number): Ceiling {
+/** A block that is on may idle, so a mode's `upper` bounds its subsets too. Other modes keep the `overall` bound. */
+function cutForSubsets(mode: Uint8Array, upper: number, overall: number): BendersCut {
   return { base: upper, gains: Float64Array.from(mode, (on) => (on ? 0 : Math.max(0, overall - upper))) };
 }

@@ -1,4 +1,4 @@
-import type { Bracket, Greedy, Polytope } from "@gridgate/bounds";
+import type { Bracket, Duals, Greedy, Polytope } from "@gridgate/bounds";
 
 /** `max sign * sum over steps of response[step] . i[step]`, over the polytope. */
 export interface WindowProblem {
@@ -6,7 +6,7 @@ export interface WindowProblem {
   readonly greedy: Greedy;
   readonly response: readonly Float64Array[];
   readonly sign: 1 | -1;
-  /** The greedy upper bound of each step, if the caller has it already. */
+  /** Each step's worth, if the caller has it already: a greedy upper bound on what that step alone can add. */
   readonly stepWorth?: readonly number[];
 }
 
@@ -22,14 +22,24 @@ export interface Goal {
 export interface Maximum extends Bracket {
   /** The currents that reach `lower`, as `[step][slot]`. */
   currents(): Float64Array[];
-  /** The prices behind `upper`, if it took more than greedy fill. */
-  readonly priced?: Priced;
+  /** The duals that prove `upper`, if it took more than a greedy fill. */
+  readonly duals?: WindowDuals;
 }
 
-export interface Priced {
-  /** By constraint: where it comes from, as in `Constraints`, and its price. */
+export interface WindowDuals extends Duals {
+  /** Each constraint's `row * steps + step`, as in `Constraints`. */
   readonly origin: Int32Array;
-  readonly prices: Float64Array;
-  /** By slot. */
-  readonly duty: Float64Array;
+}
+
+/** A goal that any bracket no wider than `width` meets. */
+export function within(width: number, { checkpoint }: Goal): Goal {
+  return { tolerance: width, isMet: ({ lower, upper }) => upper - lower <= width, checkpoint };
+}
+
+export function zeroCurrents({ response }: WindowProblem): Float64Array[] {
+  return response.map((step) => new Float64Array(step.length));
+}
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
 }

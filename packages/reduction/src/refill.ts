@@ -1,12 +1,12 @@
-import { forEachLoad, type Greedy, type Program } from "@gridgate/bounds";
+import { forEachLoad, type Greedy, type LinearProgram } from "@gridgate/bounds";
 
 /**
- * Improves currents that respect the duties, in place: each step in turn is filled greedily, with every load's peak cut
- * to the charge that the other steps leave it. The result meets the duties and all that greedy holds. Binning may
- * lose about `gap`.
+ * Improves currents that respect the duties, in place, by block coordinate ascent. Each step in turn is filled
+ * greedily, with every load's peak cut to the charge that its duty leaves after the other steps. The result meets the
+ * duties and every budget that the greedy fill enforces. Binning may lose about `gap`.
  */
 export function refill(
-  program: Program,
+  program: LinearProgram,
   greedy: Greedy,
   response: readonly Float64Array[],
   sign: 1 | -1,

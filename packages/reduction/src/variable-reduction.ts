@@ -1,12 +1,12 @@
-import { buildProgram, type Polytope, type Program } from "@gridgate/bounds";
+import { buildProgram, type LinearProgram, type Polytope } from "@gridgate/bounds";
 
 export interface Reduced {
-  readonly program: Program;
+  readonly program: LinearProgram;
   /** A bound on what the removed variables could add. The full maximum is at most the program's plus this. */
   readonly remainder: number;
 }
 
-/** Variables that can go together, with a bound on their worth. `unit` is -1 for a whole step. */
+/** Variables that can be removed together, and a bound on what they can add. `unit` is -1 for a whole step. */
 interface Removal {
   readonly step: number;
   readonly unit: number;
@@ -15,11 +15,12 @@ interface Removal {
 }
 
 /**
- * Xiong and Wang's variable reduction: removes the variables that matter least, up to a total worth of `allowance`.
+ * Xiong and Wang's variable reduction: removes the variables that matter least, while their worth (a bound on what they
+ * can add to the objective) totals at most `allowance`.
  *
  * If no balance ties a set of variables to the rest, any feasible currents split into two feasible parts, so the full
- * maximum is at most the sum of the parts' maxima. The sets tried are each step, whose worth `stepWorth` bounds, and
- * at each step each unit of bundles that balances tie together. The cheapest per variable go first.
+ * maximum is at most the sum of the parts' maxima. The sets tried are whole steps, which `stepWorth` bounds, and units
+ * at one step. A unit is a set of bundles that balances tie together. The least worth per variable goes first.
  */
 export function reduceVariables(
   polytope: Polytope,
@@ -75,8 +76,8 @@ function findUnits({ bundles, rows }: Polytope): { unitOf: number[]; units: numb
 }
 
 /**
- * The unit's worth under its loads' peaks alone. A unit of several bundles draws what it returns, so a constant may
- * be moved from the supply side's coefficients to the ground side's; this cancels what the two have in common.
+ * A unit's worth under its loads' peaks alone. A unit of two bundles draws what it returns, so any constant may be
+ * moved from one side's coefficients to the other's. Cancelling what the two have in common tightens the bound.
  */
 function unitWorth(polytope: Polytope, unit: readonly number[], coefficients: Float64Array, sign: 1 | -1): number {
   const { bundles, peak } = polytope;
@@ -84,10 +85,10 @@ function unitWorth(polytope: Polytope, unit: readonly number[], coefficients: Fl
     let twice = 0;
     for (const index of unit) {
       const { start, end, side } = bundles[index];
-      const price = side === bundles[unit[0]].side ? shift : -shift;
+      const dual = side === bundles[unit[0]].side ? shift : -shift;
       for (let slot = start; slot < end; slot++) {
-        const profit = sign * coefficients[slot] - price;
-        twice += peak[slot] * (profit + Math.abs(profit));
+        const reducedCost = sign * coefficients[slot] - dual;
+        twice += peak[slot] * (reducedCost + Math.abs(reducedCost));
       }
     }
     return twice / 2;

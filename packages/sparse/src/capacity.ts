@@ -22,7 +22,7 @@ export function directBytes(size: number, pairs: number): number {
   return BYTES_PER_ENTRY * (2 * size + loops + 3 * loops * Math.log2(loops));
 }
 
-/** Throws a `CapacityError` for a factor so large that it is not worth the ordering that would give its exact size. */
+/** Throws a `CapacityError` if the factor is clearly too large, before time is spent on an ordering to size it. */
 export function refuseHopeless({ size, offDiagonal }: SymmetricMatrix): void {
   if (directBytes(size, offDiagonal.count) <= HOPELESS_BYTES) return;
   const graph = adjacencyOf(size, offDiagonal);
@@ -31,7 +31,7 @@ export function refuseHopeless({ size, offDiagonal }: SymmetricMatrix): void {
   if (bytes > HOPELESS_BYTES) throw new CapacityError(bytes);
 }
 
-/** What a thread takes to solve `blocks` blocks of `width` lanes and as many of one lane, with `entries` of operators. */
+/** The bytes a thread needs for `blocks` blocks of `width` lanes, as many of one lane, and `entries` of operators. */
 export function threadBytes({ size, iteration }: Factor, width: number, blocks: number, entries = 0): number {
   const workspace = iteration ? workspaceRows(iteration) * (Math.min(width, 4) + 1) : 0;
   return PADDING * (Float64Array.BYTES_PER_ELEMENT * (blocks * size * (width + 1) + workspace) + ENTRY_BYTES * entries);

@@ -3,17 +3,17 @@ import { type Kernels, loadKernels } from "./kernels.ts";
 import { checkCount } from "./matrix.ts";
 
 const BYTES = Float64Array.BYTES_PER_ELEMENT;
-/** The targets that `combineTiles` makes together, and the numbers of each. */
+/** `combineTiles` works on this many targets at once, and on this many numbers of each. */
 const TILE = 4;
 /** The numbers in a cache line. */
 const LINE = 8;
 /** Combinations are made in strips of this many numbers. An odd count of lines spreads them over the cache's sets. */
 const STRIP = 255 * LINE;
 
-/** Memories that were released, until the collector takes them. Fresh pages cost more than the arithmetic on them. */
+/** Released instances, kept for reuse until they are collected. Fresh pages cost more than the arithmetic on them. */
 const spare: WeakRef<Vectors>[] = [];
 
-/** Dense vectors in one memory, and linear algebra on them by the SIMD kernels. Call `release` when done with them all. */
+/** Dense vectors in one memory, and linear algebra on them by the SIMD kernels. Call `release` when done with all. */
 export class Vectors {
   /** The numbers in use. Setting it back frees the vectors that were allocated since. */
   used = 0;
@@ -36,7 +36,7 @@ export class Vectors {
     spare.push(new WeakRef(this));
   }
 
-  /** A vector that holds whatever was there before. */
+  /** An uninitialised vector. */
   allocate(length: number): Float64Array {
     const start = this.used;
     const end = start + LINE * (Math.ceil(length / LINE) | 1);
@@ -95,8 +95,8 @@ export class Vectors {
   }
 
   /**
-   * The norm of a vector whose last `weighted` entries are a positive definite matrix times as many before them. Those
-   * two runs count as their product, and the other entries as their squares.
+   * The norm of a vector laid out as `[a, b, M b]`, where b has `weighted` entries and M is positive definite:
+   * `sqrt(a' a + b' M b)`.
    */
   normOf(vector: Float64Array, weighted: number): number {
     const address = this.addressOf(vector, vector.length);
@@ -108,8 +108,8 @@ export class Vectors {
   }
 
   /**
-   * Modified Gram-Schmidt, in the inner product of `normOf`: takes from `vector` its part along each of the orthonormal
-   * `basis` in turn, and scales the rest to a norm of 1, or to zero if it has no norm. Returns the parts, then that norm.
+   * Modified Gram-Schmidt, in the inner product of `normOf`: subtracts from `vector` its projection on each orthonormal
+   * `basis` vector in turn, and normalises the rest unless it is zero. Returns the coefficients, then the rest's norm.
    */
   orthonormalise(vector: Float64Array, basis: readonly Float64Array[], weighted: number): Float64Array {
     const { kernels } = this;
@@ -145,7 +145,7 @@ export class Vectors {
     return this.numbers;
   }
 
-  /** The kernels check no bounds. */
+  /** A vector's address, after checking its length and memory, since the kernels check no bounds. */
   private addressOf(vector: Float64Array, length: number): number {
     if (vector.length !== length) throw new RangeError("The vectors differ in length");
     if (!this.buffers.has(vector.buffer)) throw new RangeError("The vector is not in this memory");

@@ -9,7 +9,7 @@ export interface Factor {
   size: number;
   /** The nonzeros of L, with its diagonal. */
   entries: number;
-  /** From a row of the matrix to its row in a block. */
+  /** The fill-reducing permutation: matrix row r is row `position[r]` of a `Block`. */
   position: Int32Array;
   /** The memory, which holds the factor below `heap.start` and solvers' blocks above. */
   heap: Heap;

@@ -5,8 +5,8 @@ import { checkTriplets, type Triplets } from "./matrix.ts";
 
 /**
  * The factor of a matrix that differs from `factor`'s by a few terms, in a memory of its own. An entry (i, j, value) of
- * `terms` adds `value (e_i - e_j) (e_i - e_j)'`, or `value e_i e_i'` if i = j. Each takes one path of the elimination
- * tree, so the whole costs little more than the copy, and solves with the result cost what they did before.
+ * `terms` adds `value (e_i - e_j) (e_i - e_j)'`, or `value e_i e_i'` if i = j. Each is a rank-one update along one
+ * path of the elimination tree, so all cost little more than the copy, and solves cost what they did before.
  *
  * Returns nothing if a term lies outside the factor's pattern, or if a pivot is no longer positive. Terms that take
  * away most of an entry lose digits, which the caller has to measure.

@@ -8,7 +8,7 @@ import { MOST_ROWS, type Operator, writeOperator } from "./operator.ts";
 /** The number of lanes (vectors) in a block. */
 export type Width = 1 | 4 | 16;
 
-/** Vectors that are worked on together. No lane's result depends on another lane. */
+/** Interleaved vectors, called lanes, that share each pass over the factor. No lane's result depends on another. */
 export interface Block {
   readonly rows: number;
   readonly width: Width;

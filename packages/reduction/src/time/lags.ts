@@ -1,39 +1,40 @@
 import type { Bracket } from "@gridgate/bounds";
 import { maximiseWindow } from "../maximise.ts";
-import type { Goal } from "../problem.ts";
-import { type Instant, SMOOTH_FROM, type TimeProblem, TOGETHER } from "./problem.ts";
+import { type Goal, within } from "../problem.ts";
+import { INSTANTS_PER_READ, type Instant, SMOOTH_FROM, type TimeProblem } from "./problem.ts";
 
-/** The lags from `from` up to `to`. Those of a longer run are so alike that a few maxima bracket them all. */
+/** The lags from `from` up to `to`. Over a run of several the response is nearly straight, so few need be solved. */
 export interface Run {
   readonly from: number;
   readonly to: number;
-  /** Of the response over the run. It is 0 for a single lag, which is read exactly. */
+  /** `TimeResponse.deviation` over the run. It is 0 for a single lag, which is read exactly. */
   readonly deviation: number;
 }
 
-/** A run, with bounds on one lag's maximum at its two ends, and on the sum of its lags' maxima at phase 1. */
+/** `left` and `right` bound one lag's maximum at the run's ends. The bracket is on its lags' sum at phase 1. */
 export interface BoundedRun extends Run, Bracket {
   readonly left: number;
   readonly right: number;
 }
 
-/** A longer run takes two maxima, so it pays from this length. */
+/** A run of several lags costs two maxima, so it saves work from this length on. */
 const SHORTEST_RUN = 4;
-/** Past this many, runs grow whatever that costs in width. */
+/** Past this many runs, they are made longer however much that widens the bracket. */
 const MAX_RUNS = 300_000;
-/** The first lags hold the most, so lag k gets a share of the slack that falls as `1 / (k + EARLY)`. */
+/** The first lags contribute most, so lag k gets a share of the slack that falls as `1 / (k + EARLY)`. */
 const EARLY = 64;
 
 const scratches = new WeakMap<object, Float64Array[]>();
 
 /**
- * Sums the maximum of each lag under the budgets of one instant. That is exact unless something ties the lags together.
+ * Sums the maximum of each lag under the budgets of one instant. That is exact unless charge limits couple the lags,
+ * and an upper bound if they do.
  *
  * A lag's maximum is convex in the weights. So over a run it lies under the line between its values at the two ends,
  * and constant currents reach its value at the middle, both give or take the response's deviation from a line.
  */
 export class Lags {
-  /** Whether the lower ends are reached by currents within all the budgets. */
+  /** Whether the lower bounds are reached by currents within all the budgets. If not, only the upper bounds hold. */
   readonly isExact: boolean;
   private readonly problem: TimeProblem;
   private readonly goal: Goal;
@@ -50,11 +51,11 @@ export class Lags {
     this.count = Math.min(steps, response.life);
     this.isExact = !Number.isFinite(steps) || (greedy.exact && !polytope.limitsCharge);
     this.scratch =
-      scratches.get(greedy) ?? Array.from({ length: TOGETHER }, () => new Float64Array(polytope.peak.length));
+      scratches.get(greedy) ?? Array.from({ length: INSTANTS_PER_READ }, () => new Float64Array(polytope.peak.length));
     scratches.set(greedy, this.scratch);
   }
 
-  /** Every lag that counts, in order. */
+  /** Bracketed runs that cover the window, or the response's life if shorter, in order. Wide ones are halved. */
   async runs(): Promise<BoundedRun[]> {
     const done: BoundedRun[] = [];
     const { runs, each } = this.partition();
@@ -82,22 +83,24 @@ export class Lags {
     return done.sort((a, b) => a.from - b.from);
   }
 
-  /** What each run's currents reach at a phase. */
+  /**
+   * For each run, a lower bound at a phase: what the currents that are worst at its middle cause if held throughout.
+   */
   async lowersAt(runs: readonly Run[], phase: number): Promise<number[]> {
     const maxima = await this.maxima(runs.map((run) => middleOf(run, phase)));
     return runs.map(({ from, to, deviation }, index) => (to - from) * Math.max(0, maxima[index].lower - 2 * deviation));
   }
 
-  /** One lag's maximum at each instant. Over unlimited time it holds every budget, and otherwise those that greedy can. */
+  /** One lag's maximum at each instant: under every budget in unlimited time, else under those that greedy enforces. */
   async maxima(instants: readonly Instant[]): Promise<Bracket[]> {
     const { polytope, greedy, response, sign, steps } = this.problem;
     const { scratch, goal, slack } = this;
     const maxima: Bracket[] = [];
-    // What earlier lags left of their share is the next one's to use.
+    // Slack that earlier lags did not use passes to the next.
     let spare = 0;
-    for (let first = 0; first < instants.length; first += TOGETHER) {
+    for (let first = 0; first < instants.length; first += INSTANTS_PER_READ) {
       await goal.checkpoint();
-      const some = instants.slice(first, first + TOGETHER);
+      const some = instants.slice(first, first + INSTANTS_PER_READ);
       response.read(some, scratch);
       for (const [index, [lag]] of some.entries()) {
         const own = (slack * Math.log1p(1 / (lag + EARLY))) / Math.log1p(this.count / EARLY) / 2;
@@ -106,8 +109,7 @@ export class Lags {
         let found = greedy.maximise(sign, room);
         if (!greedy.exact && !Number.isFinite(steps)) {
           const one = { polytope, greedy, response: [scratch[index]], sign, stepWorth: [found.upper] };
-          const isMet = ({ lower, upper }: Bracket): boolean => upper - lower <= own;
-          const { lower, upper } = await maximiseWindow(one, { tolerance: own, isMet, checkpoint: goal.checkpoint });
+          const { lower, upper } = await maximiseWindow(one, within(own, goal));
           found = { lower, upper };
         }
         if (!Number.isFinite(found.upper)) throw new Error("A response is not finite.");
@@ -118,14 +120,14 @@ export class Lags {
     return maxima;
   }
 
-  /** The fewest runs share the slack evenly, so the search is for what `each` may have of it. */
+  /** Splits the lags into runs. Runs are fewest when all deviate equally, so this searches for that amount, `each`. */
   private partition(): { runs: Run[]; each: number } {
     const allowed = this.slack / 6;
     for (let each = allowed / 16; ; ) {
       const runs = this.runsWithin(each);
       const total = runs.reduce((sum, { from, to, deviation }) => sum + (to - from) * deviation, 0);
       if (!(total > allowed) || runs.length >= MAX_RUNS) return { runs, each };
-      // A run's share grows with the cube of its length.
+      // A run's summed deviation grows with the cube of its length, so the total grows as `each ** (2 / 3)`.
       each *= 0.8 * (allowed / total) ** 1.5;
     }
   }
@@ -150,11 +152,8 @@ export class Lags {
   }
 
   private runOf(from: number, length: number): Run {
-    return {
-      from,
-      to: from + length,
-      deviation: length > 1 ? this.problem.response.deviation(from, from + length) : 0,
-    };
+    const to = from + length;
+    return { from, to, deviation: length > 1 ? this.problem.response.deviation(from, to) : 0 };
   }
 }
 

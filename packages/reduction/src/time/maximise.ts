@@ -1,23 +1,23 @@
 import type { Bracket } from "@gridgate/bounds";
-import type { Maximum } from "../problem.ts";
+import { type Maximum, sum } from "../problem.ts";
 import { type BoundedRun, boundOf, isLong, Lags } from "./lags.ts";
 import { NO_CHORD, type PhaseBound, searchPhases, sumOf } from "./phases.ts";
 import { SMOOTH_FROM, type TimeGoal, type TimeMaximum, type TimeProblem } from "./problem.ts";
 import { relaxChargeLimits } from "./relax.ts";
 import { WholeWindow } from "./whole-window.ts";
 
-/** The shares of the tolerance that each attempt leaves to the lags, and again to the phases. */
+/** For each attempt, the share of the tolerance allowed to the sum over lags, and again to the search over phases. */
 const SLACKS = [1 / 4, 1 / 32, 1 / 512];
 /** A bracket that need not be narrow is still narrowed to this share of its value. */
 const LOOSE_SHARE = 0.1;
-/** The operations to spend on one search of the phases, what a lag's maximum takes for each load, and at least. */
+/** Operation counts: one phase search's allowance, a lag's cost per load by greedy fill and by LP, and its overhead. */
 const [SEARCH_WORK, GREEDY_WORK, PROGRAM_WORK, LEAST_WORK] = [2e10, 30, 200, 5000];
 /** However large the grid, this many phases may be tried. */
 const LEAST_PHASES = 64;
-/** The prices of at most this many phases are tried on the others. */
-const PRICED_TRIES = 2;
+/** The most phases whose duals are used to bound the other phases. */
+const RELAXATION_TRIES = 2;
 
-/** Brackets the maximum by greedy fills and, if those leave it too wide, by the whole window's program. */
+/** Brackets the maximum by a greedy fill of each lag and, if that leaves it too wide, by the whole window's LP. */
 export async function maximiseInTime(problem: TimeProblem, goal: TimeGoal): Promise<TimeMaximum> {
   let best: TimeMaximum = { lower: 0, upper: Infinity, phase: 1, envelope: Infinity };
   const take = ({ lower = 0, upper = Infinity, phase = 1, envelope = Infinity }: Partial<TimeMaximum>): void => {
@@ -33,9 +33,9 @@ export async function maximiseInTime(problem: TimeProblem, goal: TimeGoal): Prom
     const lags = new Lags(problem, goal, slack);
     const runs = await lags.runs();
     const atEnd = sum(runs.map(({ upper }) => upper));
-    // Where the steps are tied together, the phases are better searched once it is known what the ties cost.
-    const waits = !lags.isExact && atEnd > goal.enough;
-    const searches = (problem.everyPhase && !waits) || (goal.wantsEnvelope && best.envelope === Infinity);
+    // If the greedy bound ignores some budgets and is already too high, the phase search needsDuals for the LP's duals.
+    const needsDuals = !lags.isExact && atEnd > goal.enough;
+    const searches = (problem.everyPhase && !needsDuals) || (goal.wantsEnvelope && best.envelope === Infinity);
     const found = searches ? await overPhases(problem, goal, lags, runs, slack) : undefined;
     const upper = problem.everyPhase ? (found?.upper ?? Infinity) : atEnd;
     const phase = problem.everyPhase && found && found.highest > atEnd + slack / 8 ? found.phase : 1;
@@ -67,7 +67,7 @@ async function overPhases(
     left: starts[from]?.upper ?? left,
     right,
     deviation: deviationOf(from, 0, 1),
-    // Under the pulse even a straight response changes so much that its maxima lie well under their line.
+    // During the pulse the weights change so much that, even if straight, their maximum lies well under its chord.
     isKept: from < SMOOTH_FROM,
   }));
   const chords = runs.filter(isLong).map((run) => ({ left: boundOf(run, 0), right: boundOf(run, 1), deviation: 0 }));
@@ -90,8 +90,8 @@ async function overPhases(
 }
 
 /**
- * Solves the whole window at the likeliest phase. Its prices on charge separate the steps, which bounds the other phases by
- * greedy fills. If that does not meet the goal, the window is solved at them too.
+ * Solves the whole window's LP at the likeliest phase. Its duals on the charge limits decouple the steps (see
+ * `relaxChargeLimits`), so greedy fills bound the other phases. If that misses the goal, the LP is solved at those too.
  */
 async function overWindows(
   problem: TimeProblem,
@@ -120,13 +120,13 @@ async function overWindows(
     solved.set(phase, found.upper);
     return found;
   };
-  for (let [phase, tries] = [likeliest, 0]; !solved.has(phase) && tries < PRICED_TRIES; tries++) {
-    const { priced } = await solveAt(phase, ({ lower, upper }) => goal.isMet({ lower, upper: upper + 1.5 * slack }));
+  for (let [phase, tries] = [likeliest, 0]; !solved.has(phase) && tries < RELAXATION_TRIES; tries++) {
+    const { duals } = await solveAt(phase, ({ lower, upper }) => goal.isMet({ lower, upper: upper + 1.5 * slack }));
     if (goal.isMet(best())) return;
-    const { problem: relaxed, constant } = priced ? relaxChargeLimits(problem, priced) : { problem, constant: 0 };
+    const [relaxed, constant] = duals ? relaxChargeLimits(problem, duals) : [problem, 0];
     const own = { ...goal, enough: goal.enough - constant, wantsEnvelope: false };
-    const ownLags = priced ? new Lags(relaxed, own, slack) : lags;
-    const found = await overPhases(relaxed, own, ownLags, priced ? await ownLags.runs() : runs, slack);
+    const ownLags = duals ? new Lags(relaxed, own, slack) : lags;
+    const found = await overPhases(relaxed, own, ownLags, duals ? await ownLags.runs() : runs, slack);
     take({ upper: constant + found.upper });
     if (goal.isMet(best())) return;
     phase = found.phase;
@@ -152,8 +152,4 @@ async function overWindows(
       goal.isMet({ lower: best().lower, upper: Math.min(bound, best().upper) }) || bound - highest <= slack,
   });
   take({ upper });
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }

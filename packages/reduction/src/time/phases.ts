@@ -1,6 +1,6 @@
 import TinyQueue from "tinyqueue";
 
-/** Over an interval of phases, a part of a sum that lies under the line from `left` to `right`, raised by `deviation`. */
+/** An upper bound over an interval of phases: the line from `left` to `right`, raised by `deviation`. */
 export interface Chord {
   readonly left: number;
   readonly right: number;
@@ -14,17 +14,17 @@ export interface Term extends Chord {
 }
 
 export interface PhaseSearch {
-  /** Over all phases from 0 to 1: the terms that can be refined, and the sum of the others. */
+  /** Chords over the phases from 0 to 1: one for each term that can be refined, and one for the sum of the others. */
   readonly terms: readonly Term[];
   readonly settled: Chord;
-  /** The deviation that may be left to terms that are no longer refined. */
+  /** The total deviation allowed in terms that are no longer refined. */
   readonly slack: number;
-  /** The most values to ask for. */
+  /** The most evaluations of terms to ask of `valuesAt`. */
   readonly effort: number;
   /** A bound on each term at a phase. */
   valuesAt(terms: readonly Term[], phase: number): Promise<number[]>;
   deviationOf(index: number, from: number, to: number): number;
-  /** Whether a bound on the sum will do, given the highest that it has been found to be. */
+  /** Whether to stop, given the bound over all phases and the highest sum found at any one phase. */
   isOver(upper: number, highest: number): boolean;
 }
 
@@ -47,9 +47,9 @@ interface Interval {
 const NARROWEST = 2 ** -36;
 
 /**
- * Bounds a sum over all phases, by branch and bound. Each term is a maximum over currents, so it is convex in the
- * response. On an interval it therefore lies under the line between its ends, plus what the response's own distance from a
- * line is worth. The interval with the highest bound is halved, but only for the terms in which that distance matters.
+ * An upper bound on a sum of terms over all phases, by branch and bound. Each term is a maximum over currents, so it is
+ * convex in the response. On an interval it therefore lies under the line between its ends, plus the response's own
+ * deviation from a line. The interval with the highest bound is halved, but only for terms whose deviation matters.
  */
 export async function searchPhases(search: PhaseSearch): Promise<PhaseBound> {
   const { valuesAt, deviationOf, isOver } = search;

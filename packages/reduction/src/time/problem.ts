@@ -4,31 +4,31 @@ import type { Goal } from "../problem.ts";
 /** The time `lag + phase`, in steps. Phase 0 is just after a whole step, and phase 1 just before the next. */
 export type Instant = readonly [lag: number, phase: number];
 
-/** The weight of each load's current, `lag` breakpoints before the end of the step in which the noise is read. */
+/** The noise per ampere (the weight) of each load's current, `lag` steps before the end of the step that is read. */
 export interface TimeResponse {
   /** From this lag on the weights are zero. May be infinite. */
   readonly life: number;
   read(instants: readonly Instant[], targets: readonly Float64Array[]): void;
   /**
-   * A bound on what the weights' distance from the straight line between two times is worth, with every load at its
-   * peak. The times lie within one step, or both past `SMOOTH_FROM`.
+   * How far the weights stray from a straight line between two times: a bound on the sum over loads of that distance
+   * times the load's peak, in volts. The times lie within one step, or both past `SMOOTH_FROM`.
    */
   deviation(from: number, to: number): number;
 }
 
-/** The instants that share each pass over a response. */
-export const TOGETHER = 12;
+/** The number of instants read in one pass over a response. */
+export const INSTANTS_PER_READ = 12;
 
-/** A response can jump at whole steps up to this one. */
+/** A response can jump at whole steps up to this lag, and is smooth after it. */
 export const SMOOTH_FROM = 2;
 
-/** `max sign * sum over lags of response(lag, phase) . i[lag]`, over the polytope and at phase 1, or over all phases. */
+/** `max sign * sum over lags of response(lag, phase) . i[lag]` over the polytope, at phase 1 or over all phases. */
 export interface TimeProblem {
   readonly polytope: Polytope;
   readonly greedy: Greedy;
   readonly response: TimeResponse;
   readonly sign: 1 | -1;
-  /** Infinite for unlimited time, in which nothing ties the steps together. The response's life must then be finite. */
+  /** The window's length. If it is infinite, charge limits do not apply, and the response's `life` must be finite. */
   readonly steps: number;
   readonly everyPhase: boolean;
 }
@@ -36,13 +36,13 @@ export interface TimeProblem {
 export interface TimeGoal extends Goal {
   /** A bracket whose upper end is no higher than this need not be narrow. */
   readonly enough: number;
-  /** Whether a bound at every phase is wanted, even if the maximum is not. */
+  /** Whether to compute `envelope` even if the problem asks only for phase 1. */
   readonly wantsEnvelope?: boolean;
 }
 
 export interface TimeMaximum extends Bracket {
-  /** Where `lower` is reached. */
+  /** The phase at which `lower` is reached. */
   readonly phase: number;
-  /** A bound at every phase, if one was needed. It takes no credit for charge limits. */
+  /** An upper bound over all phases that ignores charge limits. Infinite if none was computed. */
   readonly envelope: number;
 }

@@ -1,8 +1,8 @@
 import { maximiseWindow } from "../maximise.ts";
 import type { Goal, Maximum } from "../problem.ts";
-import { type Instant, type TimeProblem, TOGETHER } from "./problem.ts";
+import { INSTANTS_PER_READ, type Instant, type TimeProblem } from "./problem.ts";
 
-/** A finite window as one program, for budgets that tie its steps together. */
+/** A finite window as one LP, for budgets that a greedy fill of each step cannot enforce. */
 export class WholeWindow {
   /** By lag, at the phase that was maximised last. */
   readonly weights: Float64Array[];
@@ -20,13 +20,11 @@ export class WholeWindow {
   async maximise(phase: number, goal: Goal, stepWorth?: readonly number[]): Promise<Maximum> {
     const { polytope, greedy, response, sign, steps } = this.problem;
     const count = Math.min(steps, response.life);
-    for (let first = 0; first < count; first += TOGETHER) {
+    for (let first = 0; first < count; first += INSTANTS_PER_READ) {
       await goal.checkpoint();
-      const some = Array.from(
-        { length: Math.min(TOGETHER, count - first) },
-        (_, rank): Instant => [first + rank, phase],
-      );
-      response.read(some, this.weights.slice(first, first + TOGETHER));
+      const length = Math.min(INSTANTS_PER_READ, count - first);
+      const some = Array.from({ length }, (_, rank): Instant => [first + rank, phase]);
+      response.read(some, this.weights.slice(first, first + INSTANTS_PER_READ));
     }
     return maximiseWindow({ polytope, greedy, response: this.weights, sign, stepWorth }, goal);
   }

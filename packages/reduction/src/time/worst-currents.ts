@@ -1,6 +1,5 @@
-import type { Bracket } from "@gridgate/bounds";
 import { maximiseWindow } from "../maximise.ts";
-import type { Goal } from "../problem.ts";
+import { type Goal, sum, within } from "../problem.ts";
 import { Lags, middleOf } from "./lags.ts";
 import type { TimeProblem } from "./problem.ts";
 import { WholeWindow } from "./whole-window.ts";
@@ -8,17 +7,17 @@ import { WholeWindow } from "./whole-window.ts";
 export interface WorstCurrents {
   /** `[lag][slot]`. Lags with the same currents may share an array. */
   readonly byLag: readonly Float64Array[];
-  /** What they reach, and each slot's part of that. */
+  /** The noise that they cause, and each slot's part of it. */
   readonly value: number;
   readonly shares: Float64Array;
 }
 
 /** The most currents that a window may have, over all loads and steps. */
 export const MAX_WINDOW_NUMBERS = 2e8;
-/** The currents for unlimited time are cut off where they have reached this share of the whole, or at this many steps. */
+/** Over unlimited time, the currents end once they cause this share of the whole noise, or after this many steps. */
 const [STEADY_SHARE, MAX_STEADY_STEPS] = [0.999, 2 ** 22];
 
-/** The currents that are worst at a phase. In a finite window they meet the goal. */
+/** Currents within the budgets that cause the most noise at a phase. In a finite window their value meets the goal. */
 export async function worstCurrents(problem: TimeProblem, phase: number, goal: Goal): Promise<WorstCurrents> {
   const { polytope, greedy, response, sign, steps } = problem;
   const shares = new Float64Array(polytope.peak.length);
@@ -32,9 +31,8 @@ export async function worstCurrents(problem: TimeProblem, phase: number, goal: G
 
   const lags = new Lags(problem, goal, goal.tolerance / 16);
   const runs = await lags.runs();
-  const whole = (await lags.lowersAt(runs, phase)).reduce((sum, lower) => sum + lower, 0);
-  const tolerance = goal.tolerance / 16 / runs.length;
-  const isMet = ({ lower, upper }: Bracket): boolean => upper - lower <= tolerance;
+  const whole = sum(await lags.lowersAt(runs, phase));
+  const eachRun = within(goal.tolerance / 16 / runs.length, goal);
   const weights = new Float64Array(shares.length);
   const byLag: Float64Array[] = [];
   let value = 0;
@@ -44,7 +42,7 @@ export async function worstCurrents(problem: TimeProblem, phase: number, goal: G
     await goal.checkpoint();
     response.read([middleOf(run, phase)], [weights]);
     const one = { polytope, greedy, response: [weights], sign };
-    const { lower, currents } = await maximiseWindow(one, { tolerance, isMet, checkpoint: goal.checkpoint });
+    const { lower, currents } = await maximiseWindow(one, eachRun);
     const [amperes] = currents();
     addShares(shares, sign * length, weights, amperes);
     value += length * (lower - 2 * run.deviation);
@@ -53,7 +51,7 @@ export async function worstCurrents(problem: TimeProblem, phase: number, goal: G
   return { byLag, value, shares };
 }
 
-/** Adds what the currents contribute by slot. */
+/** Adds each slot's contribution to the noise, times `scale`, to `shares`. */
 export function addShares(shares: Float64Array, scale: number, weights: Float64Array, amperes: Float64Array): void {
   for (let slot = 0; slot < shares.length; slot++) shares[slot] += scale * weights[slot] * amperes[slot];
 }

@@ -8,11 +8,11 @@ export const EXACT_DEGREE = 3;
 
 const [OPEN, CHOSEN, BESIDE] = [0, 1, 2];
 
-/** Rows that belong to some of a matrix's nodes. Indices are nodes too. */
+/** Sparse rows for some of a matrix's nodes: row k belongs to `node[k]`. Column indices are node numbers too. */
 export interface NodeRows extends Adjacency {
   readonly count: number;
   readonly node: Int32Array;
-  /** A number for each row. */
+  /** Each row's diagonal term: the excess in a matrix, or 1 / D in a factor. */
   readonly own: Float64Array;
 }
 
@@ -100,7 +100,7 @@ export class Elimination {
     return columns.count;
   }
 
-  /** Marks the set, numbers the other nodes, and returns room for the set's columns. */
+  /** Marks the independent set, renumbers the other nodes, and allocates the set's columns of L. */
   private choose(degree: number, spared?: Uint8Array): NodeRows {
     const { size, state, renumbered } = this;
     const { start, index } = this.graph;
@@ -154,7 +154,9 @@ export class Elimination {
     }
   }
 
-  /** Each neighbour gives all its links with heavier ones to one of them, drawn in proportion to weight. */
+  /**
+   * Samples the clique: each neighbour's links to heavier ones become one link, to one drawn in proportion to weight.
+   */
   private sampleTree(first: number, end: number, pivot: number): void {
     const { index, value } = this.graph;
     sortByWeight(this.graph, first, end);
@@ -179,7 +181,7 @@ export class Elimination {
   }
 }
 
-/** By insertion, lightest first: only nodes of low degree are eliminated. */
+/** Sorts a row, lightest link first. Insertion sort will do, as only nodes of low degree are eliminated. */
 function sortByWeight({ index, value }: Adjacency, first: number, end: number): void {
   for (let entry = first + 1; entry < end; entry++) {
     const other = index[entry];

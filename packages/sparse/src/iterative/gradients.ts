@@ -3,7 +3,7 @@ import { allocate, free, type Heap } from "../heap.ts";
 import type { Kernels } from "../kernels.ts";
 import { type Iteration, type Layout, workspaceRows } from "./layout.ts";
 
-/** Of one lane in one component. */
+/** Norms of one lane's residual r, solution x and right-hand side b, in one connected component. */
 interface Norms {
   /** `sum |r|`, `max |r| / diagonal`, and `sum w r^2` for the rows' resistances w. */
   readonly residualSum: number;
@@ -14,26 +14,26 @@ interface Norms {
   readonly givenSum: number;
 }
 
-/** NaN must fail it. */
+/** A stopping test. It must return false if a norm is NaN. */
 type Test = (norms: Norms) => boolean;
 
-/** The true residual has to pass `required`. The recurrence, which rounding does not hold back, goes on to `wanted`. */
+/** The true residual must pass `required`. CG's updated residual, which keeps falling, is also driven to `wanted`. */
 export interface Goal {
   readonly required: Test;
   readonly wanted?: Test;
 }
 
-/** The places of the numbers in `assembly/iterative/lanes.ts`. */
+/** Offsets of the per-lane scalars that the kernels in `assembly/iterative/lanes.ts` read and write. */
 const [WEIGHT, PRODUCT, RESIDUAL_SUM, RESIDUAL_PEAK, SOLUTION_PEAK, RESIDUAL_POWER] = [0, 4, 8, 12, 16, 20];
 const NUMBER_BYTES = 192;
 const MAX_STEPS = 1000;
 const MAX_PASSES = 4;
 /** Covers the rounding of the norms themselves, which are sums of fewer than 2^31 positive terms. */
 const CERTIFIED_MARGIN = 1 + 1e-6;
-/** The recurrence's residual drifts from the true one, so it aims lower. */
+/** CG's updated residual drifts from the true one, so it must pass its tests by this factor. */
 const RECURRENCE_MARGIN = 1.25;
 
-/** Only a caller that reads the residual may have a solve end at this one, whatever its accuracy. */
+/** With `Iteration.aim`, a solve ends at this residual whatever its accuracy. The caller counts the returned bound. */
 const NEGLIGIBLE = 1e-100;
 /** Below this, a search direction may be flushed to zero. */
 const LEAST_ENERGY = 1e-260;
@@ -52,8 +52,8 @@ export function goalOf({ accuracy, walk, aim, spans }: Iteration): Goal {
 }
 
 /**
- * Solves a block in place until its true residual r meets `goal`, a component and up to four lanes at a time. Returns for
- * each lane a bound on `r' inv(A) r`.
+ * Solves a block in place until its true residual r meets `goal`, one connected component and up to four lanes at a
+ * time. Returns for each lane a bound on `r' inv(A) r`.
  */
 export function iterate(
   kernels: Kernels,
@@ -64,24 +64,24 @@ export function iterate(
   goal: Goal,
 ): Float64Array {
   const lanes = Math.min(width, 4);
-  const left = new Float64Array(width);
+  const errors = new Float64Array(width);
   const workspace = allocate(heap, NUMBER_BYTES + 8 * lanes * workspaceRows(layout));
   try {
     const gradients = new Gradients(kernels, heap.memory.buffer, layout, workspace, lanes, goal);
     for (let span = 0; span < layout.spans.length - 1; span += 2) {
-      gradients.aim(layout.spans[span], layout.spans[span + 1], layout.spans[span + 2]);
-      for (let lane = 0; lane < width; lane += lanes) gradients.solve(block + 8 * lane, 8 * width, left.subarray(lane));
+      gradients.select(layout.spans[span], layout.spans[span + 1], layout.spans[span + 2]);
+      for (let at = 0; at < width; at += lanes) gradients.solve(block + 8 * at, 8 * width, errors.subarray(at));
     }
   } finally {
     free(heap, workspace);
   }
-  return left;
+  return errors;
 }
 
 /**
- * Preconditioned conjugate gradients on a component's core, between exact substitutions on its other rows. Whatever
- * happens there, only `certify` accepts a solution. A lane that is done takes steps of zero, so that it does not depend
- * on the others. A vector's address is that of its row 0, which may lie outside the workspace.
+ * Preconditioned conjugate gradients (CG) on a component's core (see `Layout`), between exact substitutions on its
+ * other rows. Only the true residual, from `certifyLanes`, accepts a solution. A finished lane takes steps of zero, so
+ * it does not depend on the others. A vector's address is that of its row 0, which may lie outside the workspace.
  */
 class Gradients {
   private readonly kernels: Kernels;
@@ -104,8 +104,8 @@ class Gradients {
     this.numbers = new Float64Array(buffer, workspace, NUMBER_BYTES / 8);
   }
 
-  /** Turns to the component with the given rows. */
-  aim(first: number, core: number, end: number): void {
+  /** Selects the component with the rows from `first` up to `end`, whose core starts at `core`. */
+  select(first: number, core: number, end: number): void {
     const { widest, widestCore } = this.layout;
     const at = (rows: number): number => this.workspace + NUMBER_BYTES + 8 * this.lanes * rows;
     const ofCore = (vector: number): number => at(2 * widest + vector * widestCore - core);
@@ -113,8 +113,8 @@ class Gradients {
     this.vectors = { x: at(-first), r: at(widest - first), y: ofCore(0), p: ofCore(1), q: ofCore(2) };
   }
 
-  /** Replaces the right-hand sides at `block`, whose rows are `stride` bytes apart, and adds to `left`. */
-  solve(block: number, stride: number, left: Float64Array): void {
+  /** Solves in place at `block`, whose rows are `stride` bytes apart. Adds bounds on `r' inv(A) r` to `errors`. */
+  solve(block: number, stride: number, errors: Float64Array): void {
     const { kernels, layout, lanes, workspace, numbers } = this;
     const { first, core, end } = this.rows;
     const { x, r, y } = this.vectors;
@@ -128,9 +128,9 @@ class Gradients {
     this.view(x, first, end).fill(0);
     for (let pass = 0; open.includes(true); pass++) {
       if (pass === MAX_PASSES) throw new ConvergenceError();
-      if (pass > 0) this.silence(open);
+      if (pass > 0) this.zeroFinished(open);
       kernels.eliminateLanes(lanes, layout.factor, first, core, r, workspace);
-      if (core < end) this.descend(open, given, known);
+      if (core < end) this.solveCore(open, given, known);
       this.view(r, core, end).set(this.view(y, core, end));
       numbers.fill(1, WEIGHT, WEIGHT + lanes);
       kernels.substituteLanes(lanes, layout.factor, first, core, r, x, workspace);
@@ -141,13 +141,11 @@ class Gradients {
       open = given.map((sum, lane) => sum !== 0 && !this.meets(required, lane, CERTIFIED_MARGIN, known[lane], sum));
     }
     kernels.scatterLanes(lanes, first, end, block, stride, order, x);
-    for (let lane = 0; lane < lanes; lane++) {
-      left[lane] += CERTIFIED_MARGIN ** 2 * numbers[RESIDUAL_POWER + lane];
-    }
+    for (let lane = 0; lane < lanes; lane++) errors[lane] += CERTIFIED_MARGIN ** 2 * numbers[RESIDUAL_POWER + lane];
   }
 
-  /** Leaves in y the core's solution for r. `known` is the size of the solution that y is a correction to. */
-  private descend(unsolved: readonly boolean[], given: readonly number[], known: readonly number[]): void {
+  /** Solves the core for r, into y. y corrects an earlier solution, whose largest entry by lane is `known`. */
+  private solveCore(unsolved: readonly boolean[], given: readonly number[], known: readonly number[]): void {
     const { kernels, layout, lanes, workspace, numbers } = this;
     const { core, end } = this.rows;
     const { r, y, p, q } = this.vectors;
@@ -161,10 +159,10 @@ class Gradients {
       kernels.eliminateLanes(lanes, layout.factor, core, end, q, workspace);
       const energy = this.read(PRODUCT);
       open = open.map((isOpen, lane) => isOpen && energy[lane] > LEAST_ENERGY);
-      this.weigh(open, energy, before);
+      this.setWeights(open, energy, before);
       kernels.substituteLanes(lanes, layout.factor, core, end, q, p, workspace);
       kernels.applyLanes(lanes, layout.core, core, end, p, q, workspace);
-      this.weigh(open, energy, this.read(PRODUCT));
+      this.setWeights(open, energy, this.read(PRODUCT));
       kernels.advanceLanes(lanes, layout.scale, core, end, y, r, p, q, workspace);
       before = energy;
       open = open.map((isOpen, lane) => {
@@ -183,12 +181,12 @@ class Gradients {
     return residualSum < Infinity && test({ residualSum, residualPeak, residualPower, solutionPeak, givenSum });
   }
 
-  private weigh(open: readonly boolean[], above: readonly number[], below: readonly number[]): void {
-    for (const [lane, isOpen] of open.entries()) this.numbers[WEIGHT + lane] = isOpen ? above[lane] / below[lane] : 0;
+  private setWeights(open: readonly boolean[], top: readonly number[], bottom: readonly number[]): void {
+    for (const [lane, isOpen] of open.entries()) this.numbers[WEIGHT + lane] = isOpen ? top[lane] / bottom[lane] : 0;
   }
 
   /** Zeroes the residual of the lanes that are done. */
-  private silence(open: readonly boolean[]): void {
+  private zeroFinished(open: readonly boolean[]): void {
     const residual = this.view(this.vectors.r, this.rows.first, this.rows.end);
     for (const [lane, isOpen] of open.entries()) {
       for (let index = lane; !isOpen && index < residual.length; index += this.lanes) residual[index] = 0;

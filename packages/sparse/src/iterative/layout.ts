@@ -13,7 +13,7 @@ export interface Layout {
    * every r.
    */
   readonly scale: number;
-  /** What exact elimination leaves of the matrix: its Schur complement on the core rows. */
+  /** The core: the Schur complement that is left after low-degree rows are eliminated exactly. CG runs on it. */
   readonly core: number;
   readonly factor: number;
   /** The address of each row's place in a block, or 0 if that is the row itself. */
@@ -45,7 +45,7 @@ export function workspaceRows({ widest, widestCore }: Layout): number {
   return 2 * widest + 3 * widestCore;
 }
 
-/** Room for the positions and their order, the scale, and three sets of rows with `entries` in all. */
+/** The bytes that `place` needs: two permutations, the scale, and three matrices with `entries` in all. */
 export function placedBytes(size: number, entries: number): number {
   return 2048 + 60 * size + 12 * entries;
 }
@@ -54,7 +54,7 @@ export interface Placed {
   readonly heap: Heap;
   readonly position: Int32Array;
   readonly layout: Layout;
-  /** Adds the coupling to the matrix and its core, which are without it until then. */
+  /** Adds the coupling (see `PreconditionOptions`) to the matrix and its core, which are written without it. */
   couple(): void;
 }
 
@@ -131,7 +131,7 @@ export function inverseDiagonal({ heap, size, iteration }: Factor): Float64Array
   return bounds;
 }
 
-/** Fills `position`, and returns the spans. A node shares a component with its column's rows, which come later. */
+/** Fills `position`, and returns `Layout.spans`. A node takes its component from a row of its column of L. */
 function arrange(
   size: number,
   core: NodeRows,
@@ -200,7 +200,7 @@ function addTerms({ start, index, value, own }: Rows, size: number, terms: Tripl
   }
 }
 
-/** Hands out a new memory from the bottom up. */
+/** A bump allocator over a new memory. */
 class Writer {
   readonly memory = newMemory();
   top = 1024;

@@ -12,9 +12,9 @@ const SHARP_ACCURACY = 1e-10;
 const WORST_ACCURACY = 1e-4;
 /** Rounding x to float64 leaves a residual of an epsilon times the diagonal, so no less than this can be proved. */
 const ACCURACY_PER_STEP = 16 * Number.EPSILON;
-/** Exact rounds go on while they remove this share of the nodes. */
+/** Rounds of exact elimination go on while each removes more than this share of the nodes. */
 const WORTHWHILE_SHARE = 0.04;
-/** The residual, as a share of the diagonal, at which the bound on the walks is taken. */
+/** `boundWalks` solves until the residual is at most this share of the diagonal. */
 const WALK_RESIDUAL = 0.25;
 
 export interface PreconditionOptions {
@@ -96,7 +96,7 @@ function boundWalks({ heap, position: { length: size }, layout }: Placed): numbe
   return most;
 }
 
-/** Every proof rests on these signs. */
+/** The error bounds all need inv(A) to have no negative entry, which these signs ensure. */
 function checkDominant({ size, excess, links }: DominantMatrix): void {
   checkSymmetric({ size, diagonal: excess, offDiagonal: links });
   for (let row = 0; row < size; row++) {

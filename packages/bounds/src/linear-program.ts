@@ -1,12 +1,12 @@
 import type { Polytope } from "./polytope.ts";
 
 /**
- * The linear program `max c.i` over a window, less the cells that are fixed at zero. A cell is one bundle at one step.
+ * The linear program `max c.i` over a window. A cell is one bundle at one step; cells that are left out carry nothing.
  *
- * Each variable is a load's current as a fraction of its peak. Bundle b keeps the cells from `cellStart[b]` up to
- * `cellStart[b + 1]`; its variables start at `variableStart[b]` and run load by load, each load over those cells.
+ * Each variable is a load's current at one step, as a fraction of its peak. Bundle b has the cells from `cellStart[b]`
+ * up to `cellStart[b + 1]`. Its variables start at `variableStart[b]` and run load by load, each load over those cells.
  */
-export interface Program {
+export interface LinearProgram {
   readonly polytope: Polytope;
   readonly steps: number;
   readonly cellStart: Int32Array;
@@ -25,12 +25,12 @@ export interface Constraints {
   readonly sign: Int8Array;
   readonly limit: Float64Array;
   readonly equality: Uint8Array;
-  /** `row * steps + step`, for the polytope's row that each comes from. An average has the last step. */
+  /** Where each comes from, as `row * steps + step`. An average covers all steps, and is listed under the last. */
   readonly origin: Int32Array;
 }
 
-/** Volts per ampere, for each constraint and for each slot's duty. */
-export interface Prices {
+/** Lagrange multipliers in volts per ampere, for each constraint and for each slot's duty. */
+export interface Duals {
   readonly constraint: Float64Array;
   readonly duty: Float64Array;
 }
@@ -41,7 +41,7 @@ export function buildProgram(
   response: readonly Float64Array[],
   sign: 1 | -1,
   keeps: (bundle: number, step: number) => boolean = () => true,
-): Program {
+): LinearProgram {
   const { bundles } = polytope;
   const steps = response.length;
   const cellStart = new Int32Array(bundles.length + 1);
@@ -111,7 +111,7 @@ function buildConstraints(polytope: Polytope, steps: number, cellAt: Int32Array)
 
 /** Calls `visit` for each load with its first variable and its cells, `firstCell` up to `firstCell + cells`. */
 export function forEachLoad(
-  program: Program,
+  program: LinearProgram,
   visit: (slot: number, firstVariable: number, firstCell: number, cells: number) => void,
 ): void {
   const { cellStart, variableStart, polytope } = program;
@@ -124,19 +124,19 @@ export function forEachLoad(
   }
 }
 
-/** What an ampere in each cell costs under the constraints' prices. */
-export function priceCells({ constraints }: Program, prices: Float64Array, cellPrice: Float64Array): Float64Array {
-  cellPrice.fill(0);
+/** Writes each cell's signed sum of its constraints' duals. A reduced cost is a coefficient less that sum. */
+export function sumCellDuals({ constraints }: LinearProgram, duals: Float64Array, sums: Float64Array): Float64Array {
+  sums.fill(0);
   for (let row = 0; row < constraints.count; row++) {
     for (let entry = constraints.start[row]; entry < constraints.start[row + 1]; entry++) {
-      cellPrice[constraints.cell[entry]] += constraints.sign[entry] * prices[row];
+      sums[constraints.cell[entry]] += constraints.sign[entry] * duals[row];
     }
   }
-  return cellPrice;
+  return sums;
 }
 
 /** A solution as amperes, `[step][slot]`. */
-export function currentsOf(program: Program, fractions: Float64Array): Float64Array[] {
+export function currentsOf(program: LinearProgram, fractions: Float64Array): Float64Array[] {
   const { peak } = program.polytope;
   const currents = Array.from({ length: program.steps }, () => new Float64Array(peak.length));
   forEachLoad(program, (slot, variable, firstCell, cells) => {
