@@ -1,7 +1,9 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { type Config, compareRun, FactorCache, loadConfig, type Run, runChecks } from "@gridgate/signoff";
+import { compareRun } from "@gridgate/baseline";
+import type { Run } from "@gridgate/results";
+import { type Config, FactorCache, loadConfig, runChecks } from "@gridgate/signoff";
 import { type Context, configFor, duration, generatedGrid, type Row, size, times } from "./context.ts";
 
 const NODES = 46_000;

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type GridOptions, generate } from "@gridgate/generator";
-import type { CheckResult, Result } from "@gridgate/signoff";
+import type { CheckResult, Result } from "@gridgate/results";
 import { parse, stringify } from "yaml";
 
 /** One line of a table. `met` is left out where there is no target. */

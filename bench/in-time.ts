@@ -3,9 +3,9 @@ import type { Circuit } from "@gridgate/netlist";
 import type { GridConfig } from "@gridgate/signoff";
 import { buildGrid, FIXED, LANES, planKrylov, type System, terminalsOf } from "@gridgate/simulation";
 import { Solver } from "@gridgate/sparse";
-import { buildModel } from "../packages/signoff/src/model.ts";
-import type { Probe, Task, Window } from "../packages/signoff/src/proof/task.ts";
-import type { Stop } from "../packages/signoff/src/stop.ts";
+import type { Stop } from "../packages/signoff/src/jobs/stop.ts";
+import type { Probe, Task, Window } from "../packages/signoff/src/jobs/task.ts";
+import { buildModel } from "../packages/signoff/src/model/model.ts";
 
 export const TOLERANCE = 1e-3;
 const STEP = 10e-12;

@@ -3,8 +3,8 @@ import { readCircuit } from "@gridgate/netlist";
 import { maximiseWindow } from "@gridgate/reduction";
 import { loadConfig } from "@gridgate/signoff";
 import { type Instant, LANES, PulseResponse, withModels } from "@gridgate/simulation";
-import { solveInTime } from "../packages/signoff/src/proof/in-time.ts";
-import type { Probe } from "../packages/signoff/src/proof/task.ts";
+import { solveInTime } from "../packages/signoff/src/jobs/in-time.ts";
+import type { Probe } from "../packages/signoff/src/jobs/task.ts";
 import {
   type Context,
   configFor,
@@ -59,7 +59,7 @@ async function windowLp(context: Context, nodes: number, duty: string, factor: n
       );
       return byLag;
     });
-  const ladder = (response: Float64Array[]): ReturnType<typeof maximiseWindow> =>
+  const maximise = (response: Float64Array[]): ReturnType<typeof maximiseWindow> =>
     maximiseWindow(
       { polytope, greedy: new Greedy(polytope), response, sign: -1 },
       {
@@ -69,11 +69,11 @@ async function windowLp(context: Context, nodes: number, duty: string, factor: n
       },
     );
   // Other nodes warm up the compiler, as those before it do in a check.
-  for (const probe of probes.slice(0, 4)) await ladder(await responseOf(probe));
+  for (const probe of probes.slice(0, 4)) await maximise(await responseOf(probe));
   const response = await responseOf(probes[7]);
   let bracket = { lower: 0, upper: Infinity };
   const ours = await secondsOf(async () => {
-    bracket = await ladder(response);
+    bracket = await maximise(response);
   });
   const { seconds, volts } = await unreducedHighs(polytope, response);
   if (

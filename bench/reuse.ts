@@ -12,8 +12,8 @@ import {
   type SystemMaker,
   withModels,
 } from "@gridgate/simulation";
-import { solveInTime } from "../packages/signoff/src/proof/in-time.ts";
-import type { Probe, Task, Window } from "../packages/signoff/src/proof/task.ts";
+import { solveInTime } from "../packages/signoff/src/jobs/in-time.ts";
+import type { Probe, Task, Window } from "../packages/signoff/src/jobs/task.ts";
 import { type Context, duration, fasterRow, generatedGrid, type Row, size, times } from "./context.ts";
 import { bareSolves, NEVER, prepare, SOLVES_PER_STEP } from "./in-time.ts";
 

@@ -14,7 +14,7 @@ const ENTRIES = {
   cli: "packages/cli/src/main.ts",
   action: "packages/action/src/main.ts",
   index: API,
-  worker: "packages/signoff/src/worker.ts",
+  worker: "packages/signoff/src/jobs/worker.ts",
 };
 
 /** The bundles look for these beside themselves. */

@@ -18,8 +18,6 @@ export async function buildPage(outdir: string): Promise<string[]> {
       out: "report-page",
     })),
     outdir,
-    // The rest of the package needs Node.
-    alias: { "@gridgate/signoff": "./packages/signoff/src/verdict.ts" },
     bundle: true,
     format: "iife",
     target: "es2022",

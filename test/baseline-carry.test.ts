@@ -1,18 +1,20 @@
 import { join } from "node:path";
+import { compareRun } from "@gridgate/baseline";
 import { Greedy } from "@gridgate/bounds";
 import { nameAt } from "@gridgate/netlist";
-import { CHANGES, compareRun, FactorCache, loadConfig, METRICS, runChecks } from "@gridgate/signoff";
+import { CHANGES, METRICS } from "@gridgate/results";
+import { FactorCache, loadConfig, runChecks } from "@gridgate/signoff";
 import { expect, test, vi } from "vitest";
 import { stringify } from "yaml";
 import { check } from "../packages/api/src/public.ts";
-import { boundShift } from "../packages/signoff/src/baseline/shift.ts";
+import { boundShift } from "../packages/baseline/src/compare/shift.ts";
 import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
 import { repository, write } from "./repository.ts";
 import { tempFolder } from "./support.ts";
 
-vi.mock("../packages/signoff/src/baseline/shift.ts", async (original) => {
+vi.mock("../packages/baseline/src/compare/shift.ts", async (original) => {
   const real = await original();
   return { ...real, boundShift: vi.fn(real.boundShift) };
 });

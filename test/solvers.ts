@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { nameAt } from "@gridgate/netlist";
-import { loadConfig, METRICS, runChecks } from "@gridgate/signoff";
+import { METRICS } from "@gridgate/results";
+import { loadConfig, runChecks } from "@gridgate/signoff";
 import { expect } from "vitest";
 import { stringify } from "yaml";
 import { tempFolder } from "./support.ts";

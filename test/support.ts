@@ -1,7 +1,7 @@
 import { type ChildProcess, execFile } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import type { Result } from "@gridgate/signoff";
+import type { Result } from "@gridgate/results";
 import { inject } from "vitest";
 import { ROOT } from "../scripts/workspace.ts";
 

@@ -1,4 +1,5 @@
-import { type BaselineSource, type ComparisonOptions, commitOf, git, repositoryOf } from "@gridgate/api";
+import type { BaselineSource, ComparisonOptions } from "@gridgate/api";
+import { commitOf, git, repositoryOf } from "@gridgate/baseline";
 import { InputError } from "@gridgate/signoff";
 import type { Event } from "./event.ts";
 import type { Inputs } from "./inputs.ts";

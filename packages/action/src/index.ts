@@ -13,7 +13,8 @@ import {
   terminalReport,
   worstMargin,
 } from "@gridgate/report";
-import { asRefusal, InputError, type Result } from "@gridgate/signoff";
+import type { Result } from "@gridgate/results";
+import { asRefusal, InputError } from "@gridgate/signoff";
 import { comparisonFor } from "./base-commit.ts";
 import { readEvent } from "./event.ts";
 import { type Inputs, readAudience, readInputs } from "./inputs.ts";

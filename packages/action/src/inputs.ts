@@ -2,7 +2,8 @@ import { lstatSync } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { getInput, getMultilineInput } from "@actions/core";
 import { type Division, parseShard } from "@gridgate/api";
-import { type FailOn, InputError } from "@gridgate/signoff";
+import type { FailOn } from "@gridgate/results";
+import { InputError } from "@gridgate/signoff";
 import { COMMIT } from "./event.ts";
 
 /** The step's inputs, with absolute paths. */

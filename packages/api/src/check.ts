@@ -1,4 +1,5 @@
-import { asRefusal, InputError, type Progress, type Result } from "@gridgate/signoff";
+import type { Progress, Result } from "@gridgate/results";
+import { asRefusal, InputError } from "@gridgate/signoff";
 import { type GateOptions, runGate } from "./gate.ts";
 
 /** What to check, either a config or netlists with a limit, and how. Paths are relative to the working folder. */

@@ -1,8 +1,16 @@
 import { resolve } from "node:path";
+import type { ComparisonOptions } from "@gridgate/baseline";
 import { type CheckName, prepareFolder, withdrawReport, writeReport } from "@gridgate/report";
-import { type Config, InputError, type Result, type Run, type RunOptions } from "@gridgate/signoff";
-import type { ComparisonOptions } from "./baseline.ts";
-import { configOf, type GateInput, namedFiles } from "./input.ts";
+import type { Result, Run } from "@gridgate/results";
+import {
+  type Config,
+  configOf,
+  type GateInput,
+  InputError,
+  listedChecks,
+  namedFiles,
+  type RunOptions,
+} from "@gridgate/signoff";
 import { type Division, makeRun } from "./merge.ts";
 
 export interface GateOptions extends RunOptions, Division {
@@ -19,7 +27,7 @@ export async function runGate({ input, out, comparison, ...options }: GateOption
     throw new InputError({ code: "bad-option", message: "A shard cannot be compared with a baseline.", hint });
   }
   // The last report in `out` may be the baseline, so a comparison is opened before that report is withdrawn.
-  const compare = comparison && (await (await import("./baseline.ts")).openComparison(input, comparison));
+  const compare = comparison && (await (await import("@gridgate/baseline")).openComparison(input, comparison));
   if (out !== undefined) withdrawReport(out);
   const config = configOf(input);
   if (out !== undefined) prepareFolder(out, checkNames(config));
@@ -29,11 +37,8 @@ export async function runGate({ input, out, comparison, ...options }: GateOption
   return run.result;
 }
 
-/** A grid with no config gets its check only once it has been read. */
 function checkNames({ grids }: Config): CheckName[] {
-  return grids.flatMap(({ name: grid, checks }) =>
-    "limit" in checks ? [] : checks.map(({ name }) => ({ grid, check: name })),
-  );
+  return grids.flatMap((grid) => listedChecks(grid).map(({ name }) => ({ grid: grid.name, check: name })));
 }
 
 /** The files that the config names, which a broken grid may not list, and all that they include. */

@@ -1,15 +1,7 @@
 import { writing } from "@gridgate/report";
-import {
-  type Config,
-  InputError,
-  MAX_SHARDS,
-  mergeShards,
-  type Run,
-  type RunOptions,
-  runChecks,
-  runShard,
-  type Shard,
-} from "@gridgate/signoff";
+import type { Run } from "@gridgate/results";
+import { MAX_SHARDS, mergeShards, runShard, type Shard } from "@gridgate/shards";
+import { type Config, InputError, type RunOptions, runChecks } from "@gridgate/signoff";
 
 /** How a run is divided among machines. With neither key, it is not. */
 export interface Division {

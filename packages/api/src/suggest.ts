@@ -1,6 +1,6 @@
 import type { Proposal } from "@gridgate/report";
-import type { Result, RunOptions } from "@gridgate/signoff";
-import { configOf, type GateInput } from "./input.ts";
+import type { Result } from "@gridgate/results";
+import { configOf, type GateInput, type RunOptions } from "@gridgate/signoff";
 
 /** Changes that would make a run's failing grids pass, as far as they can be found in about `seconds`. */
 export async function suggest(

@@ -1,6 +1,6 @@
 import { type GateOptions, parseShard, runGate } from "@gridgate/api";
 import { terminalReport } from "@gridgate/report";
-import { type FailOn, gateOutcome } from "@gridgate/signoff";
+import { type FailOn, gateOutcome } from "@gridgate/results";
 import { wantsColor } from "./color.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 import { watched } from "./watched.ts";

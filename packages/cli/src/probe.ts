@@ -1,5 +1,6 @@
+import { parseAmount } from "@gridgate/inputs";
 import { counted, diagnosticsText, printable } from "@gridgate/report";
-import { InputError, type Probed, parseAmount, probeNetlist } from "@gridgate/signoff";
+import { InputError, type Probed, probeNetlist } from "@gridgate/signoff";
 import { wantsColor } from "./color.ts";
 
 export interface ProbeFlags {

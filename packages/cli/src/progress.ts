@@ -1,6 +1,6 @@
 import { printable } from "@gridgate/report";
-import type { Progress } from "@gridgate/signoff";
-import { Format, type Options, type Params, SingleBar } from "cli-progress";
+import type { Progress } from "@gridgate/results";
+import cliProgress, { type Options, type Params } from "cli-progress";
 
 const QUIET_MS = 500;
 
@@ -14,7 +14,7 @@ export interface ProgressBar {
 export function progressBar(stream: NodeJS.WriteStream): ProgressBar | undefined {
   if (!stream.isTTY || process.env.TERM === "dumb") return undefined;
   const started = performance.now();
-  const bar = new SingleBar({
+  const bar = new cliProgress.SingleBar({
     stream,
     format,
     barsize: 20,
@@ -44,5 +44,5 @@ function format(options: Options, _params: Params, { progress }: { progress: Pro
   const elapsed = `${Math.floor(process.uptime())} s`;
   if (total <= 0) return `${label}  ${elapsed}`;
   const share = Math.min(1, done / total);
-  return `${Format.BarFormat(share, options)} ${String(Math.floor(100 * share)).padStart(3)}%  ${label}  ${elapsed}`;
+  return `${cliProgress.Format.BarFormat(share, options)} ${String(Math.floor(100 * share)).padStart(3)}%  ${label}  ${elapsed}`;
 }

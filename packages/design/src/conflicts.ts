@@ -1,5 +1,5 @@
+import { type KeyPath, type Locate, resolveAmount } from "@gridgate/inputs";
 import { type Problem, quoted } from "@gridgate/netlist";
-import { type KeyPath, type Locate, resolveAmount } from "@gridgate/signoff";
 import { axisOf, type FloorplanSettings, microns } from "./schema.ts";
 
 const MAX_NODES = 1_000_000;

@@ -1,5 +1,5 @@
+import { type Format, type Row, readTable, refuseRow } from "@gridgate/inputs";
 import { InputError, quoted, readText } from "@gridgate/netlist";
-import { type Format, type Row, readTable, refuseRow } from "@gridgate/signoff";
 import { type FloorplanSettings, microns } from "./schema.ts";
 
 /** A rectangle where metal is dearer. */

@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
+import { parseYaml, resolveAmount } from "@gridgate/inputs";
 import { InputError, type Location, readText } from "@gridgate/netlist";
-import { parseYaml, resolveAmount } from "@gridgate/signoff";
 import { findConflicts } from "./conflicts.ts";
 import { type Congested, readCongestion } from "./congestion.ts";
 import { type FloorplanSettings, floorplanSchema } from "./schema.ts";

@@ -1,1 +1,1 @@
-export { type Design, design, type GridSummary } from "./design.ts";
+export { design, type GridSummary } from "./design.ts";

@@ -1,6 +1,6 @@
 import { type Budgets, DRAWS, type Group, UNLIMITED } from "@gridgate/bounds";
+import { type Amount, resolveAmount } from "@gridgate/inputs";
 import { InputError } from "@gridgate/netlist";
-import { type Amount, resolveAmount } from "@gridgate/signoff";
 import { type Layout, tileOf } from "./tracks.ts";
 
 const MAX_LOADS = 2_000_000;

@@ -1,5 +1,5 @@
 import { type Diagnostic, quoted } from "@gridgate/netlist";
-import { millivolts } from "@gridgate/signoff";
+import { millivolts } from "@gridgate/results";
 import type { Estimator } from "./estimator.ts";
 import type { Loads } from "./loads.ts";
 import { microns } from "./schema.ts";

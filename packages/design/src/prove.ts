@@ -2,7 +2,8 @@ import { closeSync, mkdtempSync, openSync, rmSync, writeFileSync } from "node:fs
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { writing } from "@gridgate/report";
-import { InputError, loadConfig, type Run, type RunOptions, runChecks } from "@gridgate/signoff";
+import type { Run } from "@gridgate/results";
+import { InputError, loadConfig, type RunOptions, runChecks } from "@gridgate/signoff";
 import { CONFIG_FILE, filesOf } from "./files.ts";
 import type { Loads } from "./loads.ts";
 import type { Layout, Levels } from "./tracks.ts";

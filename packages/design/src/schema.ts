@@ -1,4 +1,4 @@
-import { type Amount, choice, listOf, MAPPING, parseAmount, quantity, scalar, text } from "@gridgate/signoff";
+import { type Amount, choice, listOf, MAPPING, parseAmount, quantity, scalar, text } from "@gridgate/inputs";
 import * as z from "zod/mini";
 
 const MAX_NANOMETRES = 1e9;

@@ -1,7 +1,8 @@
 import { join, resolve } from "node:path";
 import type { Diagnostic } from "@gridgate/netlist";
 import type { Proposal } from "@gridgate/report";
-import { type Config, FactorCache, loadConfig, type Result, type RunOptions, runChecks } from "@gridgate/signoff";
+import type { Result } from "@gridgate/results";
+import { type Config, FactorCache, loadConfig, type RunOptions, runChecks } from "@gridgate/signoff";
 import { editsOf } from "./edit/edits.ts";
 import { openSources } from "./edit/sources.ts";
 import { FIX_FILES, type Output, requireRoom, writeFix } from "./output.ts";

@@ -1,3 +1,3 @@
-export { type Fix, fix } from "./fix.ts";
+export { fix } from "./fix.ts";
 export { FIX_FILES } from "./output.ts";
 export { suggestFixes } from "./suggest.ts";

@@ -1,13 +1,12 @@
 import type { Circuit } from "@gridgate/netlist";
+import { METRICS, RULES } from "@gridgate/results";
 import {
-  type Analysis,
+  ANALYSES,
   type AnalysisInput,
   analyse,
   type Claims,
   drivenCircuit,
   type Findings,
-  METRICS,
-  RULES,
   selectClaims,
   seriesLeaders,
 } from "@gridgate/signoff";
@@ -33,13 +32,15 @@ export interface Lesson {
 const WITNESSES = { dc: 24, timed: 3 };
 const ALIKE = 0.5;
 const MAX_DOUBT = 0.03;
-/** The analyses whose currents do not depend on the node that is asked about. */
-const ONE_WORKLOAD: readonly Analysis[] = ["static", "transient", "lifetime"];
 /** A life is aimed this far past what is required. */
 const LIFE_MARGIN = 1.005;
 
 /** Whether a claim is on a voltage, a current or a density, and so linear in the noise. */
 const isLinear = ({ metric }: Claims, claim: number): boolean => RULES[metric[claim]].unit !== "s";
+
+/** Whether the check's currents are the netlist's, and so the same for every node. */
+const hasOneWorkload = ({ check }: AnalysisInput): boolean =>
+  ["dc", "waveforms"].includes(ANALYSES[check.analysis].currents);
 
 /** On voltages and currents. Each node has worst currents of its own, so those of several are found, far apart. */
 export async function noiseLesson(input: AnalysisInput, findings: Findings): Promise<Lesson | undefined> {
@@ -52,7 +53,7 @@ export async function noiseLesson(input: AnalysisInput, findings: Findings): Pro
   const unsettled = reached[worst] > 1 ? [worst] : [...open];
   const doubt = unsettled.reduce((most, claim) => Math.max(most, share(upper[claim], claim) - reached[worst]), 0);
 
-  const isVectorless = !ONE_WORKLOAD.includes(input.check.analysis);
+  const isVectorless = !hasOneWorkload(input);
   const failing = new Set(open.map((claim) => claims.metric[claim]));
   const own = evidence.filter(({ claim }) => failing.has(claims.metric[claim]));
   const stimuli = (isVectorless ? own : evidence.slice(-1)).map(({ witness }): Stimulus => witness);
@@ -96,7 +97,7 @@ export async function lifeLesson(input: AnalysisInput, { claims, ageing }: Findi
   const { problem, life } = ageing;
   const limits = wearLimits(problem, life, LIFE_MARGIN * required);
   const stimuli: Stimulus[] = [{ circuit: drivenCircuit(input.model.grid, { value: life.currents }) }];
-  const isVectorless = !ONE_WORKLOAD.includes(input.check.analysis);
+  const isVectorless = !hasOneWorkload(input);
   const mortal = selectClaims(limits, (claim) => limits.limit[claim] < Infinity);
   if (isVectorless && mortal.count > 0) {
     const check = { ...input.check, analysis: "vectorless", window: "steady", measure: "mean" } as const;

@@ -1,12 +1,7 @@
+import { extentOf, matchPatterns, nodeCoordinates } from "@gridgate/inputs";
 import { type Diagnostic, elementLocation, GROUND, InputError, nameAt } from "@gridgate/netlist";
-import {
-  type Coordinates,
-  extentOf,
-  type FixSettings,
-  type GridConfig,
-  matchPatterns,
-  nodeCoordinates,
-} from "@gridgate/signoff";
+import type { Coordinates } from "@gridgate/results";
+import type { FixSettings, GridConfig } from "@gridgate/signoff";
 import { FLOATING, type Grid, type Terminals } from "@gridgate/simulation";
 import type { Obstacle, Sources } from "./edit/sources.ts";
 import type { Allowance, Levers } from "./sizing/levers.ts";

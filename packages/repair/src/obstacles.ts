@@ -1,5 +1,6 @@
 import type { Diagnostic } from "@gridgate/netlist";
-import type { GridConfig, GridResult } from "@gridgate/signoff";
+import type { GridResult } from "@gridgate/results";
+import type { GridConfig } from "@gridgate/signoff";
 import type { Searched } from "./search.ts";
 import { type Levers, spent } from "./sizing/levers.ts";
 

@@ -8,7 +8,8 @@ import {
   nodeLocation,
 } from "@gridgate/netlist";
 import type { Remedy } from "@gridgate/report";
-import type { Config, GridConfig, GridResult, RunOptions } from "@gridgate/signoff";
+import type { GridResult } from "@gridgate/results";
+import type { Config, GridConfig, RunOptions } from "@gridgate/signoff";
 import type { Grid } from "@gridgate/simulation";
 import { openSources, type Sources } from "./edit/sources.ts";
 import { findMeans } from "./means.ts";

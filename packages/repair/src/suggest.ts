@@ -1,6 +1,7 @@
 import { InputError } from "@gridgate/netlist";
 import type { Proposal } from "@gridgate/report";
-import { type Config, FactorCache, type GridResult, type RunOptions } from "@gridgate/signoff";
+import type { GridResult } from "@gridgate/results";
+import { type Config, FactorCache, type RunOptions } from "@gridgate/signoff";
 import { firstSurvey, type Plan, planFix } from "./plan.ts";
 
 const LISTED = 5;

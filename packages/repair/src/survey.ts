@@ -1,5 +1,6 @@
 import type { Circuit } from "@gridgate/netlist";
-import { analyse, type Config, type GridConfig, type GridResult, type RunOptions, runChecks } from "@gridgate/signoff";
+import type { GridResult } from "@gridgate/results";
+import { analyse, type Config, type GridConfig, type RunOptions, runChecks } from "@gridgate/signoff";
 import type { Grid } from "@gridgate/simulation";
 import { type Lesson, lifeLesson, noiseLesson } from "./lessons.ts";
 

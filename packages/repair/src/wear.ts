@@ -1,5 +1,6 @@
 import { firstFailure, type Life, type LifeProblem, paddedNoise } from "@gridgate/reliability";
-import { type Claims, emptyClaims, METRICS } from "@gridgate/signoff";
+import { METRICS } from "@gridgate/results";
+import { type Claims, emptyClaims } from "@gridgate/signoff";
 
 /** Until its stress nears a steady state, a tree's time to its first void goes as the density to this power. */
 const KORHONEN_EXPONENT = 2;

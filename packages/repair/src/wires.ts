@@ -1,6 +1,6 @@
 import { type Circuit, GROUND } from "@gridgate/netlist";
 import { type Layer, VIA, WIRE, wireGeometry } from "@gridgate/reliability";
-import type { Coordinates } from "@gridgate/signoff";
+import type { Coordinates } from "@gridgate/results";
 import { FLOATING, type Grid, Partition } from "@gridgate/simulation";
 
 /** Below this a resistor stands for a short, and its area would swamp all others. */

@@ -1,4 +1,5 @@
-import type { CheckResult, Diagnostic, FailOn, GridResult, HotSpot, Loosening, Result } from "@gridgate/signoff";
+import type { Diagnostic } from "@gridgate/netlist";
+import type { CheckResult, FailOn, GridResult, HotSpot, Loosening, Result } from "@gridgate/results";
 import { editText, estimateText, spotStatus, subjectOf } from "./comparison.ts";
 import { figures } from "./figures.ts";
 import { drivers, gridProblems } from "./summary.ts";

@@ -9,7 +9,7 @@ import {
   RULES,
   rowVerdict,
   verdictOf,
-} from "@gridgate/signoff";
+} from "@gridgate/results";
 import { ByteBuffer } from "./byte-buffer.ts";
 import { csvField, isPlainField } from "./csv.ts";
 

@@ -6,10 +6,11 @@ import {
   type HotSpot,
   type Loosening,
   METRIC_RULES,
+  prefixed,
   type Result,
   scaleOf,
   type Unit,
-} from "@gridgate/signoff";
+} from "@gridgate/results";
 import type { Quote } from "./summary.ts";
 import { counted, grouped, printable } from "./text.ts";
 
@@ -22,8 +23,6 @@ const UNITS: Record<Edit["kind"], string> = {
   pad: "V",
   short: "V",
 };
-const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M"];
-const UNPREFIXED = PREFIXES.indexOf("");
 
 /** Such as `Regressions against main: 12 new, 3 fixed; 1 setting loosened`. */
 export function regressions({ baseline, grids }: Result, quote: Quote = printable): string {
@@ -74,7 +73,7 @@ export function subjectOf({ grid, check }: Loosening, quote: Quote = printable):
 
 /** What follows an element's name, such as `changed from 100 mΩ to 2 Ω`. */
 export function editText({ kind, action, before = 0, after = 0 }: Edit): string {
-  const [was, now] = [before, after].map((value) => quantity(value, UNITS[kind]));
+  const [was, now] = [before, after].map((value) => (UNITS[kind] ? prefixed(value, UNITS[kind], 6) : String(value)));
   if (action === "added" || action === "removed") {
     return `${action} (${kind === "short" ? "a short" : action === "added" ? now : was})`;
   }
@@ -86,11 +85,4 @@ export function editText({ kind, action, before = 0, after = 0 }: Edit): string 
 export function estimateText({ estimate }: Edit): string {
   if (estimate === null) return "unknown";
   return `about ${estimate < 0 ? "" : "+"}${Number((1e3 * estimate).toPrecision(2))} mV`;
-}
-
-function quantity(value: number, unit: string): string {
-  if (unit === "") return String(value);
-  const thousands = value === 0 ? 0 : Math.floor(Math.log10(Math.abs(value)) / 3);
-  const index = Math.max(0, Math.min(PREFIXES.length - 1, UNPREFIXED + thousands));
-  return `${Number((value / 1000 ** (index - UNPREFIXED)).toPrecision(6))} ${PREFIXES[index]}${unit}`;
 }

@@ -1,4 +1,4 @@
-import type { Diagnostic } from "@gridgate/signoff";
+import type { Diagnostic } from "@gridgate/netlist";
 import picocolors from "picocolors";
 import { grouped, place, printable } from "./text.ts";
 

@@ -1,4 +1,4 @@
-import { isVoltage, METRIC_RULES, marginOf, scaleOf, type WorstNode } from "@gridgate/signoff";
+import { isVoltage, METRIC_RULES, marginOf, scaleOf, type WorstNode } from "@gridgate/results";
 
 /** A worst node's numbers as people read them. */
 export interface Figures {

@@ -1,13 +1,10 @@
-import { METRICS, type Metric } from "@gridgate/signoff";
+import type { Metric } from "@gridgate/results";
 
 export const RESULT_FILE = "result.json";
 export const HTML_FILE = "report.html";
 export const SARIF_FILE = "report.sarif";
 export const JUNIT_FILE = "report.junit.xml";
 export const WITNESS_ENDING = ".witness.sp";
-
-/** The files that speak for a whole run. */
-const RUN_FILES = [RESULT_FILE, HTML_FILE, SARIF_FILE, JUNIT_FILE];
 
 export interface CheckName {
   readonly grid: string;
@@ -24,20 +21,6 @@ export function wavesFile(name: CheckName): string {
 
 export function witnessFile(name: CheckName, metric: Metric): string {
   return `${stem(name)}.${metric}${WITNESS_ENDING}`;
-}
-
-/** Every file that a report on these checks may have. */
-export function possibleFiles(checks: readonly CheckName[]): string[] {
-  const ofCheck = (name: CheckName): string[] => [
-    bracketsFile(name),
-    wavesFile(name),
-    ...METRICS.map((metric) => witnessFile(name, metric)),
-  ];
-  return [...RUN_FILES, ...checks.flatMap(ofCheck)];
-}
-
-export function isReportFile(name: string): boolean {
-  return RUN_FILES.includes(name) || name.endsWith(".csv") || name.endsWith(WITNESS_ENDING);
 }
 
 /** Characters that some file system refuses, or reads as a path, are percent-encoded. */

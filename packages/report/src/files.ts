@@ -1,11 +1,8 @@
-import type { CheckDetail, Result, Run } from "@gridgate/signoff";
+import type { CheckDetail, Result, Run } from "@gridgate/results";
 import { bracketsCsv } from "./brackets-csv.ts";
-import { bracketsFile, HTML_FILE, JUNIT_FILE, RESULT_FILE, SARIF_FILE, wavesFile, witnessFile } from "./file-names.ts";
+import { bracketsFile, RESULT_FILE, wavesFile, witnessFile } from "./file-names.ts";
 import { type ReportFile, replaceFiles } from "./folder.ts";
-import { htmlReport } from "./html/document.ts";
-import { resultJson } from "./json.ts";
-import { junitReport } from "./junit.ts";
-import { sarifReport } from "./sarif.ts";
+import { FORMATS } from "./formats.ts";
 import { wavesCsv } from "./waves-csv.ts";
 import { type WitnessWriter, witnessWriter } from "./witness.ts";
 
@@ -17,10 +14,14 @@ export function writeReport({ result, details }: Run, folder: string, inputs: re
   const witnessDeck = witnessWriter();
   const files: ReportFile[] = [
     ...details.flatMap((detail) => checkFiles(result, detail, witnessDeck)),
-    { name: HTML_FILE, content: () => htmlReport({ result, details }) },
-    { name: SARIF_FILE, content: () => sarifReport(result) },
-    { name: JUNIT_FILE, content: () => junitReport(result) },
-    { name: RESULT_FILE, content: () => resultJson(result) },
+    ...Object.entries(FORMATS).map(([name, format]) => ({ name, content: () => format({ result, details }) })),
+    {
+      name: RESULT_FILE,
+      content: () => [
+        Buffer.from(`${JSON.stringify(result, undefined, 2)}
+`),
+      ],
+    },
   ];
   replaceFiles(folder, files, inputs);
 }

@@ -1,4 +1,5 @@
-import type { CheckResult, Diagnostic, GridResult, HotSpot, Loosening, Result } from "@gridgate/signoff";
+import type { Diagnostic } from "@gridgate/netlist";
+import type { CheckResult, GridResult, HotSpot, Loosening, Result } from "@gridgate/results";
 import { subjectOf } from "./comparison.ts";
 import { figures } from "./figures.ts";
 import { coverage, gridProblems } from "./summary.ts";

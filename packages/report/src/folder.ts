@@ -11,8 +11,9 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "@gridgate/signoff";
-import { type CheckName, isReportFile, possibleFiles, RESULT_FILE, WITNESS_ENDING } from "./file-names.ts";
+import { InputError } from "@gridgate/netlist";
+import { type CheckName, RESULT_FILE, WITNESS_ENDING } from "./file-names.ts";
+import { type Chunks, isReportFile, possibleFiles } from "./formats.ts";
 import { makeFolder } from "./make-folder.ts";
 import { inTheWay, writing } from "./write-errors.ts";
 
@@ -22,7 +23,7 @@ const PARTIAL = /^\.gridgate-\d+\.partial$/;
 
 export interface ReportFile {
   readonly name: string;
-  readonly content: () => Iterable<Uint8Array>;
+  readonly content: () => Chunks;
 }
 
 /**
@@ -80,7 +81,7 @@ function writeManifest(folder: string, names: readonly string[]): void {
   writeAtomically(folder, MANIFEST, [Buffer.from(names.map((name) => `${name}\n`).join(""))]);
 }
 
-function writeAtomically(folder: string, name: string, content: Iterable<Uint8Array>): void {
+function writeAtomically(folder: string, name: string, content: Chunks): void {
   const partial = join(folder, `.gridgate-${process.pid}.partial`);
   rmSync(partial, { force: true });
   const file = openSync(partial, "wx");

@@ -2,7 +2,7 @@ export { type Annotation, annotations, diagnosticAnnotation } from "./annotation
 export { regressions } from "./comparison.ts";
 export { csvField } from "./csv.ts";
 export { diagnosticsText } from "./diagnostics.ts";
-export { type CheckName, HTML_FILE, JUNIT_FILE, SARIF_FILE } from "./file-names.ts";
+export { type CheckName, HTML_FILE } from "./file-names.ts";
 export { writeReport } from "./files.ts";
 export { prepareFolder, withdrawReport } from "./folder.ts";
 export { makeFolder } from "./make-folder.ts";

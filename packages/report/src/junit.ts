@@ -1,4 +1,4 @@
-import type { BaselineResult, CheckResult, GridResult, Outcome, Result } from "@gridgate/signoff";
+import type { BaselineResult, CheckResult, GridResult, Outcome, Result } from "@gridgate/results";
 import { regressions } from "./comparison.ts";
 import { checkFindings, type Finding, gridFindings, runFindings, shardFinding, skippedFinding } from "./findings.ts";
 import { type Markup, markup } from "./markup.ts";

@@ -1,4 +1,4 @@
-import type { Diagnostic } from "@gridgate/signoff";
+import type { Diagnostic } from "@gridgate/netlist";
 import { markdownTable } from "markdown-table";
 import { diagnosticsText } from "./diagnostics.ts";
 import { printable } from "./text.ts";

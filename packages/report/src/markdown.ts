@@ -1,4 +1,5 @@
-import type { CheckResult, Diagnostic, FailOn, GridResult, NodeVerdict, Outcome, Result } from "@gridgate/signoff";
+import type { Diagnostic } from "@gridgate/netlist";
+import type { CheckResult, FailOn, GridResult, NodeVerdict, Outcome, Result } from "@gridgate/results";
 import { changesText, editText, estimateText, regressions, spotStatus, subjectOf } from "./comparison.ts";
 import { figures } from "./figures.ts";
 import { code, fenced, paragraph, prose, table } from "./markdown-text.ts";

@@ -1,8 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { namesOf, readText } from "@gridgate/netlist";
+import { InputError, namesOf, readText } from "@gridgate/netlist";
 import {
-  InputError,
   inverted,
   METRICS,
   type Metric,
@@ -13,7 +12,7 @@ import {
   RULES,
   type StoredTable,
   VERDICT_RANK,
-} from "@gridgate/signoff";
+} from "@gridgate/results";
 import * as z from "zod/mini";
 import { bracketsFile, RESULT_FILE } from "./file-names.ts";
 
@@ -94,7 +93,7 @@ function parseTable({ text, file }: { text: string; file: string }, total: numbe
   const [header, ...lines] = text.trimEnd().split("\n");
   if (header !== HEADER) throw damaged(`The baseline's table does not start with ${HEADER}.`, file, 1);
   const count = lines.length;
-  const [node, metric, gravity] = [new Int32Array(count), new Uint8Array(count), new Uint8Array(count)];
+  const [node, metric, rank] = [new Int32Array(count), new Uint8Array(count), new Uint8Array(count)];
   const [lower, upper, limit] = [new Float64Array(count), new Float64Array(count), new Float64Array(count)];
   const names: string[] = [];
   for (const [row, line] of lines.entries()) {
@@ -112,12 +111,12 @@ function parseTable({ text, file }: { text: string; file: string }, total: numbe
     node[row] = names.length - 1;
     const own = inverted(rule, { lower: lower[row], upper: upper[row], limit: limit[row] });
     [lower[row], upper[row], limit[row]] = [own.lower, own.upper, own.limit];
-    gravity[row] = VERDICT_RANK[verdict as NodeVerdict];
+    rank[row] = VERDICT_RANK[verdict as NodeVerdict];
   }
   if (names.length !== total) {
     throw damaged(`The baseline's table has ${names.length} nodes, and its ${RESULT_FILE} counts ${total}.`, file);
   }
-  return { count, names: namesOf(names), node, metric, lower, upper, limit, gravity };
+  return { count, names: namesOf(names), node, metric, lower, upper, limit, rank };
 }
 
 /** Undoes `csvField`. */

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
-import { METRIC_RULES, METRICS, type Result } from "@gridgate/signoff";
+import { METRIC_RULES, METRICS, type Result } from "@gridgate/results";
 import type * as Sarif from "sarif";
 import { checkFindings, type Finding, gridFindings, isError, runFindings } from "./findings.ts";
 import { counted, printable } from "./text.ts";

@@ -1,6 +1,6 @@
+import type { Diagnostic } from "@gridgate/netlist";
 import {
   type CheckResult,
-  type Diagnostic,
   type Driver,
   type FailOn,
   type GridResult,
@@ -13,7 +13,7 @@ import {
   tightest,
   type WaiverResult,
   type WorstNode,
-} from "@gridgate/signoff";
+} from "@gridgate/results";
 import { figures } from "./figures.ts";
 import { counted, grouped, printable } from "./text.ts";
 import { passedAs, wordsFor } from "./words.ts";

@@ -1,4 +1,5 @@
-import type { CheckResult, Diagnostic, FailOn, GridResult, NetSummary, Outcome, Result } from "@gridgate/signoff";
+import type { Diagnostic } from "@gridgate/netlist";
+import type { CheckResult, FailOn, GridResult, NetSummary, Outcome, Result } from "@gridgate/results";
 import picocolors from "picocolors";
 import { changesText, editText, estimateText, regressions, spotStatus, subjectOf } from "./comparison.ts";
 import { diagnosticLines } from "./diagnostics.ts";

@@ -1,5 +1,5 @@
 // What every format says of a timing check.
-import { type CheckResult, scaleOf } from "@gridgate/signoff";
+import { type CheckResult, scaleOf } from "@gridgate/results";
 import { figures } from "./figures.ts";
 import { grouped } from "./text.ts";
 

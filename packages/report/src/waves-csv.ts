@@ -1,4 +1,4 @@
-import type { Waves } from "@gridgate/signoff";
+import type { Waves } from "@gridgate/results";
 import { ByteBuffer } from "./byte-buffer.ts";
 import { csvField } from "./csv.ts";
 

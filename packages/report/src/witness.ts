@@ -1,5 +1,5 @@
 import { type Circuit, GROUND, initialCards, nameAt, spiceNode, writeElements } from "@gridgate/netlist";
-import { type CheckDetail, METRIC_RULES, type Witness, type WitnessTiming } from "@gridgate/signoff";
+import { type CheckDetail, METRIC_RULES, type Witness, type WitnessTiming } from "@gridgate/results";
 import { printable } from "./text.ts";
 
 const GRID_KINDS = ["resistors", "capacitors", "inductors", "couplings", "voltageSources"] as const;

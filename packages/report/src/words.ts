@@ -1,4 +1,4 @@
-import { type CheckResult, isVoltage, METRIC_RULES, type Metric } from "@gridgate/signoff";
+import { type CheckResult, isVoltage, METRIC_RULES, type Metric, percent } from "@gridgate/results";
 import { grouped } from "./text.ts";
 
 /** What a report calls the things that some entries are about, and their values. */
@@ -30,5 +30,5 @@ export function capital(text: string): string {
 
 /** What a check may say of the nodes that pass. A statistical one proves nothing. */
 export function passedAs({ confidence }: Pick<CheckResult, "confidence">): string {
-  return confidence === undefined ? "proved" : `passed at ${Number((100 * confidence).toPrecision(9))}% confidence`;
+  return confidence === undefined ? "proved" : `passed at ${percent(confidence)} confidence`;
 }

@@ -1,4 +1,4 @@
-import { InputError } from "@gridgate/signoff";
+import { InputError } from "@gridgate/netlist";
 
 const CAUSES: Record<string, string> = {
   EACCES: "permission denied",

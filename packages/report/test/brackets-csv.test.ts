@@ -1,5 +1,5 @@
 import { namesOf } from "@gridgate/netlist";
-import { verdictOf } from "@gridgate/signoff";
+import { verdictOf } from "@gridgate/results";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { bracketsCsv } from "../src/brackets-csv.ts";

@@ -1,4 +1,4 @@
-import { inverted } from "@gridgate/signoff";
+import { inverted } from "@gridgate/results";
 import { expect, test } from "vitest";
 import { figures } from "../src/figures.ts";
 import { htmlReport } from "../src/html/document.ts";

@@ -1,8 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { loadConfig, runChecks } from "@gridgate/signoff";
+import { pathToFileURL } from "node:url";
 import type { Browser, BrowserContext } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { HTML_FILE, writeReport } from "../src/index.ts";
@@ -153,21 +152,5 @@ describe.skipIf(skipBrowser)("in Chromium", () => {
     expect(await page.title()).toBe("gridgate: fail");
     await expect.poll(() => problems.length, { timeout: 60_000 }).toBe(1);
     problems.length = 0;
-  });
-
-  test("without coordinates there is no map, but a table, a histogram and the witness", async () => {
-    const base = fileURLToPath(new URL("../../../fixtures/package-resonance", import.meta.url));
-    const run = await runChecks(loadConfig(join(base, "gridgate.yml"), { base }), { jobs: 1 });
-    const { page, html } = await open(run);
-    expect(html).toContain("There is no heat map");
-    expect(await page.locator(".map").count()).toBe(0);
-    expect(await page.locator(".histograms rect.fail").count()).toBeGreaterThan(0);
-
-    const { volts, sign, unloaded } = run.details.flatMap(({ witnesses }) => witnesses).find(({ timing }) => timing);
-    const chart = page.locator(".chart").first();
-    await chart.scrollIntoViewIfNeeded();
-    await chart.getByRole("application").press("ArrowRight");
-    const [, voltage, limit] = await chart.locator(".u-value").allInnerTexts();
-    expect([voltage, limit]).toEqual([`${Number((1e3 * (unloaded + sign * volts)).toPrecision(5))} mV`, "960 mV"]);
   });
 });

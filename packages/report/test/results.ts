@@ -1,4 +1,4 @@
-import { type CheckResult, type GridResult, gravest, type Result, verdictOf, type WorstNode } from "@gridgate/signoff";
+import { type CheckResult, type GridResult, gravest, type Result, verdictOf, type WorstNode } from "@gridgate/results";
 
 export function worstNode(fields: Partial<WorstNode> = {}): WorstNode {
   const { lower = 0.02, upper = 0.021, limit = 0.05 } = fields;

@@ -1,5 +1,5 @@
 import { namesOf, parseCircuit } from "@gridgate/netlist";
-import { CHANGES, type Run, rowVerdict } from "@gridgate/signoff";
+import { CHANGES, type Run, rowVerdict } from "@gridgate/results";
 import { checkOf, resultOf, worstNode } from "./results.ts";
 
 export const LIMIT = 0.05;

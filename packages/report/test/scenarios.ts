@@ -1,4 +1,4 @@
-import type { Result } from "@gridgate/signoff";
+import type { Result } from "@gridgate/results";
 import { checkOf, resultOf, worstNode } from "./results.ts";
 
 /** A name that tries to leave its place in HTML, XML, JSON, a script and SARIF's messages. */

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { runChecks } from "../src/index.ts";
+import { runChecks } from "../src/runner/run-checks.ts";
 import { checkDeck, configIn, deck } from "./support.ts";
 
 /** Three nodes between two pads: the inverse is [3 2 1; 2 4 2; 1 2 3] / 4. */

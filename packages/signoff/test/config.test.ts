@@ -1,5 +1,5 @@
+import { parseAmount } from "@gridgate/inputs";
 import { expect, test } from "vitest";
-import { parseAmount } from "../src/config/quantities.ts";
 import { configIn } from "./support.ts";
 
 const VALID = `version: 1

@@ -1,7 +1,9 @@
 import { nameAt } from "@gridgate/netlist";
+import { METRICS } from "@gridgate/results";
 import { describe, expect, test } from "vitest";
-import { METRICS, runChecks } from "../src/index.ts";
-import { compare, versionOf } from "./comparing.ts";
+import { runChecks } from "../src/runner/run-checks.ts";
+import { versionOf } from "./support.ts";
+import { current, GEOMETRY, M1, M2, WIRES } from "./wires.ts";
 
 /** Runs one check. `rows` has each row's bracket and limit under its name and metric. */
 async function check(cards, settings, keys = {}) {
@@ -67,7 +69,6 @@ describe("at DC", () => {
       line: 3,
       drivers: [{ name: "I1", value: expect.closeTo(5e-3) }],
     });
-    expect((await compare({ cards, check: { analysis: "static", limits } }, {})).counts).toEqual({ unchanged: 1 });
   });
 });
 
@@ -92,13 +93,7 @@ describe("in time", () => {
   });
 });
 
-const WIRES =
-  "V1 p 0 1; Rpad p m2_0_0 1; Rtop m2_0_0 m2_3000_4000 0.25; Rvia m1_3000_4000 m2_3000_4000 1; Rlow m1_3000_4000 m1_3000_6000 4; I1 m1_3000_6000 0 1m";
-const M1 = { name: "M1", sheet: 0.4, thickness: "100nm", limit: "2MA/cm2" };
-const M2 = { name: "*", sheet: "100mohm", thickness: "0.5um", limit: "5mA/um2" };
-const GEOMETRY = { coordinates: { dbu: 1000 }, layers: [M1, M2] };
 const density = (limit) => ({ analysis: "static", limits: { density: limit } });
-const current = (limit) => ({ analysis: "static", limits: { current: limit } });
 
 describe("rules and layers", () => {
   test("later rules win, and what no rule selects is out of scope", async () => {
@@ -157,7 +152,7 @@ describe("rules and layers", () => {
   });
 });
 
-describe("waivers and baselines", () => {
+describe("waivers", () => {
   test.each([
     ["1.1mA", "pass"],
     ["125%", "pass"],
@@ -168,28 +163,5 @@ describe("waivers and baselines", () => {
     expect(found.hotSpots).toMatchObject([
       { nodes: 4, limit: 0.9e-3, verdict: verdict === "pass" ? "waived" : "fail" },
     ]);
-  });
-
-  const before = { cards: WIRES, check: current([{ match: "Rlow", max: "0.9mA" }]), ...GEOMETRY };
-
-  test.each([
-    ["1.005m", { unchanged: 1 }],
-    ["1.02m", { worse: 1 }],
-    ["0.8m", { fixed: 1 }],
-  ])("a load of %s is %j", async (load, counts) => {
-    const compared = await compare(before, { cards: WIRES.replace(/1m$/, load) });
-    expect(compared.counts).toEqual(counts);
-    expect(compared.check.comparison.margin).toMatchObject({ metric: "current", before: expect.closeTo(-1e-4, 9) });
-  });
-
-  test.each([
-    [{ check: current([{ match: "Rlow", max: "2mA" }]) }, ["The current limit rose from 900 µA to 2 mA."]],
-    [{ check: current([{ match: "Rtop", max: "0.9mA" }]) }, [expect.stringContaining("rules of the current limit")]],
-    [{ check: current([...before.check.limits.current, { match: "Rtop", max: "0.5mA" }]) }, []],
-    [{ check: { tolerance: "5%" } }, [expect.stringContaining("from 1% to 5%")]],
-    [{ layers: [{ ...M1, thickness: "1um" }, M2] }, [expect.stringContaining('"thickness" of layer M1 rose')]],
-    [{ coordinates: { dbu: 100 } }, [expect.stringContaining('"dbu" fell')]],
-  ])("%j loosens %j", async (changes, messages) => {
-    expect((await compare(before, changes)).loosened.map(({ message }) => message)).toEqual(messages);
   });
 });

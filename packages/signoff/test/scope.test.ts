@@ -3,11 +3,11 @@ import { buildGrid } from "@gridgate/simulation";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
-import { planAtDc } from "../src/analyses/dc-plan.ts";
-import { gatheringExcess, surveyAtDc, trialLoads } from "../src/analyses/risk.ts";
-import { nodeScope } from "../src/claims.ts";
-import { buildModel } from "../src/model.ts";
-import { Pool } from "../src/proof/pool.ts";
+import { nodeScope } from "../src/claims/node-scope.ts";
+import { Pool } from "../src/jobs/pool.ts";
+import { buildModel } from "../src/model/model.ts";
+import { planAtDc } from "../src/vectorless/dc-plan.ts";
+import { gatheringExcess, surveyAtDc, trialLoads } from "../src/vectorless/risk.ts";
 import { checkDeck, configIn, deck } from "./support.ts";
 
 const DC = { analysis: "vectorless-dc", limits: { drop: "5%" } };

@@ -3,7 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { stringify } from "yaml";
-import { loadConfig, runChecks } from "../src/index.ts";
+import { loadConfig } from "../src/runner/load.ts";
+import { runChecks } from "../src/runner/run-checks.ts";
 
 /** Loads `gridgate.yml` from a new folder that holds the files. */
 export function configIn(files) {
@@ -30,4 +31,10 @@ export async function checkDeck(cards, check, currents, options) {
     codes: [...grid.diagnostics, ...result.diagnostics].map(({ code }) => code),
     first: (metric) => result.worst.find((entry) => entry.metric === metric),
   };
+}
+
+/** A version of one grid: its cards, its one check, and any other keys of the grid. */
+export function versionOf({ cards, check, ...keys }) {
+  const grids = [{ name: "core", netlist: "grid.sp", checks: [{ name: "main", ...check }], ...keys }];
+  return configIn({ "grid.sp": deck(cards), "gridgate.yml": stringify({ version: 1, grids }) });
 }

@@ -1,6 +1,6 @@
 import { nameAt } from "@gridgate/netlist";
 import { stringify } from "yaml";
-import { runChecks } from "../src/index.ts";
+import { runChecks } from "../src/runner/run-checks.ts";
 import { configIn } from "./support.ts";
 
 export const RAIL = "* rail\nV1 pad 0 2\nR1 pad a 1\nR2 a b 2\n.end\n";

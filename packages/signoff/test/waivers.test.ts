@@ -1,5 +1,5 @@
+import { rowVerdict } from "@gridgate/results";
 import { expect, test } from "vitest";
-import { rowVerdict } from "../src/index.ts";
 import { checkDeck } from "./support.ts";
 
 /** The drops are 30 mV at a, 50 mV at b and 60 mV at c. */

@@ -10,6 +10,8 @@ export interface ReadOptions {
   /** If set, no file or include may resolve outside this folder, through symbolic links or otherwise. */
   root?: string;
   signal?: AbortSignal;
+  /** Called with the absolute path of each file that does not exist, before that is refused. */
+  onMissing?(path: string): void;
   /** In bytes on disk. The total grows as includes are found. */
   onProgress?(bytesDone: number, bytesTotal: number): void;
 }
@@ -93,6 +95,7 @@ export function locate(given: string, options: ReadOptions): LocatedFile {
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== "ENOENT" && code !== "ENOTDIR") throw unreadable(shown, error);
+    options.onMissing?.(path);
     refuse("missing-file", `The file ${quoted(shown)} does not exist.`, didYouMean(neighbours(path, options)));
   }
   return refuse("not-a-file", `${quoted(shown)} is a folder, pipe or device, not a file.`);

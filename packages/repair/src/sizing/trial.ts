@@ -1,5 +1,5 @@
 import type { Circuit } from "@gridgate/netlist";
-import type { Witness } from "@gridgate/signoff";
+import type { Witness } from "@gridgate/results";
 import {
   buildRlcNetwork,
   COLD,

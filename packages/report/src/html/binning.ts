@@ -1,4 +1,4 @@
-import type { CheckDetail, Coordinates } from "@gridgate/signoff";
+import type { CheckDetail, Coordinates } from "@gridgate/results";
 import { changeGravity, noiseGravity, type Sheet } from "../page/data.ts";
 import type { PlacedSheet, Placement } from "./sheets.ts";
 

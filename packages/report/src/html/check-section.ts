@@ -5,7 +5,7 @@ import {
   type GridResult,
   rowVerdict,
   VERDICT_RANK,
-} from "@gridgate/signoff";
+} from "@gridgate/results";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { coverage } from "../summary.ts";
 import { comparisonCard, waiverCard } from "./comparison-card.ts";

@@ -1,4 +1,4 @@
-import type { Comparison, Edit, WaiverResult } from "@gridgate/signoff";
+import type { Comparison, Edit, WaiverResult } from "@gridgate/results";
 import { changesText, editText, estimateText } from "../comparison.ts";
 import { type Content, markup } from "../markup.ts";
 import { grouped, place, printable } from "../text.ts";

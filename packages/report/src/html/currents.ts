@@ -1,5 +1,5 @@
 import { GROUND, sampleWaveforms } from "@gridgate/netlist";
-import type { LoadGroup, Witness } from "@gridgate/signoff";
+import type { LoadGroup, Witness } from "@gridgate/results";
 
 export interface Currents {
   /** A single time at DC. */

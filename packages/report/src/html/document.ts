@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import type { Run } from "@gridgate/signoff";
+import type { Run } from "@gridgate/results";
 import { markup } from "../markup.ts";
 import { fairShare } from "./binning.ts";
 import { type CheckEntry, checkSection } from "./check-section.ts";

@@ -1,4 +1,4 @@
-import { isVoltage } from "@gridgate/signoff";
+import { isVoltage } from "@gridgate/results";
 import { ticks } from "d3-array";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { VERDICTS } from "../page/data.ts";

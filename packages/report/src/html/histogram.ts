@@ -1,4 +1,4 @@
-import { type BracketTable, METRICS, type Metric, RULES } from "@gridgate/signoff";
+import { type BracketTable, METRICS, type Metric, RULES } from "@gridgate/results";
 import { tickStep } from "d3-array";
 import { VERDICTS } from "../page/data.ts";
 

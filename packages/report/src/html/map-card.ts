@@ -1,4 +1,4 @@
-import { CHANGES, type CheckDetail, type HotSpot, type NetSummary } from "@gridgate/signoff";
+import { CHANGES, type CheckDetail, type HotSpot, type NetSummary } from "@gridgate/results";
 import { type Markup, markup } from "../markup.ts";
 import { type MapData, PASS, type Pin } from "../page/data.ts";
 import { counted, grouped } from "../text.ts";

@@ -1,4 +1,4 @@
-import type { CheckDetail } from "@gridgate/signoff";
+import type { CheckDetail } from "@gridgate/results";
 import { markBytes, marksIn } from "../page/data.ts";
 import type { Sample } from "./binning.ts";
 

@@ -1,9 +1,8 @@
-import { type GridResult, type Result, tightest } from "@gridgate/signoff";
+import { type GridResult, prefixed, type Result, tightest } from "@gridgate/results";
 import { regressions } from "../comparison.ts";
 import { figures } from "../figures.ts";
 import { runFindings } from "../findings.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
-import { quantity } from "../page/units.ts";
 import { coverage, gridProblems, headline } from "../summary.ts";
 import { counted, printable } from "../text.ts";
 import type { CheckEntry } from "./check-section.ts";
@@ -64,7 +63,7 @@ function checkCells({ id, status, grid, check }: CheckEntry): Content[] {
 function gridSummary(grid: GridResult): Markup {
   const nets = grid.nets.slice(0, MAX_NETS).map(({ name, volts, nodes, pads, loads }) => {
     const counts = [counted(nodes, "node"), counted(pads, "pad"), counted(loads, "load")].join(", ");
-    return markup` <span><code>${printable(name, 80)}</code> ${quantity(volts, "V")}, ${counts}</span>`;
+    return markup` <span><code>${printable(name, 80)}</code> ${prefixed(volts, "V")}, ${counts}</span>`;
   });
   const more =
     grid.nets.length > MAX_NETS && markup` <span>and ${counted(grid.nets.length - MAX_NETS, "more net")}</span>`;

@@ -1,4 +1,5 @@
-import type { CheckResult, Diagnostic, NodeVerdict, Outcome } from "@gridgate/signoff";
+import type { Diagnostic } from "@gridgate/netlist";
+import type { CheckResult, NodeVerdict, Outcome } from "@gridgate/results";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { counted, grouped, place } from "../text.ts";
 

@@ -1,5 +1,5 @@
 import { nameAt } from "@gridgate/netlist";
-import { type CheckDetail, type Coordinates, type HotSpot, METRICS } from "@gridgate/signoff";
+import { type CheckDetail, type Coordinates, type HotSpot, METRICS } from "@gridgate/results";
 import type { Pin } from "../page/data.ts";
 import { extend } from "./sheets.ts";
 

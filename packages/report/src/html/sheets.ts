@@ -1,4 +1,4 @@
-import { type BracketTable, type Coordinates, METRICS, type NetSummary } from "@gridgate/signoff";
+import { type BracketTable, type Coordinates, METRICS, type NetSummary } from "@gridgate/results";
 import type { Box, Sheet } from "../page/data.ts";
 import { printable } from "../text.ts";
 

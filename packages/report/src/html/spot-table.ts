@@ -1,4 +1,4 @@
-import { CHANGES, type CheckResult, type HotSpot, isVoltage, marginOf } from "@gridgate/signoff";
+import { CHANGES, type CheckResult, type HotSpot, isVoltage, marginOf } from "@gridgate/results";
 import { figures } from "../figures.ts";
 import { unlistedSpots } from "../findings.ts";
 import { type Content, type Markup, markup } from "../markup.ts";

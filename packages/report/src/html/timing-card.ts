@@ -1,4 +1,4 @@
-import type { CheckResult } from "@gridgate/signoff";
+import type { CheckResult } from "@gridgate/results";
 import { type Content, markup } from "../markup.ts";
 import { printable } from "../text.ts";
 import { timingView } from "../timing.ts";

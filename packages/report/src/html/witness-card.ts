@@ -6,13 +6,13 @@ import {
   METRIC_RULES,
   METRICS,
   measured,
+  prefixed,
   type Witness,
   type WitnessTiming,
-} from "@gridgate/signoff";
+} from "@gridgate/results";
 import { witnessFile } from "../file-names.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
 import type { ChartData } from "../page/data.ts";
-import { quantity } from "../page/units.ts";
 import { causesOf, modeOf } from "../summary.ts";
 import { printable } from "../text.ts";
 import { currentsOf, isGroundSide } from "./currents.ts";
@@ -27,11 +27,11 @@ export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Wi
   const entry = check.worst.find((worst) => worst.metric === metric && worst.node === node) ?? {};
   const [drivers, mode] = [causesOf(entry), modeOf(entry, printable, Infinity)];
   const { unit } = METRIC_RULES[metric];
-  const shown = (value: number): string => (unit === "V" ? quantity(value, unit) : measured(value, unit, 4));
+  const shown = (value: number): string => (unit === "V" ? prefixed(value, unit) : measured(value, unit, 4));
   const voltage = metric === "collapse" ? "Voltage across the load" : "Voltage at the node";
   const leading = drivers.filter(({ kind }) => kind === "group").map(({ name }) => name);
   const { time, series, thinned } = currentsOf(witness, detail.groups, leading);
-  const caption = `Current ${isGroundSide(witness) ? "returned" : "drawn"}${thinned ? `, sampled every ${quantity(time[1], "s")}` : ""}`;
+  const caption = `Current ${isGroundSide(witness) ? "returned" : "drawn"}${thinned ? `, sampled every ${prefixed(time[1], "s")}` : ""}`;
   const panels = [
     timing &&
       timing.noise.length > 0 &&
@@ -46,7 +46,7 @@ export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Wi
         ]
       : bars(
           caption,
-          (amperes) => quantity(amperes, "A"),
+          (amperes) => prefixed(amperes, "A"),
           series.map(({ name, values }) => [name, values[0]]),
         ),
     bars(
@@ -56,7 +56,7 @@ export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Wi
     ),
   ];
   const mean = timing && timing.measure !== "end" && timing.measure !== "peak" ? `${timing.measure} ` : "";
-  const [before, after] = [unloaded, unloaded + sign * volts].map((level) => quantity(level, "V", 5));
+  const [before, after] = [unloaded, unloaded + sign * volts].map((level) => prefixed(level, "V", 5));
   const body = markup`<p>These currents cause ${shown(volts)} of ${mean}${metric} at <code>${printable(node, 200)}</code>${isVoltage(metric) && `, from ${before} to ${after}`}${mode && ` (${mode})`}. To replay them: <code>ngspice -b ${witnessFile(detail, metric)}</code></p>
 <div class="panels">${panels}</div>`;
   return card(markup`Witness <small>${metric}</small>`, body, "witness");

@@ -1,7 +1,7 @@
+import { prefixed } from "@gridgate/results";
 import uPlot from "uplot";
 import type { ChartData } from "./data.ts";
 import { jsonIn } from "./dom.ts";
-import { quantity } from "./units.ts";
 
 /** Okabe and Ito's colours, with dashes for readers who cannot tell them apart. */
 const STROKES = ["#1c2430", "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8a8f98"];
@@ -11,7 +11,7 @@ const HEIGHT = 200;
 
 export function drawChart(figure: HTMLElement): void {
   const { unit, time, series } = jsonIn<ChartData>(figure);
-  const reading = (of: string) => (_: uPlot, value: number | null) => (value === null ? "" : quantity(value, of, 5));
+  const reading = (of: string) => (_: uPlot, value: number | null) => (value === null ? "" : prefixed(value, of, 5));
   const options: uPlot.Options = {
     width: figure.clientWidth,
     height: HEIGHT,
@@ -43,7 +43,7 @@ function axis(unit: string): uPlot.Axis {
     font: "11px system-ui, sans-serif",
     grid: { stroke: "#e9ecf0", width: 1 },
     ticks: { show: false },
-    values: (_, splits) => splits.map((value) => quantity(value, unit, 5)),
+    values: (_, splits) => splits.map((value) => prefixed(value, unit, 5)),
   };
 }
 

@@ -1,5 +1,5 @@
 /** What the writer of the HTML report hands to its script. Both sides load this file. */
-import { type Metric, type NodeVerdict, VERDICT_RANK } from "@gridgate/signoff";
+import { type Metric, type NodeVerdict, usage, VERDICT_RANK } from "@gridgate/results";
 
 /** By `VERDICT_RANK`. */
 export const VERDICTS: readonly NodeVerdict[] = ["pass", "waived", "undecided", "fail"];
@@ -94,14 +94,9 @@ export function marksIn(buffer: ArrayBuffer, count: number, compared: boolean): 
   };
 }
 
-/** A limit may be zero. */
-export function shareOf(volts: number, limit: number): number {
-  return volts / (limit || 1e-12);
-}
-
 /** Orders rows by verdict, then by their share of the limit. */
 export function noiseGravity(verdict: number, volts: number, limit: number): number {
-  return 4 * verdict + squashed(shareOf(volts, limit));
+  return 4 * verdict + squashed(usage(volts, limit));
 }
 
 /** `new`, `worse` and `unsettled` lead `CHANGES`. */

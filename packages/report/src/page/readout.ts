@@ -1,4 +1,4 @@
-import { inverted, METRIC_RULES, type Metric } from "@gridgate/signoff";
+import { inverted, METRIC_RULES, type Metric } from "@gridgate/results";
 import { figures } from "../figures.ts";
 import { grouped, printable } from "../text.ts";
 import { type MapData, type Marks, TIGHT_SHARE, VERDICTS } from "./data.ts";

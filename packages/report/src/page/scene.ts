@@ -1,4 +1,4 @@
-import { isVoltage, type Metric } from "@gridgate/signoff";
+import { isVoltage, type Metric } from "@gridgate/results";
 import { type Box, type MapData, type Marks, PASS, type Sheet, VERDICTS } from "./data.ts";
 import { type Shading, shadingOf, type View } from "./shading.ts";
 

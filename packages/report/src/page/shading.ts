@@ -1,15 +1,5 @@
-import {
-  changeGravity,
-  FAIL,
-  isRegression,
-  type Marks,
-  noiseGravity,
-  PASS,
-  shareOf,
-  TIGHT_SHARE,
-  WAIVED,
-} from "./data.ts";
-import { quantity, signed } from "./units.ts";
+import { prefixed, signed, usage } from "@gridgate/results";
+import { changeGravity, FAIL, isRegression, type Marks, noiseGravity, PASS, TIGHT_SHARE, WAIVED } from "./data.ts";
 
 export type View = "upper" | "lower" | "change";
 export type Rgb = readonly [number, number, number];
@@ -72,13 +62,13 @@ function noiseShading(
   shown: Uint32Array,
   inVolts: boolean,
 ): Shading {
-  const share = (mark: number): number => shareOf(volts[mark], limit[mark]);
+  const share = (mark: number): number => usage(volts[mark], limit[mark]);
   const groups = SYMBOLS.map((_, code) => shown.filter((mark) => verdict[mark] === code));
   const [passing, failing] = [rangeOf(groups[PASS], share), rangeOf(groups[FAIL], share)];
   const oneLimit = inVolts && shown.every((mark) => limit[mark] === limit[shown[0]]);
   const label = (value: number): string =>
     oneLimit
-      ? quantity(value * Math.max(limit[shown[0]], 1e-12), "V")
+      ? prefixed(value * Math.max(limit[shown[0]], 1e-12), "V")
       : `${Number((100 * value).toPrecision(3))}% of limit`;
   const ends = ([low, high]: Range): Key["ends"] => (low <= high ? [label(low), label(high)] : undefined);
   const keys: Key[] = [

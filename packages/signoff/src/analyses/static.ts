@@ -1,23 +1,26 @@
 import type { Diagnostic } from "@gridgate/netlist";
-import {
-  currentError,
-  dcCurrents,
-  dcNoise,
-  FIXED,
-  noiseAt,
-  readAcross,
-  Simulator,
-  type System,
-  solveError,
-  terminalsOf,
-} from "@gridgate/simulation";
-import { branchError } from "../branches/error.ts";
-import { type Claims, claimValue, gainOf, isBranch } from "../claims.ts";
-import { drivenCircuit, driversOf, witnessFor } from "../evidence.ts";
-import type { Model } from "../model.ts";
-import { worstClaims } from "../ranking.ts";
-import type { AnalysisInput, Findings } from "./analysis.ts";
-import { requireLoad } from "./loading.ts";
+import { dcCurrents, dcNoise } from "@gridgate/simulation";
+import { GRID_METRICS, gridScope } from "../claims/branches/scope.ts";
+import { type Claims, claimValue } from "../claims/claims.ts";
+import { claimNoise, dcShares, errorsIn } from "../claims/dc-noise.ts";
+import { drivenCircuit, driversOf, witnessFor } from "../claims/evidence.ts";
+import { requireExamined } from "../claims/examined.ts";
+import type { AnalysisInput, Findings } from "../claims/findings.ts";
+import { requireLoad } from "../claims/loading.ts";
+import { worstClaims } from "../claims/ranking.ts";
+import type { Method } from "./method.ts";
+
+export const STATIC: Method = {
+  metrics: GRID_METRICS,
+  timeKeys: [],
+  currents: "dc",
+  sharding: { cost: 1 },
+  memory: () => ({ solver: "either" }),
+  loosened: () => {},
+  scope: gridScope,
+  requireLoads: (model, check, claims) => requireExamined(model, check, claims, dcCurrents(model.grid)),
+  analyse: analyseStatic,
+};
 
 /** The noise under the netlist's DC currents. */
 export async function analyseStatic({
@@ -64,39 +67,4 @@ export async function analyseStatic({
     });
   }
   return { claims, lower: volts, upper, evidence, diagnostics };
-}
-
-/** Bounds what iteration left in each claim's noise, in a DC solution for the given currents. Nothing if it left none. */
-export function errorsIn(
-  model: Model,
-  system: System,
-  noise: Float64Array,
-  currents: Float64Array,
-): ((claims: Claims, claim: number) => number) | undefined {
-  const volts = solveError(system, noise);
-  if (volts === 0 && model.unloadedError === 0) return undefined;
-  const error = { volts: 2 * volts, amperes: currentError(system, currents) };
-  const errorAt = (node: number): number => (system.rowOf[node] === FIXED ? 0 : volts);
-  return (claims, claim) =>
-    isBranch(claims, claim)
-      ? branchError(model, claims, claim, error)
-      : errorAt(claims.node[claim]) + errorAt(claims.reference[claim]);
-}
-
-/** A claim's signed noise, from a single-lane solution of `system`. */
-export function claimNoise(claims: Claims, claim: number, { rowOf }: System, noise: Float64Array): number {
-  return (
-    claims.sign[claim] * (noiseAt(noise, rowOf[claims.node[claim]]) - noiseAt(noise, rowOf[claims.reference[claim]]))
-  );
-}
-
-/** Each load's part of a claim's value under constant currents. */
-export function dcShares(model: Model, claims: Claims, claim: number, currents: Float64Array): Float64Array {
-  const system = model.roughDc();
-  const simulator = new Simulator(system, 1);
-  const shares = new Float64Array(currents.length);
-  simulator.respond(terminalsOf(system, { from: claims.reference, to: claims.node }, Int32Array.of(claim)));
-  readAcross(simulator.noise, 1, terminalsOf(system, model.grid.loads), [shares]);
-  simulator.release();
-  return shares.map((ohms, load) => gainOf(claims, claim) * claims.sign[claim] * ohms * currents[load]);
 }

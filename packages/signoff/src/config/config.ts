@@ -1,11 +1,7 @@
+import type { Locate } from "@gridgate/inputs";
 import type { Circuit, InputFile, Location } from "@gridgate/netlist";
 import type { Tolerances } from "./limits.ts";
 import type { CheckSettings, GridSettings, WaiverSettings } from "./schema.ts";
-
-export type KeyPath = readonly PropertyKey[];
-
-/** Where a key, or the nearest one above it, stands in the config file. Empty if there is no file. */
-export type Locate = (...path: KeyPath) => Partial<Location>;
 
 export interface Config {
   readonly file?: InputFile;
@@ -19,8 +15,10 @@ export interface Config {
 export interface GridConfig extends Omit<GridSettings, "checks"> {
   /** `netlist` as absolute paths. */
   readonly paths: readonly string[];
-  /** `loads`, `pads` and the files of timing checks, as absolute paths. */
-  readonly tables?: Readonly<Record<"loads" | "pads", readonly string[]>> & { readonly timing?: readonly string[] };
+  /** `loads` and `pads` as absolute paths. */
+  readonly tables?: Readonly<Record<"loads" | "pads", readonly string[]>>;
+  /** The absolute path of each file that a check's section names, and where the first such section stands. */
+  readonly sectionFiles?: ReadonlyMap<string, Partial<Location>>;
   /** What the config's own paths are relative to. */
   readonly folder?: string;
   /** Checked in place of the files, by a search for a fix. */
@@ -38,4 +36,18 @@ export interface CheckConfig extends Omit<CheckSettings, "waivers" | "tolerance"
 export interface Waiver extends WaiverSettings {
   /** Decided once, when the config is read, so that a run that passes midnight agrees with itself. */
   readonly expired: boolean;
+}
+
+/** The checks that the config spells out. A grid with only a limit gets its check once it has been read. */
+export function listedChecks({ checks }: GridConfig): readonly CheckConfig[] {
+  return "limit" in checks ? [] : checks;
+}
+
+export function isRiskiest(nodes: CheckSettings["nodes"]): nodes is { riskiest: number } {
+  return typeof nodes === "object" && !Array.isArray(nodes);
+}
+
+/** The files that a config names for a grid, without what they include. */
+export function namedFiles({ paths, tables, sectionFiles }: GridConfig): string[] {
+  return [...paths, ...Object.values(tables ?? {}).flat(), ...(sectionFiles?.keys() ?? [])];
 }

@@ -1,6 +1,16 @@
+import {
+  box,
+  choice,
+  key,
+  MAPPING,
+  oneOrMore,
+  optional,
+  parseAmount,
+  quantity,
+  scalar,
+  withUnit,
+} from "@gridgate/inputs";
 import * as z from "zod/mini";
-import { box, choice, key, MAPPING, oneOrMore, optional, quantity, scalar, withUnit } from "./keys.ts";
-import { parseAmount } from "./quantities.ts";
 
 const FACTOR = "a factor from 1 to 1000, such as 4x";
 const factor = (): z.ZodMiniType<number, string | number> =>

@@ -1,6 +1,7 @@
 // What a check's limits, tolerance and waivers mean for each metric.
-import { isVoltage, METRIC_RULES, METRICS, type Metric, type ResistorMetric, type Unit } from "../metrics.ts";
-import type { Amount } from "./quantities.ts";
+
+import type { Amount } from "@gridgate/inputs";
+import { isVoltage, METRIC_RULES, METRICS, type Metric, type ResistorMetric, type Unit } from "@gridgate/results";
 
 /** A limit on the resistors that fit both `match` and `layer`. Later rules override earlier ones. */
 export interface LimitRule {
@@ -27,13 +28,13 @@ export interface Tolerances {
 export const DEFAULT_TOLERANCE = 1e-3;
 const DEFAULT_SHARE = 0.01;
 
-export function shareOf({ toleranceShare }: Tolerances): number {
+export function toleranceShareOf({ toleranceShare }: Tolerances): number {
   return toleranceShare ?? DEFAULT_SHARE;
 }
 
 /** The width that a bracket should reach. */
 export function toleranceOf(check: Tolerances, metric: Metric, limit: number): number {
-  return isVoltage(metric) ? check.tolerance : shareOf(check) * limit;
+  return isVoltage(metric) ? check.tolerance : toleranceShareOf(check) * limit;
 }
 
 export function rulesOf(limit: Limits[Metric]): readonly LimitRule[] {

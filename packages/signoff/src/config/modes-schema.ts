@@ -1,5 +1,5 @@
+import { key, listOf, MAPPING, oneOrMore, optional, quantity } from "@gridgate/inputs";
 import * as z from "zod/mini";
-import { key, listOf, MAPPING, oneOrMore, optional, quantity } from "./keys.ts";
 
 const groupNames = (): ReturnType<typeof oneOrMore> =>
   oneOrMore('a group\'s name or a pattern such as "core*", or a list of them');

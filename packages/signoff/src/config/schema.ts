@@ -1,19 +1,16 @@
-import * as z from "zod/mini";
-import { isPositionPattern } from "../coordinates.ts";
-import { METRIC_RULES, METRICS, type MetricRule, RULES, type Unit } from "../metrics.ts";
-import { esd } from "./esd-schema.ts";
-import { fixSchema } from "./fix-schema.ts";
 import {
   box,
   choice,
   current,
   duty,
   fileName,
+  isPositionPattern,
   key,
   listOf,
   MAPPING,
   MATCH,
   optional,
+  parseAmount,
   paths,
   patterns,
   positive,
@@ -22,13 +19,12 @@ import {
   text,
   time,
   withUnit,
-} from "./keys.ts";
-import { leakage } from "./leakage-schema.ts";
-import { electromigration } from "./lifetime-schema.ts";
+} from "@gridgate/inputs";
+import { type Analysis, METRIC_RULES, METRICS, type MetricRule, RULES, type Unit } from "@gridgate/results";
+import * as z from "zod/mini";
+import { fixSchema } from "./fix-schema.ts";
 import type { Ceiling, Limits } from "./limits.ts";
 import { modes } from "./modes-schema.ts";
-import { parseAmount } from "./quantities.ts";
-import { timing } from "./timing-schema.ts";
 
 const sourceRule = z.strictObject(
   {
@@ -128,53 +124,41 @@ const waiver = z.strictObject(
   MAPPING,
 );
 
-const check = z.strictObject(
-  {
-    name: key("The check's name in reports and file names.", fileName()),
-    analysis: key(
-      "static and transient use the netlist's currents; vectorless-dc and vectorless cover all that the budgets allow. The others take a section of their own.",
-      choice([...new Set(RULES.flatMap(({ analyses }) => analyses))]),
+const checkKeys = {
+  step: optional("The time between breakpoints of the currents: 10ps.", time("10ps")),
+  window: optional(
+    "The time to cover: 1ns, or steady for unlimited time.",
+    z.union([z.literal("steady"), time("1ns, or steady")], "a time such as 1ns, or steady"),
+  ),
+  instants: optional(
+    "For analysis: vectorless. all, the default, covers every instant; steps reads the noise only at multiples of step.",
+    choice(["all", "steps"]),
+  ),
+  measure: key(
+    "Whether to limit the peak, or the mean over the window. A transient check of currents may also take rms.",
+    z._default(choice(["peak", "mean", "rms"]), "peak"),
+  ),
+  limits: key("What is allowed. Noise is in volts (40mV) or a share of the supply (5%).", limits),
+  nodes: key(
+    `The nodes to check: ${NODES}.`,
+    z._default(z.union([z.enum(["loads", "all"]), patterns(), riskiest], NODES), "loads"),
+  ),
+  tolerance: optional(
+    "The bracket width to reach: a voltage (default 1mV), or for other metrics a share of the limit (default 1%).",
+    quantity("V", "a voltage above zero, such as 1mV, or a percentage", (amount) =>
+      amount.value > 0 ? amount : undefined,
     ),
-    step: optional("The time between breakpoints of the currents: 10ps.", time("10ps")),
-    window: optional(
-      "The time to cover: 1ns, or steady for unlimited time.",
-      z.union([z.literal("steady"), time("1ns, or steady")], "a time such as 1ns, or steady"),
-    ),
-    instants: optional(
-      "For analysis: vectorless. all, the default, covers every instant; steps reads the noise only at multiples of step.",
-      choice(["all", "steps"]),
-    ),
-    measure: key(
-      "Whether to limit the peak, or the mean over the window. A transient check of currents may also take rms.",
-      z._default(choice(["peak", "mean", "rms"]), "peak"),
-    ),
-    limits: key("What is allowed. Noise is in volts (40mV) or a share of the supply (5%).", limits),
-    nodes: key(
-      `The nodes to check: ${NODES}.`,
-      z._default(z.union([z.enum(["loads", "all"]), patterns(), riskiest], NODES), "loads"),
-    ),
-    tolerance: optional(
-      "The bracket width to reach: a voltage (default 1mV), or for other metrics a share of the limit (default 1%).",
-      quantity("V", "a voltage above zero, such as 1mV, or a percentage", (amount) =>
-        amount.value > 0 ? amount : undefined,
-      ),
-    ),
-    refine: key(
-      "verdict settles the verdict and brackets the worst value; all narrows every node to the tolerance.",
-      z._default(choice(["verdict", "all"]), "verdict"),
-    ),
-    leakage: optional("For analysis: leakage. How the loads' leakage varies from die to die.", leakage),
-    esd: optional("For analysis: esd. The discharge, and the clamps that carry it.", esd),
-    electromigration: optional(
-      "For analysis: lifetime and vectorless-lifetime. How the metal wears.",
-      electromigration,
-    ),
-    timing: optional("For analysis: timing. The logic, and its libraries.", timing),
-    timeout: optional("Past this time, what is unsettled is undecided: 10min.", time("30s or 10min")),
-    waivers: optional("Known violations to accept, each up to a ceiling.", z.array(waiver, "a list of waivers")),
-  },
-  MAPPING,
-);
+  ),
+  refine: key(
+    "verdict settles the verdict and brackets the worst value; all narrows every node to the tolerance.",
+    z._default(choice(["verdict", "all"]), "verdict"),
+  ),
+};
+
+const closingKeys = {
+  timeout: optional("Past this time, what is unsettled is undecided: 10min.", time("30s or 10min")),
+  waivers: optional("Known violations to accept, each up to a ceiling.", z.array(waiver, "a list of waivers")),
+};
 
 const PATTERN = 'a pattern such as "*_{layer}_{x}_{y}", with text between its fields and at most two *';
 const DBU = "a number above zero, such as 2000";
@@ -208,35 +192,56 @@ const layer = z.strictObject(
   MAPPING,
 );
 
-export const grid = z.strictObject(
-  {
-    name: key("The grid's name in reports and file names.", fileName()),
-    netlist: key("The grid's SPICE or DSPF file, or a list of them, relative to this file.", paths()),
-    loads: optional("A CSV file, or a list of them, of instance or node with current or power.", paths()),
-    pads: optional("An OpenROAD pad file (x_um, y_um, size_um, volts), or a list of them.", paths()),
-    coordinates: optional("How to read positions from node names.", coordinates),
-    layers: optional("The metal layers, from which each wire gets its width.", listOf(layer, "layer")),
-    currents: optional("The budgets. Without them, every load may sit at its peak.", currents),
-    fix: optional("What gridgate fix may change. Default: any on-die resistor, up to 4x.", fixSchema),
-    solver: optional(
-      "The linear solver. auto, the default, is direct wherever that is predicted to fit in memory.",
-      choice(["auto", "direct", "iterative"]),
-    ),
-    checks: key("What to prove of the grid.", listOf(check, "check")),
-  },
-  MAPPING,
-);
+const gridKeys = {
+  name: key("The grid's name in reports and file names.", fileName()),
+  netlist: key("The grid's SPICE or DSPF file, or a list of them, relative to this file.", paths()),
+  loads: optional("A CSV file, or a list of them, of instance or node with current or power.", paths()),
+  pads: optional("An OpenROAD pad file (x_um, y_um, size_um, volts), or a list of them.", paths()),
+  coordinates: optional("How to read positions from node names.", coordinates),
+  layers: optional("The metal layers, from which each wire gets its width.", listOf(layer, "layer")),
+  currents: optional("The budgets. Without them, every load may sit at its peak.", currents),
+  fix: optional("What gridgate fix may change. Default: any on-die resistor, up to 4x.", fixSchema),
+  solver: optional(
+    "The linear solver. auto, the default, is direct wherever that is predicted to fit in memory.",
+    choice(["auto", "direct", "iterative"]),
+  ),
+};
 
-export const configSchema = z.strictObject(
-  {
-    version: key("The version of this format.", z.literal(1, "1, the only version that this gridgate reads")),
-    grids: key("The power grids to check, each on its own.", listOf(grid, "grid")),
-  },
-  "a mapping with version and grids",
-);
+/** The schema of a config whose checks may name `analyses`, and hold `sections` of theirs. */
+export function configSchemaWith(
+  analyses: readonly Analysis[],
+  sections: Record<string, z.ZodMiniType>,
+): z.ZodMiniType<{ version: 1; grids: GridSettings[] }> {
+  const check = z.strictObject(
+    {
+      name: key("The check's name in reports and file names.", fileName()),
+      analysis: key(
+        "static and transient use the netlist's currents; vectorless-dc and vectorless cover all that the budgets allow. The others take a section of their own.",
+        choice(analyses),
+      ),
+      ...checkKeys,
+      ...(sections as Record<never, never>),
+      ...closingKeys,
+    },
+    MAPPING,
+  );
+  const grid = z.strictObject(
+    { ...gridKeys, checks: key("What to prove of the grid.", listOf(check, "check")) },
+    MAPPING,
+  );
+  return z.strictObject(
+    {
+      version: key("The version of this format.", z.literal(1, "1, the only version that this gridgate reads")),
+      grids: key("The power grids to check, each on its own.", listOf(grid, "grid")),
+    },
+    "a mapping with version and grids",
+  );
+}
 
-export type SourceRule = z.output<typeof sourceRule>;
+type Settings<Keys extends z.core.$ZodShape> = z.output<z.ZodMiniObject<Keys, z.core.$strict>>;
+
 export type GroupSettings = z.output<typeof group>;
 export type WaiverSettings = z.output<typeof waiver>;
-export type CheckSettings = z.output<typeof check>;
-export type GridSettings = z.output<typeof grid>;
+/** A check's section is read through its analysis's `Section`. */
+export type CheckSettings = { name: string; analysis: Analysis } & Settings<typeof checkKeys & typeof closingKeys>;
+export type GridSettings = Settings<typeof gridKeys> & { checks: CheckSettings[] };

@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
+import { type Extent, extentOf, nodeCoordinates } from "@gridgate/inputs";
 import { type Circuit, type Diagnostic, GROUND, type InputFile } from "@gridgate/netlist";
+import type { Island, NetSummary } from "@gridgate/results";
 import { buildGrid, FLOATING, type Grid } from "@gridgate/simulation";
-import { resolveBudgets } from "../budgets.ts";
 import type { Config, GridConfig } from "../config/config.ts";
-import { gridName, hasTransient } from "../config/netlist-config.ts";
-import { type Extent, extentOf, nodeCoordinates } from "../coordinates.ts";
-import { withExcerpts } from "../excerpts.ts";
-import { problemsOf, readGridCircuit, summariseNets } from "../read-grid.ts";
-import type { Island, NetSummary } from "../result.ts";
+import { resolveBudgets } from "../model/budgets.ts";
+import { withExcerpts } from "../model/excerpts.ts";
+import { problemsOf, readGridCircuit, summariseNets } from "../model/read-grid.ts";
+import { gridName, hasTransient } from "../runner/netlist-config.ts";
 import { type GuessedGroup, guessGroups } from "./groups.ts";
 
 /** What a grid's inputs hold, found without solving anything. */

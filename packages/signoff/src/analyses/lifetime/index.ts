@@ -1,112 +1,81 @@
-import { meanBudgets } from "@gridgate/bounds";
-import { type Life, type LifeProblem, lifetime, worstLifetime } from "@gridgate/reliability";
-import { dcCurrents } from "@gridgate/simulation";
-import { type Claims, nodeScope } from "../../claims.ts";
-import { RULES } from "../../metrics.ts";
-import { untilStopped } from "../../stop.ts";
-import { waivingOf } from "../../waivers.ts";
-import { type Analyse, type AnalysisInput, type Findings, type Method, openBrackets } from "../analysis.ts";
-import { budgetCaveats, requireBudgetedLoad, requireLoad } from "../loading.ts";
-import { analyseStatic } from "../static.ts";
-import { proveAtDc } from "../vectorless-dc.ts";
-import { meanSources } from "./mean-currents.ts";
-import { lifeNotes } from "./notes.ts";
-import { lifeProblem } from "./problem.ts";
+import type { Report } from "@gridgate/inputs";
+import { isVoltage, NOISE_METRICS } from "@gridgate/results";
+import { requireExamined } from "../../claims/examined.ts";
+import { isRiskiest } from "../../config/config.ts";
+import { limitedMetrics } from "../../config/limits.ts";
+import type { CheckSettings } from "../../config/schema.ts";
+import { settingsOf } from "../../config/section.ts";
+import type { Method } from "../method.ts";
+import { analyseLifetime, analyseWorstLifetime } from "./analyse.ts";
+import { milderWear } from "./loosened.ts";
 import { lifetimeScope } from "./scope.ts";
+import { ELECTROMIGRATION, type Electromigration } from "./section.ts";
 
-/** With this many chips, a settled verdict ends the sampling even if the bracket is still wide. */
-const AMPLE_CHIPS = 1024;
+/** A life that is sampled or searched for has a wider default tolerance, as narrowing it is costly. */
+const WIDE_TOLERANCE = 0.1;
 
-/** Where the mean currents come from. */
-interface Workload {
-  /** Brackets the new grid's voltages. */
-  readonly voltages: Analyse;
-  lives(problem: LifeProblem, voltages: Findings): AsyncIterable<Life>;
-}
+const SHARED = {
+  metrics: [...NOISE_METRICS, "lifetime"],
+  section: ELECTROMIGRATION,
+  conflicts,
+  memory: () => ({ solver: "direct" }),
+  scope: lifetimeScope,
+} satisfies Partial<Method>;
 
-/** The life under the netlist's own currents. */
-export const LIFETIME = methodOf(async (input) => {
-  const { grid } = input.model;
-  const currentSources = { ...grid.circuit.currentSources, value: await meanSources(input) };
-  const averaged = { ...grid, circuit: { ...grid.circuit, currentSources } };
-  const currents = dcCurrents(averaged);
-  requireLoad(grid, currents, "mean current", "Give the loads currents.");
-  return {
-    voltages: async (own) => ({
-      ...(await analyseStatic({ ...own, model: { ...own.model, grid: averaged } })),
-      diagnostics: [],
-    }),
-    lives: (problem) => lifetime(problem, currents),
-  };
-});
+export const LIFETIME: Method = {
+  ...SHARED,
+  timeKeys: ["step", "window"],
+  currents: "waveforms",
+  sharding: { cost: 4 },
+  toleranceShare: (check) => (settingsOf(check, ELECTROMIGRATION).failure === "mesh" ? WIDE_TOLERANCE : undefined),
+  loosened(past, now, list): void {
+    milderWear(past, now, list);
+    if (settingsOf(past, ELECTROMIGRATION) && past.window !== now.window) {
+      list("analysis", ["window"], "The loads are now averaged over another window.");
+    }
+  },
+  requireLoads: (model, check, claims) => requireExamined(model, check, claims, model.grid.loads.peak),
+  analyse: analyseLifetime,
+};
 
-/** The shortest life over all the long-run means that the budgets allow. */
-export const VECTORLESS_LIFETIME = methodOf(async (input) => {
-  requireBudgetedLoad(input.model);
-  const budgets = meanBudgets(input.model.budgets);
-  return {
-    voltages: (own) => proveAtDc(own, budgets, budgetCaveats(own)),
-    lives: (problem, { evidence }) =>
-      worstLifetime(
-        problem,
-        budgets,
-        evidence.map(({ witness }) => witness.circuit.currentSources.value),
-      ),
-  };
-});
+export const VECTORLESS_LIFETIME: Method = {
+  ...SHARED,
+  timeKeys: [],
+  currents: "budgets",
+  sharding: { cost: 5 },
+  staysWide: true,
+  toleranceShare: () => WIDE_TOLERANCE,
+  loosened: milderWear,
+  requireLoads: (model, check, claims) => requireExamined(model, check, claims, model.budgets.peak),
+  analyse: analyseWorstLifetime,
+  modes: () => ({ apply: true, notes: [] }),
+};
 
-function methodOf(workloadOf: (input: AnalysisInput) => Promise<Workload>): Method {
-  return {
-    scope: lifetimeScope,
-    async analyse(input): Promise<Findings> {
-      let findings = unknown(input.claims);
-      const stopped = await untilStopped(async () => {
-        for await (findings of findingsOf(input, await workloadOf(input)));
-      });
-      return { ...findings, ...(stopped && { stopped }) };
-    },
-  };
-}
-
-function unknown(claims: Claims): Findings {
-  return { claims, ...openBrackets(claims.count), evidence: [], diagnostics: [] };
-}
-
-/** Better and better findings. The life depends on every voltage limit, so whoever asks for it gets them all. */
-async function* findingsOf(asked: AnalysisInput, workload: Workload): AsyncGenerator<Findings> {
-  const { model, check } = asked;
-  if (!asked.claims.metric.some((metric) => RULES[metric].minimum)) return yield await workload.voltages(asked);
-  const scope = lifetimeScope(model, check);
-  const waiving = waivingOf(model.grid, check, scope);
-  const input = { ...asked, claims: waiving.relax(scope.claims) };
-  const limits = waiving.relax(nodeScope(model.grid, check).claims);
-  const voltages =
-    limits.count > 0 ? await workload.voltages({ ...input, claims: limits, select: () => limits }) : unknown(limits);
-  const withLife = (shortest: number, longest: number): Findings => ({
-    ...voltages,
-    claims: input.claims,
-    lower: appended(voltages.lower, 1 / longest),
-    upper: appended(voltages.upper, 1 / shortest),
-    solved: voltages.solved && Uint8Array.from(appended(voltages.solved, 0)),
-  });
-  yield withLife(0, Infinity);
-  if (voltages.stopped) return;
-
-  const problem = lifeProblem(input, limits);
-  if (problem.mesh && limits.limit.some((limit, claim) => voltages.lower[claim] > limit)) return yield withLife(0, 0);
-  const isBorn = !problem.mesh || limits.limit.every((limit, claim) => voltages.upper[claim] <= limit);
-  const required = 1 / input.claims.limit[limits.count];
-  for await (const found of workload.lives(problem, voltages)) {
-    const life = isBorn ? found : { ...found, lower: 0 };
-    const diagnostics = [...voltages.diagnostics, ...lifeNotes(input, problem, limits, life)];
-    yield { ...withLife(life.lower, life.upper), diagnostics, ageing: { problem, life } };
-    const isSettled = life.lower >= required || life.upper < required;
-    if (isSettled && check.refine === "verdict" && (life.sampled?.fates.length ?? 0) >= AMPLE_CHIPS) return;
+function conflicts(check: CheckSettings, refuse: Report): void {
+  const { limits, nodes } = check;
+  const section: Electromigration | undefined = settingsOf(check, ELECTROMIGRATION);
+  if (!limits.lifetime) {
+    refuse(
+      "missing-key",
+      ["limits"],
+      'The check needs "lifetime" among its limits.',
+      "Add one, such as lifetime: 10y.",
+    );
   }
-}
-
-function appended(values: ArrayLike<number>, last: number): Float64Array {
-  const all = new Float64Array(values.length + 1).fill(last);
-  all.set(values);
-  return all;
+  if (isRiskiest(nodes)) {
+    refuse("bad-value", ["nodes"], "The riskiest nodes change as wires open.", "Use nodes: loads, all, or patterns.");
+  }
+  if (!section) return;
+  if (!section.black && !section.korhonen) {
+    const hint = "Add black: { life, density, temperature, exponent }, with your process's values.";
+    refuse("missing-key", ["electromigration"], '"electromigration" needs "black" or "korhonen".', hint);
+  } else if (section.black && section.korhonen) {
+    const hint = "Remove one, or give each a check of its own.";
+    refuse("bad-value", ["electromigration", "korhonen"], 'A check takes "black" or "korhonen", not both.', hint);
+  } else if (section.failure === "mesh" && section.korhonen) {
+    const hint = 'Use failure: first, whose life is never longer, or use "black".';
+    refuse("bad-value", ["electromigration", "failure"], "Korhonen's model is followed only to the first void.", hint);
+  } else if (section.failure === "mesh" && !limitedMetrics(limits).some(isVoltage)) {
+    refuse("missing-key", ["limits"], "A mesh life needs a voltage limit to end it.", "Add one, such as drop: 5%.");
+  }
 }

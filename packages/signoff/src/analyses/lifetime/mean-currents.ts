@@ -1,6 +1,6 @@
 import { InputError, type Waveforms, waveformAt, waveformCorners } from "@gridgate/netlist";
-import { checkpoint } from "../../stop.ts";
-import type { AnalysisInput } from "../analysis.ts";
+import type { AnalysisInput } from "../../claims/findings.ts";
+import { checkpoint } from "../../jobs/stop.ts";
 
 const MOST_CORNERS = 1e6;
 /** A stretch between corners that is not straight is sampled this often. */

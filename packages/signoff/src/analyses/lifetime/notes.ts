@@ -1,8 +1,8 @@
 import { type Diagnostic, elementLocation, nameAt } from "@gridgate/netlist";
 import type { Fate, Life, LifeProblem } from "@gridgate/reliability";
-import type { Claims } from "../../claims.ts";
-import { METRICS, measured } from "../../metrics.ts";
-import type { AnalysisInput } from "../analysis.ts";
+import { METRICS, measured, percent } from "@gridgate/results";
+import type { Claims } from "../../claims/claims.ts";
+import type { AnalysisInput } from "../../claims/findings.ts";
 
 const LISTED_WIRES = 3;
 
@@ -82,8 +82,4 @@ function tally(values: readonly number[]): [number, number][] {
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1] || a[0] - b[0]);
-}
-
-function percent(share: number): string {
-  return `${Number((100 * share).toPrecision(9))}%`;
 }

@@ -1,9 +1,9 @@
 import { type Black, findWiring, type Korhonen, type LifeProblem, type NoiseLimits } from "@gridgate/reliability";
-import type { Electromigration } from "../../config/lifetime-schema.ts";
-import { shareOf } from "../../config/limits.ts";
-import { checkpoint } from "../../stop.ts";
-import type { AnalysisInput } from "../analysis.ts";
-import { sectionOf } from "./scope.ts";
+import type { AnalysisInput } from "../../claims/findings.ts";
+import { toleranceShareOf } from "../../config/limits.ts";
+import { settingsOf } from "../../config/section.ts";
+import { checkpoint } from "../../jobs/stop.ts";
+import { ELECTROMIGRATION, type Electromigration } from "./section.ts";
 
 /** It is no setting, so that nobody can try seeds until a grid passes. */
 const SEED = 1;
@@ -13,12 +13,12 @@ export function lifeProblem(
   { model, check, stop, progress }: Pick<AnalysisInput, "model" | "check" | "stop" | "progress">,
   limits: NoiseLimits,
 ): LifeProblem {
-  const section = sectionOf(check);
+  const section = settingsOf(check, ELECTROMIGRATION);
   return {
     wiring: findWiring(model.grid, model.dc(), model.wires()),
     metal: metalOf(section),
     share: section.failed,
-    error: shareOf(check) / 2,
+    error: toleranceShareOf(check) / 2,
     ...(section.failure === "mesh" && { mesh: { limits, confidence: section.confidence, seed: SEED } }),
     pause: () => checkpoint(stop),
     progress,

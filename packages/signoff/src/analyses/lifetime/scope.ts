@@ -1,18 +1,15 @@
 import { elementLocation, GROUND, InputError, namesOf } from "@gridgate/netlist";
 import { WIRE } from "@gridgate/reliability";
+import { METRICS } from "@gridgate/results";
 import { FLOATING } from "@gridgate/simulation";
-import { COLUMNS, emptyClaims, nodeScope, type Scope } from "../../claims.ts";
+import { COLUMNS, emptyClaims, type Scope } from "../../claims/claims.ts";
+import { nodeScope } from "../../claims/node-scope.ts";
+import { subjectsOf } from "../../claims/subjects.ts";
 import type { CheckConfig } from "../../config/config.ts";
-import type { Electromigration } from "../../config/lifetime-schema.ts";
 import { rulesOf } from "../../config/limits.ts";
-import { METRICS } from "../../metrics.ts";
-import type { Model } from "../../model.ts";
-import { subjectsOf } from "../../subjects.ts";
-
-/** The config refuses a lifetime check without it. */
-export function sectionOf(check: CheckConfig): Electromigration {
-  return check.electromigration as Electromigration;
-}
+import { settingsOf } from "../../config/section.ts";
+import type { Model } from "../../model/model.ts";
+import { ELECTROMIGRATION } from "./section.ts";
 
 /** The claims on the new grid's voltages, and last, one on the life of the whole grid, which lies at no node. */
 export function lifetimeScope(model: Model, check: CheckConfig): Scope {
@@ -39,5 +36,10 @@ export function lifetimeScope(model: Model, check: CheckConfig): Scope {
   const nowhere = Int32Array.of(GROUND);
   const place = { ...elementLocation(circuit, resistors, wire), ...check.locate("limits", "lifetime") };
   const whole = { names: namesOf(["grid"]), a: nowhere, b: nowhere, locate: () => place };
-  return { ...scope, subjects: subjectsOf(circuit, whole), claims, confidence: sectionOf(check).confidence };
+  return {
+    ...scope,
+    subjects: subjectsOf(circuit, whole),
+    claims,
+    confidence: settingsOf(check, ELECTROMIGRATION).confidence,
+  };
 }

@@ -1,14 +1,16 @@
 import { buildPolytope, instantBudgets, type Polytope } from "@gridgate/bounds";
+import { collector, matchPatterns } from "@gridgate/inputs";
 import type { Diagnostic } from "@gridgate/netlist";
 import { longestDelays, narrowStudy, type Study, startStudy, type Timeline, withExclusions } from "@gridgate/timing";
+import type { AnalysisInput, Findings } from "../../claims/findings.ts";
+import { needsRanking } from "../../claims/ranking.ts";
 import { toleranceOf } from "../../config/limits.ts";
-import { matchPatterns } from "../../patterns.ts";
-import { needsRanking } from "../../ranking.ts";
-import { checkpoint, untilStopped } from "../../stop.ts";
-import type { AnalysisInput, Findings } from "../analysis.ts";
+import { settingsOf } from "../../config/section.ts";
+import { checkpoint, untilStopped } from "../../jobs/stop.ts";
 import { explainWorst } from "./evidence.ts";
 import { boundRails } from "./rail-bounds.ts";
 import { type Logic, logicOf } from "./scope.ts";
+import { TIMING_SECTION } from "./section.ts";
 
 /** Past this share from the window's oldest quarter, a longer window would find noticeably more. */
 const LINGERING_SHARE = 0.02;
@@ -69,7 +71,7 @@ export async function analyseTiming(input: AnalysisInput): Promise<Findings> {
 
 function polytopeOf({ model: { grid, budgets }, check }: AnalysisInput): Polytope {
   const { names, instances } = grid.circuit.currentSources;
-  const exclusions = (check.timing?.exclusive ?? []).map((patterns, index) => {
+  const exclusions = (settingsOf(check, TIMING_SECTION).exclusive ?? []).map((patterns, index) => {
     const place = check.locate("timing", "exclusive", index);
     return { sets: patterns.map((pattern) => matchPatterns([pattern], [names, instances], "load", place)), ...place };
   });
@@ -82,7 +84,7 @@ function timelineOf({ model, check }: AnalysisInput, { graph, taps, period }: Lo
     step,
     steps: Math.round((check.window as number) / step),
     grid: model.inTime(step),
-    switching: check.timing?.switching
+    switching: settingsOf(check, TIMING_SECTION).switching
       ? { period, loads: graph.sites.map(({ name }) => taps.loadsOf(name)) }
       : undefined,
     place: check.locate("window"),
@@ -90,18 +92,20 @@ function timelineOf({ model, check }: AnalysisInput, { graph, taps, period }: Lo
 }
 
 function caveats({ check }: AnalysisInput, { graph, taps }: Logic, { lingering = 0 }: Study): Diagnostic[] {
-  const warnings: Diagnostic[] = [];
-  const warn = (path: string[], code: string, message: string, hint: string): void => {
-    warnings.push({ severity: "warning", code, message, hint, ...check.locate(...path) });
-  };
-  if (check.timing?.switching && graph.sites.every(({ name }) => taps.loadsOf(name).length === 0)) {
+  const { found, warning } = collector(check.locate);
+  if (settingsOf(check, TIMING_SECTION).switching && graph.sites.every(({ name }) => taps.loadsOf(name).length === 0)) {
     const hint = 'Name each load\'s instance in a "* Sink for" comment or a load table.';
-    warn(["timing", "switching"], "unused-key", 'No load belongs to a timed cell, so "switching" has no effect.', hint);
+    warning(
+      "unused-key",
+      ["timing", "switching"],
+      'No load belongs to a timed cell, so "switching" has no effect.',
+      hint,
+    );
   }
   if (lingering > LINGERING_SHARE) {
     const share = Math.round(100 * lingering);
     const message = `The window's oldest quarter causes ${share}% of the added delay. A longer window would find more.`;
-    warn(["window"], "short-window", message, "Make it a period long, plus the time that the grid rings.");
+    warning("short-window", ["window"], message, "Make it a period long, plus the time that the grid rings.");
   }
-  return warnings;
+  return found;
 }

@@ -1,13 +1,12 @@
 import type { Polytope } from "@gridgate/bounds";
 import { nameAt } from "@gridgate/netlist";
+import type { CostlyLoad, Witness } from "@gridgate/results";
 import { costBySlot, explain, type Study } from "@gridgate/timing";
-import type { Claims } from "../../claims.ts";
-import { drivenCircuit, driversOf, witnessFor } from "../../evidence.ts";
-import { windowCircuit } from "../../proof/conclude.ts";
-import type { CostlyLoad } from "../../result.ts";
-import type { Witness } from "../../run.ts";
-import { type StopReason, untilStopped } from "../../stop.ts";
-import type { AnalysisInput, Findings } from "../analysis.ts";
+import type { Claims } from "../../claims/claims.ts";
+import { drivenCircuit, driversOf, witnessFor } from "../../claims/evidence.ts";
+import type { AnalysisInput, Findings } from "../../claims/findings.ts";
+import { type StopReason, untilStopped } from "../../jobs/stop.ts";
+import { windowCircuit } from "../../vectorless/conclude.ts";
 
 const LISTED_LOADS = 5;
 

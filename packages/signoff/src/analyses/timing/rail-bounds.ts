@@ -1,13 +1,13 @@
 import { GROUND } from "@gridgate/netlist";
+import { METRICS, RULES } from "@gridgate/results";
 import { passesPerSolve } from "@gridgate/simulation";
 import type { Graph, NodeBounds } from "@gridgate/timing";
-import { emptyClaims } from "../../claims.ts";
+import { emptyClaims } from "../../claims/claims.ts";
+import type { AnalysisInput, Findings } from "../../claims/findings.ts";
 import { DEFAULT_TOLERANCE } from "../../config/limits.ts";
-import { METRICS, RULES } from "../../metrics.ts";
-import { Stopped } from "../../stop.ts";
-import type { AnalysisInput, Findings } from "../analysis.ts";
-import { analyseVectorless } from "../vectorless.ts";
-import { analyseVectorlessDc } from "../vectorless-dc.ts";
+import { Stopped } from "../../jobs/stop.ts";
+import { analyseVectorless } from "../vectorless/analyse.ts";
+import { VECTORLESS_DC } from "../vectorless-dc.ts";
 
 /** Up to this many operations, every tap gets a solve of its own. Otherwise screening holds them to the worst one's. */
 const EVERY_TAP_WORK = 2e9;
@@ -37,7 +37,7 @@ export async function boundRails(
   const work =
     nodes.length * solves * (passesPerSolve(model.roughDc()) * model.roughDc().factor.entries + 15 * loads.count);
   const refine = work <= EVERY_TAP_WORK ? "all" : check.refine;
-  const { upper, stopped, diagnostics } = await (check.step ? analyseVectorless : analyseVectorlessDc)({
+  const { upper, stopped, diagnostics } = await (check.step ? analyseVectorless : VECTORLESS_DC.analyse)({
     ...input,
     check: { ...check, refine, instants: "steps", tolerance: DEFAULT_TOLERANCE },
     claims,

@@ -1,4 +1,6 @@
+import { matchPatterns } from "@gridgate/inputs";
 import { type Diagnostic, GROUND, namesOf, quoted } from "@gridgate/netlist";
+import { METRICS } from "@gridgate/results";
 import {
   combineLibraries,
   type Graph,
@@ -10,14 +12,13 @@ import {
   readVerilog,
   requireNominalSwings,
 } from "@gridgate/timing";
-import { emptyClaims, type Scope } from "../../claims.ts";
+import { emptyClaims, type Scope } from "../../claims/claims.ts";
+import { subjectsOf } from "../../claims/subjects.ts";
 import type { CheckConfig } from "../../config/config.ts";
-import type { TimingSettings } from "../../config/timing-schema.ts";
-import { METRICS } from "../../metrics.ts";
-import type { Model } from "../../model.ts";
-import { matchPatterns } from "../../patterns.ts";
-import { subjectsOf } from "../../subjects.ts";
-import { sourceOf } from "./files.ts";
+import { settingsOf } from "../../config/section.ts";
+import type { Model } from "../../model/model.ts";
+import { sourceOf } from "../../model/section-files.ts";
+import { TIMING_SECTION } from "./section.ts";
 import { Taps } from "./taps.ts";
 
 /** A check's logic, placed on the grid. */
@@ -35,7 +36,7 @@ const read = new WeakMap<Model, { readonly check: CheckConfig; readonly logic: L
 export function logicOf(model: Model, check: CheckConfig): Logic {
   const known = read.get(model);
   if (known?.check === check) return known.logic;
-  const { liberty, design, paths = "", taps: table, slew = 0, load = 0 } = check.timing as TimingSettings;
+  const { liberty, design, paths = "", taps: table, slew = 0, load = 0 } = settingsOf(check, TIMING_SECTION);
   const period = check.limits.delay?.value as number;
   const corners = combineLibraries(liberty.map((name) => readLibrary(sourceOf(model, name))));
   const taps = new Taps(model, table);

@@ -1,3 +1,4 @@
+import { type Format, instanceKey, readTable, refuseRow } from "@gridgate/inputs";
 import {
   type Diagnostic,
   didYouMean,
@@ -11,12 +12,10 @@ import {
 } from "@gridgate/netlist";
 import { FLOATING } from "@gridgate/simulation";
 import type { Graph, Placer, Tap } from "@gridgate/timing";
-import type { Model } from "../../model.ts";
-import type { Format } from "../../tables/header.ts";
-import { Instances } from "../../tables/instances.ts";
-import { namedNode } from "../../tables/named-node.ts";
-import { readTable, refuseRow } from "../../tables/table.ts";
-import { sourceOf } from "./files.ts";
+import type { Model } from "../../model/model.ts";
+import { sourceOf } from "../../model/section-files.ts";
+import { Instances } from "../../model/tables/instances.ts";
+import { namedNode } from "../../model/tables/named-node.ts";
 
 const FORMAT: Format<"instance" | "supply" | "ground"> = {
   columns: {
@@ -37,9 +36,6 @@ interface Entry {
   readonly row?: string;
 }
 
-/** Tools differ in case, and in whether they escape brackets. */
-const loosely = (name: string): string => name.normalize().replaceAll("\\", "").toLowerCase();
-
 /** Finds instances on the grid: in the tap table if it lists them, or else among the netlist's sinks. */
 export class Taps {
   readonly diagnostics: readonly Diagnostic[];
@@ -55,7 +51,7 @@ export class Taps {
     this.entries = new Map(new Instances(model.grid.circuit, model.grid).byName);
     this.diagnostics = table === undefined ? [] : this.read(table);
     for (const [name, entry] of this.entries) {
-      this.loose.set(loosely(name), this.loose.has(loosely(name)) ? undefined : entry);
+      this.loose.set(instanceKey(name), this.loose.has(instanceKey(name)) ? undefined : entry);
     }
   }
 
@@ -102,7 +98,7 @@ export class Taps {
   }
 
   private find(name: string): Entry | undefined {
-    return this.entries.get(name) ?? this.loose.get(loosely(name));
+    return this.entries.get(name) ?? this.loose.get(instanceKey(name));
   }
 
   private kindOf(node: number): "supply" | "ground" | undefined {
@@ -133,7 +129,7 @@ export class Taps {
 
   private read(table: string): Diagnostic[] {
     const { text, file, index } = sourceOf(this.model, table);
-    const spellings = new Map([...this.entries.keys()].map((name) => [loosely(name), name]));
+    const spellings = new Map([...this.entries.keys()].map((name) => [instanceKey(name), name]));
     const listed = new Set<string>();
     return readTable({ text, path: file, index }, FORMAT, (row) => {
       const name = row.text("instance");
@@ -141,7 +137,7 @@ export class Taps {
         refuseRow("missing-value", "The row lacks its instance or supply.", FORMAT.hint);
       if (listed.has(name)) refuseRow("bad-row", `${quoted(name)} is listed twice.`, "Keep one row.");
       listed.add(name);
-      const known = this.entries.has(name) ? name : (spellings.get(loosely(name)) ?? name);
+      const known = this.entries.has(name) ? name : (spellings.get(instanceKey(name)) ?? name);
       const entry = this.entries.get(known);
       if (!entry) this.strangers.set(name, { file, line: row.line });
       const pins = (["supply", "ground"] as const).flatMap((kind) => {

@@ -1,0 +1,136 @@
+import { isDeepStrictEqual } from "node:util";
+import { InputError } from "@gridgate/netlist";
+import { type BracketTable, type CheckDetail, rowVerdict, usage, VERDICT_RANK } from "@gridgate/results";
+import {
+  type AnalysisInput,
+  analyse,
+  type Brackets,
+  type Claims,
+  claimsAt,
+  type Findings,
+  isRiskiest,
+  LISTED_NODES,
+  nodeScope,
+  type PreparedCheck,
+  resolveBudgets,
+  rowFinder,
+  Stopped,
+  topByMetric,
+} from "@gridgate/signoff";
+import { asRefusal, buildGrid, type SystemMaker } from "@gridgate/simulation";
+import type { Subject } from "./revisit.ts";
+import { boundShift, type Shift } from "./shift.ts";
+import { versionsOf } from "./versions.ts";
+
+/** A changed conductance costs two solves, and a violation that is carried saves as many. Not all of them will be. */
+const VIOLATIONS_PER_CHANGE = 4;
+/** The bounds of so many changes add up to more than a tolerance nearly everywhere. */
+const MAX_CHANGES = 1024;
+
+/** The present side of a check, once it has been run. */
+export interface Head {
+  readonly subject: Subject;
+  readonly detail: CheckDetail;
+}
+
+/** What the baseline's check comes to with the head's help. Both tables have the same rows, and `shift` is by row. */
+export interface Carried {
+  readonly findings: Findings;
+  readonly shift: Shift;
+}
+
+/** Answers the baseline's question from the head's brackets as far as they go, or gives nothing if they do not apply. */
+export async function carryOver(prepared: PreparedCheck, head: Head, maker: SystemMaker): Promise<Carried | undefined> {
+  const { input } = prepared;
+  const { claims } = input;
+  const { table, subjects } = head.detail;
+  const byClaim = await shiftOf(prepared, head, maker).catch((error) => {
+    if (error instanceof Stopped || asRefusal(error) instanceof InputError) return undefined;
+    throw error;
+  });
+  if (!byClaim) return undefined;
+  const findRow = rowFinder(table, subjects.names.count);
+  const rowOf = claims.subject.map((node, claim) => findRow(node, claims.metric[claim]));
+  // A row is the largest of its claims, so it moves no further than one of them does.
+  const [rise, fall] = [byClaim.rise, byClaim.fall].map((volts) => {
+    const most = new Float64Array(table.count);
+    for (const [claim, row] of rowOf.entries()) most[row] = Math.max(most[row], volts[claim]);
+    return most;
+  });
+  const shift = { rise, fall };
+  const tolerance = Math.min(input.check.tolerance, head.subject.check.tolerance);
+  return { findings: await analyseRest(input, table, rowOf, shift, tolerance), shift };
+}
+
+/** The baseline's table, narrowed by the head's: its witnesses and its bounds hold there too, to within the shift. */
+export function carried<Table extends Brackets>(past: Table, now: Brackets, { rise, fall }: Shift): Table {
+  const [lower, upper] = [past.lower.slice(), past.upper.slice()];
+  for (let row = 0; row < lower.length; row++) {
+    const low = Math.max(lower[row], now.lower[row] - rise[row]);
+    const high = Math.min(upper[row], now.upper[row] + fall[row]);
+    if (low <= high) [lower[row], upper[row]] = [low, high];
+  }
+  return { ...past, lower, upper };
+}
+
+/** By claim, if both sides make the same claims, all on voltages, of versions of one problem. */
+async function shiftOf({ input, stranded }: PreparedCheck, head: Head, maker: SystemMaker): Promise<Shift | undefined> {
+  const { model, claims } = input;
+  const { grid: config, check } = head.subject;
+  const { circuit, subjects, table } = head.detail;
+  if (claims.gain || subjects.parts || isRiskiest(check.nodes) || isRiskiest(input.check.nodes)) return undefined;
+  if (!isDeepStrictEqual(circuit.nodes, model.grid.circuit.nodes)) return undefined;
+  const grid = buildGrid(circuit);
+  const scope = nodeScope(grid, check);
+  const meaning = ({ node, reference, sign, metric }: Claims): unknown => [node, reference, sign, metric];
+  if (!isDeepStrictEqual([meaning(scope.claims), scope.stranded], [meaning(claims), stranded])) return undefined;
+
+  let violations = 0;
+  for (let row = 0; row < table.count; row++)
+    if (VERDICT_RANK[rowVerdict(table, row)] > VERDICT_RANK.waived) violations++;
+  const versions = versionsOf(
+    { config: model.config, check: input.check, grid: model.grid, budgets: model.budgets },
+    { config, check, grid, budgets: resolveBudgets(grid, config) },
+    Math.min(MAX_CHANGES, Math.floor(violations / VIOLATIONS_PER_CHANGE)),
+    maker,
+  );
+  return versions && boundShift(versions, claims, input.stop);
+}
+
+/**
+ * Analyses only the claims that may have moved by more than the tolerance, that may be among the worst, or whose verdict
+ * the head does not give and will not be solved for. The others get an upper bound. Their lower ones hold only by row.
+ */
+async function analyseRest(
+  input: AnalysisInput,
+  table: BracketTable,
+  rowOf: Int32Array,
+  { rise, fall }: Shift,
+  tolerance: number,
+): Promise<Findings> {
+  const { claims } = input;
+  const { limit, metric } = claims;
+  const reached = Float64Array.from(rowOf, (row) => table.lower[row] - rise[row]);
+  const upper = Float64Array.from(rowOf, (row) => table.upper[row] + fall[row]);
+  const listed = topByMetric(claims, reached, LISTED_NODES).map((top) =>
+    Math.min(...top.map((claim) => usage(reached[claim], limit[claim]))),
+  );
+  const isCarried = (claim: number): boolean => {
+    const row = rowOf[claim];
+    if (!(Math.max(rise[row], fall[row]) <= tolerance)) return false;
+    if (!(usage(upper[claim], limit[claim]) < listed[metric[claim]])) return false;
+    if (upper[claim] <= limit[claim] || reached[claim] > limit[claim]) return true;
+    return (
+      VERDICT_RANK[rowVerdict(table, row)] > VERDICT_RANK.waived &&
+      limit[claim] === (table.ceiling?.[row] || table.limit[row])
+    );
+  };
+  const places = rowOf.map((_, claim) => claim).filter((claim) => !isCarried(claim));
+  const rest = claimsAt(claims, places);
+  const found = await analyse({ ...input, claims: rest, select: () => rest });
+  const lower = new Float64Array(claims.count);
+  for (const [index, claim] of places.entries())
+    [lower[claim], upper[claim]] = [found.lower[index], found.upper[index]];
+  const evidence = found.evidence.map((entry) => ({ ...entry, claim: places[entry.claim] }));
+  return { ...found, claims, lower, upper, solved: undefined, evidence };
+}

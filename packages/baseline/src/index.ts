@@ -1,0 +1,3 @@
+export { compareRun } from "./compare/compare.ts";
+export { commitOf, git, repositoryOf } from "./git/git.ts";
+export { type BaselineSource, type ComparisonOptions, openComparison } from "./open.ts";

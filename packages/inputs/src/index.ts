@@ -1,0 +1,28 @@
+export { type Extent, extentOf, isPositionPattern, nodeCoordinates } from "./coordinates.ts";
+export {
+  box,
+  choice,
+  current,
+  duty,
+  fileName,
+  key,
+  listOf,
+  MAPPING,
+  MATCH,
+  oneOrMore,
+  optional,
+  paths,
+  patterns,
+  positive,
+  quantity,
+  scalar,
+  text,
+  time,
+  withUnit,
+} from "./keys.ts";
+export { collector, type KeyPath, type Locate, type Report, readNamed } from "./locate.ts";
+export { indicesOf, instanceKey, matchPatterns } from "./patterns.ts";
+export { type Amount, parseAmount, resolveAmount } from "./quantities.ts";
+export type { Format } from "./tables/header.ts";
+export { type Row, readTable, refuseRow, type TableFile } from "./tables/table.ts";
+export { parseYaml } from "./yaml.ts";

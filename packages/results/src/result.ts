@@ -1,0 +1,251 @@
+import type { Diagnostic, InputFile, Location } from "@gridgate/netlist";
+import type { Metric } from "./metrics.ts";
+
+export const RESULT_VERSION = 1;
+
+export type Analysis =
+  | "static"
+  | "transient"
+  | "vectorless-dc"
+  | "vectorless"
+  | "leakage"
+  | "esd"
+  | "lifetime"
+  | "vectorless-lifetime"
+  | "timing";
+export type Verdict = "pass" | "fail" | "undecided";
+
+/** `waived`: not proved within its limit, but proved within the ceiling of a waiver. */
+export type NodeVerdict = Verdict | "waived";
+
+/** A verdict, or `error` where bad input kept a grid or a check from running. */
+export type Outcome = Verdict | "error";
+
+/** The content of `result.json`. SI units throughout. */
+export interface Result {
+  readonly version: 1;
+  /** The gravest outcome of any grid: `error`, then `fail`, then `undecided`. */
+  readonly verdict: Outcome;
+  readonly config?: InputFile;
+  /** The config as it was read, from which a later run can tell what has been loosened. */
+  readonly configText?: string;
+  /** Present if this is one shard of a run, counted from 1. Its verdicts then speak for its own nodes only. */
+  readonly shard?: { readonly index: number; readonly count: number };
+  readonly grids: readonly GridResult[];
+  /** Grids that were not checked, as their files and settings are the baseline's. No verdict speaks for them. */
+  readonly skipped?: readonly string[];
+  /** Present if a comparison was asked for. */
+  readonly baseline?: BaselineResult;
+  readonly seconds: number;
+}
+
+export interface GridResult {
+  readonly name: string;
+  readonly verdict: Outcome;
+  /** Every file the grid was read from, includes too. */
+  readonly inputs: readonly InputFile[];
+  readonly nets: readonly NetSummary[];
+  /** Loaded parts with no path to a pad. Any island fails every check of its grid. */
+  readonly islands: readonly Island[];
+  readonly diagnostics: readonly Diagnostic[];
+  readonly checks: readonly CheckResult[];
+}
+
+export interface NetSummary {
+  readonly name: string;
+  readonly kind: "supply" | "ground";
+  readonly volts: number;
+  readonly nodes: number;
+  readonly pads: number;
+  readonly loads: number;
+}
+
+/** An island, located at its first load. */
+export interface Island extends Location {
+  readonly node: string;
+  readonly nodes: number;
+  readonly loads: number;
+  /** The text of that line, for the first few islands. */
+  readonly excerpt?: string;
+}
+
+export interface CheckResult {
+  readonly name: string;
+  readonly analysis: Analysis;
+  readonly verdict: Outcome;
+  /** Present if the check is statistical: its brackets hold with this probability, and nothing in it is a proof. */
+  readonly confidence?: number;
+  readonly nodes: NodeCounts;
+  /**
+   * Up to five nodes for each limited metric, nearest to its limit first. A metric's first entry is the witness's
+   * node, and its bracket holds the worst value of the whole scope.
+   */
+  readonly worst: readonly WorstNode[];
+  /** The gravest hot spots: failing ones, then undecided, then waived. Absent if every node passes. */
+  readonly hotSpots?: readonly HotSpot[];
+  /** The hot spots past those listed, and their nodes. */
+  readonly otherHotSpots?: { readonly count: number; readonly nodes: number };
+  /** Present for a timing check that got as far as bounding the rails. */
+  readonly timing?: TimingResult;
+  /** Every waiver of the check, in the config's order. */
+  readonly waivers?: readonly WaiverResult[];
+  /** Present if the run has a baseline and the check ran. */
+  readonly comparison?: Comparison;
+  /** SHA-256 of the grid's files, and of the settings that the check depends on. */
+  readonly inputs: { readonly netlist: string; readonly settings: string };
+  /** Why the check ended early, if it did. */
+  readonly stopped?: "timeout" | "interrupt";
+  readonly diagnostics: readonly Diagnostic[];
+  readonly seconds: number;
+}
+
+/** How the worst delay comes about. None of it is a bound: that is the first entry of `worst`. */
+export interface TimingResult {
+  /** The longest delay with no noise, and with every cell `loss` volts low, the most that any one may be. */
+  readonly nominal: number;
+  readonly allLow: number;
+  readonly loss: number;
+  /** The part of the path's delay that is an estimate, for rails that differ from their driver's. */
+  readonly mismatch: number;
+  /** The latest path in the witness. */
+  readonly path: readonly PathPin[];
+  readonly loads: readonly CostlyLoad[];
+}
+
+export interface PathPin {
+  readonly pin: string;
+  /** Empty at an output. */
+  readonly cell: string;
+  readonly edge: "rise" | "fall";
+  /** The supply across the cell in the witness. */
+  readonly volts: number;
+  /** From the pin before: with no noise, and in the witness. */
+  readonly nominal: number;
+  readonly delay: number;
+}
+
+/** A load's largest current in the witness, and an estimate of the time that it adds to the path. */
+export interface CostlyLoad {
+  readonly name: string;
+  readonly instance?: string;
+  readonly amperes: number;
+  readonly seconds: number;
+}
+
+export interface NodeCounts {
+  /** Nodes in scope: `passed + failed + undecided + waived`. */
+  readonly total: number;
+  /** Nodes that needed a solve of their own. */
+  readonly solved: number;
+  readonly passed: number;
+  readonly failed: number;
+  readonly undecided: number;
+  /** Absent if none is. */
+  readonly waived?: number;
+}
+
+/** A node's bracket in its metric's unit, located where the node first appears. */
+export interface WorstNode extends Location {
+  readonly node: string;
+  readonly net: string;
+  readonly metric: Metric;
+  /** Reached by currents within the budgets. Where the limit is a minimum, the two ends swap roles. */
+  readonly lower: number;
+  /** Proved; `null` if nothing was. */
+  readonly upper: number | null;
+  readonly limit: number;
+  /** The ceiling of the waiver that covers the node, if one does. */
+  readonly ceiling?: number;
+  readonly verdict: NodeVerdict;
+  /** On a metric's first entry: what causes the noise in the witness, largest share first. */
+  readonly drivers?: readonly (Driver | ValueDriver)[];
+  /** Beside `drivers`, if the budgets have modes: the blocks that are on in the witness. */
+  readonly mode?: readonly string[];
+}
+
+/** The part of a node's noise that is due to a group's loads or, outside all groups, to one load. */
+export interface Driver {
+  readonly kind: "group" | "load";
+  readonly name: string;
+  readonly volts: number;
+}
+
+/** A driver of a metric that is not in volts. */
+export interface ValueDriver extends Omit<Driver, "volts"> {
+  readonly value: number;
+}
+
+/** Connected nodes with the same metric and verdict, none of which passes, described by the worst of them. */
+export interface HotSpot extends Omit<WorstNode, "drivers" | "mode"> {
+  readonly nodes: number;
+  /** The gravest change of any of its nodes. */
+  readonly change?: Change;
+}
+
+export interface WaiverResult extends Partial<Location> {
+  readonly reason: string;
+  /** The last day on which it applies, in UTC, such as `2027-03-31`. */
+  readonly expires?: string;
+  readonly expired: boolean;
+  /** How many nodes it waives. */
+  readonly nodes: number;
+}
+
+/**
+ * What became of a node that is over its limit, or may be, here or in the baseline.
+ * - `new`: it fails, and in the baseline it passed, was waived or was not checked.
+ * - `unchanged`: it is proved to be within the check's tolerance of what it was.
+ * - `worse`, `better`: it is not proved unchanged, and is proved to have risen, or to have fallen.
+ * - `unsettled`: the brackets leave open whether it is a regression.
+ * - `fixed`: it broke the baseline's limit, and is now proved within that limit.
+ * - `excused`: it broke or breaks the baseline's limit, and is now waived, held to less, or not checked.
+ */
+export type Change = "new" | "worse" | "unsettled" | "excused" | "unchanged" | "better" | "fixed";
+
+export interface BaselineResult {
+  /** What was compared with: a commit, a git ref or a folder. */
+  readonly source: string;
+  /** The verdict on regressions alone. `error` if the baseline could not be had, or a check could not run. */
+  readonly verdict: Outcome;
+  readonly loosened: readonly Loosening[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** A setting that asks less than the baseline's did, located in the present config. */
+export interface Loosening extends Partial<Location> {
+  readonly kind: "limit" | "budget" | "scope" | "window" | "analysis" | "removed" | "waiver";
+  readonly grid: string;
+  readonly check?: string;
+  /** A sentence that may hold the user's names, such as `The drop limit rose from 5% to 6%.` */
+  readonly message: string;
+}
+
+export interface Comparison {
+  /** `fail` if a node is `new` or `worse`, or the grid has a new island; else `undecided` if one is `unsettled`. */
+  readonly verdict: Verdict;
+  /** Whether the baseline has this check. If not, every violation is new. */
+  readonly matched: boolean;
+  /** Nodes, each counted once, under its gravest change. */
+  readonly changes: Readonly<Record<Change, number>>;
+  /**
+   * The smallest margin in the baseline and now; `null` if some node has none. It is in volts, unless the check limits
+   * no voltage: then it is that of `metric`.
+   */
+  readonly margin: { readonly before: number | null; readonly after: number | null; readonly metric?: Metric };
+  /** The edits that matter most to the gravest regression, or else to the worst node. The most harmful is first. */
+  readonly edits: readonly Edit[];
+}
+
+/** An element that differs from the baseline's. A removed one is located in the baseline's file. */
+export interface Edit extends Location {
+  readonly element: string;
+  readonly kind: "resistor" | "capacitor" | "inductor" | "coupling" | "load" | "pad" | "short";
+  readonly action: "changed" | "added" | "removed" | "moved";
+  /** In ohms, farads, henries, amperes or volts. */
+  readonly before?: number;
+  readonly after?: number;
+  /** An estimate, never a bound, of the volts it adds to `metric` at `node`; `null` if none can be made. */
+  readonly estimate: number | null;
+  readonly node: string;
+  readonly metric: Metric;
+}

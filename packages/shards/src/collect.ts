@@ -1,0 +1,82 @@
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { InputError, type Problem } from "@gridgate/netlist";
+import { type Config, listedChecks } from "@gridgate/signoff";
+import { reading, readShardFile, type ShardFile } from "./file.ts";
+import { SHARD_FILE, shardLabel, staleShard } from "./shard.ts";
+
+/** How many levels of folders are searched below one that is given. */
+const SEARCH_DEPTH = 2;
+const LISTED_SHARDS = 20;
+
+/** Reads the shard files at `paths`, in order of their index. Throws unless they are one whole run of the config. */
+export function collectShards(config: Config, paths: readonly string[]): ShardFile[] {
+  const found = paths.flatMap((path) =>
+    reading(path, () => (statSync(path).isDirectory() ? search(path, SEARCH_DEPTH) : [path])),
+  );
+  if (found.length === 0) {
+    throw new InputError({
+      code: "missing-shard",
+      message: `There is no shard file in ${paths.join(", ") || "an empty list of folders"}.`,
+      hint: "Give the folders that gridgate check --shard wrote with --out.",
+    });
+  }
+  const files = found.map(readShardFile).sort((a, b) => a.shard.index - b.shard.index);
+  requireOneCount(files);
+  const [first, ...others] = [...repeated(files), ...missing(files)];
+  if (first) throw new InputError(first, ...others);
+  for (const file of files) requireSameChecks(config, file);
+  return files;
+}
+
+function search(folder: string, depth: number): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return depth > 0 ? search(path, depth - 1) : [];
+      return SHARD_FILE.test(entry.name) && statSync(path).isFile() ? [path] : [];
+    });
+}
+
+/** The odd one out is blamed: the count that most files have is taken for the run's. */
+function requireOneCount(files: readonly ShardFile[]): void {
+  const tally = new Map<number, number>();
+  for (const { shard } of files) tally.set(shard.count, (tally.get(shard.count) ?? 0) + 1);
+  const [[count]] = [...tally].sort((a, b) => b[1] - a[1]);
+  const odd = files.find(({ shard }) => shard.count !== count);
+  if (odd) throw staleShard(odd, `is from a run of ${odd.shard.count} shards, and others from one of ${count}`);
+}
+
+function repeated(files: readonly ShardFile[]): Problem[] {
+  return files.flatMap(({ shard, path }, rank) => {
+    const earlier = files[rank - 1];
+    if (earlier?.shard.index !== shard.index) return [];
+    const message = `Shard ${shardLabel(shard)} is given twice: here and as ${earlier.path}.`;
+    return [{ code: "repeated-shard", message, hint: "Give each shard once.", file: path }];
+  });
+}
+
+function missing(files: readonly ShardFile[]): Problem[] {
+  const { count } = files[0].shard;
+  const present = new Set(files.map(({ shard }) => shard.index));
+  const absent = count - present.size;
+  if (absent === 0) return [];
+  const labels: string[] = [];
+  for (let index = 1; index <= count && labels.length < LISTED_SHARDS; index++) {
+    if (!present.has(index)) labels.push(shardLabel({ index, count }));
+  }
+  const list = `${labels.join(", ")}${absent > labels.length ? ` and ${absent - labels.length} more` : ""}`;
+  const message = absent === 1 ? `Shard ${list} is missing.` : `Shards ${list} are missing.`;
+  const hint = "A shard that was killed has no shard file yet. Run it again with the same --out, and it resumes.";
+  return [{ code: "missing-shard", message, hint }];
+}
+
+function requireSameChecks({ grids }: Config, file: ShardFile): void {
+  const wanted = grids.flatMap((grid) => listedChecks(grid).map(({ name }) => `check ${name} of grid ${grid.name}`));
+  const run = file.checks.map(({ grid, check }) => `check ${check} of grid ${grid}`);
+  const lacking = wanted.find((check) => !run.includes(check));
+  if (lacking) throw staleShard(file, `was run without ${lacking}`);
+  const extra = run.find((check) => !wanted.includes(check));
+  if (extra) throw staleShard(file, `was run with ${extra}, which the config does not have`);
+}

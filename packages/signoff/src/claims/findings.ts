@@ -1,0 +1,57 @@
+import type { Diagnostic } from "@gridgate/netlist";
+import type { Life, LifeProblem } from "@gridgate/reliability";
+import type { Driver, TimingResult, Waves, Witness } from "@gridgate/results";
+import type { CheckConfig } from "../config/config.ts";
+import type { Jobs } from "../jobs/pool.ts";
+import type { Stop, StopReason } from "../jobs/stop.ts";
+import type { Model } from "../model/model.ts";
+import type { Claims } from "./claims.ts";
+
+export interface AnalysisInput {
+  readonly model: Model;
+  readonly check: CheckConfig;
+  readonly claims: Claims;
+  readonly stop: Stop;
+  readonly pool: Jobs;
+  /** The claims that the analysis is to bracket, given a guess at the value of each of `claims`. */
+  select(estimate: (claim: number) => number): Claims;
+  progress(stage: string, done: number, total: number): void;
+}
+
+/** A bracket for each claim. */
+export interface Brackets {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+export interface Findings extends Brackets {
+  /** The claims that the brackets are for: those given, or the riskiest of them. */
+  readonly claims: Claims;
+  /** For each claim, whether it had a solve of its own. */
+  readonly solved?: Uint8Array;
+  /** For each metric, how its worst claim comes about. */
+  readonly evidence: readonly Evidence[];
+  readonly waves?: Waves;
+  /** What a life rests on, for a search for a fix. It does not cross shards. */
+  readonly ageing?: { readonly problem: LifeProblem; readonly life: Life };
+  readonly timing?: TimingResult;
+  readonly stopped?: StopReason;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Evidence {
+  readonly claim: number;
+  readonly witness: Witness;
+  readonly drivers?: readonly Driver[];
+}
+
+export type Analyse = (input: AnalysisInput) => Promise<Findings>;
+
+/** Brackets that say nothing. */
+export function openBrackets(count: number): Brackets {
+  return { lower: new Float64Array(count), upper: new Float64Array(count).fill(Infinity) };
+}
+
+export function nothingFound(claims: Claims): Findings {
+  return { claims, ...openBrackets(claims.count), evidence: [], diagnostics: [] };
+}

@@ -1,0 +1,173 @@
+// The jobs of a proof in time.
+import { maximiseInTime, type TimeProblem, worstCurrents } from "@gridgate/reduction";
+import {
+  type Demand,
+  type Instant,
+  meanOfSamples,
+  meanOverTime,
+  PulseResponse,
+  type ReducedModel,
+  type Reduction,
+  shortfallOf,
+  TRIANGLE,
+  withModels,
+} from "@gridgate/simulation";
+import { type Answer, type Batch, inParts, OPEN_SIDE, type Side, solveColumns } from "./batch.ts";
+import { checkpoint, type Stop } from "./stop.ts";
+import { goalOf, greedyOf, type Probe, SIGNS, type Task, type Window, widen } from "./task.ts";
+import { type WitnessRequest, type WorstCase, witnessGoal } from "./witness.ts";
+
+/** A model whose error keeps a limit inside a bracket is made again, to this share of the plan's error. */
+const SHARPER = 1 / 256;
+
+export async function solveInTime(task: Task, batch: Batch, stop: Stop): Promise<Answer> {
+  const { plan } = task.window as Window;
+  const sides: Side[][] = [];
+  const reductions: Omit<Reduction, "model">[] = [];
+  let error = 0;
+  const sidesFrom = async (probe: Probe, { model }: Reduction): Promise<Side[]> =>
+    model ? sidesOf(task, probe, model, stop, batch.envelope) : [OPEN_SIDE, OPEN_SIDE];
+  for (const probes of inParts(batch.probes, plan.lanes)) {
+    await withModels(plan, probes, demandOf(task, stop, batch.order ?? reductions[0]?.order), async (made) => {
+      for (const [lane, probe] of probes.entries()) {
+        const { model, order, missed } = made[lane];
+        let found = await sidesFrom(probe, made[lane]);
+        const straddles = ({ lower, upper }: Side, side: number): boolean | undefined =>
+          probe.sides[side]?.some(({ limit }) => lower <= limit && limit < upper);
+        if (model && !missed && found.some(straddles)) {
+          const sharp = { ...plan, error: SHARPER * plan.error, isLast: true };
+          await withModels(sharp, [probe], demandOf(task, stop, order), async ([better]) => {
+            if (better.model && better.model.error < model.error) found = await sidesFrom(probe, better);
+          });
+        }
+        sides.push(found);
+        reductions.push({ order, missed });
+        error = Math.max(error, model?.error ?? Infinity);
+      }
+    });
+  }
+  const orders = reductions.map(({ order }) => order).sort((a, b) => a - b);
+  return {
+    sides,
+    columns: batch.pins && task.screen && solveColumns(task.screen, batch.pins),
+    models: { order: orders[Math.floor(0.75 * orders.length)], error, missed: shortfallOf(reductions) },
+  };
+}
+
+/** A jump's top is only approached, so a witness is read this share of a step after it. */
+const AFTER_JUMP = 2 ** -12;
+/**
+ * A witness's resolution is halved, at most so often, until its response is within this share of straight lines, and a
+ * simulator's ringing slips by no more than this share.
+ */
+const [MAX_HALVINGS, STRAIGHT_SHARE, SLIP_SHARE] = [12, 0.02, 0.03];
+
+/** Returns nothing if the probe has no model. */
+export function witnessInTime(task: Task, request: WitnessRequest, stop: Stop): Promise<WorstCase | undefined> {
+  const plan = { ...(task.window as Window).plan, isLast: true };
+  return withModels(
+    plan,
+    [request.probe],
+    demandOf(task, stop),
+    async ([{ model }]) => model && witnessOf(task, request, model, stop),
+  );
+}
+
+async function witnessOf(task: Task, request: WitnessRequest, model: ReducedModel, stop: Stop): Promise<WorstCase> {
+  const { plan, mean, everyInstant } = task.window as Window;
+  const { probe } = request;
+  const problem = problemOf(task, model, probe.sides.findIndex(Boolean));
+  const goal = witnessGoal(task, request, stop, model.error);
+  const phase = problem.everyPhase ? (await maximiseInTime(problem, goal)).phase || AFTER_JUMP : 1;
+  const { byLag, value, shares } = await worstCurrents(problem, phase, goal);
+  const currents = byLag.toReversed();
+
+  const response = new PulseResponse(model);
+  const scale = problem.sign / (probe.gain ?? 1);
+  const noise = response.trace(currents).map((volts) => scale * volts);
+  if (phase < 1) noise[currents.length] = value / (probe.gain ?? 1);
+  const bend = (parts: number): number =>
+    byLag.slice(0, 256).reduce((sum, _, lag) => sum + response.deviation(lag, lag + 1 / parts), 0);
+  let parts = 1;
+  const slip = response.slip(byLag.length);
+  const isCoarse = (): boolean => bend(parts) > STRAIGHT_SHARE * value || slip > SLIP_SHARE * value * parts ** 2;
+  while (parts < 2 ** MAX_HALVINGS && isCoarse()) parts *= 2;
+  const timing = {
+    step: plan.step,
+    stop: plan.step * (currents.length - 1 + phase),
+    resolution: plan.step / parts,
+    measure: !mean ? "end" : everyInstant ? "average" : "mean",
+    noise,
+  } as const;
+  return { currents, volts: value, shares, timing };
+}
+
+function demandOf({ loads, polytope }: Task, stop: Stop, order?: number): Demand {
+  return { loads, peak: polytope.peak, order, pause: () => checkpoint(stop) };
+}
+
+function problemOf(task: Task, model: ReducedModel, side: number): TimeProblem {
+  const { plan, mean, everyInstant } = task.window as Window;
+  const { steps } = plan;
+  const pulse = !mean ? TRIANGLE : everyInstant ? meanOverTime(steps) : meanOfSamples(steps);
+  return {
+    polytope: task.polytope,
+    greedy: greedyOf(task),
+    response: new PulseResponse(model, pulse),
+    sign: SIGNS[side],
+    steps,
+    everyPhase: everyInstant && !mean,
+  };
+}
+
+async function sidesOf(
+  task: Task,
+  probe: Probe,
+  model: ReducedModel,
+  stop: Stop,
+  wantsEnvelope?: boolean,
+): Promise<Side[]> {
+  const sides: Side[] = [];
+  for (const [side, targets] of probe.sides.entries()) {
+    if (!targets) {
+      sides.push(OPEN_SIDE);
+      continue;
+    }
+    const problem = problemOf(task, model, side);
+    const found = await maximiseInTime(problem, { ...goalOf(task, targets, stop, model.error), wantsEnvelope });
+    sides.push({
+      ...widen(found, model.error, task.system),
+      envelope: widen({ lower: 0, upper: found.envelope }, model.error, task.system).upper,
+      ...(targets.length > 0 && Number.isFinite(problem.steps) && { earlier: earlierOf(problem, model, found.lower) }),
+    });
+  }
+  return sides;
+}
+
+/** Earlier lags are sampled so many at a time, each this much longer than the last. No period of ringing fits these. */
+const [EARLIER_SAMPLES, EARLIER_RATIOS] = [6, [1.187, 1.409, 1.613]];
+/** The sampling ends once it has found this share of the window's own value, which is plenty to warn of. */
+const PLAIN_SHARE = 0.1;
+
+/** About what a longer window would add to `value`. The model is not proved that far. */
+function earlierOf({ polytope, greedy, sign, steps }: TimeProblem, model: ReducedModel, value: number): number {
+  const response = new PulseResponse(model);
+  const weights = Array.from({ length: EARLIER_SAMPLES }, () => new Float64Array(polytope.peak.length));
+  let [sum, from] = [0, steps];
+  for (const ratio of EARLIER_RATIOS) {
+    if (from >= response.life || sum > PLAIN_SHARE * value) break;
+    const starts = weights.map((_, index) => from * ratio ** index);
+    const instants = starts.map((start): Instant => {
+      const middle = 0.5 + (start * (1 + ratio)) / 2;
+      return [Math.floor(middle), middle % 1];
+    });
+    response.read(instants, weights);
+    for (const [index, step] of weights.entries()) {
+      const lags = starts[index] * (ratio - 1);
+      greedy.aim(step, model.error / (EARLIER_SAMPLES * lags));
+      sum += lags * greedy.maximise(sign, Infinity).lower;
+    }
+    from *= ratio ** EARLIER_SAMPLES;
+  }
+  return sum;
+}

@@ -1,0 +1,244 @@
+import { createHash } from "node:crypto";
+import { availableParallelism } from "node:os";
+import { nodeCoordinates } from "@gridgate/inputs";
+import { type Circuit, InputError } from "@gridgate/netlist";
+import {
+  type CheckDetail,
+  type CheckResult,
+  type GridResult,
+  gravest,
+  type Progress,
+  RESULT_VERSION,
+  type Run,
+} from "@gridgate/results";
+import { buildGrid, type FactorCache } from "@gridgate/simulation";
+import { ANALYSES } from "../analyses/index.ts";
+import type { AnalysisInput } from "../claims/findings.ts";
+import { findHotSpots } from "../claims/hot-spots.ts";
+import { keepRiskiest } from "../claims/ranking.ts";
+import { subjectCoordinates } from "../claims/subjects.ts";
+import { tabulate } from "../claims/table.ts";
+import { waivingOf } from "../claims/waivers.ts";
+import { type CheckConfig, type Config, type GridConfig, listedChecks } from "../config/config.ts";
+import { Pool } from "../jobs/pool.ts";
+import { withExcerpts } from "../model/excerpts.ts";
+import { CHECKING, type MemoryGuard, memoryGuard } from "../model/memory.ts";
+import { buildModel, type Model } from "../model/model.ts";
+import { problemsOf, readGridCircuit, summariseNets } from "../model/read-grid.ts";
+import { checksOf } from "./netlist-config.ts";
+import { analyseAll, type FindingsProvider } from "./provider.ts";
+import { remarksOn } from "./remarks.ts";
+import { leakageDoubts } from "./steady-leakage.ts";
+import { withModes } from "./witness-modes.ts";
+
+export interface RunOptions {
+  /** The most threads to use. Default: the machine's. */
+  readonly jobs?: number;
+  /** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Shared by runs on versions of the same grids, which then make their factors from each other's. */
+  readonly factorCache?: FactorCache;
+}
+
+/** Whether a run works a check out itself, and so needs the memory for it. */
+export type Solves = (grid: string, check: string) => boolean;
+
+interface Session extends RunOptions {
+  readonly config: Config;
+  readonly provider: FindingsProvider;
+  readonly solves: Solves;
+  readonly pool: Pool;
+  readonly interrupted: Int32Array;
+  readonly details: CheckDetail[];
+}
+
+const NO_NODES = { total: 0, solved: 0, passed: 0, failed: 0, undecided: 0 };
+
+/** A grid's other keys all count as settings of its checks. */
+const HASHED_APART =
+  "name netlist loads pads paths tables sectionFiles folder checks locate currents coordinates fix circuit".split(" ");
+
+/** Runs every check of every grid. Bad input in one becomes its verdict, `error`, and the others still run. */
+export async function runChecks(
+  config: Config,
+  options: RunOptions = {},
+  provider: FindingsProvider = analyseAll,
+  solves: Solves = () => true,
+): Promise<Run> {
+  const started = performance.now();
+  const pool = new Pool(options.jobs ?? availableParallelism());
+  const interrupted = new Int32Array(new SharedArrayBuffer(4));
+  const interrupt = (): void => void Atomics.store(interrupted, 0, 1);
+  if (options.signal?.aborted) interrupt();
+  options.signal?.addEventListener("abort", interrupt);
+  const session: Session = { ...options, config, provider, solves, pool, interrupted, details: [] };
+  const grids: GridResult[] = [];
+  try {
+    for (const grid of config.grids) grids.push(await withExcerpts(await runGrid(session, grid), config));
+  } finally {
+    options.signal?.removeEventListener("abort", interrupt);
+    await pool.close();
+  }
+  const verdict = gravest(grids.map((grid) => grid.verdict));
+  return {
+    result: {
+      version: RESULT_VERSION,
+      verdict,
+      ...(config.file && { config: config.file, configText: config.text }),
+      grids,
+      seconds: secondsSince(started),
+    },
+    details: session.details,
+  };
+}
+
+async function runGrid(session: Session, config: GridConfig): Promise<GridResult> {
+  const { name } = config;
+  const { base, root } = session.config;
+  let circuit: Circuit | undefined;
+  let model: Model;
+  let requireMemory: MemoryGuard;
+  try {
+    circuit = await readGridCircuit(config, {
+      base,
+      root,
+      signal: session.signal,
+      purpose: CHECKING,
+      onProgress: (done, total) => session.onProgress?.({ grid: name, stage: "reading", done, total }),
+    });
+    const grid = buildGrid(circuit);
+    requireMemory = memoryGuard(grid, config);
+    // The model of a grid that leaks takes a solve.
+    if (grid.leaks.length > 0) requireMemory();
+    model = buildModel(grid, config, session.factorCache?.of(name));
+  } catch (error) {
+    const interrupted = session.signal?.aborted && !(error instanceof InputError);
+    const verdict = interrupted ? "undecided" : "error";
+    const diagnostics = interrupted ? [] : [...(circuit?.diagnostics ?? []), ...problemsOf(error, config)];
+    const checks = listedChecks(config).map(
+      (check): CheckResult => ({
+        ...emptyCheck(config, check, circuit),
+        verdict,
+        ...(interrupted && { stopped: "interrupt" }),
+      }),
+    );
+    return { name, verdict, inputs: circuit?.files ?? [], nets: [], islands: [], diagnostics, checks };
+  }
+  const checks: CheckResult[] = [];
+  for (const check of checksOf(config, circuit))
+    checks.push(await runCheck(session, config, model, check, requireMemory));
+  return {
+    name,
+    verdict: gravest(checks.map((check) => check.verdict)),
+    inputs: circuit.files,
+    nets: summariseNets(model.grid),
+    islands: model.grid.islands,
+    diagnostics: [...circuit.diagnostics, ...model.diagnostics],
+    checks,
+  };
+}
+
+async function runCheck(
+  session: Session,
+  config: GridConfig,
+  model: Model,
+  check: CheckConfig,
+  requireMemory: MemoryGuard,
+): Promise<CheckResult> {
+  const started = performance.now();
+  const { grid } = model;
+  const { circuit } = grid;
+  const empty = emptyCheck(config, check, circuit);
+  try {
+    const method = ANALYSES[check.analysis];
+    if (session.solves(config.name, check.name))
+      requireMemory(method.memory(check), `A ${check.analysis} check of the grid`);
+    const scope = await method.scope(model, check);
+    const { subjects, confidence } = scope;
+    method.requireLoads?.(model, check, scope.claims);
+    const waiving = waivingOf(grid, check, scope);
+    const claims = waiving.relax(scope.claims);
+    const input: AnalysisInput = {
+      model,
+      check,
+      claims,
+      pool: session.pool,
+      select: (estimate) => keepRiskiest(claims, check, estimate),
+      stop: { interrupted: session.interrupted, deadline: Date.now() + 1000 * (check.timeout ?? Infinity) },
+      progress: (stage, done, total) =>
+        session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
+    };
+    const { findings, stranded } = await session.provider({
+      grid: config.name,
+      inputs: empty.inputs,
+      stranded: scope.stranded,
+      input,
+    });
+    const tabulated = waiving.apply(tabulate(grid, subjects, check, findings, stranded));
+    const { table, nodes, worst, waivers } = tabulated;
+    const spots = nodes.passed < nodes.total ? findHotSpots({ ...grid, subjects }, table) : undefined;
+    const { waves, evidence, stopped } = findings;
+    const witnesses = evidence.map(({ witness }) => witness);
+    session.details.push({
+      grid: config.name,
+      check: check.name,
+      circuit,
+      subjects,
+      coordinates: () => subjectCoordinates(nodeCoordinates(circuit, config.coordinates), subjects),
+      table,
+      ...(waves && { waves }),
+      witnesses,
+      groups: model.budgets.groups,
+      ...(spots && { hotSpot: spots.hotSpot }),
+    });
+    const modes = method.modes?.(model.budgets, check);
+    const doubts = leakageDoubts(model, findings);
+    const isProved = nodes.undecided === 0 && nodes.total > 0 && doubts.length === 0;
+    return {
+      ...empty,
+      verdict: nodes.failed > 0 || grid.islands.length > 0 ? "fail" : isProved ? "pass" : "undecided",
+      ...(confidence !== undefined && { confidence }),
+      nodes,
+      worst: modes?.apply ? withModes(model.budgets, check, worst, witnesses) : worst,
+      ...(findings.timing && { timing: findings.timing }),
+      ...spots?.summary,
+      ...(waivers && { waivers }),
+      ...(stopped && { stopped }),
+      diagnostics: [
+        ...scope.diagnostics,
+        ...findings.diagnostics,
+        ...doubts,
+        ...(modes?.notes ?? []),
+        ...tabulated.diagnostics,
+        ...remarksOn(grid, check, tabulated, stopped),
+      ],
+      seconds: secondsSince(started),
+    };
+  } catch (error) {
+    return { ...empty, diagnostics: problemsOf(error, config), seconds: secondsSince(started) };
+  }
+}
+
+function emptyCheck(config: GridConfig, check: CheckConfig, circuit: Circuit | undefined): CheckResult {
+  const { currents, coordinates } = config;
+  const others = Object.entries(config).filter(([key]) => !HASHED_APART.includes(key));
+  const hash = (content: unknown): string => createHash("sha256").update(JSON.stringify(content)).digest("hex");
+  return {
+    name: check.name,
+    analysis: check.analysis,
+    verdict: "error",
+    nodes: NO_NODES,
+    worst: [],
+    inputs: {
+      netlist: hash(circuit?.files.map((file) => file.sha256) ?? []),
+      settings: hash([currents, coordinates, { ...check, name: undefined, timeout: undefined }, ...others]),
+    },
+    diagnostics: [],
+    seconds: 0,
+  };
+}
+
+function secondsSince(started: number): number {
+  return Math.round(performance.now() - started) / 1000;
+}

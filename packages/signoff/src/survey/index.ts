@@ -1,2 +1,0 @@
-export { starterConfig } from "./starter.ts";
-export { type NetSurvey, type Survey, surveyConfig, surveyNetlists } from "./survey.ts";

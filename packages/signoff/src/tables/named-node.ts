@@ -1,9 +1,0 @@
-import { type Circuit, didYouMean, findName, GROUND, nearestNames, quoted } from "@gridgate/netlist";
-import { refuseRow } from "./table.ts";
-
-/** The node that a row names. */
-export function namedNode({ nodes }: Circuit, name: string): number {
-  const node = findName(nodes, name);
-  if (node > GROUND) return node;
-  return refuseRow("no-match", `${quoted(name)} is no node of the grid.`, () => didYouMean(nearestNames(nodes, name)));
-}
