@@ -40,10 +40,6 @@ function argumentsOf(card: Card): string[] {
 export class FileParser {
   /** The library sections that the file defines, in lower case. */
   readonly sections: string[] = [];
-  private readonly deck: Deck;
-  private readonly file: number;
-  private readonly origin: number;
-  private readonly via: Include | undefined;
   private readonly outer: Definition;
   private readonly decoder = new LineDecoder();
   private readonly scanner: Scanner;
@@ -57,11 +53,12 @@ export class FileParser {
   private include: Include | undefined;
 
   /** `origin` is the top-level file that leads here, and `via` the card that includes this one, if any. */
-  constructor(deck: Deck, file: number, origin: number, via?: Include) {
-    this.deck = deck;
-    this.file = file;
-    this.origin = origin;
-    this.via = via;
+  constructor(
+    private readonly deck: Deck,
+    private readonly file: number,
+    private readonly origin: number,
+    private readonly via?: Include,
+  ) {
     this.outer = deck.open;
     this.reading = via?.section === undefined;
     this.scanner = new Scanner(file, (card) => this.take(card));

@@ -20,7 +20,6 @@ export {
   isCurved,
   pwlWaveforms,
   sampleWaveforms,
-  scaleWaveforms,
   type Waveforms,
   waveformAt,
   waveformCorners,

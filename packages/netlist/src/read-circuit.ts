@@ -38,9 +38,6 @@ function tooLarge(): Refusal {
 
 /** Reads files and their includes into one deck, within the limits. */
 class Reader {
-  private readonly deck: Deck;
-  private readonly options: ReadOptions;
-  private readonly watch: MemoryWatch;
   private readonly fileIndices = new Map<string, number>();
   /** The definitions that each file or section has put elements into. */
   private readonly filled = new Map<string, Set<Definition>>();
@@ -53,11 +50,11 @@ class Reader {
   private textBytes = 0;
   private rereadBytes = 0;
 
-  constructor(deck: Deck, options: ReadOptions, watch: MemoryWatch) {
-    this.watch = watch;
-    this.deck = deck;
-    this.options = options;
-  }
+  constructor(
+    private readonly deck: Deck,
+    private readonly options: ReadOptions,
+    private readonly watch: MemoryWatch,
+  ) {}
 
   async readAll(paths: readonly string[]): Promise<void> {
     const files = paths.map((path) => {

@@ -22,17 +22,16 @@ export interface NewSource {
 
 /** Adds and removes the sources of one kind. The circuit itself is left as it is. */
 export class SourceEdit {
-  private readonly circuit: Circuit;
-  private readonly kind: "voltageSources" | "currentSources";
   private readonly removed: Uint8Array;
   private readonly elements = new ElementsBuilder();
   private readonly instances = new NameList();
   private readonly waveforms = new NumberList();
   private scratch = textOf(Buffer.alloc(256));
 
-  constructor(circuit: Circuit, kind: "voltageSources" | "currentSources") {
-    this.circuit = circuit;
-    this.kind = kind;
+  constructor(
+    private readonly circuit: Circuit,
+    private readonly kind: "voltageSources" | "currentSources",
+  ) {
     this.removed = new Uint8Array(circuit[kind].count);
   }
 

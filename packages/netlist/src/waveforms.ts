@@ -77,16 +77,6 @@ export function pwlWaveforms(starts: Uint32Array, points: Float64Array): Wavefor
   return { count, kinds: new Uint8Array(count).fill(PWL), starts: starts.map((pair) => 2 * pair), data: points };
 }
 
-/** Each waveform times its factor. */
-export function scaleWaveforms(waveforms: Waveforms, factors: Float64Array): Waveforms {
-  const { count, kinds, starts } = waveforms;
-  const data = waveforms.data.slice();
-  for (let index = 0; index < count; index++) {
-    scaleLevels(kinds[index], data, starts[index], starts[index + 1], factors[index]);
-  }
-  return { count, kinds, starts, data };
-}
-
 export function scaleLevels(kind: number, data: Float64Array, start: number, end: number, factor: number): void {
   for (let at = start; at < end; at++) if (SHAPES[kind].isLevel(at - start)) data[at] *= factor;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { pwlWaveforms, scaleWaveforms, waveformCorners, waveformRange } from "../src/index.ts";
+import { pwlWaveforms, waveformCorners, waveformRange } from "../src/index.ts";
 import { parse, sample } from "./helpers.ts";
 
 const waveform = (text) => parse(`V1 a 0 ${text}`, ".tran 0.5 20").waveforms;
@@ -60,12 +60,11 @@ test("corners stop at the stop time, or when told to", () => {
   expect(visits).toBe(3);
 });
 
-test("builds and scales waveforms without touching the original", () => {
+test("builds waveforms, and scales the levels of a source with copies", () => {
   const built = pwlWaveforms(Uint32Array.of(0, 2, 2, 3), Float64Array.of(0, 0, 2, 4, 0, 7));
-  expect(sample(scaleWaveforms(built, Float64Array.of(3, 1, -1)), 1)).toEqual([6, 0, -7]);
   expect(sample(built, 1)).toEqual([2, 0, 7]);
   for (const text of ["pulse(1 3 1 2 1 1 6)", "sin(1 2 0.1)", "exp(1 2 1 2 5 1)", "pwl(0 1 1 2 2 1) r=1"]) {
-    const scaled = scaleWaveforms(waveform(text), Float64Array.of(-2));
-    expect(sample(scaled, 2.5)[0]).toBeCloseTo(-2 * sample(waveform(text), 2.5)[0], 12);
+    const scaled = parse(`I1 a 0 ${text} m=2`, ".tran 0.5 20").waveforms;
+    expect(sample(scaled, 2.5)[0]).toBeCloseTo(2 * sample(waveform(text), 2.5)[0], 12);
   }
 });

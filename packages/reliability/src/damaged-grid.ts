@@ -1,12 +1,5 @@
-import { GROUND } from "@gridgate/netlist";
-import {
-  buildDcSystem,
-  buildIterativeSystem,
-  type Grid,
-  Partition,
-  type System,
-  sharpened,
-} from "@gridgate/simulation";
+import { GROUND, Partition } from "@gridgate/netlist";
+import { buildDcSystem, buildIterativeSystem, type Grid, type System, sharpened } from "@gridgate/simulation";
 import { type Block, Solver } from "@gridgate/sparse";
 import { paddedNoise, paddedRow } from "./wiring.ts";
 

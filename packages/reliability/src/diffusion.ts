@@ -13,9 +13,8 @@ const STEHFEST = stehfestWeights(6);
  * Stehfest's formula returns to time from a few of them. The trees share one matrix, and each has a time of its own.
  */
 export class Diffusion {
-  /** By junction: its row in the matrix. */
-  private readonly place: Int32Array;
-  private readonly size: number;
+  /** By row of the matrix: its junction. */
+  private readonly junctions: number[] = [];
   private readonly row: Int32Array;
   private readonly column: Int32Array;
   private like?: Factor;
@@ -25,52 +24,42 @@ export class Diffusion {
     readonly trees: readonly number[],
   ) {
     const { firstJunction, firstWire, from, to } = wiring;
-    this.place = new Int32Array(wiring.row.length);
+    const place = new Int32Array(wiring.row.length);
     const [row, column]: number[][] = [[], []];
-    let size = 0;
     for (const tree of trees) {
-      for (let at = firstJunction[tree]; at < firstJunction[tree + 1]; at++) this.place[at] = size++;
+      for (let at = firstJunction[tree]; at < firstJunction[tree + 1]; at++) place[at] = this.junctions.push(at) - 1;
       for (let wire = firstWire[tree]; wire < firstWire[tree + 1]; wire++) {
-        row.push(this.place[from[wire]]);
-        column.push(this.place[to[wire]]);
+        row.push(place[from[wire]]);
+        column.push(place[to[wire]]);
       }
     }
-    this.size = size;
     this.row = Int32Array.from(row);
     this.column = Int32Array.from(column);
   }
 
   /** u by junction, for `inflow` by junction and `times` by tree. */
   async solve(inflow: Float64Array, times: Float64Array, pause: Pause): Promise<Float64Array> {
-    const { firstJunction } = this.wiring;
+    const { junctions } = this;
     const value = new Float64Array(inflow.length);
     for (const [index, weight] of STEHFEST.entries()) {
       await pause();
       const factor = this.factorAt((index + 1) * Math.LN2, times);
       const solver = new Solver(factor);
       const block = solver.block(1);
-      const forEachJunction = (visit: (junction: number, row: number) => void): void => {
-        for (const tree of this.trees) {
-          for (let at = firstJunction[tree]; at < firstJunction[tree + 1]; at++) {
-            visit(at, factor.position[this.place[at]]);
-          }
-        }
-      };
-      forEachJunction((junction, row) => {
-        block.data[row] = inflow[junction];
-      });
+      for (let row = 0; row < junctions.length; row++) block.data[factor.position[row]] = inflow[junctions[row]];
       solver.solve(block);
       // A constant flow transforms to 1 / s, which cancels all of Stehfest's factor but the term's number.
-      forEachJunction((junction, row) => {
-        value[junction] += (weight * block.data[row]) / (index + 1);
-      });
+      for (let row = 0; row < junctions.length; row++) {
+        value[junctions[row]] += (weight * block.data[factor.position[row]]) / (index + 1);
+      }
     }
     return value;
   }
 
   /** The matrix at `s = product / time`. */
   private factorAt(product: number, times: Float64Array): Factor {
-    const { row, column, size } = this;
+    const { row, column } = this;
+    const size = this.junctions.length;
     const { firstWire, area, length } = this.wiring;
     const [diagonal, value] = [new Float64Array(size), new Float64Array(row.length)];
     let count = 0;

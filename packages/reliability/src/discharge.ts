@@ -1,5 +1,5 @@
 import type { Bracket } from "@gridgate/bounds";
-import { GROUND } from "@gridgate/netlist";
+import { GROUND, Partition } from "@gridgate/netlist";
 import {
   BranchList,
   buildDcSystem,
@@ -8,7 +8,6 @@ import {
   type Grid,
   type Network,
   noiseAt,
-  Partition,
   SHORT_OHMS,
   type System,
   solveDc,

@@ -8,13 +8,13 @@ import {
   patchBatches,
   readAcross,
   responseError,
+  Simulator,
   solveDc,
   solveError,
   type Terminals,
   terminalsOf,
 } from "@gridgate/simulation";
-import { Solver } from "@gridgate/sparse";
-import { type Envelope, type Probes, probeValue } from "./wear.ts";
+import { addProbe, type Envelope, type Probes, probeValue } from "./wear.ts";
 import { type Pause, paddedNoise, type Wiring } from "./wiring.ts";
 
 /** Greedy fill may overstate a probe by about this share of what the loads could do without their groups. */
@@ -94,15 +94,13 @@ function addPeaks(rhs: Float64Array, rows: Int32Array, { peak }: Polytope, scale
 /** By reciprocity, a probe's weights taken as currents give its response to each load. */
 async function* responses(
   { system }: Wiring,
-  { start, row, weight }: Probes,
+  probes: Probes,
   chosen: Int32Array,
   loads: Terminals,
   pause: Pause,
 ): AsyncGenerator<[number, Float64Array]> {
-  const { factor } = system;
   const width = lanesFor(system);
-  const solver = new Solver(factor);
-  const block = solver.block(width, factor.size + 1);
+  const simulator = new Simulator(system, width);
   const lanes = Array.from({ length: width }, () => new Float64Array(loads.from.length));
   // Probes are numbered tree by tree, so in that order a block seldom spans two nets.
   const sorted = chosen.toSorted();
@@ -110,18 +108,14 @@ async function* responses(
     for (let first = 0; first < sorted.length; first += width) {
       await pause();
       const batch = sorted.subarray(first, first + width);
-      block.data.fill(0);
-      for (const [lane, probe] of batch.entries()) {
-        for (let entry = start[probe]; entry < start[probe + 1]; entry++) {
-          block.data[row[entry] * width + lane] += weight[entry];
-        }
-      }
-      solver.solve(block);
-      readAcross(block.data, width, loads, lanes);
+      simulator.solve((rhs) => {
+        for (const [lane, probe] of batch.entries()) addProbe(rhs, probes, probe, 1, width, lane);
+      });
+      readAcross(simulator.noise, width, loads, lanes);
       for (const [lane, probe] of batch.entries()) yield [probe, lanes[lane]];
     }
   } finally {
-    solver.release(block);
+    simulator.release();
   }
 }
 

@@ -28,9 +28,6 @@ export interface Leakage extends Statistics {
  * terms `c[j] i[j]` with no c negative, and one solve from the pair gives every c, and so the exact moments.
  */
 export class LeakageNoise {
-  private readonly system: System;
-  private readonly loads: Terminals;
-  private readonly leakage: Leakage;
   private readonly percentile: Percentile;
   private readonly sigma: Float64Array;
   /** No load's skewness is larger. */
@@ -40,10 +37,11 @@ export class LeakageNoise {
   private readonly lanes: Float64Array[] = [];
 
   /** `loads` holds rows of `system`. */
-  constructor(system: System, loads: Terminals, leakage: Leakage) {
-    this.system = system;
-    this.loads = loads;
-    this.leakage = leakage;
+  constructor(
+    private readonly system: System,
+    private readonly loads: Terminals,
+    private readonly leakage: Leakage,
+  ) {
     this.percentile = new Percentile(leakage);
     this.sigma = leakage.mean.map((mean, load) => mean * leakage.spread[load]);
     this.skew = lognormalSkew(leakage.spread.reduce((most, spread) => Math.max(most, spread), 0));

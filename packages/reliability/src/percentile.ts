@@ -24,13 +24,11 @@ export function lognormalSkew(spread: number): number {
 
 /** Turns the moments of a node's noise without the shared factor into its percentile with it. */
 export class Percentile {
-  private readonly statistics: Statistics;
   private readonly score: number;
   /** The spread at which a lognormal's percentile lies the most standard deviations above its mean. */
   private readonly steepest: number;
 
-  constructor(statistics: Statistics) {
-    this.statistics = statistics;
+  constructor(private readonly statistics: Statistics) {
     this.score = normalScore(statistics.share);
     // Up to the spread at which the percentile itself peaks, there is one summit to find.
     let [low, high] = [0, Math.sqrt(Math.expm1(this.score ** 2))];

@@ -58,3 +58,11 @@ export function probeValue({ start, row, weight }: Probes, probe: number, noise:
   for (let entry = start[probe]; entry < start[probe + 1]; entry++) sum += weight[entry] * noise[row[entry]];
   return sum;
 }
+
+/** Adds `scale` times a probe's weights, as currents, to one lane. The row of the held nodes lies past the end of `rhs`. */
+export function addProbe(rhs: Float64Array, probes: Probes, probe: number, scale: number, width = 1, lane = 0): void {
+  for (let entry = probes.start[probe]; entry < probes.start[probe + 1]; entry++) {
+    const at = probes.row[entry] * width + lane;
+    if (at < rhs.length) rhs[at] += scale * probes.weight[entry];
+  }
+}

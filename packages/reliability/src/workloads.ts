@@ -1,6 +1,6 @@
 import { buildProgram, currentsOf, Greedy, isPermitted, lowerFromCurrents, type Polytope } from "@gridgate/bounds";
 import { readAcross, solveDc, type Terminals, terminalsOf } from "@gridgate/simulation";
-import { type Probes, probeValue } from "./wear.ts";
+import { addProbe, type Probes, probeValue } from "./wear.ts";
 import { type Pause, paddedNoise, type Wiring } from "./wiring.ts";
 
 /** The climb raises the sum of the probes to this power: the few largest count most, as they do in a first failure. */
@@ -60,14 +60,9 @@ export class Workloads {
 
   /** The currents, by load, that make the most of a weighted sum of probes. */
   private maximise(weightOf: (probe: number) => number): Float64Array {
-    const { start, row, weight, count } = this.probes;
+    const { probes } = this;
     const adjoint = solveDc(this.wiring.system, (rhs) => {
-      for (let probe = 0; probe < count; probe++) {
-        const scale = weightOf(probe);
-        for (let entry = start[probe]; entry < start[probe + 1]; entry++) {
-          if (row[entry] < rhs.length) rhs[row[entry]] += scale * weight[entry];
-        }
-      }
+      for (let probe = 0; probe < probes.count; probe++) addProbe(rhs, probes, probe, weightOf(probe));
     });
     const [response, amperes] = [0, 1].map(() => new Float64Array(this.polytope.peak.length));
     readAcross(adjoint, 1, this.loads, [response]);

@@ -6,7 +6,6 @@ export { railIn, terminalOf } from "./grid/rail-names.ts";
 export { SHORT_OHMS } from "./grid/shorts.ts";
 export { memoryOf } from "./krylov/decay.ts";
 export {
-  type Horizon,
   type KrylovPlan,
   modelWork,
   nextPlan,
@@ -14,7 +13,7 @@ export {
   planKrylov,
   type Shortfall,
 } from "./krylov/plan.ts";
-export { meanOfSamples, meanOverTime, type Pulse, TAIL, TRIANGLE } from "./krylov/pulse.ts";
+export { meanOfSamples, meanOverTime, TRIANGLE } from "./krylov/pulse.ts";
 export { type Instant, PulseResponse } from "./krylov/pulse-response.ts";
 export { type Demand, type Reduction, shortfallOf, withModels } from "./krylov/reduce.ts";
 export type { ReducedModel } from "./krylov/reduced-model.ts";
@@ -73,7 +72,7 @@ export { GridInTime } from "./time/grid-in-time.ts";
 export { type PinnedGrid, pinInductors } from "./time/pinned.ts";
 export { FixedSteps, fixedTimeScale, SampledTransient } from "./transient/fixed-steps.ts";
 export type { Tolerances } from "./transient/gauge.ts";
-export { type Measure, Meter, sampleOf, samplesIn } from "./transient/meter.ts";
+export { Meter, sampleOf, samplesIn } from "./transient/meter.ts";
 export { replayCurrents } from "./transient/replay.ts";
 export { type Excitation, type Start, startOf } from "./transient/start.ts";
 export { breakpointStimulus, currentsAt, type Stimulus, stimulusOf } from "./transient/stimulus.ts";

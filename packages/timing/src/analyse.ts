@@ -76,7 +76,7 @@ export async function narrowStudy(study: Study, conditions: Conditions): Promise
   const perVolt = delayPerVolt(graph, envelope).reduce((most, sum) => Math.max(most, sum), 0);
   const model = isDc
     ? new RailsAtDc(graph, window, grid, checkpoint)
-    : new RailsInTime(graph, window, grid, conditions.tolerance / perVolt, checkpoint);
+    : new RailsInTime(graph, window, grid.grid, grid.step, conditions.tolerance / perVolt, checkpoint);
   study.supply = new Supply(window, model, checkpoint);
   const highest = graph.volts[graph.volts.length - 1];
   brackets.allow(model.error + highest * roundingOf(isDc ? grid : grid.grid.system), envelope);

@@ -31,17 +31,16 @@ export class RailsAtDc implements RailModel {
   readonly lanes: number;
   readonly work: number;
   readonly error: number;
-  private readonly graph: Graph;
-  private readonly system: System;
-  private readonly checkpoint: Checkpoint;
   private readonly rows: RailRows;
   private readonly loads: Terminals;
   private readonly held: Float64Array[] = [];
 
-  constructor(graph: Graph, { polytope, loads }: Window, system: System, checkpoint: Checkpoint) {
-    this.graph = graph;
-    this.system = system;
-    this.checkpoint = checkpoint;
+  constructor(
+    private readonly graph: Graph,
+    { polytope, loads }: Window,
+    private readonly system: System,
+    private readonly checkpoint: Checkpoint,
+  ) {
     this.rows = new RailRows(graph, system);
     this.loads = terminalsOf(system, loads, polytope.load);
     this.lanes = [lanesFor(system), 4].find((lanes) => lanes * polytope.peak.length <= MAX_HELD_WEIGHTS) ?? 1;

@@ -50,11 +50,7 @@ export class RailsInTime implements RailModel {
   readonly error = 0;
   readonly work: number;
   resolution: number;
-  private readonly graph: Graph;
-  private readonly window: Window;
-  private readonly grid: GridInTime;
   private readonly tolerance: number;
-  private readonly checkpoint: Checkpoint;
   private readonly rows: RailRows;
   private readonly loads: Terminals;
   /** By load. */
@@ -64,19 +60,15 @@ export class RailsInTime implements RailModel {
 
   /** `tolerance` is the error in every rail that would use up the delays' own. */
   constructor(
-    graph: Graph,
-    window: Window,
-    time: { grid: GridInTime; step: number },
+    private readonly graph: Graph,
+    private readonly window: Window,
+    private readonly grid: GridInTime,
+    step: number,
     tolerance: number,
-    checkpoint: Checkpoint,
+    private readonly checkpoint: Checkpoint,
   ) {
     const { polytope, loads, steps } = window;
-    const { grid, step } = time;
-    this.graph = graph;
-    this.window = window;
-    this.grid = grid;
     this.tolerance = Math.min(tolerance, graph.volts[0]);
-    this.checkpoint = checkpoint;
     this.rows = new RailRows(graph, grid.system);
     this.loads = terminalsOf(grid.system, loads, polytope.load);
     this.peak = new Float64Array(loads.to.length);

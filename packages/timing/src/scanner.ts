@@ -20,12 +20,11 @@ export class Scanner {
   /** The line on which the token before this one ended. */
   lastLine = 1;
   private position = 0;
-  private readonly source: Source;
-  private readonly syntax: Syntax;
 
-  constructor(source: Source, syntax: Syntax) {
-    this.source = source;
-    this.syntax = syntax;
+  constructor(
+    private readonly source: Source,
+    private readonly syntax: Syntax,
+  ) {
     this.take();
   }
 

@@ -46,11 +46,6 @@ const CLIMBS = 3;
 export class Search {
   /** The share of the critical path's added delay that is due to the oldest quarter of the window. */
   lingering = 0;
-  private readonly graph: Graph;
-  private readonly envelope: Envelope;
-  private readonly supply: Supply;
-  private readonly brackets: EndpointBrackets;
-  private readonly aim: Aim;
   private readonly head: Float64Array;
   private readonly queue = new TinyQueue<Suffix>([], (a, b) => b.key - a.key);
   private batch: Suffix[] = [];
@@ -61,12 +56,13 @@ export class Search {
   private worstShare = -Infinity;
   private solves = 0;
 
-  constructor(graph: Graph, envelope: Envelope, supply: Supply, brackets: EndpointBrackets, aim: Aim) {
-    this.graph = graph;
-    this.envelope = envelope;
-    this.supply = supply;
-    this.brackets = brackets;
-    this.aim = aim;
+  constructor(
+    private readonly graph: Graph,
+    private readonly envelope: Envelope,
+    private readonly supply: Supply,
+    private readonly brackets: EndpointBrackets,
+    private readonly aim: Aim,
+  ) {
     this.head = longestSums(graph, (arc) => envelope.most[arc]);
     this.closed = new Float64Array(brackets.endpoints.length).fill(-Infinity);
     this.whole = this.closed.slice();

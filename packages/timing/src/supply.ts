@@ -16,15 +16,13 @@ export interface Worst extends Bracket {
 
 /** The grid as the timing graph sees it, under the budgets. */
 export class Supply {
-  readonly window: Window;
-  readonly model: RailModel;
   private readonly greedy: Greedy;
-  private readonly checkpoint: Checkpoint;
 
-  constructor(window: Window, model: RailModel, checkpoint: Checkpoint) {
-    this.window = window;
-    this.model = model;
-    this.checkpoint = checkpoint;
+  constructor(
+    readonly window: Window,
+    readonly model: RailModel,
+    private readonly checkpoint: Checkpoint,
+  ) {
     this.greedy = new Greedy(window.polytope);
   }
 

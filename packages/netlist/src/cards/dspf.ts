@@ -13,7 +13,7 @@ const WORDS_BEFORE_POSITION: Readonly<Record<string, number>> = { "*|s": 1, "*|p
 function readNode(deck: Deck, card: Card, scope: Scope | undefined, keyword: string, words: string[]): void {
   const isPin = keyword === "*|i";
   if (words.length < (isPin ? 2 : 1)) refuse("bad-card", `The DSPF line ${card.label()} lacks a name.`);
-  const node = namedNode(deck, scope, card, words[0]);
+  const node = namedNode(deck, scope, words[0], card);
   if (isPin) {
     const cell = textOf(Buffer.from(words[1]));
     const instance = fullName(deck, scope, cell, 0, cell.bytes.length);
@@ -32,7 +32,7 @@ function readNode(deck: Deck, card: Card, scope: Scope | undefined, keyword: str
 export function readDspf(deck: Deck, card: Card, scope: Scope | undefined): void {
   const keyword = card.field(0).toLowerCase();
   if (keyword === "*|ground_net") {
-    for (const name of splitWords(card.rest())) deck.groundNodes.add(namedNode(deck, scope, card, name));
+    for (const name of splitWords(card.rest())) deck.groundNodes.add(namedNode(deck, scope, name, card));
   } else if (keyword in WORDS_BEFORE_POSITION) {
     const groups = card.rest().replace(/^\(|\)$/g, "");
     for (const group of splitWords(groups, /\)\s*\(/)) readNode(deck, card, scope, keyword, splitWords(group));

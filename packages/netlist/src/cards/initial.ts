@@ -2,7 +2,7 @@ import type { ElementsBuilder, NumberList } from "../builder.ts";
 import type { Card } from "../card.ts";
 import { type Circuit, GROUND, type Initial } from "../circuit.ts";
 import type { Deck } from "../deck.ts";
-import { findNode } from "../hierarchy/scope.ts";
+import { namedNode } from "../hierarchy/scope.ts";
 import { nearestNames } from "../names.ts";
 import { didYouMean, quoted, refuse } from "../problems.ts";
 import { refuseExtraWord, wordValue } from "./word-value.ts";
@@ -38,16 +38,11 @@ function initialVoltages(deck: Deck): Initial[] {
         const hint = "Each voltage is that of one node. An inductor's current goes on its own card, as ic=.";
         refuse("bad-card", `Expected \`${card.label()} v(node)=value\`.`, hint);
       }
-      const index = findNode(deck, scope, words.text(at));
+      const index = namedNode(deck, scope, words.text(at));
       if (index < 0) refuseNode(deck, card, words.text(at), unknown++ === 0);
       const value = wordValue(deck, card, scope, at + 1);
       if (index === GROUND) continue;
-      (isGuess ? guessed : stated).set(index, {
-        index,
-        value,
-        file: deck.files[card.file].path,
-        line: card.line,
-      });
+      (isGuess ? guessed : stated).set(index, { index, value, file: deck.files[card.file].path, line: card.line });
     }
   });
   return [...new Map([...guessed, ...stated]).values()];

@@ -1,6 +1,6 @@
 import { GROUND } from "../circuit.ts";
 import type { Deck } from "../deck.ts";
-import { findNode } from "../hierarchy/scope.ts";
+import { namedNode } from "../hierarchy/scope.ts";
 import { quoted } from "../problems.ts";
 
 /** A function of one or two names, each of which may hold one pair of parentheses. */
@@ -11,7 +11,7 @@ export function printedNodes(deck: Deck): number[] {
   const printed = new Set<number>();
   deck.eachCard(deck.prints, (card) => {
     for (const [output, quantity, names] of card.rest().matchAll(OUTPUT)) {
-      const [node, reference = GROUND] = names.split(",").map((name) => findNode(deck, undefined, name.trim()));
+      const [node, reference = GROUND] = names.split(",").map((name) => namedNode(deck, undefined, name.trim()));
       const isVoltage = quantity.toLowerCase() === "v" && reference === GROUND;
       if (isVoltage && node >= 0) printed.add(node);
       else {

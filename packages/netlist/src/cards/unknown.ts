@@ -1,7 +1,7 @@
 import { distance } from "fastest-levenshtein";
 import type { Deck } from "../deck.ts";
 import { splitWords } from "../hierarchy/assignments.ts";
-import { findNode, type Scope } from "../hierarchy/scope.ts";
+import { namedNode, type Scope } from "../hierarchy/scope.ts";
 import { findName } from "../names.ts";
 import { quoted, refuse } from "../problems.ts";
 import { setsVoltages } from "./initial.ts";
@@ -27,7 +27,7 @@ function nameTest(deck: Deck): (word: string, scope: Scope) => boolean {
   return (word, scope) => {
     const key = word.toLowerCase();
     const { parameters, models, subcircuits } = scope.definition;
-    if (FILE_NAME.test(word) || key === "temp" || findNode(deck, scope, word) > 0) return true;
+    if (FILE_NAME.test(word) || key === "temp" || namedNode(deck, scope, word) > 0) return true;
     if ([parameters, models, subcircuits].some((table) => table.has(key))) return true;
     const names = elements["rclvi".indexOf(key[0])];
     return names !== undefined && findName(names, `${scope.prefix.bytes}${word}`) >= 0;

@@ -108,7 +108,7 @@ export function enterCall(deck: Deck, card: Card, caller: Scope): Scope | undefi
     const message = `Under parhier=global the outer ${quoted(hidden)} would replace that of ${quoted(name)}, which is not supported.`;
     refuse("ambiguous-parameter", message, "Rename one of them, or set parhier=local.");
   }
-  const ports = Int32Array.from(nodes, (node) => namedNode(deck, caller, card, node));
+  const ports = Int32Array.from(nodes, (node) => namedNode(deck, caller, node, card));
   checkPorts(deck, card, callee, ports);
   return { definition: callee, caller, prefix: instancePrefix(deck, card, caller), ports, multiplier, values };
 }

@@ -53,13 +53,11 @@ export function choose(condition: number, then: number, otherwise: number): numb
 /** Precedence climbing. */
 class Compiler {
   readonly steps: Step[] = [];
-  private readonly text: string;
   private readonly tokens: string[];
   private next = 0;
   private depth = 0;
 
-  constructor(text: string) {
-    this.text = text;
+  constructor(private readonly text: string) {
     this.tokens = text.toLowerCase().match(TOKEN) ?? [];
     this.conditional();
     if (this.next < this.tokens.length) this.unexpected();

@@ -20,7 +20,7 @@ export interface Scope {
 }
 
 /** The part of a `Deck` that names are resolved in. `name` is scratch space. */
-interface Namespace {
+interface Tables {
   readonly nodes: NodesBuilder;
   readonly globals: NameTable;
   readonly name: ByteList;
@@ -33,7 +33,7 @@ export function topScope(definition: Definition, caller?: Scope): Scope {
 }
 
 /** A name with its instance's path, valid until the next call. */
-export function fullName(deck: Namespace, scope: Scope | undefined, text: Text, start: number, end: number): ByteList {
+export function fullName(deck: Tables, scope: Scope | undefined, text: Text, start: number, end: number): ByteList {
   const { name } = deck;
   name.length = 0;
   if (scope) name.append(scope.prefix, 0, scope.prefix.bytes.length);
@@ -41,38 +41,30 @@ export function fullName(deck: Namespace, scope: Scope | undefined, text: Text, 
   return name;
 }
 
-/** The node that a name means in a scope: node 0, a global, a port, or the instance's own. */
-function nodeIn(deck: Namespace, scope: Scope | undefined, card: Card, text: Text, start: number, end: number): number {
+/**
+ * The node that a name means in a scope: node 0, a global, a port, or the instance's own. A new name makes a node, located
+ * at `card`. Without a card it gives -1.
+ */
+function nodeIn(deck: Tables, scope: Scope | undefined, text: Text, start: number, end: number, card?: Card): number {
   if (isGround(text.bytes, start, end)) return GROUND;
   if (!scope?.prefix.bytes.length || deck.globals.find(text, start, end) >= 0) {
-    return deck.nodes.intern(text, start, end, card);
+    return card ? deck.nodes.intern(text, start, end, card) : deck.nodes.table.find(text, start, end);
   }
   const port = scope.definition.ports.find(text, start, end);
   if (port >= 0) return scope.ports[port];
   const name = fullName(deck, scope, text, start, end);
-  return deck.nodes.intern(name, 0, name.length, card);
+  return nodeIn(deck, undefined, name, 0, name.length, card);
 }
 
-export function namedNode(deck: Namespace, scope: Scope | undefined, card: Card, name: string): number {
+/** As `nodeIn`, for a name given as a string. */
+export function namedNode(deck: Tables, scope: Scope | undefined, name: string, card?: Card): number {
   const text = textOf(Buffer.from(name));
-  return nodeIn(deck, scope, card, text, 0, text.bytes.length);
-}
-
-/** As `namedNode`, but -1 for a node that no element has named. */
-export function findNode(deck: Namespace, scope: Scope | undefined, name: string): number {
-  const text = textOf(Buffer.from(name));
-  const end = text.bytes.length;
-  if (isGround(text.bytes, 0, end)) return GROUND;
-  if (!scope?.prefix.bytes.length || deck.globals.find(text, 0, end) >= 0) return deck.nodes.table.find(text, 0, end);
-  const port = scope.definition.ports.find(text, 0, end);
-  if (port >= 0) return scope.ports[port];
-  const path = fullName(deck, scope, text, 0, end);
-  return deck.nodes.table.find(path, 0, path.length);
+  return nodeIn(deck, scope, text, 0, text.bytes.length, card);
 }
 
 /** Adds the element that a card's first three fields name and wire. */
 export function addElement(
-  deck: Namespace,
+  deck: Tables,
   scope: Scope | undefined,
   card: Card,
   to: ElementsBuilder,
@@ -80,8 +72,8 @@ export function addElement(
 ): void {
   const { fields } = card;
   if (scope) {
-    const a = nodeIn(deck, scope, card, card, fields[2], fields[3]);
-    const b = nodeIn(deck, scope, card, card, fields[4], fields[5]);
+    const a = nodeIn(deck, scope, card, fields[2], fields[3], card);
+    const b = nodeIn(deck, scope, card, fields[4], fields[5], card);
     const name = fullName(deck, scope, card, fields[0], fields[1]);
     to.add(name, 0, name.length, a, b, value, card);
   } else {

@@ -85,14 +85,11 @@ interface Stretch {
 
 /** Finds the lines that are sure to be read. Sections of libraries are left out, wanted or not. */
 class Outline {
-  private readonly options: ReadOptions;
   private readonly visited = new Set<string>();
   private depth = 0;
   private extracted = false;
 
-  constructor(options: ReadOptions) {
-    this.options = options;
-  }
+  constructor(private readonly options: ReadOptions) {}
 
   async *stretches(files: readonly LocatedFile[]): AsyncGenerator<Stretch> {
     for (const file of files) yield* this.read([file]);

@@ -12,7 +12,6 @@ const SOURCE_WORDS = 12;
 
 export class Sample {
   hits = 0;
-  private readonly gap: number;
   private readonly sums = { ...NO_COUNTS };
   private readonly squares = { ...NO_COUNTS };
   private readonly nodeHits = new Map<string, number>();
@@ -22,8 +21,7 @@ export class Sample {
   private ahead: number;
 
   /** `gap` is the mean distance between points, in bytes. */
-  constructor(gap: number) {
-    this.gap = gap;
+  constructor(private readonly gap: number) {
     this.ahead = this.nextGap();
   }
 

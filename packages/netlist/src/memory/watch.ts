@@ -44,8 +44,6 @@ export function processBytes(counts: Counts, work = 0): number {
  * its rest, so what it suggests only decides whether the rest is worth a preview.
  */
 export class MemoryWatch {
-  private readonly deck: Deck;
-  private readonly options: MemoryOptions;
   private readonly memory: Memory;
   private files: readonly LocatedFile[] = [];
   private readonly sizes = new Map<string, number>();
@@ -54,9 +52,10 @@ export class MemoryWatch {
   private nextStep = STEP_BYTES;
   private previewed = false;
 
-  constructor(deck: Deck, options: MemoryOptions) {
-    this.deck = deck;
-    this.options = options;
+  constructor(
+    private readonly deck: Deck,
+    private readonly options: MemoryOptions,
+  ) {
     this.memory = options.memory ?? machineMemory();
   }
 

@@ -32,12 +32,9 @@ export class Arnoldi {
   readonly columns: Float64Array[] = [];
   readonly solves: Omit<Solve, "state">[] = [];
   private readonly basis: Float64Array[] = [];
-  private readonly space: Space;
   private sum: Float64Array | undefined;
 
-  constructor(space: Space) {
-    this.space = space;
-  }
+  constructor(private readonly space: Space) {}
 
   /** The vector that the next solve starts from. */
   get newest(): Float64Array {

@@ -21,10 +21,8 @@ interface Cluster {
  * breakpoint, when the probe is read `phase` of the way through a step, and that step ends `lag` breakpoints later.
  */
 export class PulseResponse {
-  readonly model: ReducedModel;
   /** From this lag on the response is zero. May be infinite. */
   readonly life: number;
-  private readonly pulse: Pulse;
   private readonly drive: Pulse;
   private readonly signals: readonly Signal[];
   private readonly lives: readonly number[];
@@ -33,10 +31,11 @@ export class PulseResponse {
   private readonly clusters: readonly Cluster[];
   private readonly isClustered: Uint8Array;
 
-  constructor(model: ReducedModel, pulse: Pulse = TRIANGLE) {
+  constructor(
+    readonly model: ReducedModel,
+    private readonly pulse: Pulse = TRIANGLE,
+  ) {
     const { terms, timeScale } = model;
-    this.model = model;
-    this.pulse = pulse;
     this.drive = driveOf(pulse, timeScale);
     this.signals = terms.map(({ rate }) => new Signal(rate, this.drive));
     this.lives = terms.map(({ life }) => (pulse === TRIANGLE ? life : Infinity));

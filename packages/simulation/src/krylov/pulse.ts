@@ -51,14 +51,13 @@ export function driveOf(pulse: Pulse, timeScale: number): Pulse {
 
 /** The solution of `s' + rate s = drive` from rest. */
 export class Signal {
-  readonly rate: Complex;
-  private readonly drive: Pulse;
   /** By piece. */
   private readonly starts: Complex[] = [ZERO];
 
-  constructor(rate: Complex, drive: Pulse) {
-    this.rate = rate;
-    this.drive = drive;
+  constructor(
+    readonly rate: Complex,
+    private readonly drive: Pulse,
+  ) {
     for (let piece = 0; piece < TAIL; piece++) this.starts.push(this.at(piece, 1));
   }
 

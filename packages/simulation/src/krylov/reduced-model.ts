@@ -66,16 +66,8 @@ export function reducedModel(plan: KrylovPlan, parts: Parts): ReducedModel {
     .sort((a, b) => Number(b.life > a.life) - Number(b.life < a.life))
     .map(({ own, ...term }): Term => ({ ...term, first: shapes.push(...own) - own.length }));
   const directWorth = worthOf(peak, outputs[0]);
-  return {
-    vectors,
-    loads,
-    peak,
-    shapes,
-    terms,
-    directWorth,
-    timeScale,
-    error: error + (modes.length > 0 ? dropped : 0),
-  };
+  const total = error + (modes.length > 0 ? dropped : 0);
+  return { vectors, loads, peak, shapes, terms, directWorth, timeScale, error: total };
 }
 
 function worthOf(peak: Float64Array, re: Float64Array, im?: Float64Array): number {

@@ -31,12 +31,8 @@ export interface Start {
  * keep rounding errors from growing there.
  */
 export class States implements ArnoldiSpace {
-  readonly vectors: Vectors;
   /** The inductors, whose currents are weighted by their fluxes in the energy. */
   readonly weighted: number;
-  private readonly space: StateSpace;
-  private readonly loads: Terminals;
-  private readonly width: Width;
   private readonly simulators: Simulator[] = [];
   private readonly cutsets: CutsetSolver | undefined;
   private readonly potentials: Float64Array;
@@ -45,13 +41,14 @@ export class States implements ArnoldiSpace {
   private readonly currents: number;
   private readonly fluxes: number;
 
-  constructor(space: StateSpace, loads: Terminals, width: Width, vectors: Vectors) {
-    this.vectors = vectors;
+  constructor(
+    private readonly space: StateSpace,
+    private readonly loads: Terminals,
+    private readonly width: Width,
+    readonly vectors: Vectors,
+  ) {
     this.weighted = space.systems[0].dynamics.inductors;
-    this.space = space;
-    this.loads = loads;
     this.cutsets = space.cutsets && new CutsetSolver(space.cutsets);
-    this.width = width;
     this.potentials = new Float64Array(space.capacitors.forest ? space.systems[0].factor.size + 1 : 0);
     this.currents = space.capacitors.rootFarads.length;
     this.fluxes = this.currents + this.weighted;
@@ -131,10 +128,8 @@ export class States implements ArnoldiSpace {
       const power = rests[lane].reduce((sum, [row, amperes]) => sum + amperes * noiseAt(noise, row, width, lane), 0);
       return Math.sqrt(timeScale * Math.abs(power));
     };
-    return this.solve(system, sources.length, inject, sizeOf).map((solve, lane) => ({
-      solve,
-      inductive: inductive[lane],
-    }));
+    const solves = this.solve(system, sources.length, inject, sizeOf);
+    return solves.map((solve, lane) => ({ solve, inductive: inductive[lane] }));
   }
 
   /** A step from each state, with no source. Its `error` is for a state of norm 1. */
@@ -184,12 +179,8 @@ export class States implements ArnoldiSpace {
       addProduct(currents, 1, 0, 1, drive, noise, width, lane);
       addProduct(state.subarray(this.fluxes), 1, 0, 1, inductance, currents, 1, 0);
       const rounding = (systems[system].rounding + 4 * Number.EPSILON) * sizeOf(lane, noise);
-      return {
-        state,
-        output: outputs[lane],
-        system,
-        error: rounding + Math.sqrt(timeScale) * (residuals?.[lane] ?? 0),
-      };
+      const iteration = Math.sqrt(timeScale) * (residuals?.[lane] ?? 0);
+      return { state, output: outputs[lane], system, error: rounding + iteration };
     });
   }
 

@@ -98,10 +98,8 @@ export class Patches {
     for (let row = 1; row <= size; row++) start[row] += start[row - 1];
     this.neighbour = new Int32Array(start[size]);
     this.siemens = new Float64Array(start[size]);
-    for (const [near, far] of [
-      [a, b],
-      [b, a],
-    ]) {
+    for (const near of [a, b]) {
+      const far = near === a ? b : a;
       for (let wire = 0; wire < count; wire++) {
         if (a[wire] === FIXED || b[wire] === FIXED) continue;
         const entry = --start[position[near[wire]]];

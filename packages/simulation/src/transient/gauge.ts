@@ -15,18 +15,17 @@ export interface Tolerances {
 
 /** Weighs errors by row as shares of the tolerances. Call `release` when done. */
 export class Gauge {
-  private readonly grid: GridInTime;
-  private readonly tolerances: Tolerances;
   private readonly cutsets: CutsetSolver | undefined;
   private readonly coils: Terminals;
   /** The share that a volt at any row can come to. */
   readonly perVolt: number;
 
-  constructor(grid: GridInTime, tolerances: Tolerances) {
+  constructor(
+    private readonly grid: GridInTime,
+    private readonly tolerances: Tolerances,
+  ) {
     const { a, b } = grid.network.inductance.coils;
     const { position } = grid.system.factor;
-    this.grid = grid;
-    this.tolerances = tolerances;
     this.cutsets = grid.cutsets && new CutsetSolver(grid.cutsets);
     this.coils = { from: positionsOf(a, position), to: positionsOf(b, position) };
     this.perVolt = (tolerances.pairs?.volts ?? new Float64Array(0)).reduce(

@@ -27,18 +27,17 @@ export class InputFit {
   strays = false;
   /** Times this close are one. */
   readonly blur: number;
-  private readonly waveforms: Waveforms;
-  private readonly stop: number;
   /** By waveform, its first corner after the step's start. */
   private readonly next: Float64Array;
   /** For the waveforms with a corner in the step: their value just after it, and their next corner then. */
   private passed: [waveform: number, after: number, next: number][] = [];
 
-  constructor(waveforms: Waveforms, stop: number) {
+  constructor(
+    private readonly waveforms: Waveforms,
+    private readonly stop: number,
+  ) {
     const { count } = waveforms;
     [this.start, this.end, this.bulge, this.stray, this.next] = [0, 1, 2, 3, 4].map(() => new Float64Array(count));
-    this.waveforms = waveforms;
-    this.stop = stop;
     this.blur = SAME_TIME * stop;
     sampleWaveforms(waveforms, 0, this.start);
     this.fit(-2 * this.blur, 0);

@@ -29,14 +29,12 @@ function laguerre(n: number, power: number, length: number): number {
 
 /** The series for steps of one length, in units of k. */
 export class Series {
-  readonly length: number;
   /** `[5 * i + n]`: Bernstein coefficient i of L_n. */
   private readonly weights = new Float64Array(STAGES * STAGES);
   /** Off the usual length, the first term that is left out does not vanish at the end, and adds up over a mode's life. */
   private readonly leftOut: number;
 
-  constructor(length: number) {
-    this.length = length;
+  constructor(readonly length: number) {
     let leftOut = 0;
     for (let power = 0; power <= STAGES; power++) {
       leftOut += laguerre(STAGES, power, length);

@@ -18,23 +18,20 @@ export interface Channels extends Terminals {
 /** A peak inside a step is found to this share of the step's own swing. */
 const PEAK_PRECISION = 1e-7;
 /** The integral over [0, 1] of the product of quartic Bernstein polynomials i and j is `C(4,i) C(4,j) / (9 C(8,i+j))`. */
-const [FOURS, EIGHTS] = [
-  [1, 4, 6, 4, 1],
-  [1, 8, 28, 56, 70, 56, 28, 8, 1],
-];
+const FOURS = [1, 4, 6, 4, 1];
+const EIGHTS = [1, 8, 28, 56, 70, 56, 28, 8, 1];
 
 /** Takes a measure of each channel from the pieces of a transient, exactly. */
 export class Meter {
   /** By channel: when it peaks. */
   readonly peakAt: Float64Array;
-  private readonly channels: Channels;
-  private readonly measure: Measure;
   private readonly totals: Float64Array;
   private readonly control = new Float64Array(STAGES);
 
-  constructor(channels: Channels, measure: Measure) {
-    this.channels = channels;
-    this.measure = measure;
+  constructor(
+    private readonly channels: Channels,
+    private readonly measure: Measure,
+  ) {
     this.totals = channels.offset.map(() => (measure.kind === "peak" ? -Infinity : 0));
     this.peakAt = new Float64Array(channels.offset.length);
   }
@@ -77,12 +74,8 @@ export class Meter {
   /** Halves a quartic wherever its coefficients leave room for a higher peak. */
   private climb(channel: number, control: readonly number[], start: number, end: number, precision: number): void {
     const { totals, peakAt } = this;
-    for (const [value, time] of [
-      [control[0], start],
-      [control[STAGES - 1], end],
-    ]) {
-      if (value > totals[channel]) [totals[channel], peakAt[channel]] = [value, time];
-    }
+    if (control[0] > totals[channel]) [totals[channel], peakAt[channel]] = [control[0], start];
+    if (control[STAGES - 1] > totals[channel]) [totals[channel], peakAt[channel]] = [control[STAGES - 1], end];
     if (!(Math.max(...control) > totals[channel] + precision + 8 * Number.EPSILON * Math.abs(totals[channel]))) return;
     const [left, right]: number[][] = [[], [...control]];
     for (let count = STAGES - 1; count >= 0; count--) {

@@ -8,16 +8,13 @@ const [KEPT, PATIENCE] = [0.9, 8];
  * takes nothing from the error that is reported.
  */
 export class NoiseFloor {
-  private readonly most: number;
   private factor = USUAL;
   private found = 0;
   /** The last try, if all its error may have been rounding. */
   private suspect: { readonly start: number; readonly error: number } | undefined;
 
   /** `most` is the largest multiple of a solve's rounding that a step can hold. */
-  constructor(most: number) {
-    this.most = most;
-  }
+  constructor(private readonly most: number) {}
 
   /** Takes each try in turn. An error counts as rounding if a second, shorter try did not lower it, or there can be none. */
   of(start: number, error: number, rounding: number, isShortest: boolean): number {

@@ -87,15 +87,13 @@ class Chains {
   reported = 0;
   tabulated = 0;
   private readonly siteIndex = new Map<string, number>();
-  private readonly corners: Corners;
-  private readonly placer: Placer;
   /** The present chain's nominal length so far. */
   private length = 0;
 
-  constructor(corners: Corners, placer: Placer) {
-    this.corners = corners;
-    this.placer = placer;
-  }
+  constructor(
+    private readonly corners: Corners,
+    private readonly placer: Placer,
+  ) {}
 
   add(path: ReportedPath, { period, isSteady }: Cycle): void {
     const { launch, capture, slack } = path;
