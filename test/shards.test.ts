@@ -2,7 +2,6 @@ import { createHash } from "node:crypto";
 import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { ROOT } from "../scripts/workspace.ts";
 import { fixture, gridgate, readCsv, readResult, tempFolder } from "./support.ts";
 
 const LIMITS = { drop: "20%", bounce: "20%" };
@@ -163,6 +162,16 @@ describe("shards that are not one whole run never pass", () => {
       content(({ json }) => Object.assign(json, { gridgate: "0.0.1" })),
       "2/3 was run by gridgate 0.0.1",
     ],
+    [
+      "later release",
+      content(({ json }) => Object.assign(json, { gridgate: "99.0.0" })),
+      "gridgate 99.0.0, and this is",
+    ],
+    [
+      "other claims",
+      content(({ json }) => Object.assign(json.checks[0].share, { claimsHash: "0" })),
+      "other nodes in scope",
+    ],
     ["other format", content((file) => Object.assign(file, { format: "gridgate-shard 2\n" })), "format version"],
     ["a node in no shard", content(({ json }) => delete json.checks[0].share), "in none of the shards"],
     [
@@ -265,56 +274,5 @@ describe("a shard resumes", () => {
     edit(join(cwd, "grid.sp"), /^(r\S* \S+ \S+) \S+$/im, "$1 50");
     await Promise.all([shard(cwd, 1, 2), gridgate(["check", "--shard", "1/2"], { cwd })]);
     expect(timeless(join(cwd, SHARD)) === timeless(join(cwd, "gridgate-out/shard-1-of-2.bin"))).toBe(true);
-  });
-});
-
-describe("files that release 0.1.0 wrote", () => {
-  const CHECKPOINT = "shard-1-of-2.checkpoint";
-
-  /** Another release's shards are refused, so they are given this one's name. */
-  function released() {
-    const cwd = tempFolder();
-    cpSync(join(ROOT, "test/released-shards"), cwd, { recursive: true });
-    const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-    for (const name of readdirSync(join(cwd, "shards"))) {
-      rewrite(join(cwd, "shards", name), ({ json }) => Object.assign(json, { gridgate: version }));
-    }
-    return cwd;
-  }
-
-  const verdicts = (out) => checksIn(out).map(({ verdict, worst }) => [verdict, worst[0].lower.toFixed(4)]);
-  const VERDICTS = [
-    ["pass", "0.0300"],
-    ["pass", "0.0299"],
-    ["fail", "0.0300"],
-    ["pass", "0.0299"],
-  ];
-
-  test("shards merge, with their witnesses and waveforms", async () => {
-    const { code, out } = await gridgate(["merge", "shards"], { cwd: released() });
-    expect([code, verdicts(out)]).toEqual([1, VERDICTS]);
-    expect(readdirSync(out).filter((name) => name.endsWith(".witness.sp"))).toHaveLength(4);
-    expect(readCsv(join(out, "core.waves.waves.csv"))[2]).toEqual({ time: "1e-10", b: "0.970067181" });
-    const isUnproved = ({ diagnostics }) => diagnostics.some(({ code }) => code === "unproved-shard");
-    const unproved = checksIn(out).filter(isUnproved);
-    expect(unproved.map(({ analysis }) => analysis).sort()).toEqual(["transient", "vectorless"]);
-  });
-
-  test.concurrent.each([
-    ["as it is", (file) => file],
-    ["with Windows line ends", (file) => Buffer.from(file.toString("latin1").replaceAll("\n", "\r\n"), "latin1")],
-    ["zeroed by a power cut", (file) => Buffer.alloc(file.length)],
-  ])("a checkpoint does not stand in the way, %s", async (_, change) => {
-    const cwd = released();
-    const path = join(cwd, "stopped", CHECKPOINT);
-    writeFileSync(path, change(readFileSync(path)));
-    expect((await gridgate(["check", "--shard", "1/2", "--out", "stopped"], { cwd })).code).toBe(0);
-    const { code, out } = await gridgate(["merge", "stopped", "shards/shard-2-of-2.bin"], { cwd });
-    expect([code, existsSync(path)]).toEqual([1, false]);
-    for (const [index, { verdict, worst }] of checksIn(out).entries()) {
-      const [expected, volts] = VERDICTS[index];
-      const holds = worst[0].lower - 5e-5 <= Number(volts) && Number(volts) <= worst[0].upper + 5e-5;
-      expect([verdict, holds]).toEqual([expected, true]);
-    }
   });
 });

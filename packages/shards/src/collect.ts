@@ -22,7 +22,16 @@ export function collectShards(config: Config, paths: readonly string[]): ShardFi
     });
   }
   const files = found.map(readShardFile).sort((a, b) => a.shard.index - b.shard.index);
-  requireOneCount(files);
+  requireAlike(
+    files,
+    ({ shard }) => shard.count,
+    (odd, usual) => `is from a run of ${odd} shards, and others from one of ${usual}`,
+  );
+  requireAlike(
+    files,
+    ({ gridgate }) => gridgate,
+    (odd, usual) => `was run by gridgate ${odd}, and others by ${usual}`,
+  );
   const [first, ...others] = [...repeated(files), ...missing(files)];
   if (first) throw new InputError(first, ...others);
   for (const file of files) requireSameChecks(config, file);
@@ -39,13 +48,17 @@ function search(folder: string, depth: number): string[] {
     });
 }
 
-/** The odd one out is blamed: the count that most files have is taken for the run's. */
-function requireOneCount(files: readonly ShardFile[]): void {
-  const tally = new Map<number, number>();
-  for (const { shard } of files) tally.set(shard.count, (tally.get(shard.count) ?? 0) + 1);
-  const [[count]] = [...tally].sort((a, b) => b[1] - a[1]);
-  const odd = files.find(({ shard }) => shard.count !== count);
-  if (odd) throw staleShard(odd, `is from a run of ${odd.shard.count} shards, and others from one of ${count}`);
+/** The odd one out is blamed: the value that most files have is taken for the run's. */
+function requireAlike<Value>(
+  files: readonly ShardFile[],
+  read: (file: ShardFile) => Value,
+  cause: (odd: Value, usual: Value) => string,
+): void {
+  const tally = new Map<Value, number>();
+  for (const value of files.map(read)) tally.set(value, (tally.get(value) ?? 0) + 1);
+  const [[usual]] = [...tally].sort((a, b) => b[1] - a[1]);
+  const odd = files.find((file) => read(file) !== usual);
+  if (odd) throw staleShard(odd, cause(read(odd), usual));
 }
 
 function repeated(files: readonly ShardFile[]): Problem[] {

@@ -11,7 +11,7 @@ import {
 } from "@gridgate/signoff";
 import type { Load, Loaded, ShardCheck, Share, StoredWitness } from "./format.ts";
 import { corruptShard, type Shard, shardLabel, staleShard } from "./shard.ts";
-import { evidenceOf } from "./share.ts";
+import { claimsHash, evidenceOf } from "./share.ts";
 
 /** What one shard file says of one check. */
 export interface Contribution extends ShardCheck {
@@ -28,6 +28,9 @@ type Holder = Contribution & { readonly share: Share };
  */
 export function combine(input: AnalysisInput, parts: readonly Contribution[]): Findings {
   const holders = parts.filter((part): part is Holder => part.share !== undefined);
+  const hash = claimsHash(input.claims);
+  const other = holders.find(({ share }) => (share.claimsHash ?? hash) !== hash);
+  if (other) throw staleShard(other, "has other nodes in scope than this gridgate finds");
   const scope = agreedScope(input, holders);
   const claims = claimsAt(input.claims, scope);
   const claimAt = new Int32Array(input.claims.count).fill(-1);

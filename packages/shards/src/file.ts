@@ -80,7 +80,7 @@ export function writeShardFile(path: string, content: Loaded<ShardContent>): voi
   }
 }
 
-/** Reads a whole and undamaged shard file of this release, or throws an `InputError` that names it. */
+/** Reads a whole and undamaged shard file of this release or an earlier one, or throws an `InputError` that names it. */
 export function readShardFile(path: string): ShardFile {
   return reading(path, () =>
     withFile(path, "r", (file) => {
@@ -145,7 +145,7 @@ function parseContent(path: string, version: string, text: string): ShardContent
     throw corruptShard(path, "has no valid JSON on its second line");
   }
   const origin = originSchema.safeParse(json).data;
-  if (origin && origin.gridgate !== RELEASE) {
+  if (origin && origin.gridgate.localeCompare(RELEASE, "en", { numeric: true }) > 0) {
     throw staleShard({ ...origin, path }, `was run by gridgate ${origin.gridgate}, and this is ${RELEASE}`);
   }
   if (version !== FORMAT_VERSION) throw corruptShard(path, "has a format version that this gridgate does not know");

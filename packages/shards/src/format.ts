@@ -83,6 +83,7 @@ const timing = z.object({
 });
 
 const share = z.object({
+  claimsHash: z.optional(z.string()),
   scope: z.optional(column("i32")),
   claims: column("i32"),
   lower: column("f64"),

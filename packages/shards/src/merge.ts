@@ -1,3 +1,4 @@
+import { collector } from "@gridgate/inputs";
 import { type Diagnostic, InputError } from "@gridgate/netlist";
 import type { Run } from "@gridgate/results";
 import {
@@ -12,7 +13,7 @@ import {
 import { collectShards } from "./collect.ts";
 import { type Contribution, combine } from "./combine.ts";
 import type { ShardFile } from "./file.ts";
-import { shardLabel, staleShard } from "./shard.ts";
+import { RELEASE, shardLabel, staleShard } from "./shard.ts";
 
 /**
  * A run of the config whose findings come from the shards in `paths`, which are files or folders. Rejects unless they
@@ -46,24 +47,26 @@ function mergeCheck({ grid, inputs, input }: PreparedCheck, files: readonly Shar
       hint: "Run it again with the same --out, and it resumes. Then merge again.",
     }),
   );
-  const diagnostics = [...findings.diagnostics, ...notes, ...unprovedWarnings(input.check, files)];
+  const diagnostics = [...findings.diagnostics, ...notes, ...releaseWarnings(input.check, files)];
   return { ...findings, ...(stopped.length > 0 && { stopped: stopped[0].stopped }), diagnostics };
 }
 
-function unprovedWarnings({ analysis, step }: CheckConfig, files: readonly ShardFile[]): Diagnostic[] {
-  const earlier = files.find(({ boundsTimeError }) => !boundsTimeError);
-  if (!earlier || (analysis !== "transient" && step === undefined)) return [];
-  return [
-    {
-      severity: "warning",
-      code: "unproved-shard",
-      message:
-        `Shard ${shardLabel(earlier.shard)} is from an earlier gridgate, which read the noise only at its time steps ` +
-        "and could miss ringing. Its upper bounds in time may be too low.",
-      hint: "Run the shards again before you rely on a pass.",
-      file: earlier.path,
-    },
-  ];
+/** All the shards are of one release. If that is an earlier one, its results are taken as they are. */
+function releaseWarnings({ analysis, step }: CheckConfig, files: readonly ShardFile[]): Diagnostic[] {
+  const [{ gridgate, path, shard, boundsTimeError }] = files;
+  const { found, warning } = collector(() => ({ file: path }));
+  const hint = "Run the shards again before you rely on a pass.";
+  if (gridgate !== RELEASE) {
+    const message = `The shards were run by gridgate ${gridgate}, so their results lack any corrections up to ${RELEASE}.`;
+    warning("earlier-release", [], message, hint);
+  }
+  if (!boundsTimeError && (analysis === "transient" || step !== undefined)) {
+    const message =
+      `Shard ${shardLabel(shard)} is from an earlier gridgate, which read the noise only at its time steps ` +
+      "and could miss ringing. Its upper bounds in time may be too low.";
+    warning("unproved-shard", [], message, hint);
+  }
+  return found;
 }
 
 function objectionsTo(part: Contribution, inputs: PreparedCheck["inputs"]): readonly Diagnostic[] {

@@ -1,12 +1,15 @@
 // Findings as plain data that names claims by their place in the check's scope, and the way back.
+
 import type { Circuit } from "@gridgate/netlist";
 import { type Claims, claimsAt, type Evidence, type Findings, type Model, witnessFor } from "@gridgate/signoff";
+import { digestOf } from "./content.ts";
 import type { Loaded, Share, StoredWitness } from "./format.ts";
 
 /** `offered` has all the check's claims, and `scope` those that the shards are to cover together. */
 export function storedShare(circuit: Circuit, offered: Claims, scope: Claims, findings: Findings): Loaded<Share> {
   const { lower, upper, solved, waves, diagnostics } = findings;
   return {
+    claimsHash: claimsHash(offered),
     ...(scope.count < offered.count && { scope: placesIn(offered, scope) }),
     claims: placesIn(offered, findings.claims),
     lower,
@@ -17,6 +20,11 @@ export function storedShare(circuit: Circuit, offered: Claims, scope: Claims, fi
     timing: findings.timing,
     diagnostics,
   };
+}
+
+/** Shards name claims by their places, which mean the same to another release only if it makes the same claims. */
+export function claimsHash({ subject, reference, sign, metric }: Claims): string {
+  return digestOf([subject, reference, sign, metric]).toString("hex");
 }
 
 /** `part` keeps the order of `all`. */

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
 import { nodeCoordinates } from "@gridgate/inputs";
 import { type Circuit, InputError } from "@gridgate/netlist";
@@ -25,6 +24,7 @@ import { withExcerpts } from "../model/excerpts.ts";
 import { CHECKING, type MemoryGuard, memoryGuard } from "../model/memory.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { problemsOf, readGridCircuit, summariseNets } from "../model/read-grid.ts";
+import { inputHashes } from "./input-hashes.ts";
 import { checksOf } from "./netlist-config.ts";
 import { analyseAll, type FindingsProvider } from "./provider.ts";
 import { remarksOn } from "./remarks.ts";
@@ -54,10 +54,6 @@ interface Session extends RunOptions {
 }
 
 const NO_NODES = { total: 0, solved: 0, passed: 0, failed: 0, undecided: 0 };
-
-/** A grid's other keys all count as settings of its checks. */
-const HASHED_APART =
-  "name netlist loads pads paths tables sectionFiles folder checks locate currents coordinates fix circuit".split(" ");
 
 /** Runs every check of every grid. Bad input in one becomes its verdict, `error`, and the others still run. */
 export async function runChecks(
@@ -221,19 +217,13 @@ async function runCheck(
 }
 
 function emptyCheck(config: GridConfig, check: CheckConfig, circuit: Circuit | undefined): CheckResult {
-  const { currents, coordinates } = config;
-  const others = Object.entries(config).filter(([key]) => !HASHED_APART.includes(key));
-  const hash = (content: unknown): string => createHash("sha256").update(JSON.stringify(content)).digest("hex");
   return {
     name: check.name,
     analysis: check.analysis,
     verdict: "error",
     nodes: NO_NODES,
     worst: [],
-    inputs: {
-      netlist: hash(circuit?.files.map((file) => file.sha256) ?? []),
-      settings: hash([currents, coordinates, { ...check, name: undefined, timeout: undefined }, ...others]),
-    },
+    inputs: inputHashes(config, check, circuit),
     diagnostics: [],
     seconds: 0,
   };
