@@ -2,7 +2,7 @@ import { ByteList, CARRIAGE_RETURN, DOLLAR, LINE_FEED, LOWER, SEMICOLON, SLASH, 
 import { LIMITS } from "./limits.ts";
 import { clipped } from "./problems.ts";
 
-/** A name, two nodes and a value. Whatever needs more reads on from the last of these. */
+/** The fields whose places are kept: a name, two nodes and a value. A longer card is read on from the last. */
 const KEPT_FIELDS = 4;
 
 /** One logical line, without its comments, as a range of bytes. One object is reused for card after card. */

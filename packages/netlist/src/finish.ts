@@ -24,7 +24,7 @@ function checkCalled(deck: Deck): void {
   });
 }
 
-/** A title speaks of the first node that its file makes. */
+/** The nets that OpenROAD's comments name. A file's title labels the first node that the file creates. */
 function netLabels({ nodes, sinkPins }: Deck, count: number): NetLabel[] {
   const titles = [...nodes.netOfFile].map(([file, name]) => ({
     node: nodes.file.subarray(0, count).indexOf(file, 1),

@@ -11,7 +11,7 @@ export interface NameIndex {
 }
 
 /** Nobody types a longer name, and comparing them is slow. */
-const LONGEST_SLIP = 300;
+const LONGEST_TYPO = 300;
 
 const texts = new WeakMap<Names, Text>();
 const indexes = new WeakMap<Names, NameIndex>();
@@ -65,10 +65,10 @@ export function findName(names: Names, name: string): number {
   return entry < 0 ? -1 : first[entry];
 }
 
-/** Up to `count` distinct names that `wanted` may be a slip for, nearest first. */
+/** Up to `count` distinct names that `wanted` may be a typo for, nearest first. */
 export function nearestNames(names: Names | readonly string[], wanted: string, count = 3): string[] {
   const target = wanted.toLowerCase();
-  if (target.length > LONGEST_SLIP) return [];
+  if (target.length > LONGEST_TYPO) return [];
   const total = "offsets" in names ? names.count : names.length;
   const nearest: { name: string; edits: number }[] = [];
   let allowed = Math.max(2, Math.ceil(target.length * 0.6));

@@ -108,7 +108,7 @@ class Reader {
         for (const include of parser.push(chunk)) await this.include(include, chain, origin);
         options.onProgress?.(this.bytesDone, this.bytesTotal);
         if (!this.watch.isDue(this.textBytes)) continue;
-        await this.watch.weighText({ chain: filesOf(chain), textBytes: this.textBytes, diskBytes: this.bytesDone });
+        await this.watch.checkText({ chain: filesOf(chain), textBytes: this.textBytes, diskBytes: this.bytesDone });
       }
       for (const include of parser.end()) await this.include(include, chain, origin);
     } catch (thrown) {
@@ -160,7 +160,7 @@ class Reader {
         ...via.place,
       });
     }
-    // A netlist may keep spare sections beside its circuit. A file that is there for its sections has to give one.
+    // Unread sections beside a circuit are only a warning. In a file that is there for its sections, they are an error.
     const isLibrary = via !== undefined || !hasElements;
     if (parser.hasSections()) this.withSections.set(file.realPath, { file: file.shown, isLibrary });
     if (!parser.isEmpty()) return;
@@ -198,7 +198,7 @@ export async function readCircuit(paths: readonly string[], options: MemoryOptio
     const steps = finish(deck);
     let step = steps.next();
     for (; !step.done; step = steps.next()) {
-      watch.weighDeck();
+      watch.checkDeck();
       await setImmediate();
       options.signal?.throwIfAborted();
     }

@@ -10,7 +10,7 @@ export interface NoiseLimits {
   readonly limit: Float64Array;
 }
 
-/** How one chip ends. */
+/** How and when one simulated chip fails. */
 export interface Fate {
   /** In seconds. Infinite if it outlives the horizon. */
   readonly life: number;
@@ -34,7 +34,7 @@ export class Ageing {
   private readonly a: Int32Array;
   private readonly b: Int32Array;
   private readonly gain: Float64Array;
-  /** By wire, in lives at the reference density: what is left, and how fast it goes. */
+  /** By wire, in units of the life at the reference density: the life that is left, and the rate at which it is used. */
   private readonly left: Float64Array;
   private readonly rate: Float64Array;
   private readonly mortal: Uint8Array;
@@ -91,7 +91,7 @@ export class Ageing {
     this.grid.release();
   }
 
-  /** Charges each wire for the step just taken, sets its new rate, and returns the wire that opens next, or -1. */
+  /** Takes the last step from each wire's life, sets its new rate, and returns the wire that opens next, or -1. */
   private wear(step: number): number {
     const { wiring, black, a, b, gain, left, rate, mortal, floor } = this;
     const { noise } = this.grid;

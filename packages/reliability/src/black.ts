@@ -54,7 +54,7 @@ export function blackWear(wiring: Wiring, black: Black): Wear {
   };
 }
 
-/** A wire's voltage lies between the cathode and at most the rest of the tree's volume and, on average, half its own. */
+/** Bounds `cathodeDepth`. A wire's voltage lifts at most the rest of the tree's volume and, on average, half its own. */
 function greatestDepth(wiring: Wiring, tree: number, { low, high, most }: Envelope): number {
   const { area, length, resistivity } = wiring;
   const volume = sumOver(wiring, tree, (wire) => area[wire] * length[wire]);

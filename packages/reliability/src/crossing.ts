@@ -1,7 +1,7 @@
-/** Yields a time, is sent the function's value there, and at last returns a time. */
+/** A root search. It yields a time, is sent the function's value there, and finally returns the root. */
 export type Search = Generator<number, number, number>;
 
-/** Between samples a factor of 2 apart, a response of diffusion rises above them by far less than this leaves. */
+/** Samples below this hide no crossing: between times a factor of 2 apart, diffusion rises far less than the gap to 1. */
 const NEAR_PEAK = 0.9;
 /** A peak this close to 1 counts as reaching it, which covers the error in the values. */
 const TOUCHING = 0.999;
@@ -23,10 +23,10 @@ export function* firstCrossing(start: number, end: number): Search {
     const after = yield 2 * time;
     if (!(after < 1)) return yield* narrow(time, value, 2 * time, after);
     if (value >= NEAR_PEAK && value > before && value >= after) {
-      const summit = time * 2 ** ((after - before) / (2 * (2 * value - before - after)));
-      const height = yield summit;
-      if (height >= 1) return yield* narrow(time / 2, before, summit, height);
-      if (height >= TOUCHING) return summit;
+      const peakTime = time * 2 ** ((after - before) / (2 * (2 * value - before - after)));
+      const height = yield peakTime;
+      if (height >= 1) return yield* narrow(time / 2, before, peakTime, height);
+      if (height >= TOUCHING) return peakTime;
     }
     [before, value] = [value, after];
   }

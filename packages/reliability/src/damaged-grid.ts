@@ -5,7 +5,7 @@ import { paddedNoise, paddedRow } from "./wiring.ts";
 
 /** Past this rank the dense part of an update costs more than a new factor saves. */
 const MOST_RANK = 768;
-/** A pivot, as a share of the wire's resistance, that may be a rounded zero; and one too small to divide by. */
+/** As shares of the wire's resistance: a pivot below the first may be a rounded zero, and below the second is unusable. */
 const SUSPECT_PIVOT = 1e-4;
 const UNUSABLE_PIVOT = 1e-7;
 
@@ -74,7 +74,7 @@ export class DamagedGrid {
       pivot -= row[index] ** 2;
     }
     const doubt = 1e3 * this.system.rounding;
-    // A part that hangs on a resistor to another net is cut off too, with a pivot of any size.
+    // A part that only a leak to another net still holds is cut off too, whatever the pivot.
     const isSuspect = !(pivot > (SUSPECT_PIVOT + doubt) * ohms) || this.grid.leaks.length > 0;
     if (isSuspect && !this.isJoined(resistor)) return false;
     if (!(pivot > (UNUSABLE_PIVOT + doubt) * ohms) || rank >= this.mostRank) {

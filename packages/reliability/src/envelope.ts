@@ -30,9 +30,9 @@ export interface Tightened extends Envelope {
 }
 
 /**
- * Tighter and tighter envelopes of all the constant currents in a polytope. Its modes' rules are left out, as modes
- * may take turns. Probes across pairs of rows are screened by patches, and then solved in rounds, the largest first.
- * Other probes are all solved. The arrays are reused.
+ * Ever tighter envelopes over all constant currents in a polytope. Its mode rules are ignored, as modes may alternate
+ * over a life. Probes across pairs of rows are screened by patches, and then solved in rounds, the largest first. Other
+ * probes are all solved. The arrays are reused.
  */
 export async function* envelopes(
   wiring: Wiring,
@@ -42,7 +42,7 @@ export async function* envelopes(
 ): AsyncGenerator<Tightened> {
   const loads = terminalsOf(wiring.system, wiring.grid.loads, polytope.load);
   const idle = paddedNoise(wiring, new Float64Array(0));
-  // What iteration can leave at a row, or for each unit of a probe's weights.
+  // The iterative solver's error at a row, which is also that for each unit of a probe's weights.
   const error = responseError(wiring.system, loads, polytope.peak) / 2 + solveError(wiring.system, idle);
   const errorOf = (probe: number): number =>
     error &&
@@ -119,7 +119,7 @@ async function* responses(
   }
 }
 
-/** A bound on each pair's magnitude: its value with every load at half its peak, and how far `Patches` lets it stray. */
+/** A bound on each pair's magnitude: its value with every load at half its peak, plus the radius that `Patches` proves. */
 async function screen(
   { grid, system }: Wiring,
   probes: Probes,

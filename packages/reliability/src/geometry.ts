@@ -54,9 +54,9 @@ const ANY_LAYER = "*";
 const MICRON = 1e-6;
 
 /**
- * A wire of length L and resistance R is `R / sheetResistance` squares long, so its width is `sheetResistance L / R`.
- * L is the straight distance between its ends: a route with bends is longer and so wider, and its density is less.
- * A length or width that the `drawing` states goes before these, and its layer stands in where the nodes name none.
+ * A wire of length L and resistance R is `R / sheetResistance` squares long, so its width is `sheetResistance L / R`. L
+ * is the straight distance between its ends: a route with bends is longer and so wider, and its density is less. A
+ * length or width in `drawing` overrides these, and its layer is used where the nodes name none.
  */
 export function wireGeometry(
   { a, b, value, count }: Pick<Elements, "a" | "b" | "value" | "count">,

@@ -95,8 +95,8 @@ function pathOf(wiring: Wiring, tree: number): number {
 
 /**
  * The times between which a void can first open. A lone junction reaches `2 field sqrt(t / pi)`, and the search starts
- * well before that or the tree's settling. No time constant exceeds a quarter of the volume times the whole path.
- * Inflows that do not cancel, as a bound's do not, raise the mean of u to their total times the path within that product.
+ * well before that and before the tree settles. No time constant exceeds a quarter of the volume times `pathOf`. A
+ * bound's inflows do not cancel, and within that product of time they raise the mean of u to their total times `pathOf`.
  */
 function timesOf(wiring: Wiring, tree: number, critical: number, field: number): [number, number] {
   const scale = sumOver(wiring, tree, (wire) => wiring.area[wire] * wiring.length[wire]) * pathOf(wiring, tree);
@@ -108,7 +108,7 @@ interface Void {
   readonly junction: number;
 }
 
-/** Runs the trees' searches side by side, on a matrix that sheds the trees that are done. */
+/** Runs all the trees' searches on one matrix, which is rebuilt without the finished trees now and then. */
 async function findVoids(
   wiring: Wiring,
   inflow: Float64Array,

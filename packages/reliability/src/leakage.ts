@@ -32,7 +32,7 @@ export class LeakageNoise {
   private readonly sigma: Float64Array;
   /** No load's skewness is larger. */
   private readonly skew: number;
-  /** Bounds on the errors that iteration leaves in a pair's volts per ampere, summed over the means and the sigmas. */
+  /** Bounds on iteration's error in a pair's response, weighted by the loads' means and by their sigmas. */
   private readonly error: { readonly mean: number; readonly sigma: number };
   private readonly lanes: Float64Array[] = [];
 
@@ -49,7 +49,7 @@ export class LeakageNoise {
   }
 
   /**
-   * Brackets every pair from a few solves, with the loads dealt into `groups` sets.
+   * Brackets every pair from a few solves, with the loads split into `groups` sets.
    *
    * No entry of inv(G) is negative, so c[j] is at most what the load's inflow raises `to` plus what its outflow lowers
    * `from`. A sum of squares is at most the square of the sum, so one solve bounds a set's variance from above; the

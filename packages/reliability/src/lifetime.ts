@@ -76,7 +76,7 @@ export async function* worstLifetime(
   const tried: Life[] = [];
   const attempt = async (currents: Float64Array): Promise<void> => {
     progress?.("searching workloads", 0, 0);
-    for (const candidate of [currents, await workloads.climb(currents, pause)]) {
+    for (const candidate of [currents, await workloads.ascend(currents, pause)]) {
       if (tried.some((other) => other.currents.every((amperes, load) => amperes === candidate[load]))) continue;
       tried.push(await firstFailureUnder(problem, wear, candidate));
     }

@@ -30,8 +30,8 @@ const FIRST_LOOK = 32;
 const LOOKS = 12;
 
 /**
- * Narrower and narrower intervals on the mesh life, by Monte Carlo. Each look at the samples takes an equal part of the
- * risk, so all the intervals hold together at the stated confidence, and it does not matter why the sampling ends.
+ * Ever narrower intervals on the mesh life, by Monte Carlo. Each interval takes an equal part of the risk (Bonferroni),
+ * so all hold together at the stated confidence, whatever ends the sampling.
  */
 export async function* meshLife(problem: MeshProblem, currents: Float64Array, pause: Pause): AsyncGenerator<MeshLife> {
   const { wiring, black, limits, share, confidence, error, seed } = problem;
@@ -44,7 +44,7 @@ export async function* meshLife(problem: MeshProblem, currents: Float64Array, pa
       while (fates.length < FIRST_LOOK << look) fates.push(await ageing.run(draw(), upper, pause));
       const lives = Float64Array.from(fates, ({ life }) => life).sort();
       const interval = quantileInterval(lives, share, (1 - confidence) / LOOKS);
-      // Intervals that miss each other are within the risk taken. The shorter life then stands.
+      // Two intervals may be disjoint, within the stated risk. The shorter life is then kept.
       upper = Math.min(upper, interval.upper);
       lower = Math.min(upper, Math.max(lower, interval.lower));
       yield { lower, upper, fates: fates.slice() };

@@ -30,7 +30,7 @@ export class Percentile {
 
   constructor(private readonly statistics: Statistics) {
     this.score = normalScore(statistics.share);
-    // Up to the spread at which the percentile itself peaks, there is one summit to find.
+    // A ternary search: up to the spread at which the percentile itself peaks, there is only one maximum.
     let [low, high] = [0, Math.sqrt(Math.expm1(this.score ** 2))];
     while (high - low > 1e-9) {
       const [a, b] = [(2 * low + high) / 3, (low + 2 * high) / 3];
@@ -42,18 +42,18 @@ export class Percentile {
 
   of(moments: Moments): number {
     const variance = this.variance(moments);
-    return moments.mean + Math.sqrt(variance) * this.reach(this.third(moments) / variance ** 1.5 || 0);
+    return moments.mean + Math.sqrt(variance) * this.deviationsAt(this.third(moments) / variance ** 1.5 || 0);
   }
 
-  /** Bounds `of` for all moments between two sets, if no load's skewness exceeds `skew`. Each piece only ever rises. */
+  /** Bounds `of` for all moments between two sets, if no load's skewness exceeds `skew`. Each factor is monotonic. */
   between(low: Moments, high: Moments, skew: number): Bracket {
     const [least, most] = [this.variance(low), this.variance(high)];
     if (most === 0) return { lower: low.mean, upper: high.mean };
     const ratio = this.third(high) / (least * Math.sqrt(least));
     const steep = this.statistics.shared > 0 || ratio < skew ? ratio : skew;
     return {
-      lower: low.mean + Math.sqrt(least) * this.reach(this.third(low) / (most * Math.sqrt(most))),
-      upper: high.mean + Math.sqrt(most) * this.reach(steep),
+      lower: low.mean + Math.sqrt(least) * this.deviationsAt(this.third(low) / (most * Math.sqrt(most))),
+      upper: high.mean + Math.sqrt(most) * this.deviationsAt(steep),
     };
   }
 
@@ -74,7 +74,7 @@ export class Percentile {
    * How many standard deviations above the mean the percentile lies. Past `steepest` a lognormal's falls again, and in
    * the end below the mean, so that a wild enough spread would pass any limit. It is held at its peak instead.
    */
-  private reach(skew: number): number {
+  private deviationsAt(skew: number): number {
     const { share, distribution } = this.statistics;
     if (distribution === "any") return Math.sqrt(share / (1 - share));
     const spread = 2 * Math.sinh(Math.asinh(skew / 2) / 3);

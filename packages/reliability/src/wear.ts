@@ -27,7 +27,7 @@ export interface Envelope {
  * for a wire that never fails.
  */
 export interface Wear {
-  /** What drives the wear. Their values compare with each other. */
+  /** The quantities that drive the wear, all in one unit. */
   readonly probes: Probes;
   lives(noise: Float64Array, pause: Pause): Promise<Float64Array>;
   /** Lives whose first failure comes no later than under any workload within the envelope. */

@@ -1,10 +1,10 @@
+import { Partition } from "@gridgate/netlist";
 import {
   addCurrents,
   FIXED,
   FLOATING,
   type Grid,
   leakCurrents,
-  Partition,
   type System,
   solveDc,
   terminalsOf,
@@ -91,7 +91,7 @@ export function findWiring(grid: Grid, system: System, wires: Wires): Wiring {
 }
 
 /**
- * Extractors tie pins to rails with token resistances, which read as very wide wires and would pass for reservoirs of
+ * Extractors tie pins to rails with tiny resistances, which read as very wide wires and would act as reservoirs of
  * atoms. So a wire that is wider than it is long counts as no wider than the narrowest wire it meets.
  */
 function metalAreas(

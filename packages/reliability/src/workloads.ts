@@ -3,9 +3,9 @@ import { readAcross, solveDc, type Terminals, terminalsOf } from "@gridgate/simu
 import { addProbe, type Probes, probeValue } from "./wear.ts";
 import { type Pause, paddedNoise, type Wiring } from "./wiring.ts";
 
-/** The climb raises the sum of the probes to this power: the few largest count most, as they do in a first failure. */
+/** The search maximises the sum of the probes to this power, so the few largest dominate, as in a first failure. */
 const POWER = 8;
-const MOST_CLIMBS = 12;
+const MOST_ASCENTS = 12;
 
 /** Searches a polytope for constant load currents that wear the metal fast. Every result keeps to the budgets. */
 export class Workloads {
@@ -41,19 +41,19 @@ export class Workloads {
    * A local maximum of the sum of the probes' powers. The sum is convex in the currents, so moving to the corner that is
    * best for its tangent never lowers it. The tangent takes one adjoint solve.
    */
-  async climb(start: Float64Array, pause: Pause): Promise<Float64Array> {
+  async ascend(start: Float64Array, pause: Pause): Promise<Float64Array> {
     const { probes, wiring } = this;
     let [best, height, currents] = [start, 0, start];
-    for (let step = 0; step < MOST_CLIMBS; step++) {
+    for (let step = 0; step < MOST_ASCENTS; step++) {
       await pause();
       const noise = paddedNoise(wiring, currents);
       const values = new Float64Array(probes.count).map((_, probe) => probeValue(probes, probe, noise));
-      const harm = values.map((value) => (probes.paired ? Math.abs(value) : Math.max(0, value)));
-      const top = harm.reduce((most, value) => Math.max(most, value), 0);
-      const norm = top * harm.reduce((sum, value) => sum + (value / top) ** POWER, 0) ** (1 / POWER);
+      const drive = values.map((value) => (probes.paired ? Math.abs(value) : Math.max(0, value)));
+      const top = drive.reduce((most, value) => Math.max(most, value), 0);
+      const norm = top * drive.reduce((sum, value) => sum + (value / top) ** POWER, 0) ** (1 / POWER);
       if (!(norm > height * (1 + 1e-4))) break;
       [best, height] = [currents, norm];
-      currents = this.maximise((probe) => Math.sign(values[probe]) * (harm[probe] / top) ** (POWER - 1));
+      currents = this.maximise((probe) => Math.sign(values[probe]) * (drive[probe] / top) ** (POWER - 1));
     }
     return best;
   }
@@ -71,17 +71,17 @@ export class Workloads {
     return this.feasible(amperes);
   }
 
-  /** The peaks by slot in a permitted mode, whose blocks are switched on in the order of their worth. */
+  /** The peaks by slot in a permitted mode. Blocks are switched on greedily, by what they add to the response. */
   private peaksInMode(response: Float64Array): Float64Array {
     const { peak, bundles, modes } = this.polytope;
     if (!modes) return peak;
-    const worth = new Float64Array(modes.blocks + 1);
+    const added = new Float64Array(modes.blocks + 1);
     for (const [bundle, { start, end }] of bundles.entries()) {
       for (let slot = start; slot < end; slot++)
-        worth[modes.blockOf[bundle]] += Math.max(0, response[slot]) * peak[slot];
+        added[modes.blockOf[bundle]] += Math.max(0, response[slot]) * peak[slot];
     }
     const mode = new Uint8Array(modes.blocks);
-    for (const block of [...mode.keys()].sort((a, b) => worth[b] - worth[a])) {
+    for (const block of [...mode.keys()].sort((a, b) => added[b] - added[a])) {
       mode[block] = 1;
       if (!isPermitted(modes.rules, mode)) mode[block] = 0;
     }

@@ -70,8 +70,8 @@ export {
 } from "./system/terminals.ts";
 export { GridInTime } from "./time/grid-in-time.ts";
 export { type PinnedGrid, pinInductors } from "./time/pinned.ts";
+export type { Tolerances } from "./transient/error-norm.ts";
 export { FixedSteps, fixedTimeScale, SampledTransient } from "./transient/fixed-steps.ts";
-export type { Tolerances } from "./transient/gauge.ts";
 export { Meter, sampleOf, samplesIn } from "./transient/meter.ts";
 export { replayCurrents } from "./transient/replay.ts";
 export { type Excitation, type Start, startOf } from "./transient/start.ts";

@@ -111,7 +111,7 @@ test.each([
             const off = at(from + share * (to - from)).map(
               (volts, load) => volts - left[load] - share * (right[load] - left[load]),
             );
-            const rounding = model.terms.reduce((sum, term) => sum + epsilon * term.worth, 1e-12);
+            const rounding = model.terms.reduce((sum, term) => sum + epsilon * term.peakNorm, 1e-12);
             used.push(worth(off) / (response.deviation(lag + from, lag + to) + rounding));
           }
         },

@@ -30,7 +30,7 @@ export interface Conditions extends Aim {
   readonly loads: Terminals;
   /** A DC system, or the grid in time. */
   readonly grid: System | Timeline;
-  /** Under these budgets, or under any that allow more. */
+  /** Bounds on the noise under these budgets, or under any that allow more. */
   readonly bounds: NodeBounds;
   readonly checkpoint: Checkpoint;
 }
@@ -44,7 +44,7 @@ export interface Study {
   ranges?: Ranges;
   envelope?: Envelope;
   supply?: Supply;
-  /** As in `Search`. */
+  /** As `Search.lingering`. */
   lingering?: number;
 }
 

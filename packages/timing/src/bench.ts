@@ -17,7 +17,7 @@ interface Match {
 const WIDEST_CELL = 5;
 const ones = (row: number): number => row.toString(2).replaceAll("0", "").length;
 
-/** `part` is the gate that gathers some of the inputs of one that is too wide for the library. */
+/** A gate that is too wide for the library first combines some of its inputs in a gate of the type `part`. */
 const GATES = new Map<string, { part?: string; isHigh(row: number, width: number): boolean }>([
   ["AND", { part: "AND", isHigh: (row, width) => ones(row) === width }],
   ["NAND", { part: "AND", isHigh: (row, width) => ones(row) < width }],

@@ -9,7 +9,7 @@ export interface Endpoint {
   readonly limit: number;
 }
 
-/** The currents that have made any endpoint latest so far. */
+/** The replayed currents that have brought any endpoint nearest to its limit so far. */
 export interface Replay {
   readonly endpoint: number;
   readonly end: number;
@@ -49,7 +49,7 @@ export class EndpointBrackets {
     this.worst = { ...this.latest(timing), rails, timing };
   }
 
-  /** Leaves room for every rail to be `volts` off, on the path where that would count most. */
+  /** Sets each endpoint's allowance for an error of `volts` in every rail, on the path where that counts most. */
   allow(volts: number, envelope: Envelope): void {
     const reach = delayPerVolt(this.graph, envelope);
     for (const [index, { ends, limit }] of this.endpoints.entries()) {

@@ -21,10 +21,10 @@ export interface Envelope {
 }
 
 /**
- * A table is bilinear in the input's ramp and the cell's loss of swing between their breakpoints, so its distance from
- * a plane peaks at one of them, and a plane raised to clear those clears it everywhere. Each ramp gets a range and,
- * the same way, a line above it in its own cell's loss. Putting that line for the ramp in the next arc's plane, whose
- * slope in the ramp is kept from being negative, charges a slow edge to the rails of the cell that made it.
+ * Bounds each arc's delay by a plane in its rails. A table is bilinear in the input's ramp and the cell's loss of swing
+ * between breakpoints, so a plane that clears it at the breakpoints clears it everywhere. In the same way each ramp gets
+ * a range, and a line above it in its own cell's loss. That line replaces the ramp in the next arc's plane, whose slope
+ * in the ramp is kept from being negative. So a slow edge is attributed to the rails of the cell that made it.
  */
 export function boundArcs(graph: Graph, { low, high }: Ranges, mismatch: Mismatch): Envelope {
   const { first, driver, tables, rampOffset } = graph;

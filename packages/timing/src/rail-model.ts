@@ -24,7 +24,7 @@ export interface Window {
 /** Weights are in this many seconds per ampere, which gives them about the size of the ohms that the solvers expect. */
 export const WEIGHT_SECONDS = 1e-10;
 
-/** What each current adds to a path's plane, and a bound in seconds on what the weights' errors are worth. */
+/** What each current adds to a path's delay plane, and a bound in seconds on the effect of the weights' errors. */
 export interface Weights {
   readonly byLag: ByLag;
   readonly error: number;
@@ -36,7 +36,7 @@ export interface Replayed {
   readonly error: number;
 }
 
-/** From currents to rails, and back from a path's slopes to a weight on each current. The grid is reciprocal. */
+/** Maps currents to rail voltages and, by reciprocity, a path's slopes in its rails to a weight on each current. */
 export interface RailModel {
   /** How many paths `weigh` takes at once, and a rough count of the operations that each takes. */
   readonly lanes: number;
@@ -65,7 +65,7 @@ export class RailRows {
     this.ground = rows("ground");
   }
 
-  /** Visits the currents into rows whose response is a path's weights, each with the vertex that sees that row. */
+  /** Visits the adjoint sources of a path: currents into rows, whose response at the loads is the path's weights. */
   forEachSource(
     arcs: readonly number[],
     slopes: Float64Array,

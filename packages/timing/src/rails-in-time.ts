@@ -42,8 +42,8 @@ const [MODEL_SHARE, REPLAY_SHARE] = [1 / 32, 1 / 4];
 const MODELS_PER_PATH = 2;
 
 /**
- * Each rail has a reduced model with a proved error. A path's weights are the sum of its rails' responses, each as many
- * lags later as its vertex is before the end. A replay is a transient, whose error is measured: it only sets lower ends.
+ * Each rail has a reduced model with a proved error. A path's weights are the sum of its rails' responses, each shifted
+ * by its vertex's lag. A replay is a transient, whose error is only measured, so it sets only the brackets' lower ends.
  */
 export class RailsInTime implements RailModel {
   readonly lanes = 1;
@@ -58,7 +58,7 @@ export class RailsInTime implements RailModel {
   private readonly kept = new Map<number, RailResponse>();
   private plan: KrylovPlan;
 
-  /** `tolerance` is the error in every rail that would use up the delays' own. */
+  /** `tolerance` is in volts: the error in every rail that would use up the tolerance on delay. */
   constructor(
     private readonly graph: Graph,
     private readonly window: Window,

@@ -10,7 +10,7 @@ export interface NodeBounds {
 }
 
 /** The tables are continued this share past the outermost libraries, so that a nominal one can be the highest. */
-const GRACE = 0.01;
+const EXTRAPOLATION = 0.01;
 
 export function requireNominalSwings(graph: Graph): void {
   for (const site of graph.sites) requireCharacterised(graph, site, site.swing, "is");
@@ -20,10 +20,10 @@ export function requireNominalSwings(graph: Graph): void {
 export function rangesOf(graph: Graph, { rise, fall }: NodeBounds): Ranges {
   const lowest = (site: Site): number => site.swing - fall[site.supply] - rise[site.ground];
   const highest = (site: Site): number => site.swing + rise[site.supply] + fall[site.ground];
-  const sagging = graph.sites.reduce((worst, site) => (lowest(site) < lowest(worst) ? site : worst));
-  const soaring = graph.sites.reduce((worst, site) => (highest(site) > highest(worst) ? site : worst));
-  requireCharacterised(graph, sagging, lowest(sagging), "may fall to");
-  requireCharacterised(graph, soaring, highest(soaring), "may rise to");
+  const lowestSite = graph.sites.reduce((worst, site) => (lowest(site) < lowest(worst) ? site : worst));
+  const highestSite = graph.sites.reduce((worst, site) => (highest(site) > highest(worst) ? site : worst));
+  requireCharacterised(graph, lowestSite, lowest(lowestSite), "may fall to");
+  requireCharacterised(graph, highestSite, highest(highestSite), "may rise to");
   const byVertex = (value: (site: Site) => number): Float64Array =>
     Float64Array.from(graph.site, (site) => (site === NO_SITE ? 0 : value(graph.sites[site])));
   return {
@@ -34,7 +34,7 @@ export function rangesOf(graph: Graph, { rise, fall }: NodeBounds): Ranges {
 
 function requireCharacterised(graph: Graph, site: Site, swing: number, verb: string): void {
   const [low, high] = [graph.volts[0], graph.volts[graph.volts.length - 1]];
-  if (swing >= (1 - GRACE) * low && swing <= (1 + GRACE) * high) return;
+  if (swing >= (1 - EXTRAPOLATION) * low && swing <= (1 + EXTRAPOLATION) * high) return;
   refuse(
     site,
     "voltage-out-of-range",

@@ -12,7 +12,7 @@ interface Suffix {
   readonly vertex: number;
   readonly arc: number;
   readonly rest?: Suffix;
-  /** A bound on the delay of these arcs, and one on every path that ends with them. */
+  /** `bound` bounds the delay of these arcs, and `key` that of every path that ends with them. */
   bound: number;
   key: number;
   /** Whether `bound` has been maximised over the budgets. */
@@ -27,13 +27,13 @@ export interface Aim {
   progress?(solves: number): void;
 }
 
-/** Operations to spend on the width once the verdict is known, and on the verdict itself. */
-const POLISH_WORK = 2e9;
+/** Operations to spend on narrowing a bracket once the verdict is known, and on reaching the verdict. */
+const WIDTH_WORK = 2e9;
 const VERDICT_WORK = 2e11;
 /** However small the grid, a solve costs this much, which also limits the queue's memory. */
 const LEAST_WORK = 4e5;
 const LEAST_SOLVES = 256;
-const CLIMBS = 3;
+const SEED_ROUNDS = 3;
 
 /**
  * Best-first search over paths, backwards from the endpoints.
@@ -52,7 +52,7 @@ export class Search {
   /** By endpoint: the largest key of a closed suffix, and of a whole path, which no more searching can lower. */
   private readonly closed: Float64Array;
   private readonly whole: Float64Array;
-  /** As a share of the limit: what a key must exceed to matter for the worst value. */
+  /** The share of its limit that a key must exceed to affect the worst endpoint's bracket. */
   private worstShare = -Infinity;
   private solves = 0;
 
@@ -74,10 +74,10 @@ export class Search {
     }
   }
 
-  /** Leaves the brackets's upper ends proved, also when a checkpoint throws. */
+  /** Leaves the brackets' upper ends proved, even if a checkpoint throws. */
   async run(): Promise<void> {
     try {
-      await this.climb();
+      await this.seedLowerBounds();
       while (this.fillBatch()) {
         await this.solveBatch();
         this.aim.progress?.(this.solves);
@@ -91,16 +91,16 @@ export class Search {
   }
 
   /** A first lower bound: the critical path's worst currents, then those of the path that they make critical. */
-  private async climb(): Promise<void> {
+  private async seedLowerBounds(): Promise<void> {
     const { brackets, supply } = this;
     const tried = new Set<string>();
-    for (let round = 0; round < CLIMBS; round++) {
+    for (let round = 0; round < SEED_ROUNDS; round++) {
       const { endpoint, timing } = brackets.worst;
       const arcs = pathTo(this.graph, timing, latestEnd(brackets.endpoints[endpoint].ends, timing));
       if (tried.has(arcs.join())) break;
       tried.add(arcs.join());
       const [{ byLag }] = await supply.weigh([arcs], this.envelope.slopes);
-      if (round === 0) this.lingering = lateShare(supply.worthByLag(byLag, this.aim.tolerance / 8));
+      if (round === 0) this.lingering = lateShare(supply.boundByLag(byLag, this.aim.tolerance / 8));
       await this.replay((await supply.maximise(byLag, this.aim.tolerance / 8)).currents());
       brackets.solved[endpoint] = 1;
     }
@@ -112,11 +112,11 @@ export class Search {
     const mayPass = endpoints.every(({ limit }, endpoint) => this.whole[endpoint] <= limit);
     const isOpen = ({ key, endpoint }: Suffix): boolean => key > endpoints[endpoint].limit;
     const persists = this.aim.refinesAll || (!hasFailed && (!mayPass || this.queue.data.some(isOpen)));
-    const polish = Math.max(LEAST_SOLVES, POLISH_WORK / Math.max(LEAST_WORK, this.supply.work));
-    return persists ? (polish * VERDICT_WORK) / POLISH_WORK : polish;
+    const forWidth = Math.max(LEAST_SOLVES, WIDTH_WORK / Math.max(LEAST_WORK, this.supply.work));
+    return persists ? (forWidth * VERDICT_WORK) / WIDTH_WORK : forWidth;
   }
 
-  /** A key up to this can change neither the endpoint's verdict nor, by more than the tolerance, a bracket that is wanted. */
+  /** A suffix with a key up to this is closed: it cannot change the verdict, or a wanted bracket by over the tolerance. */
   private enough(endpoint: number): number {
     const { limit } = this.brackets.endpoints[endpoint];
     const { tolerance, refinesAll } = this.aim;
@@ -130,7 +130,7 @@ export class Search {
     this.closed[endpoint] = Math.max(this.closed[endpoint], key);
   }
 
-  /** Takes suffixes to solve. One that has a single way on is extended instead, as a solve would have to be repeated. */
+  /** Takes suffixes to solve. One with a single open extension is extended instead, as its solve would be repeated. */
   private fillBatch(): boolean {
     const { first, from } = this.graph;
     const { queue, head } = this;
@@ -169,7 +169,7 @@ export class Search {
         suffix.key = suffix.bound + this.head[vertex];
       };
       const isWhole = graph.first[vertex] === graph.first[vertex + 1];
-      narrow(supply.worthByLag(byLag, tolerance).reduce((sum, worth) => sum + worth, 0));
+      narrow(supply.boundByLag(byLag, tolerance).reduce((sum, added) => sum + added, 0));
       suffix.isSolved = true;
       brackets.solved[endpoint] = 1;
       this.solves++;
@@ -198,9 +198,9 @@ export class Search {
   }
 }
 
-function lateShare(worth: readonly number[]): number {
-  const sum = (from: number): number => worth.slice(from).reduce((total, seconds) => total + seconds, 0);
-  return sum(Math.ceil(0.75 * worth.length)) / sum(0) || 0;
+function lateShare(added: readonly number[]): number {
+  const sum = (from: number): number => added.slice(from).reduce((total, seconds) => total + seconds, 0);
+  return sum(Math.ceil(0.75 * added.length)) / sum(0) || 0;
 }
 
 function arcsOf(last: Suffix): number[] {

@@ -63,9 +63,9 @@ export function mismatchDelay({ driver, to }: Graph, arc: number, { drop, bounce
 }
 
 /**
- * An estimate, as Liberty moves a cell's rails and its driver's together. An offset between them moves the input's
- * midpoint along its ramp, by `q = ramp / (2 swing)` seconds per volt of either rail. In a single stage the input
- * also sets the overdrive, so the arc's own sensitivity `k` follows the driver's rail on that side.
+ * Estimates the delay due to a cell's rails differing from its driver's, which Liberty does not tabulate. An offset
+ * moves the input's midpoint along its ramp, by `q = ramp / (2 swing)` seconds per volt of either rail. In a single
+ * stage the input also sets the overdrive, so the arc's own sensitivity `k` follows the driver's rail on that side.
  */
 export function estimateMismatch(graph: Graph, nominal: Timing): Mismatch {
   const { driver, to, site, gain } = graph;

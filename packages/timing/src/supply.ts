@@ -14,7 +14,7 @@ export interface Worst extends Bracket {
   currents(): ByLag | undefined;
 }
 
-/** The grid as the timing graph sees it, under the budgets. */
+/** Maximises the delay that the grid's noise adds to a path, over the budgets. */
 export class Supply {
   private readonly greedy: Greedy;
 
@@ -41,7 +41,7 @@ export class Supply {
   }
 
   /** For each lag, a bound in seconds on what its currents can add. */
-  worthByLag(weights: ByLag, tolerance: number): number[] {
+  boundByLag(weights: ByLag, tolerance: number): number[] {
     return weights.map((step) => {
       this.greedy.aim(step, tolerance / WEIGHT_SECONDS / weights.length);
       const seconds = WEIGHT_SECONDS * this.greedy.maximise(1, Infinity).upper;
@@ -50,7 +50,7 @@ export class Supply {
     });
   }
 
-  /** Whether `worthByLag` adds up to the maximum itself. */
+  /** Whether `boundByLag` adds up to the maximum itself. */
   get isGreedy(): boolean {
     const { modes, limitsCharge } = this.window.polytope;
     return this.greedy.exact && !modes && !limitsCharge;
@@ -80,7 +80,7 @@ export class Supply {
     return { lower: WEIGHT_SECONDS * found.lower, upper: WEIGHT_SECONDS * found.upper, currents };
   }
 
-  /** A current that must be zero may have any weight without changing the maximum, so it gets one that deters. */
+  /** Gives each idle current a negative weight. It must be zero, so its weight does not change the true maximum. */
   private forbidIdle(weights: ByLag): void {
     for (const [lag, idle] of this.window.idle?.entries() ?? []) {
       const step = weights[lag];

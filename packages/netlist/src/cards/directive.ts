@@ -54,7 +54,7 @@ const DIRECTIVES = new Map<string, Directive>([
   ...each("lin net lprobe fourier extract wave biaschk csparam backanno protect unprotect prot unprot", () => {}),
 ]);
 
-/** Reads a dot card, other than those that steer the reading of files. An `.ic`, or one that is not known, has to wait. */
+/** Reads a dot card, except those that steer the reading of files. `.ic` and unknown cards are stored for later. */
 export function readDirective(deck: Deck, card: Card, keyword: string, origin: number): void {
   const directive = DIRECTIVES.get(keyword);
   if (directive) directive(deck, card, origin);

@@ -6,7 +6,7 @@ import { NameTable } from "../name-table.ts";
 import { nameAt } from "../names.ts";
 import { METRES_PER_MICRON, readValue } from "../value.ts";
 
-/** No wire is a millimetre wide, or less than a nanometre, so a bare number tells its own unit. */
+/** No wire is a millimetre wide, or under a nanometre. So a bare number from this up is in microns, else in metres. */
 const LEAST_MICRONS = 1e-3;
 /** A resistor's index, layer, width and length. */
 const RECORD = 4;

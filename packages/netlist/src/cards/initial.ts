@@ -21,7 +21,7 @@ function refuseNode(deck: Deck, card: Card, name: string, isFirst: boolean): nev
   );
 }
 
-/** As in ngspice, a node's last value holds, and one from `.ic` goes before one from `.nodeset`, which only `uic` starts from. */
+/** As in ngspice, a node's last value holds, and `.ic` overrides `.nodeset`, which counts only with `uic`. */
 function initialVoltages(deck: Deck): Initial[] {
   const [stated, guessed] = [new Map<number, Initial>(), new Map<number, Initial>()];
   let unknown = 0;

@@ -19,7 +19,7 @@ const LINEAR_KEYS = ["tc1", "tc1r"];
 const QUADRATIC_KEYS = ["tc2", "tc2r"];
 const THERMAL_KEYS = new Set([...NOMINAL_KEYS, ...LINEAR_KEYS, ...QUADRATIC_KEYS, "tce"]);
 
-/** Geometry counts only for an element with no value of its own, and the rest only for noise, AC and ratings. */
+/** Model parameters to ignore. Geometry matters only without a stated value, and the rest only to noise, AC and ratings. */
 const HARMLESS = new Set(
   [
     "rsh cj cjsw l w defl defw narrow short dl dw dlr del di thick csect dia length nt mu",
@@ -41,7 +41,7 @@ export function modelValue(
   return undefined;
 }
 
-/** Refuses a model with a parameter that is not applied, unless it is neutral. `valueKeys` give a default, which `hasValue` overrides. */
+/** Refuses a model parameter that would not be applied, unless it has no effect. `valueKeys` name the default value. */
 export function checkModel(
   card: Card,
   name: string,
@@ -67,7 +67,7 @@ export function temperatureRise(deck: Deck, scope: Scope, { temp, dtemp = 0 }: T
   return (temp ?? deck.circuitTemperature() + dtemp) - nominal;
 }
 
-/** What temperature multiplies a value by. The card's coefficients go before the model's, and `tce` before both others. */
+/** The temperature factor on a value. The card's coefficients override the model's, and `tce` overrides `tc1` and `tc2`. */
 export function temperatureFactor(deck: Deck, card: Card, scope: Scope, own: Thermal, model?: Model): number {
   const rise = temperatureRise(deck, scope, own, model);
   const exponential = own.tce ?? modelValue(deck, scope, model, ["tce"]);

@@ -6,7 +6,7 @@ import type { Scope } from "../hierarchy/scope.ts";
 import { quoted, refuse } from "../problems.ts";
 import { wordValue } from "./word-value.ts";
 
-/** Options that add or change resistors, each with the values at which that is an open, or nothing. */
+/** Options that add or change resistors, each with a test for the values that are too slight to matter. */
 const RESISTOR_OPTIONS = new Map<string, (value: number) => boolean>([
   ["rshunt", (ohms) => ohms >= 1e9],
   ["gshunt", (siemens) => siemens <= 1e-9],

@@ -59,7 +59,7 @@ function readAsCard(deck: Deck, card: Card, top: Scope): void {
   }
 }
 
-/** After expansion: a first line that names the circuit's nodes is a card, right or wrong. */
+/** After expansion: a first line that names the circuit's nodes is read as a card, even if it has errors. */
 export function readTitleElements(deck: Deck, top: Scope): void {
   deck.eachCard(deck.titles, (card) => {
     if (!isLetter(card.letter()) || isCall(deck, card)) return;

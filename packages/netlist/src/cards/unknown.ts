@@ -14,7 +14,7 @@ const FILE_NAME = /[\w)\]]\.[a-z]\w*$/i;
 const HINT =
   "Write what it does with the cards that are supported. If it does not change the circuit, start it with `*`.";
 
-function isSlipFor(keyword: string, known: string): boolean {
+function isTypoOf(keyword: string, known: string): boolean {
   const isCut = keyword.length > 3 && (known.startsWith(keyword) || keyword.startsWith(known));
   const isSwapped = [...keyword].sort().join("") === [...known].sort().join("");
   return isCut || isSwapped || distance(keyword, known) <= (known.length > 6 ? 2 : 1);
@@ -40,7 +40,7 @@ export function checkUnknownCards(deck: Deck): void {
   deck.eachCard(deck.deferred, (card, rank) => {
     if (setsVoltages(card)) return;
     const keyword = card.field(0).toLowerCase();
-    const meant = KEYWORDS.find((known) => isSlipFor(keyword, known));
+    const meant = KEYWORDS.find((known) => isTypoOf(keyword, known));
     if (meant) refuse("unsupported-card", `The card ${card.label()} is not known.`, `Did you mean ${quoted(meant)}?`);
     const named = splitWords(card.rest(), /[\s,=(){}'"]+/).find((word) => isName(word, deck.deferredScopes[rank]));
     if (named) {

@@ -39,7 +39,7 @@ function instancePrefix(deck: Deck, card: Card, caller: Scope): Text {
   return textOf(Buffer.from(path.contents()));
 }
 
-/** Inside, a port named like node 0 or a global is that node. Wiring it to another would be lost without a word. */
+/** A port named like node 0 or a global is always that node, so wiring it to another would be silently ignored. */
 function checkPorts(deck: Deck, card: Card, callee: Definition, ports: Int32Array): void {
   const { text, offsets } = callee.ports.list;
   for (let port = 0; port < ports.length; port++) {

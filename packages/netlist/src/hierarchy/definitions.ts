@@ -16,7 +16,7 @@ export interface UserFunction {
 
 export interface Model {
   readonly type: string;
-  /** Whether it is written as PSpice's, whose `r`, `c` or `l` multiplies a card's value where ngspice's is a default. */
+  /** Whether it is spelled as in PSpice, whose `r`, `c` or `l` multiplies a card's value. In ngspice that is a default. */
   readonly mayScale: boolean;
   readonly parameters: ReadonlyMap<string, string>;
 }

@@ -9,7 +9,7 @@ import { Refusal } from "../problems.ts";
 import type { Counts } from "./counts.ts";
 import { Sample } from "./sample.ts";
 
-/** Once this much text has shown enough, the rest is not waited for. */
+/** After this much text, the preview stops as soon as its counts show that the netlist does not fit. */
 const PATIENCE_BYTES = 2 ** 30;
 const HITS_WITHIN_PATIENCE = 60_000;
 const MOST_HITS = 500_000;
@@ -79,7 +79,7 @@ function* dotCards(lines: Buffer): Generator<DotCard> {
 
 interface Stretch {
   readonly lines: Buffer;
-  /** In a subcircuit that may never be called. That of a DSPF file is read in any case. */
+  /** Whether the lines are in a subcircuit, which may never be called. A DSPF file's subcircuit is always read. */
   readonly stored: boolean;
 }
 

@@ -5,7 +5,7 @@ import { addressSpace, type Memory, machineMemory } from "./machine.ts";
 const OR_DIVIDE = "Or check each net, or each part of the chip, as a grid of its own.";
 
 const FAILURE_CODES = ["ERR_MEMORY_ALLOCATION_FAILED", "Z_MEM_ERROR", "ENOMEM"];
-/** V8's and Emscripten's words. A bad array length of under ten digits is no lack of memory, but a bug. */
+/** V8's and Emscripten's messages. An invalid array length of under ten digits is a bug, not a lack of memory. */
 const FAILURE_MESSAGES = [
   /^Array buffer allocation failed/,
   /^Invalid typed array length: (\d{10}|\d[.\d]*e\+)/,
@@ -19,7 +19,7 @@ export interface Need {
   readonly least: number;
   /** What a grid of the same counts takes as a rule. */
   readonly usual: number;
-  /** Whose need it is, to start a sentence. */
+  /** What needs the memory, as the start of a sentence, such as "The grid". */
   readonly subject: string;
 }
 

@@ -10,12 +10,12 @@ import { tooLittleMemory } from "./refusals.ts";
 
 /** Node itself, without the pages that it maps from files. */
 const RUNTIME_BYTES = 16 * 2 ** 20;
-/** The deck is weighed after each this much text. */
+/** The deck's memory is checked each time this much more text has been read. */
 const STEP_BYTES = 2 ** 21;
 /** A file up to this size may be little more than a list of includes. */
 const INDEX_BYTES = 2 ** 20;
 
-/** What a circuit is read for: the bytes that the work takes beside the circuit's own, at the least and as a rule. */
+/** The bytes that the work on a circuit will take beside the circuit's own: a lower bound, and the usual amount. */
 export interface Purpose {
   least(counts: Counts): number;
   usual(counts: Counts): number;
@@ -40,8 +40,8 @@ export function processBytes(counts: Counts, work = 0): number {
 }
 
 /**
- * Refuses a netlist as soon as a lower bound on its memory passes what there is. The start of a netlist may be unlike
- * its rest, so what it suggests only decides whether the rest is worth a preview.
+ * Refuses a netlist as soon as a lower bound on its memory exceeds what is available. A netlist's start may be unlike
+ * its rest, so extrapolating from it only decides whether to run a preview.
  */
 export class MemoryWatch {
   private readonly memory: Memory;
@@ -74,7 +74,7 @@ export class MemoryWatch {
     return textBytes >= this.nextStep;
   }
 
-  async weighText({ chain, textBytes, diskBytes }: Position): Promise<void> {
+  async checkText({ chain, textBytes, diskBytes }: Position): Promise<void> {
     this.nextStep = textBytes + STEP_BYTES;
     const counts = this.deck.counts();
     this.expectIncludes(chain);
@@ -89,7 +89,7 @@ export class MemoryWatch {
   }
 
   /** For when all the text has been read. */
-  weighDeck(): void {
+  checkDeck(): void {
     const counts = combined(this.deck.counts(), this.deck.expected, Math.max);
     this.require(counts, counts);
   }

@@ -1,5 +1,5 @@
-// A block that has lost its via may still hang on the grid by its leakage resistor, and so take the voltage of the
-// wrong rail. No value alone tells such a resistor from a thin wire, but the block's loads do.
+// A block whose via is missing may still be joined to the grid by its leakage resistor, and so take the wrong rail's
+// voltage. A resistor's value cannot tell leakage from a thin wire, but the currents of the block's loads can.
 import {
   type Circuit,
   type Diagnostic,
@@ -13,13 +13,13 @@ import { OPEN_OHMS } from "./pieces.ts";
 import { GROUND_SHORT_OHMS, type Potentials, SAME_VOLTS, type Supplies, suppliesOf } from "./potentials.ts";
 import { sourceRange } from "./sources.ts";
 
-/** Few wires reach the first of these. None reaches the second, so no decap can excuse it. */
+/** Real wires are seldom above the first value and never above the second, where peak currents count despite any decap. */
 const RARE_WIRE_OHMS = 1e3;
 const NO_WIRE_OHMS = 1e4;
-/** A load that points the wrong way, and needs this share of the supply to pass, is not merely written backwards. */
+/** A backwards load is no slip of the writer if the resistors around it would drop this share of the supply. */
 const BACKWARDS_SHARE = 0.25;
 
-/** What a load says of one of its terminals. */
+/** A load's terminal looks right, has its current the wrong way, or is on the same wiring as the other terminal. */
 const [SOUND, BACKWARDS, SHORTED] = [0, 1, 2];
 
 /** The loads' terminals, two for each load, with the currents that they take out of the wiring. */

@@ -15,7 +15,7 @@ export interface Grid extends Potentials, Nets, InnerNodes, Islands {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** A source that more than doubles, and by more than this, is a supply ramping up. It is not ripple on a ground pad. */
+/** A source that more than doubles, and by more than this, is a supply ramping up and not ripple on a ground pad. */
 const RIPPLE_VOLTS = 0.2;
 const NOTICEABLE_RISE = 0.01;
 

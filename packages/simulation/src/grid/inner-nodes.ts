@@ -7,9 +7,9 @@ export interface InnerNodes {
 }
 
 /**
- * Wiring that reaches node 0 with no pad is a ground net only if it serves something: a load, or several nodes' decaps.
- * Otherwise it is the inside of one element, such as the node between a decap and its series resistor. It stays in the
- * circuit, and counts as part of the net that the element hangs on.
+ * Wiring that reaches node 0 without a pad is a ground net only if it has a load, or the decaps of several nodes.
+ * Otherwise it is the inside of one element's model, such as the node between a decap and its series resistor. Such a
+ * node stays in the circuit, and counts as part of the net that the element is attached to.
  */
 export function withInnerNodes(circuit: Circuit, found: Nets): Nets & InnerNodes {
   const { nets, netOf, pieceOf } = found;

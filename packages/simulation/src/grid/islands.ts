@@ -19,7 +19,7 @@ export interface Island extends Location {
 
 export interface Islands {
   readonly islands: readonly Island[];
-  /** The first node of every piece without a path to a pad, and of those among them that carry a load. */
+  /** The first node of each piece of wiring with no path to a pad. `stranded` holds those whose piece has a load. */
   readonly floating: readonly number[];
   readonly stranded: ReadonlySet<number>;
   readonly diagnostics: readonly Diagnostic[];

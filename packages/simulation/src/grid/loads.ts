@@ -60,7 +60,7 @@ function isGround(nets: readonly Net[], netOf: Int32Array, node: number): boolea
   return node !== GROUND && nets[netOf[node]].kind === "ground";
 }
 
-/** The loads that go from a ground net to node 0, given their `from` and `to`; with those swapped, the other way. */
+/** The loads between a ground net, at their `inner` end, and node 0, at their `outer` end. */
 function groundLoads(nets: readonly Net[], netOf: Int32Array, inner: Int32Array, outer: Int32Array): number[] {
   const found: number[] = [];
   for (let load = 0; load < inner.length; load++) {
@@ -70,9 +70,10 @@ function groundLoads(nets: readonly Net[], netOf: Int32Array, inner: Int32Array,
 }
 
 /**
- * OpenROAD writes a ground net's loads like a supply's, out of the net. Read literally, they give no bounce at all.
- * The habit is the writer's, so each file is judged alone, and a load marked as a cell's is turned in any company.
- * The loads of a negative supply do leave their ground net, so beside one only cells are turned, and with no other none.
+ * OpenROAD writes a ground net's loads as flowing out of the net, like a supply's, and read literally they give no
+ * bounce. They are reversed unless the same file has loads that flow into that net. A load marked as a cell's is always
+ * reversed. A negative supply's loads really do leave their ground net: if the grid has one, only cells are reversed,
+ * and if it has no positive supply, nothing is.
  */
 function turnGroundLoads(circuit: Circuit, { nets, netOf }: Nets, loads: Loads): Diagnostic[] {
   const { from, to, peak } = loads;
@@ -105,7 +106,7 @@ function turnGroundLoads(circuit: Circuit, { nets, netOf }: Nets, loads: Loads):
 }
 
 /**
- * A load draws where it pulls a supply towards 0 V, and returns where it meets a ground net from the other end. Returns
+ * Sets `draws` where a load pulls a supply towards 0 V, and `returns` where its other end is on a ground net. Returns
  * the loads whose current does not flow from a supply towards ground.
  */
 function assignSides(nets: readonly Net[], netOf: Int32Array, { from, to, peak, draws, returns }: Loads): number[] {

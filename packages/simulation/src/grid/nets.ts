@@ -21,8 +21,8 @@ export interface Nets extends Pick<Potentials, "pieceOf"> {
 const RAIL_NAME = /^[ad]?(vdd|vss|vcc|vee|gnd|vpwr|vgnd)[a-z0-9_]{0,12}$/i;
 
 /**
- * A net is a connected piece of wiring with a pad. The pieces that reach node 0 through resistors or inductors alone
- * are one ground net together, unless a load draws on one as on a supply: that is a supply that lost its pad.
+ * A net is a connected piece of wiring with a pad. Pieces that reach node 0 only through resistors or inductors form one
+ * ground net together. If a load draws from such a piece as from a supply, it is a supply that lost its pad, and floats.
  */
 export function findNets(circuit: Circuit, { nominal, pieceOf }: Potentials): Nets {
   const pads = findPads(circuit, pieceOf);
@@ -49,7 +49,7 @@ export function findNets(circuit: Circuit, { nominal, pieceOf }: Potentials): Ne
     return padless;
   };
 
-  // A piece's entry is its size until it is its net, which then goes to the piece's other nodes.
+  // `netOf` first holds each piece's size at the piece's first node, then its net, which is copied to the other nodes.
   const netOf = new Int32Array(pieceOf.length);
   for (const piece of countNodes(pieceOf, netOf)) {
     const net = piece === GROUND || Number.isNaN(nominal[piece]) ? FLOATING : netOfPiece(piece);
@@ -91,7 +91,7 @@ function findPads({ voltageSources: { a, b, count } }: Circuit, pieceOf: Int32Ar
   return pads;
 }
 
-/** Current leaves a positive supply and enters a negative one. A ground net sees the opposite of each. */
+/** The pieces that loads treat as a supply: current leaves a positive supply and enters a negative one. */
 function findDrained(circuit: Circuit, nominal: Float64Array, pieceOf: Int32Array): Set<number> {
   const { a, b, count } = circuit.currentSources;
   const { highest, lowest } = suppliesOf(circuit, nominal);

@@ -17,8 +17,8 @@ export interface Potentials {
 }
 
 /**
- * Spreads the sources' voltages through the wiring, strongest connection first. An element that would join two
- * different voltages is a leak if it is a large resistor, and otherwise a short, which is an error.
+ * Propagates the sources' voltages through the wiring, lowest resistance first. An element that would join two different
+ * voltages is a leak if it is a large resistor. Otherwise it is a short, which is an error.
  */
 export function findPotentials(circuit: Circuit): Potentials {
   // In a grid without leaks the order does not matter, and sorting millions of resistors is slow.
@@ -44,8 +44,8 @@ export function suppliesOf({ voltageSources }: Circuit, nominal: Float64Array): 
 }
 
 /**
- * If nothing leaks, a piece has one voltage, and only the elements that do not hold a piece together can set it. Returns
- * nothing if those contradict each other.
+ * The fast path. Without leaks a piece of wiring has one voltage, set by the sources and its connections to node 0.
+ * Returns nothing if those contradict each other.
  */
 function spreadByPiece(circuit: Circuit): Potentials | undefined {
   const { resistors, inductors, voltageSources } = circuit;

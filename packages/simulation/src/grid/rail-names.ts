@@ -8,7 +8,7 @@ export interface Rail {
 
 const RAIL = /(?<![a-z])[ad]?(?:(vdd|vcc|vpwr|vpb)|vss|gnd|vgnd|vnb)[a-z0-9]*/gi;
 
-/** The rail that a name such as `VDD_10_20` or `gcd_vss.sp` speaks of, if it speaks of exactly one. */
+/** The rail that a name such as `VDD_10_20` or `gcd_vss.sp` contains, if it contains exactly one. */
 export function railIn(name: string): Rail | undefined {
   const rails = [...name.matchAll(RAIL)];
   return rails.length === 1 ? { kind: rails[0][1] ? "supply" : "ground", name: rails[0][0].toLowerCase() } : undefined;

@@ -4,13 +4,13 @@ import { FLOATING, type Nets } from "./nets.ts";
 import { SAME_VOLTS } from "./potentials.ts";
 import { railIn, terminalOf } from "./rail-names.ts";
 
-/** Refuses loads that have no voltage to run on, whose noise would say nothing. */
+/** Refuses loads with no supply voltage across them, as their noise would mean nothing. */
 export function requirePower(circuit: Circuit, nets: Nets, loads: Loads): void {
   if (nets.nets.every(({ volts }) => volts >= 0)) refuseSupplyAtZero(circuit, nets, loads);
   refuseLoadsAcrossNothing(circuit, nets, loads);
 }
 
-/** A supply that was never set looks like a ground net. Its name tells: OpenROAD's, or that of a node that loads leave. */
+/** A supply left at 0 V looks like a ground net. Only a name gives it away: OpenROAD's label, or a loaded node's. */
 function refuseSupplyAtZero(
   circuit: Circuit,
   { nets, netOf }: Nets,
@@ -56,7 +56,7 @@ function refuseLoadsAcrossNothing(circuit: Circuit, { nets, netOf }: Nets, { fro
     if (from[load] === GROUND || to[load] === GROUND || peak[load] === 0) continue;
     const { volts } = nets[netOf[from[load]]];
     if (Math.abs(volts - nets[netOf[to[load]]].volts) > SAME_VOLTS) continue;
-    // A load's return may be drawn from a stand-in for node 0.
+    // A load's ground half may start at a node that is shorted to node 0, in place of node 0 itself.
     grounded ??= groundedNodes(circuit);
     if (grounded.has(from[load]) && !grounded.has(to[load]) && nets.some((net) => net.volts > 0)) continue;
     const name = nameAt(circuit.currentSources.names, load);

@@ -1,6 +1,6 @@
 import type { Vectors } from "@gridgate/sparse";
 
-/** What is left of a vector of norm 1 is rounding error below this: the space is invariant. */
+/** If orthogonalising a vector of norm 1 leaves less than this, the rest is rounding: the Krylov space is invariant. */
 const EXHAUSTED = 1e-14;
 
 /** One solve of the grid, on the time scale of one of its systems. */
@@ -18,7 +18,7 @@ export interface Space {
   readonly vectors: Vectors;
   /** As in `Vectors.orthonormalise`. */
   readonly weighted: number;
-  /** Makes a state one that the circuit allows, and returns a bound on the norm of the change. */
+  /** Enforces the circuit's capacitor loops and inductor cutsets on a state. Returns a bound on the norm of the change. */
   complete(state: Float64Array): number;
 }
 
@@ -47,8 +47,8 @@ export class Arnoldi {
   }
 
   /**
-   * Takes over the solve's arrays. What rounding leaves of earlier vectors, or of states that the circuit forbids, would
-   * grow from solve to solve. So the new vector is orthogonalised twice, and completed in between.
+   * Adds a solve's state to the basis, in place. Rounding leaves traces of earlier vectors and of forbidden states,
+   * which would grow with each solve. So the vector is orthogonalised, completed and orthogonalised again.
    */
   extend({ state, ...solve }: Solve): void {
     const { basis, space } = this;

@@ -7,7 +7,7 @@ import { type Peeled, peelLeaves } from "../time/forest.ts";
 /** The capacitors between the rows of a system. A state holds each one's voltage times its entry of `rootFarads`. */
 export interface Capacitors extends Terminals {
   readonly rootFarads: Float64Array;
-  /** Present if some close loops. The first so many capacitors are then a spanning forest, which is peeled. */
+  /** Present if the capacitors form loops. A spanning forest of them then comes first in the arrays. */
   readonly forest?: Peeled;
 }
 
@@ -22,7 +22,7 @@ export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { pos
   const order = new Int32Array(count).map((_, index) => index);
   const inForest = count - closesLoop(order).reduce((sum, closes) => sum + closes, 0);
   if (inForest < count) {
-    // The largest make up the forest: a small capacitor's voltage is known to the fewest digits.
+    // The forest takes the largest capacitors, as a small one's voltage is known to the fewest digits.
     const closes = closesLoop(order.sort((first, second) => value[second] - value[first] || first - second));
     order.sort((first, second) => closes[first] - closes[second] || first - second);
   }
@@ -37,7 +37,7 @@ export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { pos
   };
 }
 
-/** Those at the rows that are kept, which no capacitor may leave but for the fixed row. */
+/** The capacitors at the rows that `keeps` accepts. None may join such a row to another, except to the fixed row. */
 export function capacitorsAt(all: Capacitors, keeps: (row: number) => boolean): Capacitors {
   const { to, rootFarads, forest } = all;
   const kept = pairsAt(all, keeps);

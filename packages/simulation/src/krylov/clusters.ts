@@ -1,9 +1,9 @@
-// Where rates nearly coincide, as at critical damping, terms are huge and cancel. So they are bounded together.
+// Modes with nearly equal rates, as at critical damping, have huge terms that cancel, so they are bounded together.
 import { Partition } from "@gridgate/netlist";
 import { type Complex, magnitude, times } from "./complex.ts";
 import type { ReducedModel, Term } from "./reduced-model.ts";
 
-/** Rates count as alike within this share of their decay. */
+/** Two rates are in one cluster if they differ by less than this share of their real part. */
 const ALIKE = 0.05;
 
 export function isNearlyReal(rate: Complex): boolean {
@@ -29,9 +29,9 @@ export function clustersOf(terms: readonly Term[]): number[][] {
 }
 
 /**
- * Bounds the sum of some terms, each with the signal `size * exp(-rate * t)`, between two times and with every load at its
- * peak. In Newton's form the sum is of the divided differences of `exp(-rate * t)` over the first k + 1 rates, and each
- * of those is at most `t^k / k!` times the slowest decay. What cancels does so in their coefficients.
+ * Bounds the peak norm of a sum of terms, each with the signal `size * exp(-rate * t)`, between two times. In Newton's
+ * form the sum runs over the divided differences of `exp(-rate * t)` at the first k + 1 rates, each at most `t^k / k!`
+ * times the slowest decay. The cancellation then happens in the coefficients, before any magnitude is taken.
  */
 export function envelopeOf(
   { shapes, peak }: ReducedModel,
@@ -46,9 +46,9 @@ export function envelopeOf(
       { rate: conjugate(rate), size: conjugate(half), first, sign: -1 },
     ];
   });
-  const worths: number[] = [];
+  const coefficients: number[] = [];
   while (left.length > 0) {
-    let worth = 0;
+    let norm = 0;
     for (let load = 0; load < peak.length; load++) {
       const sum = { re: 0, im: 0 };
       for (const { size, first, sign } of left) {
@@ -56,9 +56,9 @@ export function envelopeOf(
         sum.re += part.re;
         sum.im += part.im;
       }
-      worth += peak[load] * magnitude(sum);
+      norm += peak[load] * magnitude(sum);
     }
-    worths.push(worth);
+    coefficients.push(norm);
     const [{ rate }, ...rest] = left;
     left = rest.map((own) => ({
       ...own,
@@ -66,5 +66,6 @@ export function envelopeOf(
     }));
   }
   const slowest = Math.min(...terms.map(({ rate }) => rate.re));
-  return (from, to) => Math.exp(-slowest * from) * worths.reduceRight((sum, worth, k) => worth + (sum * to) / (k + 1));
+  return (from, to) =>
+    Math.exp(-slowest * from) * coefficients.reduceRight((sum, norm, k) => norm + (sum * to) / (k + 1));
 }

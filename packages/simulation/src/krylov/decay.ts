@@ -1,10 +1,11 @@
-// How long a grid can remember a state. Let U be its energy, `v' C v + i' L i`. docs/method.md derives the bounds.
+// Bounds on how fast a grid's stored energy, `U = v' C v + i' L i`, decays with no input. docs/method.md derives them.
 import { Vectors } from "@gridgate/sparse";
 import { lanesFor, passesPerSolve } from "../system/capacity.ts";
 import { solveDc } from "../system/dc.ts";
 import { uncoupled } from "../system/inductance.ts";
 import { FIXED } from "../system/network.ts";
 import { solveError } from "../system/residuals.ts";
+import type { Pause } from "../system/simulator.ts";
 import type { RlcNetwork, System } from "../system/system.ts";
 import { peelLeaves } from "../time/forest.ts";
 import type { GridInTime } from "../time/grid-in-time.ts";
@@ -22,11 +23,9 @@ export async function memoryOf(grid: GridInTime, dc: System, step: number, pause
   return Math.SQRT2 / -Math.expm1(-step / (4 * seconds));
 }
 
-type Pause = () => Promise<unknown>;
-
 /**
- * T for a grid in which resistors carry all of each inductor's current. That is so if the inductor lies on no loop of
- * inductors and capacitors. Then `T = tC + 2 tL`, where tC bounds the RC time constants and `i' L i <= tL v' G v`.
+ * T in closed form, if no inductor lies on a loop of inductors and capacitors, so that resistors carry all its current.
+ * Then `T = tC + 2 tL`, where tC bounds the RC time constants and `i' L i <= tL v' G v`.
  */
 function dampingTime(network: RlcNetwork, dc: System): number | undefined {
   const inductive = inductiveTime(network);
@@ -42,8 +41,8 @@ function dampingTime(network: RlcNetwork, dc: System): number | undefined {
 }
 
 /**
- * tL. An inductor that is peeled off carries what the resistors at the rows behind it do, so the square of its current
- * is at most their conductance times their power. A resistor's power counts once for each inductor that it is behind.
+ * tL, if the inductors are branches of a forest. Each carries the current of the resistors in the subtree below it, so
+ * its square is at most their conductance times their power. A resistor's power counts once for each inductor above it.
  */
 function inductiveTime({ size, conductances, capacitances, inductance }: RlcNetwork): number | undefined {
   const { coils } = uncoupled(inductance);
@@ -79,9 +78,9 @@ const MAX_WORK = 4e10;
 const LEAST_SOLVE_WORK = 2e4;
 
 /**
- * T for any grid, by experiment. With B for a solve on the time scale k, U integrates from a state x to `2 k U(B x)`
- * plus its integral from `2 B x - x`. Every state is a mix of the unit states of the capacitors and inductors. Those
- * are taken through that identity until what is left of them all has half a unit of energy, which at most doubles T.
+ * T for any grid, by computation. With B for a solve on the time scale k, the integral of U from a state x is
+ * `2 k U(B x)` plus that from `2 B x - x`. This is applied repeatedly to the unit state of each capacitor and inductor,
+ * which span all states, until the remainders total half a unit of energy. That at most doubles T.
  */
 async function measuredTime(grid: GridInTime, step: number, pause: Pause): Promise<number> {
   const { system, network } = grid;

@@ -16,7 +16,7 @@ const ROUNDING = 32 * Number.EPSILON;
 /**
  * A bound on the integral of `|sum of the terms|` from 0 to `length`, which may be infinite.
  *
- * A residual's terms cancel to many digits, so bounding them one by one would lose all. On an interval of length d, the
+ * A residual's terms cancel to many digits, so a bound term by term would be useless. On an interval of length d, the
  * Cauchy-Schwarz inequality bounds the integral by `sqrt(d (e^2 - 1) / 2)` times the L2 norm of the sum damped by
  * `exp(-t / d)`, and that norm has a closed form. The intervals grow geometrically from the fastest term's time scale.
  */

@@ -6,12 +6,12 @@ import type { Projection } from "./modes.ts";
 import { decayIntegral, driveOf, levelAt, type Pulse, Signal, TAIL, TRIANGLE } from "./pulse.ts";
 
 export interface ErrorTerms {
-  /** By system: its time scale, and the most that a state of norm 1 is worth after one of its solves. */
+  /** By system: its time scale, and `KrylovPlan.gains`. */
   readonly timeScales: readonly number[];
   readonly gains: readonly number[];
   /** The window's length, which may be infinite. */
   readonly steps: number;
-  /** A bound on the sum, over the window's steps, of the norm that is left of a state of norm 1. */
+  /** As `Horizon.memory`. */
   readonly memory: number;
 }
 
@@ -32,16 +32,17 @@ interface Size {
 const ROUNDING = 4 * Number.EPSILON;
 
 /**
- * The model solves the grid's equations exactly, but for a residual g that drives the state. The error is the grid's
- * own response to g. A passive grid never adds energy, so that state's norm is at most g's area and its rate of change at
- * most g's variation. Voltages follow from the two by one backward Euler solve, on any time scale.
+ * Bounds a model's error in volts. The model solves the grid's equations exactly, except for a residual g, so the error
+ * is the grid's own response to g. A passive grid adds no energy, so the norm of the error's state is at most g's area,
+ * and that of its derivative at most g's variation. One backward Euler solve, on any time scale, turns the two into
+ * voltages.
  *
  * Nearly all of g is one vector times one function of time. The rest is bounded term by term.
  */
 export function modelError(arnoldi: Arnoldi, { modes, direction }: Projection, terms: ErrorTerms): ModelError {
   const { timeScales, gains, steps, memory } = terms;
   const { columns, solves } = arnoldi;
-  const worth = ({ area, variation }: Size): number =>
+  const voltsOf = ({ area, variation }: Size): number =>
     Math.min(
       ...timeScales.map(
         (scale, system) => gains[system] * (memory * (area + scale * variation) + scale * (area + variation)),
@@ -50,23 +51,24 @@ export function modelError(arnoldi: Arnoldi, { modes, direction }: Projection, t
   const drive = driveOf(TRIANGLE, timeScales[solves[0].system]);
   const signals = modes.map(({ rate }) => new Signal(rate, drive));
 
-  // The weights of the solves, which the first has all to itself, change at `sum f - sum of rate s` times the modes.
+  // The solves' weights change at the rate `sum * f` less each mode's `rate * s`. Solve 0 is in no mode.
   const sum = Float64Array.from(columns, (_, solve) =>
     modes.reduce((total, { re }) => total + re[solve], Number(solve === 0)),
   );
   const direct = residualOf(arnoldi, direction, { re: -1, im: 0 }, sum, new Float64Array(sum.length));
-  let arithmetic = direct.rest * worth(driveSize(drive)) + 2 * gains[solves[0].system] * solves[0].error;
+  let arithmetic = direct.rest * voltsOf(driveSize(drive)) + 2 * gains[solves[0].system] * solves[0].error;
   const residuals = modes.map(({ rate, re, im }, mode) => {
     const { along, rest } = residualOf(arnoldi, direction, rate, re, im, timeScales);
     const size = signalSize(signals[mode], drive, steps);
-    const misread = solves.reduce(
+    const outputError = solves.reduce(
       (total, { system, error }, solve) => total + gains[system] * error * Math.hypot(re[solve], im[solve]),
       0,
     );
-    arithmetic += rest * worth(size) + misread * (size.area + size.variation);
+    arithmetic += rest * voltsOf(size) + outputError * (size.area + size.variation);
     return along;
   });
-  const truncation = arnoldi.normOf(direction) * worth(residualSize(direct.along.re, residuals, signals, drive, steps));
+  const truncation =
+    arnoldi.normOf(direction) * voltsOf(residualSize(direct.along.re, residuals, signals, drive, steps));
   return { truncation: truncation >= 0 ? truncation : Infinity, arithmetic: arithmetic >= 0 ? arithmetic : Infinity };
 }
 
@@ -115,7 +117,7 @@ function jumpOf(drive: Pulse, piece: number): number {
   return Math.abs(drive[piece][0] - (piece > 0 ? levelAt(drive[piece - 1], 1) : 0));
 }
 
-/** A function that starts from zero is no larger than its variation, which gives its area under the pulse. */
+/** A function that starts from zero never exceeds its variation, which bounds its area during the pulse. */
 function sizeOf(duringPulse: number, after: Size): Size {
   return { area: TAIL * duringPulse + after.area, variation: duringPulse + after.variation };
 }
@@ -136,7 +138,7 @@ function signalSize(signal: Signal, drive: Pulse, steps: number): Size {
   return sizeOf(variation, { area, variation: area * magnitude(rate) });
 }
 
-/** Of `direct f + sum of Re(residual s)`. Under a linear drive each signal's slope is a constant and an exponential. */
+/** The size of `direct f + sum of Re(residual s)`. Under a linear drive, a slope is a constant plus an exponential. */
 function residualSize(
   direct: number,
   residuals: readonly Complex[],

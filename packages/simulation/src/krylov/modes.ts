@@ -19,24 +19,24 @@ export interface Projection {
 }
 
 /**
- * Projects the grid on the solves and diagonalises it. `timeScales` are the systems', in steps. Returns nothing if the
- * projection is singular. The error bound is worked out from the modes as they are returned, so nothing here is trusted.
+ * Projects the grid on the Krylov space and diagonalises it. `timeScales` are the systems', in steps. Returns nothing if
+ * the projection is singular. The error bound is computed from the returned modes, so it covers any inaccuracy here.
  *
  * Solve j has the state `V X[j]`, and satisfies the grid's equations if that state changes at the rate `-V F[j]`. So
  * weights a leave the residual `V (X a' + F a)`, and the modes are those that keep it orthogonal to the solves' states,
- * which makes the model passive.
- * They are found from `inv(X + F) X`, whose eigenvalues `1 / (1 + rate)` lie in the unit disc however stiff the grid is.
+ * which makes the model passive. They are found from `inv(X + F) X`, whose eigenvalues `1 / (1 + rate)` lie in the unit
+ * disc however stiff the grid is.
  */
 export function findModes({ columns, solves }: Arnoldi, timeScales: readonly number[]): Projection | undefined {
   const order = columns.length - 1;
-  const direction = unreached(columns);
+  const direction = residualDirection(columns);
   if (order === 0) return { modes: [], direction };
-  // A reflection turns the direction into the last row, which is left out.
-  const mirror = direction.slice();
-  mirror[order] += 1;
+  // A Householder reflection turns the residual's direction into the last row, which is left out.
+  const householder = direction.slice();
+  householder[order] += 1;
   const project = (vector: Float64Array): number[] => {
-    const along = vector.reduce((total, entry, row) => total + entry * mirror[row], 0) / mirror[order];
-    return Array.from({ length: order }, (_, row) => (vector[row] ?? 0) - along * mirror[row]);
+    const along = vector.reduce((total, entry, row) => total + entry * householder[row], 0) / householder[order];
+    return Array.from({ length: order }, (_, row) => (vector[row] ?? 0) - along * householder[row]);
   };
   const [sum, given] = [new Matrix(order, order), new Matrix(order, order + 1)];
   for (let solve = 1; solve <= order; solve++) {
@@ -72,7 +72,7 @@ export function findModes({ columns, solves }: Arnoldi, timeScales: readonly num
 }
 
 /** The unit vector that is orthogonal to the states of all solves but the first. Its last entry is not negative. */
-function unreached(columns: readonly Float64Array[]): Float64Array {
+function residualDirection(columns: readonly Float64Array[]): Float64Array {
   const direction = new Float64Array(columns.length);
   direction[0] = 1;
   for (let solve = 1; solve < columns.length; solve++) {
@@ -87,8 +87,8 @@ function unreached(columns: readonly Float64Array[]): Float64Array {
 }
 
 /**
- * Rounding seeds what the circuit forbids, with an eigenvalue at 0, and what it conserves, at 1. Such a mode weighs next
- * to nothing, and its rate may be negative. What a mode that is left out did weigh shows in the error bound.
+ * Rounding creates modes with an eigenvalue near 0 (a forbidden state) or 1 (a conserved quantity). Their weight is tiny
+ * and their rate may be negative, so they are dropped. The error bound counts what they held.
  */
 function isSpurious(value: Complex): boolean {
   return [value, affine(1, -1, value)].some((apart) => magnitude(apart) < (apart.re > 0 ? 1e-13 : 1e-8));

@@ -12,7 +12,7 @@ import type { Cutsets } from "../time/cutsets.ts";
 import type { GridInTime } from "../time/grid-in-time.ts";
 import { type Capacitors, capacitorsOf } from "./capacitors.ts";
 
-/** What solves on states need. */
+/** What `States` needs to know of a grid. */
 export interface StateSpace {
   /** Solves take these in turn. */
   readonly systems: readonly TimeSystem[];
@@ -23,47 +23,47 @@ export interface StateSpace {
   readonly reluctances: Branches;
 }
 
-/** The time that models are proved for. */
+/** The span of time over which a model's error is bounded. */
 export interface Horizon {
   /** In seconds. */
   readonly step: number;
   /** May be infinite. */
   readonly steps: number;
-  /** A bound on the sum, over those steps, of the norm that is left of a state of norm 1. `steps` is always one. */
+  /** Bounds the sum over those steps of the norm of a freely decaying state that starts at 1. `steps` is always valid. */
   readonly memory: number;
 }
 
 /** What a thread needs to make reduced models. It is plain data. Only `gains` and the horizon bear on what is proved. */
 export interface KrylovPlan extends StateSpace, Horizon {
-  /** By system: the most that a state of norm 1 is worth after one solve, with every load at its peak. */
+  /** By system: bounds the peak norm (see `peakNormOf`) of the loads' voltages after a solve from a state of norm 1. */
   readonly gains: readonly number[];
   /** The error to aim for, in volts. */
   readonly error: number;
   /** The most solves that a model may take, and how many models are made together. */
   readonly order: number;
   readonly lanes: Width;
-  /** Whether there is no better plan to turn to. */
+  /** Whether `nextPlan` has nothing better to offer. */
   readonly isLast: boolean;
 }
 
-/** What is known of models that missed their error. */
+/** What is known of models that did not reach the plan's error. */
 export interface Shortfall {
-  /** The least and greatest rates of their modes, for each step. */
+  /** The least and greatest rates of their modes, per step. */
   readonly slowest: number;
   readonly fastest: number;
-  /** Whether it was for arithmetic alone, which a larger model cannot mend. */
+  /** Whether the cause was rounding or iteration, which a larger model cannot mend. */
   readonly isArithmetic: boolean;
 }
 
 /** In steps. The grid's first system, which estimates share, is shorter than either. */
 const [MIDDLE_SCALE, LONG_SCALE] = [2, 12];
-/** A time scale serves the modes within this factor of it, and a further one lies this far past it. */
+/** A time scale resolves the modes within this factor of it. The next one to be added is this factor further out. */
 const REACH = 32;
 const ROUNDING_SPREAD = 4;
 const MAX_SYSTEMS = 10;
 const MAX_SYSTEM_BYTES = 6e9;
 const MAX_ORDER = 512;
-/** A thread's models take about this many numbers, unless a single one needs more. That must fit in one memory. */
+/** A thread's models together store at most the first count of numbers. A single model may store up to the second. */
 const [MAX_NUMBERS, MOST_NUMBERS] = [1.2e8, 5e8];
 
 export function stateSpaceOf(grid: GridInTime, systems: readonly TimeSystem[]): StateSpace {
@@ -89,8 +89,8 @@ export function planKrylov(grid: GridInTime, peak: Float64Array, horizon: Horizo
 }
 
 /**
- * The plan to try after one whose models fell short. It lacks the systems that round far worse than the rest, if that
- * was the cause, or has time scales for the modes that were out of reach, or else it allows larger models.
+ * The plan to try after one whose models fell short. If rounding was the cause, it drops the systems that round far
+ * worse than the rest. Otherwise it adds time scales for the modes that none resolved, or else allows larger models.
  */
 export function nextPlan(grid: GridInTime, peak: Float64Array, plan: KrylovPlan, seen: Shortfall): KrylovPlan {
   const { systems, step, steps } = plan;
@@ -135,8 +135,8 @@ export function modelWork(plan: KrylovPlan, loads: number): number {
 }
 
 /**
- * A solve from a state of norm 1 has `v' M v <= 1 / k`, so with the peaks p at each row it is worth at most
- * `sqrt(p' inv(M) p / k)`. That needs an M-matrix, so coupled coils give way to their bounds.
+ * A solve from a state of norm 1 has `v' M v <= 1 / k`. With p for the loads' peaks at each row, its peak norm is then
+ * at most `sqrt(p' inv(M) p / k)`. That needs an M-matrix, so coupled inductors are replaced by `uncoupled`.
  */
 function gainOf(network: RlcNetwork, real: TimeSystem, peak: Float64Array): number {
   const { inductance } = network;

@@ -6,7 +6,7 @@ import type { ReducedModel } from "./reduced-model.ts";
 /** The time `lag + phase`, in steps. A voltage can jump at a whole step: phase 1 is just before one, and 0 just after. */
 export type Instant = readonly [lag: number, phase: number];
 
-/** Terms that are bounded together while all are alive. `curvatures` is by piece, and takes times from its start. */
+/** Terms that are bounded together until the first is dropped. `curvatures` is by piece, in time from its start. */
 interface Cluster {
   readonly members: readonly number[];
   readonly life: number;
@@ -26,7 +26,7 @@ export class PulseResponse {
   private readonly drive: Pulse;
   private readonly signals: readonly Signal[];
   private readonly lives: readonly number[];
-  /** By piece and term: its worth times the size of its curvature as the piece starts. */
+  /** By piece and term: its peak norm times the magnitude of its second derivative at the piece's start. */
   private readonly curvatures: readonly number[][];
   private readonly clusters: readonly Cluster[];
   private readonly isClustered: Uint8Array;
@@ -41,23 +41,21 @@ export class PulseResponse {
     this.lives = terms.map(({ life }) => (pulse === TRIANGLE ? life : Infinity));
     this.life = pulse === TRIANGLE ? Math.max(TAIL, ...this.lives) : Infinity;
     this.curvatures = pulse.map((_, piece) =>
-      this.signals.map((signal, term) => terms[term].worth * magnitude(signal.curvature(piece))),
+      this.signals.map((signal, term) => terms[term].peakNorm * magnitude(signal.curvature(piece))),
     );
     this.clusters = clustersOf(terms).map((members) => ({
       members,
       life: Math.min(...members.map((term) => this.lives[term])),
-      curvatures: pulse.map((_, piece) =>
-        envelopeOf(
-          model,
-          members.map((term) => ({ ...terms[term], size: this.signals[term].curvature(piece) })),
-        ),
-      ),
+      curvatures: pulse.map((_, piece) => {
+        const sized = members.map((term) => ({ ...terms[term], size: this.signals[term].curvature(piece) }));
+        return envelopeOf(model, sized);
+      }),
     }));
     this.isClustered = new Uint8Array(terms.length);
     for (const { members } of this.clusters) for (const term of members) this.isClustered[term] = 1;
   }
 
-  /** Writes the loads' voltages at each instant. It pays to ask for a dozen at once. */
+  /** Writes the loads' voltages at each instant. A dozen instants in one call are much faster than one at a time. */
   read(instants: readonly Instant[], targets: readonly Float64Array[]): void {
     const weights = instants.map((instant) => this.weightsAt(instant));
     const { vectors, shapes, loads } = this.model;
@@ -65,31 +63,31 @@ export class PulseResponse {
   }
 
   /**
-   * A bound on how far the response strays from the straight line between two times, with every load at its peak. They
-   * lie within one step, or past the pulse. A term's curvature only fades, and a line misses by an eighth of it times the
-   * span's square, or by twice the term's size if that is less.
+   * Bounds the peak norm of the response's distance from its chord between two times, which lie in one step or past the
+   * pulse. A term's curvature only decays. A chord is off by at most an eighth of the curvature times the span squared,
+   * and by at most twice the term's size.
    */
   deviation(from: number, to: number): number {
-    const { terms, directWorth } = this.model;
+    const { terms, directPeakNorm } = this.model;
     const piece = Math.min(TAIL, Math.floor(from));
-    const bow = (to - from) ** 2 / 8;
-    let sum = directWorth * Math.abs(this.pulse[piece][2]) * bow;
+    const chordError = (to - from) ** 2 / 8;
+    let sum = directPeakNorm * Math.abs(this.pulse[piece][2]) * chordError;
     const forced = Math.abs(this.drive[piece][2]);
     for (let term = 0; from <= this.lives[term]; term++) {
       if (!this.isClustered[term]) sum += this.deviationOf(term, piece, from, to);
-      if (forced > 0) sum += terms[term].worth * forced * decayIntegral(terms[term].rate.re, 1) * bow;
+      if (forced > 0) sum += terms[term].peakNorm * forced * decayIntegral(terms[term].rate.re, 1) * chordError;
     }
     for (const { members, life, curvatures } of this.clusters) {
       const apart = members.reduce((own, term) => own + this.deviationOf(term, piece, from, to), 0);
-      const together = to <= life ? bow * curvatures[piece](from - piece, to - piece) : Infinity;
+      const together = to <= life ? chordError * curvatures[piece](from - piece, to - piece) : Infinity;
       sum += Math.min(together, apart);
     }
     return sum;
   }
 
   /**
-   * About what a simulator loses over so many lags, with every load at its peak, if it takes one trapezoidal step in each.
-   * It lets ringing slip in phase, by a share that falls with the square of its step.
+   * Estimates the error of a simulator that takes one trapezoidal step for each of `lags` steps, with every load at its
+   * peak. That method lets ringing drift in phase, by a share that falls with the square of its step.
    */
   slip(lags: number): number {
     return this.model.terms.reduce((sum, { rate }, index) => {

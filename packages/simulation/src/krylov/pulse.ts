@@ -1,4 +1,4 @@
-// The current that a response is to, and the exact signal of a mode under it. Time is in steps.
+// The current pulses that drive a reduced model, and a mode's exact response to them. Time is in steps.
 import { affine, type Complex, decayed, magnitude, over, times, ZERO } from "./complex.ts";
 
 /** A function's value, slope and curvature at the start of a piece in which it is at most quadratic. */
@@ -10,14 +10,14 @@ export type Pulse = readonly [Quadratic, Quadratic, Quadratic];
 /** The index of a pulse's last piece, which is also the step at which it starts. */
 export const TAIL = 2;
 
-/** One breakpoint's share of a current that is linear between breakpoints. */
+/** The hat function: one breakpoint's part of a current that is linear between breakpoints. */
 export const TRIANGLE: Pulse = [
   [0, 1, 0],
   [1, -1, 0],
   [0, 0, 0],
 ];
 
-/** The triangles of successive breakpoints, summed and divided by their number: it gives the mean at those. */
+/** The mean of the triangles at `steps` successive breakpoints. The response to it is the mean of those samples. */
 export function meanOfSamples(steps: number): Pulse {
   return [
     [0, 1 / steps, 0],
@@ -79,7 +79,7 @@ export class Signal {
     return affine(this.drive[piece][0], -1, times(this.rate, this.starts[piece]));
   }
 
-  /** The same of its second derivative. */
+  /** Its second derivative just after the start of a piece. */
   curvature(piece: number): Complex {
     return affine(this.drive[piece][1], -1, times(this.rate, this.slope(piece)));
   }

@@ -1,6 +1,7 @@
 import { Vectors } from "@gridgate/sparse";
 import { widthFor } from "../system/capacity.ts";
 import { FIXED } from "../system/network.ts";
+import type { Pause } from "../system/simulator.ts";
 import { selectPairs, type Terminals } from "../system/terminals.ts";
 import { Arnoldi } from "./arnoldi.ts";
 import { capacitorsAt, pairsAt } from "./capacitors.ts";
@@ -11,19 +12,18 @@ import type { KrylovPlan, Shortfall } from "./plan.ts";
 import { type ReducedModel, reducedModel } from "./reduced-model.ts";
 import { type Source, States } from "./states.ts";
 
-/** What models are for. */
+/** What the caller wants of the models. */
 export interface Demand {
   /** The loads' rows and peaks, in the same order. */
   readonly loads: Terminals;
   readonly peak: Float64Array;
   /** The order at which to begin testing a model, such as that of an earlier one. */
   readonly order?: number;
-  /** Awaited often. It may throw to end the work. */
-  readonly pause: () => Promise<unknown>;
+  readonly pause: Pause;
 }
 
 export interface Reduction {
-  /** Absent if it missed the plan's error and there is a better plan to turn to, or if no error could be proved at all. */
+  /** Absent if no error could be proved, or if it exceeds the plan's and the plan is not the last. */
   readonly model?: ReducedModel;
   readonly order: number;
   /** Present if a better plan might lower its error. */
@@ -37,7 +37,7 @@ interface Attempt {
 }
 
 const FIRST_ORDER = 8;
-/** What an error in a solve tends to be multiplied by, beyond the gain and the memory. It only sets iteration's aim. */
+/** How much a solve's error usually grows, beyond the gain and the memory. It only sets the iterative solver's target. */
 const AMPLIFICATION = 1e3;
 
 /**
@@ -77,17 +77,17 @@ async function reduce(
     const aim = plan.error / (AMPLIFICATION * Math.max(...plan.gains) * plan.memory);
     states.aimAt(aim);
     const starts = states.start(0, sources);
-    const growths = starts.map(({ solve }) => {
+    const controls = starts.map(({ solve }) => {
       const arnoldi = new Arnoldi(states);
       arnoldi.extend(solve);
-      return new Growth(plan, arnoldi, demand.order ?? FIRST_ORDER);
+      return new OrderControl(plan, arnoldi, demand.order ?? FIRST_ORDER);
     });
-    states.aimAt(aim / Math.max(...growths.map(({ arnoldi }) => arnoldi.columns[0][0])));
-    for (let [order, open] = [1, growths]; ; order++) {
-      const growing: Growth[] = [];
-      for (const growth of open) {
+    states.aimAt(aim / Math.max(...controls.map(({ arnoldi }) => arnoldi.columns[0][0])));
+    for (let [order, open] = [1, controls]; ; order++) {
+      const growing: OrderControl[] = [];
+      for (const control of open) {
         await demand.pause();
-        if (!growth.isOver()) growing.push(growth);
+        if (!control.isOver()) growing.push(control);
       }
       open = growing;
       if (open.length === 0) break;
@@ -96,7 +96,7 @@ async function reduce(
         open[lane].arnoldi.extend(solve);
       }
     }
-    return growths.map(({ arnoldi, best, missed }, lane): Reduction => {
+    return controls.map(({ arnoldi, best, missed }, lane): Reduction => {
       const order = best?.order ?? 0;
       if (!best || (missed && !plan.isLast)) return { order, missed };
       const outputs = arnoldi.solves.slice(0, order + 1).map(({ output }) => output);
@@ -108,7 +108,7 @@ async function reduce(
   }
 }
 
-/** What all of those that missed their error had, if any did. */
+/** The combined shortfall of the models that missed their error, if any did. */
 export function shortfallOf(reductions: readonly Pick<Reduction, "missed">[]): Shortfall | undefined {
   const all = reductions.flatMap(({ missed }) => missed ?? []);
   if (all.length === 0) return undefined;
@@ -119,8 +119,8 @@ export function shortfallOf(reductions: readonly Pick<Reduction, "missed">[]): S
   };
 }
 
-/** Decides when to test a growing model, as a test costs the cube of its order, and keeps the best. */
-class Growth {
+/** Decides at which orders to bound a growing model's error, which costs the cube of the order, and keeps the best. */
+class OrderControl {
   readonly arnoldi: Arnoldi;
   best: Attempt | undefined;
   missed: Shortfall | undefined;

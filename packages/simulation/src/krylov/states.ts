@@ -17,8 +17,8 @@ export interface Source {
 
 type Injected = readonly [row: number, amperes: number];
 
-/** The response to a source: the first solve, and the loads' voltages for each ampere a second that the source grows by. */
-export interface Start {
+/** The first solve from a source, and the `L di/dt` voltage across each load per ampere a second of the source. */
+export interface FirstSolve {
   readonly solve: Solve;
   readonly inductive: Float64Array;
 }
@@ -31,7 +31,7 @@ export interface Start {
  * keep rounding errors from growing there.
  */
 export class States implements ArnoldiSpace {
-  /** The inductors, whose currents are weighted by their fluxes in the energy. */
+  /** The number of inductors. In the energy norm their currents are weighted by their fluxes. */
   readonly weighted: number;
   private readonly simulators: Simulator[] = [];
   private readonly cutsets: CutsetSolver | undefined;
@@ -55,8 +55,9 @@ export class States implements ArnoldiSpace {
   }
 
   /**
-   * The state of one capacitor or inductor, counted in that order. Every state of norm 1 is a sum of these whose weights
-   * have a norm of 1 at most. `inverse` is that of the inductance matrix, which its rows' absolute sums exceed.
+   * The state in which only one capacitor or inductor, counted in that order, holds energy. Any state of norm 1 is a sum
+   * of these with weights of norm at most 1, as an inductor's is scaled by its absolute row sum in `inverse`, which is
+   * inv(L).
    */
   unit(index: number, inverse: Triplets): Float64Array {
     const state = this.vectors.allocate(this.fluxes + this.weighted).fill(0);
@@ -87,14 +88,14 @@ export class States implements ArnoldiSpace {
     return Math.sqrt(Math.abs(moved));
   }
 
-  /** Later solves that iterate aim at an error of this norm. */
+  /** Sets the norm of the error that later iterative solves aim for. */
   aimAt(norm: number): void {
     this.releaseSimulators();
     this.aim = norm;
   }
 
   /** A step from rest under each source, less the part of it that cutsets pass straight to their inductors. */
-  start(system: number, sources: readonly Source[]): Start[] {
+  start(system: number, sources: readonly Source[]): FirstSolve[] {
     const { reluctances } = this.space;
     const { from, to } = this.loads;
     const solver = this.cutsets;
@@ -154,7 +155,7 @@ export class States implements ArnoldiSpace {
     for (const simulator of this.simulators.splice(0)) simulator?.release();
   }
 
-  /** `sizeOf` bounds `sqrt(k v' M v)` for a lane's voltages v. An error in v puts no more than its own such size in the state. */
+  /** `sizeOf` bounds `sqrt(k v' M v)` for a lane's voltages v. That norm of an error in v bounds the state's error. */
   private solve(
     system: number,
     lanes: number,

@@ -5,8 +5,8 @@ import { type Branches, Entries, FIXED } from "../system/network.ts";
 const LOOK_AHEAD = 64;
 
 /**
- * The terms, as `modify` takes them, that turn one list's nodal matrix into the other's, or nothing if there are more than
- * `most`. Every branch is either matched with one between the same rows or counted whole, so a poor match costs only terms.
+ * The rank-one terms, as `modify` takes them, that turn one list's nodal matrix into the other's. Nothing if there are
+ * over `most`. A branch with no match between the same rows is removed or added whole, so a poor match only adds terms.
  */
 export function changesBetween(before: Branches, after: Branches, most: number): Triplets | undefined {
   const terms = new Entries(most + 2 * LOOK_AHEAD);

@@ -21,32 +21,31 @@ export interface SystemMaker {
   timed(network: RlcNetwork, timeScale: number, like?: System): TimeSystem;
 }
 
-/** Factors every system from nothing. */
+/** Factors every system from scratch, which is called cold. */
 export const COLD: SystemMaker = { dc: buildDcSystem, timed: buildTimeSystem };
 
 /** A system that was factored in full. An update is never kept, so rounding errors do not pile up over versions. */
 interface CachedSystem {
   readonly system: System;
   readonly terms: Terms;
-  /** All else that the system's dynamics were made from. */
+  /** The capacitors and inductors that the system's `dynamics` were built from. */
   readonly reactive: readonly ArrayLike<number>[];
 }
 
 /** Once the factors that are kept take this much, no more are. */
 const MAX_BYTES = 2 ** 30;
-/** A factor that was not made cold may have this many times the cached one's rounding error, or this much. */
+/** A reused factor may have this many times the cached one's rounding error, and is always allowed the second value. */
 const ROUNDING_GROWTH = 16;
 const HARMLESS_ROUNDING = 1e-11;
-/** Only the cold path decides whether a grid that comes near the limit on rounding is refused. */
+/** Above this rounding error the grid is factored cold, so that reuse never decides whether it is refused. */
 const MAX_ROUNDING = 1e-8;
 
 /**
- * Keeps the factors of grids, to make those of their other versions from. By what has changed, cheapest first:
+ * Keeps grids' factors, and derives those of their edited versions. By what has changed, cheapest first:
  *
- * - nothing in the matrix: the same factor;
- * - a few resistors, within the factor's pattern: a copy, with a rank-one update for each;
- * - any values, but no connection: a new factor in the same order, which has the bits of a cold one;
- * - anything else: a cold factor.
+ * - nothing in the matrix: the same factor; - a few resistors, within the factor's pattern: a copy, with a rank-one
+ * update for each; - any values, but no connection: a new factor in the same order, which has the bits of a cold one; -
+ * anything else: a cold factor.
  */
 export class FactorCache {
   private readonly kept = new Map<string, CachedSystem>();
@@ -82,7 +81,7 @@ export class FactorCache {
     return this.keep(key, { system: buildTimeSystem(network, timeScale, order), terms, reactive });
   }
 
-  /** A system that has to be like another can only come from one in the same order. */
+  /** The cached system, if it has the same size and, where `like` is given, the same ordering of rows. */
   private recall(key: string, { size }: Network, like?: System): CachedSystem | undefined {
     const known = this.kept.get(key);
     if (known?.system.factor.size !== size) return undefined;
@@ -101,7 +100,7 @@ function samePattern(known: CachedSystem, terms: Terms): boolean {
   return terms.every(([branches], index) => sameEnds(known.terms[index][0], branches));
 }
 
-/** The system with the rows of another version's nodes. */
+/** The system with `rowOf` for the nodes of another version of the grid. */
 function placed(system: System, { rowOf }: Network): System {
   return { ...system, rowOf: positionsOf(rowOf, system.factor.position) };
 }
@@ -129,8 +128,8 @@ function refactored(system: System, network: Network, terms: Terms): System | un
 }
 
 /**
- * Tests a factor on a known answer, against the network's own branches: a volt on every row, and a different voltage on
- * top of that at one end of each change, so that an error in the change's term has a current to show in.
+ * Accepts a reused factor if it solves a system with a known answer, built from the network's own branches. The answer
+ * is 1 V at every row, and a different voltage at one end of each change, so that current flows in every changed branch.
  */
 function accepted(old: System, factor: Factor, network: Network, terms: Terms, changes?: Triplets): System | undefined {
   const { position } = factor;

@@ -13,7 +13,7 @@ export interface Swings {
   readonly volts: Float64Array;
 }
 
-/** The swings of loads that are anywhere from zero to `peak`, with what iteration can leave in them. */
+/** The swings of loads that are anywhere from zero to `peak`, padded by the iterative solver's error. */
 export function swingsOf(dc: System, loads: Terminals, peak: Float64Array): Swings {
   const amperes = new Float64Array(dc.factor.size);
   addGross(amperes, loads, peak, 0.5);
@@ -70,10 +70,10 @@ export function* patchBatches(patches: Iterable<Patch>): Generator<Patch[]> {
 /**
  * Bounds the DC voltage across pairs of rows from small parts of the grid.
  *
- * Cut a patch out of the grid. The voltage across a pair in it is `m.j`, where j is all that enters the patch's rows:
- * the loads, and `siemens * noise` through each wire that was cut. By reciprocity m is the response of the patch, with
- * the far ends of those wires held, to a unit current across the pair. That is an identity for any patch, so the pair
- * strays from its middle value by at most `|m|` times the swings of j. A larger patch only makes the bound tighter.
+ * Cut a patch out of the grid. The voltage across a pair in it is `m.j`, where j is all the current that enters the
+ * patch's rows: the loads, and `siemens * noise` through each cut wire. By reciprocity m is the patch's response to a
+ * unit current across the pair, with the cut wires' far ends grounded. That is an identity for any patch, so the pair is
+ * within `|m|` times the swings of j of its middle value. A larger patch only makes the bound tighter.
  */
 export class Patches {
   private readonly start: Int32Array;

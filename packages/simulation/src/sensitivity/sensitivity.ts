@@ -2,7 +2,7 @@ import type { Grid } from "../grid/grid.ts";
 import { lanesFor } from "../system/capacity.ts";
 import { solveDc } from "../system/dc.ts";
 import { timeBuilderLike } from "../system/iterative.ts";
-import { Simulator } from "../system/simulator.ts";
+import { type Pause, Simulator } from "../system/simulator.ts";
 import { buildRlcNetwork, type System, type TimeSystem } from "../system/system.ts";
 import { addCurrents, noiseAt, readAcross, type Terminals, terminalsOf } from "../system/terminals.ts";
 import { FixedSteps, fixedTimeScale, SampledTransient } from "../transient/fixed-steps.ts";
@@ -39,9 +39,8 @@ export interface Sensitivities {
 export interface SensitivityOptions {
   /** A current for each pair, at any time. */
   readonly currentsAt?: (time: number) => Float64Array;
-  /** Awaited at each time step; it may throw to end the work. */
-  readonly pause?: () => Promise<unknown>;
-  /** The grid's system for fixed steps of `resolution`. It is much quicker than the finer default, and its slopes rougher. */
+  readonly pause?: Pause;
+  /** The grid's system for fixed steps of `resolution`. It is much quicker than the finer default, and less accurate. */
   readonly system?: TimeSystem;
 }
 

@@ -1,6 +1,6 @@
 const MAX_SAMPLES = 2 ** 25;
 
-/** Waveforms that start at zero, by tick. Where all the ticks would not fit in memory, every few are kept. */
+/** Waveforms that start at zero, by tick (internal time step). If they would not fit in memory, every few are kept. */
 export class Traces {
   /** The last tick to record, at or just past those asked for. */
   readonly end: number;

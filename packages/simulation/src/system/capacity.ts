@@ -15,7 +15,7 @@ export function fitsDirect({ size, conductances }: Network): boolean {
   return directBytes(size, conductances.count) + BLOCK_BYTES_PER_ROW * size <= MEMORY_BYTES;
 }
 
-/** The narrowest block that holds `lanes` experiments. */
+/** The narrowest block with `lanes` lanes. A lane is one right-hand side of a solve. */
 export function widthFor(lanes: number): Width {
   return lanes <= 1 ? 1 : lanes <= 4 ? 4 : LANES;
 }

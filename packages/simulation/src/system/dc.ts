@@ -34,7 +34,7 @@ export function leakCurrents({ circuit, leaks, nominal }: Grid): { pairs: Termin
   };
 }
 
-/** Leakage that moves the unloaded voltage by these fractions of the supply is worth a warning, or is a short. */
+/** Leakage that moves the unloaded voltage by the first share of the supply gets a warning. The second is a short. */
 const NOTABLE_SHIFT = 1e-3;
 const SHORT_SHIFT = 0.25;
 

@@ -93,7 +93,7 @@ export function uncoupled(inductance: Inductance): Inductance {
   return { coils: { ...coils, value }, matrix: diagonal, inverse: { ...diagonal, value: value.map((l) => 1 / l) } };
 }
 
-/** What `reluctances` has beyond those of the `uncoupled` coils. It is positive semidefinite. */
+/** The nodal matrix of the inductors less that of their `uncoupled` bound. It is positive semidefinite. */
 export function couplingOf(inductance: Inductance): Branches {
   const { inverse } = inductance;
   const henries = uncoupled(inductance).coils.value;

@@ -17,8 +17,8 @@ import { largest } from "./terminals.ts";
 const MAX_SWEEPS = 8;
 
 /**
- * A DC system whose solves iterate. Whatever bounds a result with it must count an error from `residuals.ts`. `like` is
- * a system of a network with the same rows, whose places they take.
+ * A DC system for the iterative solver. Any bound computed with it must add an error from `residuals.ts`. `like` is a
+ * system of a network with the same rows, whose ordering is reused.
  */
 export function buildIterativeSystem(
   grid: Grid,
@@ -35,10 +35,10 @@ export function sharpened(system: System): System {
 }
 
 /**
- * As `buildTimeSystem`. Whatever bounds a result with it must count the residuals of its solves.
+ * As `buildTimeSystem`, for the iterative solver. Any bound computed with it must count the residuals of its solves.
  *
- * Mutual inductance gives the matrix entries of either sign. It is the matrix of uncoupled coils that store at least as
- * much energy, which has the signs that the proofs need, plus a positive semidefinite rest.
+ * Mutual inductance gives entries of either sign, and the proofs need an M-matrix. So the matrix is split into that of
+ * uncoupled coils that store at least as much energy, and a positive semidefinite rest.
  */
 export function buildIterativeTimeSystem(network: RlcNetwork, timeScale: number, like?: System): TimeSystem {
   const { grid, inductance } = network;
@@ -84,12 +84,12 @@ export function mostResistance(network: RlcNetwork, { factor, dynamics }: TimeSy
   return largest(ohms);
 }
 
-/** What builds systems in time with the solver that `system` has. */
+/** The builder of time systems that uses the same solver, direct or iterative, as the given system. */
 export function timeBuilderLike({ factor }: System): typeof buildTimeSystem {
   return factor.iteration ? buildIterativeTimeSystem : buildTimeSystem;
 }
 
-/** The system with solves that aim to leave an error of no more than `norm`, the root of its energy, in the state. */
+/** The system with iterative solves that aim for an error of at most `norm` in the state's energy norm. */
 export function aimedAt(system: TimeSystem, norm: number): TimeSystem {
   const { factor, dynamics } = system;
   if (!factor.iteration) return system;

@@ -18,8 +18,8 @@ export interface Branches {
 }
 
 /**
- * The grid as its noise sees it. A constant voltage source carries no noise, so it is a short, and each set of shorted
- * nodes is one row. A source that varies is a tiny resistor, which a current can then drive.
+ * The grid's small-signal network. A constant voltage source has no noise, so it is a short, and each set of shorted
+ * nodes is one row. A source that varies is a tiny resistor, driven by its Norton current.
  */
 export interface Network {
   readonly size: number;
@@ -28,7 +28,7 @@ export interface Network {
   readonly conductances: Branches;
 }
 
-/** What becomes of the inductors: shorts at DC, branches in time, or both ends held by a bound for screening. */
+/** How inductors are treated: as shorts at DC, as branches in time, or with both ends fixed, as in `PinnedGrid`. */
 export type Inductors = "shorted" | "kept" | "pinned";
 
 export function buildNetwork(grid: Grid, inductors: Inductors): Network {
@@ -67,7 +67,7 @@ export function positionsOf(rows: Int32Array, position: Int32Array): Int32Array 
   return places;
 }
 
-/** The conductance that stands in for a varying source. Between two free nodes it must stay nearer the wires'. */
+/** A varying source's Norton conductance. Between two free nodes it must stay nearer the wires', for conditioning. */
 export function sourceSiemens(sources: Elements, index: number): number {
   return sources.a[index] === GROUND || sources.b[index] === GROUND ? 1e9 : 1e6;
 }
@@ -94,7 +94,7 @@ function joinShortWires(shorts: Partition, { a, b, value, count }: Elements): vo
   for (let index = 0; index < count; index++) if (value[index] <= SHORT_OHMS) shorts.join(a[index], b[index]);
 }
 
-/** A floating piece takes part in time if capacitors or sources tie it to the grid. Of the others, one a cluster is tied down. */
+/** The floating pieces to ground: one of each cluster that no capacitor or source ties to the grid. */
 function unreachedPieces({ circuit, floating, netOf, pieceOf }: Grid): number[] {
   if (floating.length === 0) return [];
   const { a, b, value, count } = circuit.capacitors;
@@ -129,7 +129,7 @@ function findConductances(grid: Grid, rowOf: Int32Array, inTime: boolean): Branc
   return branches;
 }
 
-/** In time a resistor that is all but open is left out: with an inductor it would add a mode of attoseconds. */
+/** In time, a resistor of `OPEN_OHMS` or more is left out: with an inductor it would add a mode of attoseconds. */
 function addResistors(branches: BranchList, grid: Grid, inTime: boolean): void {
   const { a, b, value, count } = grid.circuit.resistors;
   const allConduct = grid.floating.length === 0;

@@ -6,7 +6,7 @@ import { SHORT_OHMS } from "../grid/shorts.ts";
 /** The solver's limit, less the pages that it keeps spare. A smaller request that fails was refused by the system. */
 const SOLVER_BYTES = 2 ** 32 - 2 ** 18;
 
-/** Turns a lack of memory, or a failure of the solver that the grid causes, into an `InputError`. Others are let be. */
+/** Turns a lack of memory, or a solver failure that the grid causes, into an `InputError`. Other errors pass through. */
 export function asRefusal(error: unknown, grid?: Grid): unknown {
   const place = grid && { file: grid.circuit.files[0].path };
   if (error instanceof CapacityError) return tooLarge(error.bytes, place);

@@ -6,6 +6,9 @@ import { noiseAt, type Terminals } from "./terminals.ts";
 /** Adds to `rhs` the currents that enter each row. */
 export type Injection = (rhs: Float64Array) => void;
 
+/** Long work awaits this often. It may throw to end the work. */
+export type Pause = () => Promise<unknown>;
+
 /** Solves a system's matrix for `width` independent sets of currents at a time. Call `release` when done. */
 export class Simulator {
   readonly width: Width;

@@ -119,7 +119,7 @@ function factorSystem(grid: Grid, network: Network, terms: Terms, like?: System)
   }
 }
 
-/** Raising every fixed node by a volt raises every row by a volt. Cancellation in the factor shows as a departure. */
+/** Measures a factor's rounding on a known answer: raising every fixed node by a volt raises every row by a volt. */
 function measureRounding(factor: Factor, terms: Terms): number {
   const solver = new Solver(factor);
   const block = solver.block(1);

@@ -30,7 +30,7 @@ export function addCurrents(rhs: Float64Array, { from, to }: Terminals, currents
   }
 }
 
-/** Adds `scale * currents` at both ends of each pair. Under an M-matrix, that bounds what any of them can do anywhere. */
+/** Adds `scale * currents` at both ends of each pair. With an M-matrix, the solution bounds any such currents' noise. */
 export function addGross(rhs: Float64Array, { from, to }: Terminals, currents: ArrayLike<number>, scale = 1): void {
   for (const ends of [from, to]) {
     for (let pair = 0; pair < currents.length; pair++)

@@ -5,9 +5,9 @@ import { type Branches, BranchList, FIXED, nodalMatrix, numberSets, positionsOf 
 import type { RlcNetwork, System } from "../system/system.ts";
 
 /**
- * The parts of a grid that resistors and capacitors hold together, and only inductors join to the supplies. Whatever
- * such a part's loads draw must pass its inductors at once, so its voltage has a term `L di/dt`, and jumps wherever a
- * current's slope does. No Krylov model or time step converges on a jump, so both take that term out. It is plain data.
+ * The parts of a grid that resistors and capacitors hold together, and only inductors join to the supplies. A part's
+ * load current passes its inductors at once, so its voltage has a term `L di/dt`, which jumps with the current's slope.
+ * No Krylov model or time step converges on a jump, so both take that term out. It is plain data.
  */
 export interface Cutsets {
   /** By row of the systems: the row of its part in `factor`, or `FIXED`. */
@@ -57,8 +57,8 @@ export class CutsetSolver {
   }
 
   /**
-   * Finds the voltages that currents cause which grow at the given rates, in amperes a second, as they enter rows. Returns
-   * the sum of rate times voltage.
+   * Solves for the parts' `L di/dt` voltages. `inject` adds the rate of change of the current into each row, in amperes
+   * a second. Returns the sum of rate times voltage.
    */
   solve(inject: (add: (row: number, rate: number) => void) => void): number {
     const { partOf, rates } = this;

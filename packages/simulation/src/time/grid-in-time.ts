@@ -6,7 +6,7 @@ import { type Cutsets, findCutsets, reluctancesOf } from "./cutsets.ts";
 /** As `buildTimeSystem`. */
 export type TimeBuilder = (network: RlcNetwork, timeScale: number, like?: TimeSystem) => TimeSystem;
 
-/** The systems that were used last are kept, up to this much memory, beside the first and the very last. */
+/** The most recently used systems are kept, up to this much memory. The first and the latest are always kept. */
 const KEPT_BYTES = 2 ** 31;
 
 /** A grid's systems on any time scale. They all have the rows of the first, which is `system`. */

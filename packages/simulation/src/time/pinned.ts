@@ -66,8 +66,8 @@ export function pinInductors(
 }
 
 /**
- * A capacitor between two moving rows spoils the regions at both its ends, with one exception. If all else at its far
- * end is resistance to fixed nodes, the two may swap places without the grid noticing, and then it is grounded.
+ * By row, whether the maximum principle holds. A capacitor between two free rows breaks it in the regions at both ends,
+ * unless its far end has only resistors to fixed nodes. Those may swap places with it, which leaves it grounded.
  */
 function findCovered(network: RlcNetwork, heldIndex: Int32Array): Uint8Array {
   const { grid, rowOf, conductances, capacitances, size } = network;
@@ -86,12 +86,12 @@ function findCovered(network: RlcNetwork, heldIndex: Int32Array): Uint8Array {
   for (const ends of [capacitances.a, capacitances.b]) ends.subarray(0, capacitances.count).forEach(attach);
   for (const ends of [grid.loads.from, grid.loads.to]) for (const node of ends) attach(rowOf[node]);
 
-  const spoiled = new Uint8Array(size);
+  const isBroken = new Uint8Array(size);
   for (let index = 0; index < capacitances.count; index++) {
     const [a, b] = [capacitances.a[index], capacitances.b[index]];
     if (a === FIXED || b === FIXED) continue;
-    if (attached[a] === 1 || attached[b] > 1) spoiled[regions.find(a)] = 1;
-    if (attached[b] === 1 || attached[a] > 1) spoiled[regions.find(b)] = 1;
+    if (attached[a] === 1 || attached[b] > 1) isBroken[regions.find(a)] = 1;
+    if (attached[b] === 1 || attached[a] > 1) isBroken[regions.find(b)] = 1;
   }
-  return spoiled.map((_, row) => Number(heldIndex[row] >= 0 || !spoiled[regions.find(row)]));
+  return isBroken.map((_, row) => Number(heldIndex[row] >= 0 || !isBroken[regions.find(row)]));
 }

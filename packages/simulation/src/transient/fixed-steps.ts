@@ -1,5 +1,5 @@
-// Steps of one length, by the first two terms of the series in `laguerre.ts`, which is TR-BDF2. Their error is not
-// measured, so they serve only estimates: rankings, shares of blame and the slopes that guide a fix.
+// Fixed time steps by TR-BDF2, the first two terms of the series in `laguerre.ts`. Their error is not measured, so they
+// serve only estimates: rankings, each load's share of the noise, and the sensitivities that guide a fix.
 import { sampleWaveforms } from "@gridgate/netlist";
 import type { TimeSystem } from "../system/system.ts";
 import { addCurrents, terminalsOf } from "../system/terminals.ts";

@@ -8,7 +8,7 @@ import type { Stimulus } from "./stimulus.ts";
 export class Injector {
   private readonly stimulus: Stimulus;
   private readonly rows: Terminals;
-  /** The sources that carry current in this step, which for pulses is a small share: `[pair, start, change, bulge]`. */
+  /** The sources that carry current in this step, often few, and for each its start, change and bulge in `numbers`. */
   private readonly pair: Int32Array;
   private readonly numbers: Float64Array;
   private count = 0;
@@ -56,12 +56,12 @@ export class Injector {
     }
   }
 
-  /** Adds how far each source strays from its fit, in the direction of its current. */
-  injectStray(rhs: Float64Array, { stray }: InputFit): void {
+  /** Adds each source's `fitError`, in the direction of its current. */
+  injectFitError(rhs: Float64Array, { fitError }: InputFit): void {
     const { waveform, gain } = this.stimulus;
     const { from, to } = this.rows;
     for (let source = 0; source < waveform.length; source++) {
-      const amperes = waveform[source] < 0 ? 0 : Math.abs(gain[source]) * stray[waveform[source]];
+      const amperes = waveform[source] < 0 ? 0 : Math.abs(gain[source]) * fitError[waveform[source]];
       if (from[source] !== FIXED) rhs[from[source]] -= amperes;
       if (to[source] !== FIXED) rhs[to[source]] += amperes;
     }

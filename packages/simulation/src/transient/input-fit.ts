@@ -10,7 +10,7 @@ const GAUSS = [
   [0.5, 8 / 18],
   [0.5 + Math.sqrt(0.15), 5 / 18],
 ];
-/** The largest miss lies between those points, and is less than this many times theirs. */
+/** The fit's largest error lies between those points, and is less than this many times the largest at them. */
 const BETWEEN_POINTS = 1.5;
 
 /**
@@ -21,12 +21,12 @@ export class InputFit {
   start: Float64Array;
   end: Float64Array;
   readonly bulge: Float64Array;
-  /** How far each waveform strays from its fit. */
-  readonly stray: Float64Array;
-  /** Whether any does. */
-  strays = false;
-  /** Times this close are one. */
-  readonly blur: number;
+  /** Each waveform's largest distance from its fit. */
+  readonly fitError: Float64Array;
+  /** Whether any waveform is not straight in this step. */
+  isBent = false;
+  /** Times closer than this count as the same. */
+  readonly sameTime: number;
   /** By waveform, its first corner after the step's start. */
   private readonly next: Float64Array;
   /** For the waveforms with a corner in the step: their value just after it, and their next corner then. */
@@ -37,35 +37,35 @@ export class InputFit {
     private readonly stop: number,
   ) {
     const { count } = waveforms;
-    [this.start, this.end, this.bulge, this.stray, this.next] = [0, 1, 2, 3, 4].map(() => new Float64Array(count));
-    this.blur = SAME_TIME * stop;
+    [this.start, this.end, this.bulge, this.fitError, this.next] = [0, 1, 2, 3, 4].map(() => new Float64Array(count));
+    this.sameTime = SAME_TIME * stop;
     sampleWaveforms(waveforms, 0, this.start);
-    this.fit(-2 * this.blur, 0);
+    this.fit(-2 * this.sameTime, 0);
   }
 
   /** The first few distinct times of the waveforms' next corners, and then infinity. */
   corners(count: number): number[] {
-    const { next, blur } = this;
+    const { next, sameTime } = this;
     const first = new Array<number>(count).fill(Infinity);
     for (let index = 0; index < next.length; index++) {
       const time = next[index];
       if (!(time < first[count - 1])) continue;
       let rank = 0;
-      while (first[rank] < time - blur) rank++;
-      if (first[rank] <= time + blur) continue;
+      while (first[rank] < time - sameTime) rank++;
+      if (first[rank] <= time + sameTime) continue;
       first.copyWithin(rank + 1, rank)[rank] = time;
     }
     return first;
   }
 
   fit(from: number, to: number): void {
-    const { waveforms, next, blur } = this;
+    const { waveforms, next, sameTime } = this;
     sampleWaveforms(waveforms, to, this.end);
-    if (this.strays) for (const column of [this.bulge, this.stray]) column.fill(0);
-    this.strays = false;
+    if (this.isBent) for (const column of [this.bulge, this.fitError]) column.fill(0);
+    this.isBent = false;
     this.passed = [];
     for (let index = 0; index < next.length; index++) {
-      const inside = next[index] <= to + blur ? this.walk(index, from, to) : undefined;
+      const inside = next[index] <= to + sameTime ? this.walk(index, from, to) : undefined;
       if (to > 0 && (inside?.length || isCurved(waveforms, index))) this.bend(index, [from, ...(inside ?? []), to]);
     }
   }
@@ -84,19 +84,19 @@ export class InputFit {
 
   /** Returns the times of the corners inside the step. One at its end gives the value there, which a sample may miss. */
   private walk(index: number, from: number, to: number): number[] {
-    const { blur, end } = this;
+    const { sameTime, end } = this;
     const inside: number[] = [];
     let [after, next] = [Number.NaN, Infinity];
     const visit = (time: number, value: number): boolean => {
-      if (time > to + blur) next = time;
-      else if (time < to - blur) inside.push(time);
+      if (time > to + sameTime) next = time;
+      else if (time < to - sameTime) inside.push(time);
       else {
         if (Number.isNaN(after) && to > 0) end[index] = value;
         after = value;
       }
-      return time > to + blur;
+      return time > to + sameTime;
     };
-    waveformCorners(this.waveforms, index, this.stop, visit, Math.max(0, Math.min(from + blur, this.next[index])));
+    waveformCorners(this.waveforms, index, this.stop, visit, Math.max(0, Math.min(from + sameTime, this.next[index])));
     this.passed.push([index, Number.isNaN(after) ? end[index] : after, next]);
     return inside;
   }
@@ -119,7 +119,7 @@ export class InputFit {
     }
     const miss = points.reduce((most, [x, off]) => Math.max(most, Math.abs(off - 6 * bulge * x * (1 - x))), 0);
     this.bulge[index] = bulge;
-    this.stray[index] = BETWEEN_POINTS * miss;
-    this.strays ||= miss > 0 || bulge !== 0;
+    this.fitError[index] = BETWEEN_POINTS * miss;
+    this.isBent ||= miss > 0 || bulge !== 0;
   }
 }

@@ -31,7 +31,7 @@ function laguerre(n: number, power: number, length: number): number {
 export class Series {
   /** `[5 * i + n]`: Bernstein coefficient i of L_n. */
   private readonly weights = new Float64Array(STAGES * STAGES);
-  /** Off the usual length, the first term that is left out does not vanish at the end, and adds up over a mode's life. */
+  /** `|L_5(length)|`. Except at the usual length, the first omitted term is not zero at the step's end, and accumulates. */
   private readonly leftOut: number;
 
   constructor(readonly length: number) {
@@ -47,8 +47,8 @@ export class Series {
   }
 
   /**
-   * Fills each row's quartic and its jump from the states. `tail` gets the last term, weighted by `leftOut`: that is what
-   * the terms left out add up to for a slow mode.
+   * Fills each row's quartic and its jump from the states. `tail` gets the last term times `leftOut`, which is what the
+   * omitted terms add up to for a slow mode.
    */
   expand(states: readonly State[], [b0, b1, b2, b3, b4]: Quartics, jump: Float64Array, tail: Float64Array): void {
     const [v0, v1, v2, v3, v4, v5] = states.map(({ volts }) => volts);

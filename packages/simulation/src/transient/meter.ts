@@ -2,7 +2,7 @@ import { noiseAt, type Terminals } from "../system/terminals.ts";
 import { STAGES } from "./laguerre.ts";
 import type { Piece } from "./transient.ts";
 
-/** What to take of a voltage over a span. With `step`, peaks and means are of its values at the multiples of that. */
+/** What to measure of a voltage up to `stop`. With `step`, peaks and means are of its samples at multiples of that. */
 export interface Measure {
   readonly kind: "peak" | "mean" | "rms";
   readonly stop: number;
@@ -66,13 +66,13 @@ export class Meter {
         totals[channel] = highest;
         peakAt[channel] = end;
       } else if (highest > totals[channel]) {
-        this.climb(channel, [...control], start, end, PEAK_PRECISION * (highest - Math.min(...control)));
+        this.bisect(channel, [...control], start, end, PEAK_PRECISION * (highest - Math.min(...control)));
       }
     }
   }
 
-  /** Halves a quartic wherever its coefficients leave room for a higher peak. */
-  private climb(channel: number, control: readonly number[], start: number, end: number, precision: number): void {
+  /** Bisects a quartic by de Casteljau's rule wherever its coefficients leave room for a higher peak. */
+  private bisect(channel: number, control: readonly number[], start: number, end: number, precision: number): void {
     const { totals, peakAt } = this;
     if (control[0] > totals[channel]) [totals[channel], peakAt[channel]] = [control[0], start];
     if (control[STAGES - 1] > totals[channel]) [totals[channel], peakAt[channel]] = [control[STAGES - 1], end];
@@ -82,8 +82,8 @@ export class Meter {
       left.push(right[0]);
       for (let point = 0; point < count; point++) right[point] = (right[point] + right[point + 1]) / 2;
     }
-    this.climb(channel, left, start, (start + end) / 2, precision);
-    this.climb(channel, right, (start + end) / 2, end, precision);
+    this.bisect(channel, left, start, (start + end) / 2, precision);
+    this.bisect(channel, right, (start + end) / 2, end, precision);
   }
 }
 

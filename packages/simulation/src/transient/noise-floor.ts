@@ -1,11 +1,11 @@
-/** A jump seldom holds more than this share of a solve's worst rounding, as successive solves round alike. */
+/** A step's jump seldom holds more than this share of a solve's rounding, as successive solves round alike. */
 const USUAL = 1 / 8;
-/** Where it held more, each later step keeps this share of the allowance. After so many such times, it keeps it all. */
+/** A raised allowance shrinks by the first factor at each step. Once raised the second number of times, it stays up. */
 const [KEPT, PATIENCE] = [0.9, 8];
 
 /**
- * How much of a step's error to put down to rounding, which shorter steps only make worse. It steers the step's length, and
- * takes nothing from the error that is reported.
+ * Estimates how much of a step's error is rounding, which shorter steps only make worse. The estimate steers the step's
+ * length. It is never subtracted from the reported error.
  */
 export class NoiseFloor {
   private factor = USUAL;
@@ -16,7 +16,7 @@ export class NoiseFloor {
   /** `most` is the largest multiple of a solve's rounding that a step can hold. */
   constructor(private readonly most: number) {}
 
-  /** Takes each try in turn. An error counts as rounding if a second, shorter try did not lower it, or there can be none. */
+  /** Called for each attempt. An error is rounding if a shorter retry did not lower it, or no retry is possible. */
   of(start: number, error: number, rounding: number, isShortest: boolean): number {
     const { suspect, most } = this;
     const persists = suspect?.start === start && error > suspect.error / 4;

@@ -1,3 +1,4 @@
+import type { Pause } from "../system/simulator.ts";
 import { selectPairs, type Terminals } from "../system/terminals.ts";
 import type { GridInTime } from "../time/grid-in-time.ts";
 import { breakpointStimulus } from "./stimulus.ts";
@@ -14,7 +15,7 @@ export interface ReplayRequest {
   /** The error to aim for, in volts. */
   readonly tolerance: number;
   readonly maxSteps?: number;
-  readonly pause: () => Promise<unknown>;
+  readonly pause: Pause;
 }
 
 /**

@@ -8,7 +8,7 @@ import { buildDcSystem, type System } from "../system/system.ts";
 import { addCurrents, noiseAt, type Terminals, terminalsOf } from "../system/terminals.ts";
 import { currentsAt, type Stimulus, stimulusOf, withConstants } from "./stimulus.ts";
 
-/** What moves a grid from rest. */
+/** What drives a transient: its currents, and any initial energy. */
 export interface Excitation {
   readonly stimulus: Stimulus;
   /** Present if the grid starts with energy of its own. */
@@ -29,7 +29,7 @@ export interface Start extends Excitation {
   readonly currents: Float64Array;
 }
 
-/** What holds a node at its `.ic` voltage, and how near a node that cannot be held must be to it already. */
+/** The conductance that holds a node at its `.ic` voltage, and how closely two conditions on one row must agree. */
 const HOLDING_SIEMENS = 1e9;
 const SAME_VOLTS = 1e-6;
 
@@ -63,7 +63,7 @@ export function startOf(grid: Grid, dc: System): Start {
   return { noise, currents, stimulus: { ...stimulus, offset }, ...(tran?.uic && { stored: storedIn(grid) }) };
 }
 
-/** Measured from the nominal voltages, with no current anywhere. */
+/** The initial charges and currents, measured from a grid at its nominal voltages with no current anywhere. */
 function storedIn({ circuit: { capacitors, inductors, initial, nodes }, nominal }: Grid): Stored {
   const filled = (count: number, given: readonly Initial[] = []): Float64Array => {
     const values = new Float64Array(count);

@@ -63,8 +63,8 @@ export function currentsAt({ waveforms, waveform, gain, offset }: Stimulus, time
 }
 
 /**
- * Currents that start from zero, and have the given values at the breakpoints `step`, `2 step` and so on. One array may
- * stand for a run of breakpoints. Those inside a level run are left out of the waveforms.
+ * Currents that start from zero, and have the given values at the breakpoints `step`, `2 step` and so on. Successive
+ * breakpoints may share one array. A breakpoint inside a run of equal values is left out of the waveform.
  */
 export function breakpointStimulus(nodes: Terminals, step: number, currents: readonly Float64Array[]): Stimulus {
   const count = nodes.from.length;

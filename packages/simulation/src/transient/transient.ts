@@ -2,7 +2,7 @@ import { aimedAt } from "../system/iterative.ts";
 import type { TimeSystem } from "../system/system.ts";
 import { addCurrents, largest, terminalsOf } from "../system/terminals.ts";
 import type { GridInTime } from "../time/grid-in-time.ts";
-import { Gauge, type Tolerances } from "./gauge.ts";
+import { ErrorNorm, type Tolerances } from "./error-norm.ts";
 import { Injector } from "./injector.ts";
 import { InputFit } from "./input-fit.ts";
 import { LONGEST_LENGTH, type Quartics, Series, SHORTEST_LENGTH, STAGES, USUAL_LENGTH } from "./laguerre.ts";
@@ -22,30 +22,30 @@ export function timeScaleFor(step: number): number {
   return step / USUAL_LENGTH;
 }
 
-/** A level is a power of two times the grid's first time scale. */
+/** At level n, the time scale is 2^n times the grid's first. One step moves at most `MOST_GROWTH` levels. */
 const [FINEST_LEVEL, COARSEST_LEVEL, MOST_GROWTH] = [-24, 10, 4];
-/** A level is of no use where rounding leaves more than this. Iteration's is a worst case, and is counted at each step. */
+/** A level with more rounding than this is not used. Iteration's figure is a worst case, and is counted at each step. */
 const [MAX_ROUNDING, MAX_ITERATION_ROUNDING] = [1e-7, 5e-6];
 /** The shares of the tolerances for the error of any one step, and for the errors that add up over all steps. */
-const [LOCAL_SHARE, LASTING_SHARE] = [1 / 16, 1 / 16];
-/** The share that all iterative solves together aim at. */
+const [LOCAL_SHARE, ACCUMULATED_SHARE] = [1 / 16, 1 / 16];
+/** The share of the tolerances that all iterative solves together aim for. */
 const ITERATION_SHARE = 3e-4;
 /** Over all modes and lengths, a step's true error is up to this many times its jump. */
 const SAFETY = 3;
 /** What a step multiplies the errors of its solves by, at most. */
 const AMPLIFICATION = 32;
-/** Steps end on corners, unless this many lie within one. */
+/** A step ends on the waveforms' next corner, unless it would span this many. */
 const CROWDED = 8;
 /** A new factor pays only if it serves for this many steps. */
 const STEPS_PER_FACTOR = 8;
 
 /** A step's errors, as shares of the tolerances. */
 interface Errors {
-  /** What fades about as fast as it arises. */
+  /** The error that decays about as fast as it arises, so that only the largest counts. */
   readonly local: number;
-  /** What may ring on, or was left by iteration. */
-  readonly lasting: number;
-  /** The most that either is of what it may be, rounding aside. */
+  /** The error that may keep ringing, or was left by iteration. It is summed over the steps. */
+  readonly accumulated: number;
+  /** The larger ratio of the two to its allowance, rounding aside. Above 1 the step is too long. */
   readonly excess: number;
 }
 
@@ -62,7 +62,7 @@ export class Transient {
   time = 0;
   private readonly grid: GridInTime;
   private readonly stop: number;
-  private readonly gauge: Gauge;
+  private readonly norm: ErrorNorm;
   private readonly input: InputFit;
   private readonly injector: Injector;
   private readonly quartics: Quartics;
@@ -80,14 +80,14 @@ export class Transient {
   private jumps: boolean;
   private stored: Stored | undefined;
   private local = 0;
-  private lasting = 0;
+  private accumulated = 0;
   private readonly noise = new NoiseFloor(AMPLIFICATION);
 
   constructor(grid: GridInTime, { stimulus, stored }: Excitation, stop: number, tolerances: Tolerances) {
     const rows = (): Float64Array => new Float64Array(grid.system.factor.size);
     this.grid = grid;
     this.stop = stop;
-    this.gauge = new Gauge(grid, tolerances);
+    this.norm = new ErrorNorm(grid, tolerances);
     this.input = new InputFit(stimulus.waveforms, stop);
     this.injector = new Injector(grid.system, stimulus);
     this.quartics = Array.from({ length: STAGES }, rows);
@@ -102,7 +102,7 @@ export class Transient {
 
   /** A measure of the error in the noise at any time so far, as a share of the tolerances. It is not a proof. */
   get error(): number {
-    return SAFETY * (this.local + this.lasting);
+    return SAFETY * (this.local + this.accumulated);
   }
 
   /** Tries a step, and returns it unless it has to be taken again. */
@@ -113,18 +113,18 @@ export class Transient {
     this.steps++;
     input.fit(start, end);
     const length = (end - start) / this.system.dynamics.timeScale;
-    const stray = input.strays ? this.strayShare(length) : 0;
+    const fitError = input.isBent ? this.fitErrorShare(length) : 0;
     const canShorten = end - start > this.lengthAt(this.finest);
-    this.longest = stray > LOCAL_SHARE / 8 ? (end - start) / (stray > LOCAL_SHARE ? 2 : 1) : 2 * this.longest;
-    if (stray > LOCAL_SHARE && canShorten) return undefined;
+    this.longest = fitError > LOCAL_SHARE / 8 ? (end - start) / (fitError > LOCAL_SHARE ? 2 : 1) : 2 * this.longest;
+    if (fitError > LOCAL_SHARE && canShorten) return undefined;
 
-    const { local, lasting, excess } = this.attempt(length, end);
+    const { local, accumulated, excess } = this.attempt(length, end);
     if (Number.isNaN(excess)) throw new Error("A transient is not finite.");
     const doublings = Math.floor(-Math.log2(2 * excess) / STAGES);
     if (excess > 1 && this.moveTo(this.level + Math.max(-MOST_GROWTH, doublings))) return undefined;
 
-    this.local = Math.max(this.local, local + stray);
-    this.lasting += lasting;
+    this.local = Math.max(this.local, local + fitError);
+    this.accumulated += accumulated;
     this.series.finishCurrents(this.stages.states);
     this.stages.states[0].volts.set(this.quartics[STAGES - 1]);
     this.time = end;
@@ -135,7 +135,7 @@ export class Transient {
 
   release(): void {
     this.stages.release();
-    this.gauge.release();
+    this.norm.release();
   }
 
   private lengthAt(level: number): number {
@@ -146,19 +146,20 @@ export class Transient {
     const { time, stop } = this;
     const usual = Math.min(this.lengthAt(this.level), this.longest);
     const corners = this.input.corners(CROWDED);
-    const goal = corners[CROWDED - 1] < time + usual ? stop : corners[0] < stop - this.input.blur ? corners[0] : stop;
+    const goal =
+      corners[CROWDED - 1] < time + usual ? stop : corners[0] < stop - this.input.sameTime ? corners[0] : stop;
     if (goal - time <= (usual * LONGEST_LENGTH) / USUAL_LENGTH) return goal;
     return time + Math.min(usual, (goal - time) / 2);
   }
 
-  /** A current that is off does more than in one solve: in a capacitor over a long step, in an inductor over a short one. */
-  private strayShare(length: number): number {
-    const volts = this.stages.respond((rhs) => this.injector.injectStray(rhs, this.input));
-    return 2 * Math.max(1, USUAL_LENGTH / length) * this.gauge.toleranceUsed(volts);
+  /** The fits' error. It exceeds one solve's response: in a capacitor over a long step, in an inductor over a short one. */
+  private fitErrorShare(length: number): number {
+    const volts = this.stages.respond((rhs) => this.injector.injectFitError(rhs, this.input));
+    return 2 * Math.max(1, USUAL_LENGTH / length) * this.norm.toleranceUsed(volts);
   }
 
   private attempt(length: number, end: number): Errors {
-    const { stages, injector, gauge, jump, tail } = this;
+    const { stages, injector, norm, jump, tail } = this;
     injector.load(this.input);
     let residual = 0;
     for (let stage = 1; stage <= STAGES; stage++) {
@@ -169,24 +170,24 @@ export class Transient {
     }
     if (Math.abs(length - this.series.length) > 1e-14) this.series = new Series(length);
     this.series.expand(stages.states, this.quartics, jump, tail);
-    gauge.removeTrueJump(jump);
-    const jumped = gauge.toleranceUsed(jump);
-    const local = jumped + (length === USUAL_LENGTH ? 0 : gauge.toleranceUsed(tail));
+    norm.removeTrueJump(jump);
+    const jumped = norm.toleranceUsed(jump);
+    const local = jumped + (length === USUAL_LENGTH ? 0 : norm.toleranceUsed(tail));
     const iteration = AMPLIFICATION * this.perResidual * residual;
-    const rounding = (this.system.rounding + 4 * Number.EPSILON) * largest(this.quartics[0]) * gauge.perVolt;
-    const ringing = gauge.inductivePart(jump) * jumped;
+    const rounding = (this.system.rounding + 4 * Number.EPSILON) * largest(this.quartics[0]) * norm.perVolt;
+    const ringing = norm.inductivePart(jump) * jumped;
     const noise = this.noise.of(this.time, ringing, rounding, this.level <= this.finest);
     const excess = Math.max(
       (local - AMPLIFICATION * rounding - iteration) / LOCAL_SHARE,
-      (ringing - noise - iteration) / this.lastingShare(end),
+      (ringing - noise - iteration) / this.accumulatedShare(end),
       0,
     );
-    return { local, lasting: ringing + iteration, excess };
+    return { local, accumulated: ringing + iteration, excess };
   }
 
-  /** Half goes by time, and half by a series in the count of steps that sums to less than 1. */
-  private lastingShare(end: number): number {
-    return (LASTING_SHARE / 2) * ((end - this.time) / this.stop + 1 / (12 * (this.steps + 64)));
+  /** A step's allowance for accumulating error: half by its length, half by a series that sums to less than 1. */
+  private accumulatedShare(end: number): number {
+    return (ACCUMULATED_SHARE / 2) * ((end - this.time) / this.stop + 1 / (12 * (this.steps + 64)));
   }
 
   /** `doublings` is how often the last step's errors would let it double. */
@@ -203,7 +204,7 @@ export class Transient {
     }
   }
 
-  /** Goes as far towards a level as the grid can be solved. Returns whether that is any other than this one. */
+  /** Moves as near to a level as the grid can be solved. Returns whether the level changed. */
   private moveTo(wanted: number): boolean {
     const toward = Math.sign(this.level - wanted);
     const most = this.system.factor.iteration ? MAX_ITERATION_ROUNDING : MAX_ROUNDING;
@@ -225,14 +226,14 @@ export class Transient {
 
   private stagesOn(system: TimeSystem): Stages {
     const { timeScale } = system.dynamics;
-    this.perResidual = this.gauge.perResidual(system);
+    this.perResidual = this.norm.perResidual(system);
     const share = ITERATION_SHARE * Math.min((USUAL_LENGTH * timeScale) / this.stop, 1 / 64);
     return new Stages(aimedAt(system, (Math.sqrt(timeScale) * share) / (AMPLIFICATION * this.perResidual)), STAGES);
   }
 
   /**
-   * After a current jumps, or from initial conditions, the voltages must be found anew. Two of the finest steps do that.
-   * They differ only if an inductor's current is made to jump, which takes an infinite voltage.
+   * Finds consistent voltages after a current jumps, or from initial conditions, by two of the finest steps. They differ
+   * only if an inductor's current is made to jump, which takes an infinite voltage.
    */
   private settle(): void {
     const { stored, injector, input, jump } = this;
@@ -247,7 +248,7 @@ export class Transient {
     });
     stages.step(2, (rhs) => injector.inject(rhs, 0));
     for (let row = 0; row < jump.length; row++) jump[row] = second.volts[row] - first.volts[row];
-    this.local = Math.max(this.local, this.gauge.toleranceUsed(jump));
+    this.local = Math.max(this.local, this.norm.toleranceUsed(jump));
     stages.blend(1, 0);
     [this.jumps, this.stored] = [false, undefined];
   }

@@ -32,8 +32,8 @@ const DEVIATIONS = 2.5759;
 const MAX_STEPS = 1e9;
 const FIRST_WALKS = 2000;
 const FEWEST_WALKS = 100;
-/** Walks that all gain the same may yet have missed a rare load. They are given up on after this many. */
-const MAX_LEVEL_WALKS = 500_000;
+/** Walks that all have the same gain may still have missed a rare load, so they go on up to this count. */
+const MAX_EQUAL_WALKS = 500_000;
 /** Cochran's rule, made stricter: a mean is near to normal once the count is this many times the squared skewness. */
 const WALKS_PER_SKEW = 100;
 
@@ -60,7 +60,7 @@ export function estimateVoltage(grid: Grid, node: number, options: WalkOptions):
     const gain = walker.walk(row, time ?? 0, steps);
     if (Number.isNaN(gain)) break;
     gains.add(gain);
-    if (gains.count < wanted || (gains.margin === 0 && wanted >= MAX_LEVEL_WALKS)) continue;
+    if (gains.count < wanted || (gains.margin === 0 && wanted >= MAX_EQUAL_WALKS)) continue;
     const needed = gains.isNormal ? wanted * (gains.margin / options.margin) ** 2 : 2 * wanted;
     if (needed > wanted) wanted = Math.ceil(1.1 * needed);
   }
@@ -72,18 +72,11 @@ export function estimateVoltage(grid: Grid, node: number, options: WalkOptions):
       ...nodeLocation(grid.circuit, node),
     });
   }
-  const { mean, margin, count, isNormal } = gains;
-  return {
-    volts: nominal + mean,
-    margin,
-    confidence: CONFIDENCE,
-    walks: count,
-    steps: walker.steps,
-    doubtful: !isNormal,
-  };
+  const { mean, margin, count: walks, isNormal } = gains;
+  return { volts: nominal + mean, margin, confidence: CONFIDENCE, walks, steps: walker.steps, doubtful: !isNormal };
 }
 
-/** Only what the row's walks can meet matters: the elements at the rows that resistors join it to. */
+/** Refuses inductors and floating capacitors that a walk from the row can meet: those that resistors join it to. */
 function requireRc({ circuit }: Grid, { size, rowOf, conductances }: Network, row: number): void {
   const joined = new Partition(size);
   for (let index = 0; index < conductances.count; index++) {

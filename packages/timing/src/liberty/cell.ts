@@ -8,7 +8,7 @@ export const RISE = 0;
 export const FALL = 1;
 const EDGE_NAMES = ["rise", "fall"];
 
-/** One edge's way from pin to pin, with a table for each voltage. A `setup` arc leads from the data pin to the clock. */
+/** A timing arc for one edge, with a table for each voltage. A `setup` arc leads from the data pin to the clock. */
 export interface Arc {
   readonly kind: "gate" | "launch" | "setup";
   readonly from: string;
@@ -34,7 +34,7 @@ export interface Cell {
   readonly pins: ReadonlyMap<string, Pin>;
   readonly rails: ReadonlySet<string>;
   readonly arcs: readonly Arc[];
-  /** What it is, if a netlist that holds it cannot be timed. */
+  /** If a netlist with this cell cannot be timed, the reason, such as "a latch". */
   readonly obstacle?: string;
 }
 
@@ -144,7 +144,7 @@ function kindOf(type: string): Arc["kind"] | undefined {
   return /^(setup|recovery)_/.test(type) ? "setup" : undefined;
 }
 
-/** The input edges that can cause an output edge. An enable's sense tells its own edge, whatever the output does. */
+/** The input edges that can cause an output edge. For a three-state enable, the sense alone gives the edge. */
 function causesOf(timing: Statement, type: string, edge: number): number[] {
   const sense = textOf(timing, "timing_sense");
   const same = type.startsWith("three_state") ? RISE : edge;

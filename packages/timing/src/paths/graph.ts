@@ -41,8 +41,8 @@ export function readReport({ text: captured, file }: Source, corners: Corners): 
 }
 
 /**
- * Each path as a chain that takes `period - slack` at the unloaded voltage, and whose cells then change as their tables
- * do. The capturing clock's cells come first and count against it.
+ * Turns each path into a chain of arcs whose delay is `period - slack` at the unloaded voltage, and changes with the
+ * voltage as its cells' tables do. The capturing clock's cells come first, with negative delays.
  */
 export function graphOfReport(paths: readonly ReportedPath[], corners: Corners, cycle: Cycle, placer: Placer): Graph {
   requirePeriod(paths, cycle.period);

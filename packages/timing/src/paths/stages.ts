@@ -13,7 +13,7 @@ export interface Stage {
   readonly before: Point;
 }
 
-/** The library's account of a stage at the unloaded voltage. */
+/** What the library's tables give for a stage at the unloaded voltage. */
 export interface Fit {
   readonly arc: Arc;
   readonly load: number;
@@ -44,8 +44,8 @@ export function valueWith(
 }
 
 /**
- * Of the arcs that the report's pins and edges leave open, the one nearest to its delay. Where it gives no load, each
- * arc takes the load that explains the delay, and the one that loses most to a lower voltage is chosen.
+ * Of the arcs that match the report's pins and edges, the one nearest to its delay. If the report gives no load, each
+ * arc takes the load that explains the delay, and the arc that slows most at a lower voltage is chosen.
  */
 export function fitStage({ output, before }: Stage, ramp: number, swing: number, corners: Corners): Fit {
   const seconds = output.time - before.time;

@@ -5,19 +5,19 @@ import { largest, noiseAt, type Terminals } from "../system/terminals.ts";
 import { CutsetSolver } from "../time/cutsets.ts";
 import type { GridInTime } from "../time/grid-in-time.ts";
 
-/** The errors that a transient is to stay within. Its own error is a share of these. */
+/** The errors that a transient has to stay within. It reports its own error as a share of these. */
 export interface Tolerances {
   /** At every row. May be infinite. */
   readonly volts: number;
-  /** Across some pairs of rows, each with its own, and the resistor between them. */
+  /** For some pairs of rows: the tolerance across each, and the resistance between its rows. */
   readonly pairs?: Terminals & { readonly volts: Float64Array; readonly ohms: Float64Array };
 }
 
-/** Weighs errors by row as shares of the tolerances. Call `release` when done. */
-export class Gauge {
+/** Measures a vector of errors by row as a share of the tolerances. Call `release` when done. */
+export class ErrorNorm {
   private readonly cutsets: CutsetSolver | undefined;
   private readonly coils: Terminals;
-  /** The share that a volt at any row can come to. */
+  /** The largest share of the tolerances that an error of a volt at every row can use. */
   readonly perVolt: number;
 
   constructor(
@@ -28,13 +28,11 @@ export class Gauge {
     const { position } = grid.system.factor;
     this.cutsets = grid.cutsets && new CutsetSolver(grid.cutsets);
     this.coils = { from: positionsOf(a, position), to: positionsOf(b, position) };
-    this.perVolt = (tolerances.pairs?.volts ?? new Float64Array(0)).reduce(
-      (most, volts) => Math.max(most, 2 / volts),
-      1 / tolerances.volts,
-    );
+    const atRows = 1 / tolerances.volts;
+    this.perVolt = tolerances.pairs?.volts.reduce((most, volts) => Math.max(most, 2 / volts), atRows) ?? atRows;
   }
 
-  /** Any row's error may spread to the others, so the largest counts for all. */
+  /** The share of the tolerances that an error uses. It may spread from any row to the others, so the largest counts. */
   toleranceUsed(error: Float64Array): number {
     const { volts, pairs } = this.tolerances;
     return Math.max(largest(error) / volts, pairs ? largestAcross(error, pairs, pairs.volts) : 0);
@@ -46,7 +44,7 @@ export class Gauge {
     return across > 0 ? Math.min(1, across / largest(error)) : 0;
   }
 
-  /** Takes from a jump in voltage the part that a change of slope in a cutset's current really causes. */
+  /** Subtracts the part of a jump that is real: the `L di/dt` of a cutset whose current changes slope. */
   removeTrueJump(jump: Float64Array): void {
     const { cutsets } = this;
     if (!cutsets) return;
@@ -61,7 +59,7 @@ export class Gauge {
     for (let row = 0; row < jump.length; row++) jump[row] -= cutsets.at(row);
   }
 
-  /** The share that an iterative solve can be off by, for each unit of `sqrt(r' inv(M) r)`. */
+  /** The share of the tolerances that an iterative solve can use, for each unit of `sqrt(r' inv(M) r)`. */
   perResidual(system: TimeSystem): number {
     if (!system.factor.iteration) return 0;
     const { volts, pairs } = this.tolerances;
