@@ -1,35 +1,29 @@
-import { type GateOptions, parseShard, runGate } from "@gridgate/api";
+import { parseShard, runGate } from "@gridgate/api";
 import { terminalReport } from "@gridgate/report";
 import { type FailOn, gateOutcome } from "@gridgate/results";
 import { wantsColor } from "./color.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
-import { watched } from "./watched.ts";
+import { interruptible } from "./interruptible.ts";
 
-export interface BaselineFlags {
+/** The flags of `check`. `merge` has all but the last three. */
+export interface CheckFlags {
+  readonly config: string;
+  readonly out: string;
   readonly baseline?: string;
   readonly failOn?: FailOn;
-}
-
-export interface CheckFlags extends BaselineFlags {
-  readonly config: string;
   readonly limit?: string;
-  readonly out: string;
   readonly jobs?: number;
   readonly shard?: string;
 }
 
-/** `gridgate check`. Resolves to the exit code. */
-export function check(netlists: readonly string[], flags: CheckFlags): Promise<number> {
-  const { config, limit, out, jobs, shard } = flags;
+/** `gridgate check` or, given the shards to `merge`, `gridgate merge`. Resolves to the exit code. */
+export async function check(netlists: readonly string[], flags: CheckFlags, merge?: string[]): Promise<number> {
+  const { config, out, baseline, failOn, limit, jobs } = flags;
   const input = limit === undefined ? { config } : { netlists, limit };
-  return runAndPrint({ input, out, jobs, shard: shard === undefined ? undefined : parseShard(shard) }, flags);
-}
-
-/** Runs the gate with a progress bar until it ends or is interrupted, and prints its report. Resolves to the exit code. */
-export async function runAndPrint(options: GateOptions, { baseline, failOn }: BaselineFlags): Promise<number> {
+  const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
   const comparison =
     baseline === undefined ? undefined : { with: { name: baseline }, thorough: failOn === "regressions" };
-  const result = await watched((watch) => runGate({ ...options, comparison, ...watch }));
-  process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: options.out, failOn }));
+  const result = await interruptible((options) => runGate({ input, out, jobs, shard, merge, comparison, ...options }));
+  process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: out, failOn }));
   return EXIT_CODES[gateOutcome(result, failOn)];
 }

@@ -4,7 +4,7 @@ import { diagnosticsText, printable, proposalLines, terminalReport } from "@grid
 import { shellWord } from "./arguments.ts";
 import { wantsColor } from "./color.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
-import { watched } from "./watched.ts";
+import { interruptible } from "./interruptible.ts";
 
 export interface FixFlags {
   readonly config: string;
@@ -14,7 +14,7 @@ export interface FixFlags {
 
 /** `gridgate fix`. Resolves to the exit code. */
 export async function fix({ config, out, jobs }: FixFlags): Promise<number> {
-  const { result, grids, patchRoot } = await watched((options) => findFix(config, out, { ...options, jobs }));
+  const { result, grids, patchRoot } = await interruptible((options) => findFix(config, out, { ...options, jobs }));
   const color = wantsColor(process.stdout);
   const word = (path: string): string => shellWord(printable(path));
   const lines = grids.flatMap((grid) => [...proposalLines(grid), diagnosticsText(grid.diagnostics, color)]);

@@ -1,6 +1,6 @@
-import { existsSync, lstatSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
-import { makeFolder, printable, writing } from "@gridgate/report";
+import { createFile, printable, writing } from "@gridgate/report";
 import { InputError, starterConfig, surveyNetlists } from "@gridgate/signoff";
 import { wantsColor } from "./color.ts";
 import { surveyText } from "./inspect.ts";
@@ -12,18 +12,12 @@ const WORKFLOW = ".github/workflows/gridgate.yml";
 export async function init(netlists: readonly string[], config: string): Promise<void> {
   const folder = dirname(resolve(config));
   if (isTaken(config)) {
-    const hint = "Move it, or name another file with --config.";
-    throw new InputError({
-      code: "file-in-the-way",
-      message: `${config} already exists, so nothing was written.`,
-      hint,
-    });
+    const message = `${config} already exists, so nothing was written.`;
+    throw new InputError({ code: "file-in-the-way", message, hint: "Move it, or name another file with --config." });
   }
   const survey = await surveyNetlists(netlists);
-  const text = starterConfig(
-    survey,
-    netlists.map((netlist) => pathFrom(folder, netlist)),
-  );
+  const paths = netlists.map((netlist) => pathFrom(folder, netlist));
+  const text = starterConfig(survey, paths);
   if (text === undefined) {
     const [first, ...others] = survey.diagnostics.filter(({ severity }) => severity === "error");
     throw new InputError(first, ...others);
@@ -54,10 +48,7 @@ function isTaken(path: string): boolean {
 }
 
 function create(path: string, text: string): void {
-  writing(dirname(path), () => {
-    makeFolder(dirname(path));
-    writeFileSync(path, text, { flag: "wx" });
-  });
+  writing(dirname(path), () => createFile(path, text));
 }
 
 function pathFrom(folder: string, path: string): string {

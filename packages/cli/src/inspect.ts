@@ -1,4 +1,4 @@
-import { counted, diagnosticsText, printable } from "@gridgate/report";
+import { aligned, counted, diagnosticsText, printable } from "@gridgate/report";
 import {
   type Diagnostic,
   loadConfig,
@@ -67,10 +67,7 @@ function netLines(nets: readonly NetSurvey[]): string[] {
     ...nets.slice(0, MAX_LISTED).map((net) => cells(net.name, scaled(net.volts, "V"), [net])),
     ...totals,
   ];
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows.map((row) =>
-    row.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join("  "),
-  );
+  return aligned(rows, [...rows[0].keys()].slice(1)).map((row) => row.join("  "));
 }
 
 /** Such as `12.35 mA`. */

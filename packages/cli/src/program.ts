@@ -1,9 +1,8 @@
 import { DECAPS, DEFAULTS, type GridOptions, MAX_NODES, MIN_NODES } from "@gridgate/generator";
 import { Command, Option } from "commander";
 import { integer, path } from "./arguments.ts";
-import type { BaselineFlags, CheckFlags } from "./check.ts";
+import type { CheckFlags } from "./check.ts";
 import type { FixFlags } from "./fix.ts";
-import type { MergeFlags } from "./merge.ts";
 import type { ProbeFlags } from "./probe.ts";
 
 const EXIT_HELP = `
@@ -57,11 +56,11 @@ export function program(version: string, exit: (code: number) => void): Command 
     .addOption(baselineOption())
     .addOption(failOnOption())
     .addHelpText("after", EXIT_HELP)
-    .action(async (shards: string[], flags: MergeFlags, command: Command) => {
+    .action(async (shards: string[], flags: CheckFlags, command: Command) => {
       const misuse = baselineMisuse(flags);
       if (misuse) command.error(`error: ${misuse}`);
-      const { merge } = await import("./merge.ts");
-      exit(await merge(shards, flags));
+      const { check } = await import("./check.ts");
+      exit(await check([], flags, shards));
     });
 
   root
@@ -149,7 +148,7 @@ function failOnOption(): Option {
   return new Option("--fail-on <what>", description).choices(["violations", "regressions"]);
 }
 
-function baselineMisuse({ baseline, failOn }: BaselineFlags): string | undefined {
+function baselineMisuse({ baseline, failOn }: CheckFlags): string | undefined {
   return failOn === "regressions" && baseline === undefined ? "--fail-on regressions needs a --baseline" : undefined;
 }
 

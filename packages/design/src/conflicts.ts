@@ -1,18 +1,15 @@
-import { type KeyPath, type Locate, resolveAmount } from "@gridgate/inputs";
+import { collector, type Locate, type Report, resolveAmount } from "@gridgate/inputs";
 import { type Problem, quoted } from "@gridgate/netlist";
 import { axisOf, type FloorplanSettings, microns } from "./schema.ts";
 
 const MAX_NODES = 1_000_000;
 const MAX_UNIFORM_GRIDS = 256;
 
-type Report = (path: KeyPath, code: string, message: string, hint: string) => void;
-
-/** The problems that lie between a floorplan's keys, each of which is valid alone. */
+/** Finds a floorplan's keys that are each valid alone, but contradict one another. */
 export function findConflicts(plan: FloorplanSettings, locate: Locate): Problem[] {
-  const problems: Problem[] = [];
-  const report: Report = (path, code, message, hint) => void problems.push({ code, message, hint, ...locate(...path) });
+  const { found: problems, error: report } = collector(locate);
   if (resolveAmount(plan.limits.drop, plan.supply) >= plan.supply) {
-    report(["limits", "drop"], "bad-value", "The limit is the whole supply or more.", "Give it a unit: 5% or 40mV.");
+    report("bad-value", ["limits", "drop"], "The limit is the whole supply or more.", "Give it a unit: 5% or 40mV.");
   }
   checkNames(plan, report);
   checkPlaces(plan, report);
@@ -27,7 +24,7 @@ function checkNames(plan: FloorplanSettings, report: Report): void {
     for (const [index, { name }] of plan[key].entries()) {
       if (seen.has(name.toLowerCase())) {
         const hint = "Rename one of them. Names are compared without case.";
-        report([key, index, "name"], "duplicate-name", `Two ${key} are named ${quoted(name)}.`, hint);
+        report("duplicate-name", [key, index, "name"], `Two ${key} are named ${quoted(name)}.`, hint);
       }
       seen.add(name.toLowerCase());
     }
@@ -40,16 +37,16 @@ function checkPlaces({ die, blocks, pads }: FloorplanSettings, report: Report): 
     const path = ["blocks", index, "box"];
     if (box[0] >= box[2] || box[1] >= box[3]) {
       const hint = "Give its lower left corner and then its upper right one, not its width and height.";
-      report(path, "bad-value", `The box of ${quoted(name)} has no area.`, hint);
+      report("bad-value", path, `The box of ${quoted(name)} has no area.`, hint);
     } else if (box[2] > die[0] || box[3] > die[1]) {
-      report(path, "outside-die", `Block ${quoted(name)} reaches outside the die.`, extent);
+      report("outside-die", path, `Block ${quoted(name)} reaches outside the die.`, extent);
     }
   }
   const seen = new Set<string>();
   for (const [index, pad] of pads.at.entries()) {
     const [path, place] = [["pads", "at", index], `[${pad.map(microns).join(", ")}]`];
-    if (pad[0] > die[0] || pad[1] > die[1]) report(path, "outside-die", `The pad at ${place} is off the die.`, extent);
-    if (seen.has(place)) report(path, "bad-value", `There are two pads at ${place}.`, "Remove one of them.");
+    if (pad[0] > die[0] || pad[1] > die[1]) report("outside-die", path, `The pad at ${place} is off the die.`, extent);
+    if (seen.has(place)) report("bad-value", path, `There are two pads at ${place}.`, "Remove one of them.");
     seen.add(place);
   }
 }
@@ -58,7 +55,7 @@ function checkLayers({ die, tiles, layers }: FloorplanSettings, report: Report):
   for (const [index, layer] of layers.entries()) {
     const { name, direction, width, pitch, via } = layer;
     const refuse = (key: string, message: string, hint: string): void =>
-      report(["layers", index, key], "bad-layer", message, hint);
+      report("bad-layer", ["layers", index, key], message, hint);
     if (index === 0) {
       if (pitch.length > 1) {
         refuse("pitch", `${name} carries the loads, so it has one pitch.`, "List the rails as the first layer.");
@@ -67,7 +64,7 @@ function checkLayers({ die, tiles, layers }: FloorplanSettings, report: Report):
     } else {
       if (via === undefined) {
         const hint = "Add the ohms of one crossing with the layer below, such as via: 0.5.";
-        report(["layers", index], "missing-key", `${name} needs "via".`, hint);
+        report("missing-key", ["layers", index], `${name} needs "via".`, hint);
       }
       if (direction === layers[index - 1].direction) {
         refuse("direction", `${name} is ${direction}, like the layer below.`, "Alternate the layers' directions.");
@@ -96,11 +93,11 @@ function checkSize({ die, layers }: FloorplanSettings, report: Report): void {
   const nodes = tracks.slice(1).reduce((sum, count, below) => sum + 2 * count * tracks[below], tracks[0] * tracks[1]);
   if (nodes > MAX_NODES) {
     const message = `At the smallest pitches the grid has about ${nodes} nodes; the most is ${MAX_NODES}.`;
-    report(["layers"], "floorplan-too-large", message, "Check that lengths are microns, or start at a higher layer.");
+    report("floorplan-too-large", ["layers"], message, "Check that lengths are microns, or start at a higher layer.");
   }
   const grids = layers.reduce((product, { pitch }) => product * pitch.length, 1);
   if (grids > MAX_UNIFORM_GRIDS) {
     const message = `The layers' pitches combine in ${grids} ways; the most is ${MAX_UNIFORM_GRIDS}.`;
-    report(["layers"], "floorplan-too-large", message, "List fewer pitches, or give some layers just one.");
+    report("floorplan-too-large", ["layers"], message, "List fewer pitches, or give some layers just one.");
   }
 }

@@ -2,7 +2,7 @@ import { type Format, type Row, readTable, refuseRow } from "@gridgate/inputs";
 import { InputError, quoted, readText } from "@gridgate/netlist";
 import { type FloorplanSettings, microns } from "./schema.ts";
 
-/** A rectangle where metal is dearer. */
+/** A rectangle where metal costs more, because signals need the tracks. */
 export interface Congested {
   /** `[x0, y0, x1, y1]`, in nanometres. */
   readonly box: readonly number[];
@@ -23,12 +23,12 @@ const FORMAT: Format<Key> = {
   maxRows: 1_000_000,
 };
 
-/** Past this usage the price stops rising, so that a full region is dear and not forbidden. */
+/** Past this usage the price stops rising, so that a full region is costly but not forbidden. */
 const FULL = 0.95;
 /** Routers report overflow as a usage above 1. Anything above this is a percentage without its sign. */
 const MAX_USAGE = 2;
 
-/** Reads a congestion map. Where signals use a share u of the tracks, metal takes 1 / (1 - u) as much of what is left. */
+/** Reads a congestion map. Where signals use a share u of the tracks, metal costs 1 / (1 - u) times as much. */
 export function readCongestion(path: string, { die, layers }: FloorplanSettings): Congested[] {
   const { text, file } = readText(path);
   const names = layers.map(({ name }) => name.toLowerCase());

@@ -3,13 +3,13 @@ import type { Floorplan } from "./floorplan.ts";
 import { bandOf, type Layout, type Levels, type Tracks } from "./tracks.ts";
 
 /** A value for each choice, at each of its levels. */
-export type Tariff = readonly Float64Array[];
+export type CostTable = readonly Float64Array[];
 
 export interface Costs {
   /** The area of the stripes, in square metres. */
-  readonly metal: Tariff;
+  readonly metal: CostTable;
   /** The same with the surcharges of congestion: what the search lowers. */
-  readonly price: Tariff;
+  readonly price: CostTable;
 }
 
 const SQUARE_NANOMETRE = 1e-18;
@@ -33,8 +33,8 @@ export function costsOf({ plan, tiles, tracks }: Layout): Costs {
   return { metal, price };
 }
 
-export function total(tariff: Tariff, levels: Levels): number {
-  return levels.reduce((sum, level, choice) => sum + tariff[choice][level], 0);
+export function total(table: CostTable, levels: Levels): number {
+  return levels.reduce((sum, level, choice) => sum + table[choice][level], 0);
 }
 
 /** By stripe: the length of its centre line in each region, times the region's surcharge. */

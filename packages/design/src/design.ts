@@ -1,7 +1,6 @@
-import { lstatSync } from "node:fs";
 import { join } from "node:path";
 import type { Diagnostic } from "@gridgate/netlist";
-import { inTheWay, makeFolder, writing } from "@gridgate/report";
+import { makeFolder, requireAbsent, writing } from "@gridgate/report";
 import type { Result } from "@gridgate/results";
 import type { RunOptions } from "@gridgate/signoff";
 import { type Costs, costsOf, total } from "./costs.ts";
@@ -12,9 +11,8 @@ import { type Loads, placeLoads } from "./loads.ts";
 import { obstacleOf } from "./obstacle.ts";
 import { failingSites, prove, writeAndProve } from "./prove.ts";
 import { microns } from "./schema.ts";
-import { cheapestGrid, isCheaper, reinforce, type Search } from "./search.ts";
+import { cheapestGrid, isCheaper, reinforce, type Search, uniformGrids } from "./search.ts";
 import { type Layout, type Levels, layOut } from "./tracks.ts";
-import { uniformGrids } from "./uniform.ts";
 
 export interface DesignOptions extends Pick<RunOptions, "jobs" | "onProgress"> {
   /** How long to search, in the estimator's units of work. */
@@ -61,8 +59,7 @@ const MAX_PROOFS = 20;
 export async function design(floorplan: string, folder: string, options: DesignOptions = {}): Promise<Design> {
   const plan = loadFloorplan(floorplan);
   const files = [NETLIST_FILE, PITCHES_FILE, CONFIG_FILE].map((name) => join(folder, name));
-  const taken = files.find((path) => writing(folder, () => lstatSync(path, { throwIfNoEntry: false })));
-  if (taken !== undefined) throw inTheWay(taken);
+  for (const path of files) writing(folder, () => requireAbsent(path));
 
   const layout = layOut(plan);
   const loads = placeLoads(layout);
@@ -89,7 +86,7 @@ export async function design(floorplan: string, folder: string, options: DesignO
   };
 }
 
-/** An estimate is reached by real currents, so each cheaper uniform grid is known to fail. */
+/** The cheapest uniform grid that passes. An estimate is a lower bound, so one over the limit needs no check. */
 async function bestUniform(job: Job): Promise<{ levels: Levels; result: Result } | undefined> {
   const grids = uniformGrids(job.layout, job.costs);
   for (const [done, levels] of grids.entries()) {
@@ -115,11 +112,11 @@ async function provedGrid(job: Job, uniform: Levels): Promise<Levels> {
   return uniform;
 }
 
-/** The check's result if it passes the grid. If not, the estimator learns where it failed. */
+/** The check's result if it passes the grid. If not, the estimator probes the failing sites from now on. */
 async function passOf({ layout, loads, options, estimator, limit }: Job, levels: Levels): Promise<Result | undefined> {
   const run = await prove(layout, loads, levels, options);
   if (run.result.verdict === "pass") return run.result;
-  for (const site of failingSites(layout, loads, run, limit)) estimator.watched.add(site);
+  for (const site of failingSites(layout, loads, run, limit)) estimator.alwaysProbed.add(site);
   return undefined;
 }
 

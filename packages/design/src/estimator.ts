@@ -15,7 +15,7 @@ export interface Probe {
 
 export interface Estimate {
   readonly levels: Levels;
-  /** A drop that currents within the budgets reach, and nearly always the worst one. */
+  /** A lower bound on the worst drop, as currents within the budgets reach it. It is nearly always the worst drop. */
   readonly worst: number;
   readonly probes: readonly Probe[];
 }
@@ -36,11 +36,11 @@ const LANES = 16;
 const NEAR = 0.7;
 /** A factorisation takes about as long as this many blocks of probes. */
 const FACTOR_WORK = 2;
-/** What any grid costs, however small, in nodes. */
+/** The overhead of one estimate, in the units of `Estimator.work`. */
 const FIXED_WORK = 500;
 
 /**
- * Finds a grid's worst drop from below, much faster than a check can prove it.
+ * Finds a lower bound on a grid's worst drop, much faster than a check can prove it.
  *
  * One solve gives a site's response y to every load, and greedy fill then its exact worst case. A second gives the
  * drops v of that witness, which point to a worse site in the tile if there is one. The site's drop is the sum of
@@ -50,17 +50,16 @@ export class Estimator {
   /** The effort so far, in nodes times blocks of probes. Unlike time, it is the same on every machine. */
   work = 0;
   /** Sites that are always probed, because a check found them worse than they were estimated. */
-  readonly watched = new Set<number>();
-  private readonly layout: Layout;
-  private readonly loads: Loads;
+  readonly alwaysProbed = new Set<number>();
   private readonly mesher: Mesher;
   private readonly polytope: Polytope;
   private readonly greedy: Greedy;
   private readonly sites: Int32Array;
 
-  constructor(layout: Layout, loads: Loads) {
-    this.layout = layout;
-    this.loads = loads;
+  constructor(
+    private readonly layout: Layout,
+    private readonly loads: Loads,
+  ) {
     this.mesher = mesherOf(layout, loads);
     this.polytope = buildPolytope(loads.budgets);
     this.greedy = new Greedy(this.polytope);
@@ -83,7 +82,7 @@ export class Estimator {
     const probes: Probe[] = [];
     const probed = new Set<number>();
     let worst = 0;
-    let queue = [...new Set([...this.watched, ...this.worstByTile((site) => atPeak.data[rowOf(site)])])];
+    let queue = [...new Set([...this.alwaysProbed, ...this.worstByTile((site) => atPeak.data[rowOf(site)])])];
     while (queue.length > 0 && worst <= ceiling) {
       for (const probe of this.probe(trial, queue.splice(0, LANES))) {
         probes.push(probe);

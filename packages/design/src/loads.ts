@@ -31,8 +31,8 @@ export function placeLoads({ plan, tracks: [rails, straps] }: Layout): Loads {
   const peaks: number[] = [];
   const groups = plan.blocks.map(({ box, peak, max }) => {
     const first = sites.length;
-    const stops = shares(alongEdges, box[axis], box[axis + 2]);
-    for (const [rail, height] of shares(acrossEdges, box[1 - axis], box[3 - axis])) {
+    const stops = overlaps(alongEdges, box[axis], box[axis + 2]);
+    for (const [rail, height] of overlaps(acrossEdges, box[1 - axis], box[3 - axis])) {
       for (const [stop, width] of stops) {
         const site = rail * along.length + stop;
         const [a, b] = [along[stop], rails.position[rail]];
@@ -64,7 +64,7 @@ function midpoints(positions: Int32Array): Int32Array {
 }
 
 /** The cells that `[from, to]` overlaps, each with its share of that interval. */
-function shares(edges: readonly number[], from: number, to: number): [number, number][] {
+function overlaps(edges: readonly number[], from: number, to: number): [number, number][] {
   const found: [number, number][] = [];
   for (let cell = 0; cell + 1 < edges.length; cell++) {
     const overlap = Math.min(to, edges[cell + 1]) - Math.max(from, edges[cell]);

@@ -51,9 +51,9 @@ export function mesherOf(layout: Layout, loads: Loads): Mesher {
     siteNode: new Int32Array(loads.tile.length),
   };
   /** By layer, and by `track above * tracks + track`: the node under each via. */
-  const landings = tracks.slice(1).map((above, index) => {
-    return new Int32Array(above.position.length * tracks[index].position.length);
-  });
+  const landings = tracks
+    .slice(1)
+    .map(({ position }, below) => new Int32Array(position.length * tracks[below].position.length));
   const join = (from: number, to: number, ohms: number): void => {
     mesh.from[mesh.resistors] = from;
     mesh.to[mesh.resistors] = to;

@@ -15,7 +15,7 @@ export function obstacleOf(layout: Layout, loads: Loads, estimator: Estimator): 
   if (rails.axis === 1) place.reverse();
   const block = loads.budgets.groups.findIndex(({ members }) => members.some((load) => loads.site[load] === site));
   const inMetal = shares.reduce((sum, share) => sum + share, 0);
-  const cure =
+  const advice =
     volts - inMetal > inMetal
       ? "Add pads near it or lower their resistance"
       : "Allow smaller pitches or wider stripes, or add a pad near it";
@@ -25,7 +25,7 @@ export function obstacleOf(layout: Layout, loads: Loads, estimator: Estimator): 
     message:
       `With every layer at its smallest pitch, ${quoted(plan.blocks[block].name)} still drops ${millivolts(volts)} ` +
       `at [${place.map(microns).join(", ")}], and the limit is ${millivolts(plan.limit)}.`,
-    hint: `${millivolts(inMetal)} of that is in the grid, and ${millivolts(volts - inMetal)} in the pads. ${cure}.`,
+    hint: `${millivolts(inMetal)} of that is in the grid, and ${millivolts(volts - inMetal)} in the pads. ${advice}.`,
     ...plan.locate("limits", "drop"),
   };
 }

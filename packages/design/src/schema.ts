@@ -88,7 +88,6 @@ export const floorplanSchema = z.strictObject(
 /** Lengths are whole nanometres, and a layer's pitches ascend. */
 export type FloorplanSettings = z.output<typeof floorplanSchema>;
 export type Layer = z.output<typeof layer>;
-export type Block = z.output<typeof block>;
 
 /** The axis that a layer's stripes run along: 0 for x, 1 for y. */
 export function axisOf({ direction }: Layer): 0 | 1 {

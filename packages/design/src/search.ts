@@ -1,6 +1,6 @@
 import { type Costs, total } from "./costs.ts";
 import type { Estimate, Estimator } from "./estimator.ts";
-import type { Levels } from "./tracks.ts";
+import type { Layout, Levels } from "./tracks.ts";
 
 export interface Search {
   readonly estimator: Estimator;
@@ -23,8 +23,8 @@ interface Move {
 
 const [DENSER, SPARSER] = [-1, 1];
 const NO_CHOICE = -1;
-/** Pass by pass: how many times the slack a move may be predicted to use, and still be tried. */
-const DOUBTS = [1, 2, Infinity];
+/** For each pass: a move is tried only if it is predicted to use at most this multiple of the slack under the limit. */
+const MAX_USES = [1, 2, Infinity];
 /** Prices closer than this, relatively, differ by rounding alone. */
 const TIE = 1e-9;
 
@@ -33,23 +33,23 @@ const TIE = 1e-9;
  *
  * If the currents kept their paths, a move would change each probe's drop by its share times the move's stretch. That
  * prediction only ranks moves and sizes batches: every grid that is kept has been solved. The search grows the sparsest
- * grid and thins the uniform one, and then forces each move in turn on the better of the two and mends the rest.
+ * grid and thins the uniform one. On the cheaper result it then forces each move in turn, and re-optimises the rest.
  */
 export function cheapestGrid(search: Search, uniform: Levels): Levels {
   const { estimator, costs } = search;
   const sparsest = Uint8Array.from(costs.price, (levels) => levels.length - 1);
-  const grown = mend(search, sparsest, NO_CHOICE, DOUBTS[0]);
-  let best = thin(search, estimator.estimate(uniform), NO_CHOICE, DOUBTS[0]);
+  const grown = rebalance(search, sparsest, NO_CHOICE, MAX_USES[0]);
+  let best = thin(search, estimator.estimate(uniform), NO_CHOICE, MAX_USES[0]);
   if (grown && isCheaper(costs, grown.levels, best.levels)) best = grown;
 
-  for (const doubt of DOUBTS) {
+  for (const maxUse of MAX_USES) {
     for (let before: Estimate | undefined; before !== best; ) {
       before = best;
-      best = thin(search, best, NO_CHOICE, doubt);
+      best = thin(search, best, NO_CHOICE, maxUse);
       for (const { choice, level } of [...sparserMoves(search, best), ...movesOf(costs, best.levels, DENSER)]) {
         if (estimator.work >= search.workLimit) return best.levels;
         if (best.levels[choice] === level) continue;
-        const other = mend(search, best.levels.with(choice, level), choice, doubt);
+        const other = rebalance(search, best.levels.with(choice, level), choice, maxUse);
         if (other && isCheaper(costs, other.levels, best.levels)) best = other;
       }
     }
@@ -57,13 +57,24 @@ export function cheapestGrid(search: Search, uniform: Levels): Levels {
   return best.levels;
 }
 
+/** Every grid with one pitch for each layer, cheapest first. */
+export function uniformGrids({ plan, tiles }: Layout, { price }: Costs): Levels[] {
+  const combinations = plan.layers.reduce<number[][]>(
+    (below, { pitch }) => below.flatMap((levels) => pitch.map((_, level) => [...levels, level])),
+    [[]],
+  );
+  return combinations
+    .map((byLayer) => Uint8Array.from(price, (_, choice) => byLayer[Math.floor(choice / tiles)]))
+    .sort((a, b) => total(price, a) - total(price, b));
+}
+
 export function isCheaper({ price }: Costs, levels: Levels, than: Levels): boolean {
   return total(price, levels) < (1 - TIE) * total(price, than);
 }
 
-function mend(search: Search, levels: Levels, frozen: number, doubt: number): Estimate | undefined {
+function rebalance(search: Search, levels: Levels, frozen: number, maxUse: number): Estimate | undefined {
   const passing = reinforce(search, levels, frozen);
-  return passing && thin(search, passing, frozen, doubt);
+  return passing && thin(search, passing, frozen, maxUse);
 }
 
 /** Adds metal until the grid passes, each round enough to halve the predicted excess. Undefined if no move helps. */
@@ -97,13 +108,13 @@ export function reinforce(search: Search, start: Levels, frozen: number = NO_CHO
 }
 
 /** Takes metal from a passing grid, in batches that shrink when one fails, until no move is left to try. */
-function thin(search: Search, start: Estimate, frozen: number, doubt: number): Estimate {
+function thin(search: Search, start: Estimate, frozen: number, maxUse: number): Estimate {
   const { estimator, limit } = search;
   const refused = new Set([frozen]);
   let [current, size] = [start, Infinity];
   while (estimator.work < search.workLimit) {
     search.onStep?.();
-    const moves = sparserMoves(search, current).filter(({ choice, use }) => use <= doubt && !refused.has(choice));
+    const moves = sparserMoves(search, current).filter(({ choice, use }) => use <= maxUse && !refused.has(choice));
     if (moves.length === 0) break;
     const batch = batchOf(current, moves, limit, size);
     const levels = current.levels.slice();
@@ -129,7 +140,7 @@ function batchOf({ probes }: Estimate, moves: readonly Move[], limit: number, si
   return batch;
 }
 
-/** Each with the largest part of any probe's slack that it is predicted to use. The least use for its saving is first. */
+/** Moves to a larger pitch, least `use` per saving first. `use` is the largest predicted share of any probe's slack. */
 function sparserMoves({ costs, limit }: Search, { levels, probes }: Estimate): (Move & { use: number })[] {
   const useOf = ({ choice, stretch }: Move): number =>
     probes.reduce(

@@ -2,8 +2,8 @@ import type { Floorplan } from "./floorplan.ts";
 import { axisOf, type Layer } from "./schema.ts";
 
 /**
- * A grid: for each choice, `layer * tiles + tile`, an index into the layer's pitches. Tiles count along x first, and
- * level 0 is the smallest pitch.
+ * A grid, as a level for each choice. A choice is one layer in one tile, numbered `layer * tiles + tile` with tiles
+ * counted along x first. A level is an index into the layer's pitches, and level 0 is the smallest pitch.
  */
 export type Levels = Uint8Array;
 

@@ -20,7 +20,7 @@ test("with congestion or without, the search is within 2% of brute force, and th
   const congested = `${SMALL}congestion: map.csv\n`;
   const map = { "map.csv": "x0,y0,x1,y1,usage,layer\n0,0,80,160,0.9,M2\n" };
   const { costs, estimator, loads } = modelOf(congested, map);
-  for (const site of loads.site) estimator.watched.add(site);
+  for (const site of loads.site) estimator.alwaysProbed.add(site);
   const grids = allGrids(costs).map((levels) => ({
     metal: total(costs.metal, levels),
     price: total(costs.price, levels),
@@ -57,7 +57,7 @@ test("an uneven floorplan saves 12%, even at a limit that the uniform grid just 
 test("an estimator that misses the worst sites cannot cause a false pass", async () => {
   const { estimate } = Estimator.prototype;
   const blind = vi.spyOn(Estimator.prototype, "estimate").mockImplementation(function (levels) {
-    const probes = estimate.call(this, levels).probes.filter(({ site }) => this.watched.has(site));
+    const probes = estimate.call(this, levels).probes.filter(({ site }) => this.alwaysProbed.has(site));
     return { levels, probes, worst: Math.max(0, ...probes.map(({ volts }) => volts)) };
   });
   const { grid, uniform } = await designed(SMALL).finally(() => blind.mockRestore());

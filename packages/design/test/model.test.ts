@@ -20,7 +20,7 @@ test.each([
     const [{ islands, nets, checks }] = run.result.grids;
     expect([islands.length, nets.length]).toEqual([0, 1]);
     const [{ lower, upper }] = checks[0].worst;
-    for (const site of failingSites(layout, loads, run, 1e-3)) estimator.watched.add(site);
+    for (const site of failingSites(layout, loads, run, 1e-3)) estimator.alwaysProbed.add(site);
     const { worst } = estimator.estimate(levels);
     expect(worst).toBeGreaterThan(lower - 1e-10);
     expect(worst).toBeLessThan(upper + 1e-10);

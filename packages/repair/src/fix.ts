@@ -3,10 +3,11 @@ import type { Diagnostic } from "@gridgate/netlist";
 import type { Proposal } from "@gridgate/report";
 import type { Result } from "@gridgate/results";
 import { type Config, FactorCache, loadConfig, type RunOptions, runChecks } from "@gridgate/signoff";
+import { checkOriginal } from "./check-grid.ts";
 import { editsOf } from "./edit/edits.ts";
 import { openSources } from "./edit/sources.ts";
-import { FIX_FILES, type Output, requireRoom, writeFix } from "./output.ts";
-import { firstSurvey, type Plan, planFix } from "./plan.ts";
+import { FIX_FILES, type Output, prepareOutput, writeFix } from "./output.ts";
+import { type Plan, planFix } from "./plan.ts";
 import { proposalOf } from "./suggest.ts";
 
 export interface Fix {
@@ -21,19 +22,19 @@ export interface Fix {
 /** Finds changes that make a config's checks pass, writes them to `out`, and checks what it wrote. */
 export async function fix(configPath: string, out: string, options: RunOptions = {}): Promise<Fix> {
   const config = loadConfig(configPath) as Output["config"];
-  requireRoom(out);
+  prepareOutput(out);
   const searching = { ...options, factorCache: new FactorCache() };
-  const surveys = [];
-  for (const grid of config.grids) surveys.push(await firstSurvey(config, grid, searching));
+  const originals = [];
+  for (const grid of config.grids) originals.push(await checkOriginal(config, grid, searching));
   const plans: Plan[] = [];
   const decapNames = new Map<string, string>();
-  for (const [index, { grid, ...survey }] of surveys.entries()) {
-    if (!grid || survey.result.verdict === "pass") continue;
-    plans.push(await planFix(config, config.grids[index], { ...survey, grid }, searching, decapNames));
+  for (const [index, { grid, ...check }] of originals.entries()) {
+    if (!grid || check.result.verdict === "pass") continue;
+    plans.push(await planFix(config, config.grids[index], { ...check, grid }, searching, decapNames));
   }
 
   const edits = editsOf(plans);
-  const copied = surveys.flatMap(({ grid }, index) => {
+  const copied = originals.flatMap(({ grid }, index) => {
     const gridConfig = config.grids[index];
     if (!grid?.circuit.files.some(({ path }) => edits.has(resolve(path)))) return [];
     return plans.find((plan) => plan.config === gridConfig)?.sources ?? openSources(grid.circuit, gridConfig.paths);

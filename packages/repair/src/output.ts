@@ -1,6 +1,6 @@
-import { existsSync, lstatSync, realpathSync, writeFileSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { csvField, inTheWay, makeFolder, writing } from "@gridgate/report";
+import { createFile, csvField, makeFolder, requireAbsent, writing } from "@gridgate/report";
 import type { Config } from "@gridgate/signoff";
 import type { Edited } from "./edit/edits.ts";
 import { movedConfig } from "./edit/new-config.ts";
@@ -11,12 +11,10 @@ import type { Plan } from "./plan.ts";
 export const FIX_FILES = { config: "gridgate.yml", netlists: "netlists", patch: "fix.patch", table: "changes.csv" };
 
 /** Finds, before any work, whatever would keep a fix from being written to a folder. */
-export function requireRoom(out: string): void {
+export function prepareOutput(out: string): void {
   writing(out, () => {
     makeFolder(out);
-    for (const name of Object.values(FIX_FILES)) {
-      if (lstatSync(join(out, name), { throwIfNoEntry: false })) throw inTheWay(join(out, name));
-    }
+    for (const name of Object.values(FIX_FILES)) requireAbsent(join(out, name));
   });
 }
 
@@ -24,7 +22,7 @@ export interface Output {
   readonly config: Required<Pick<Config, "file" | "text">> & Config;
   readonly plans: readonly Plan[];
   readonly edits: ReadonlyMap<string, Edited>;
-  /** Those of each grid that reads an edited file. */
+  /** The files to copy: all those of each grid that reads an edited file. */
   readonly copied: readonly Sources[];
 }
 
@@ -41,19 +39,15 @@ export function writeFix(out: string, { config, plans, edits, copied }: Output):
   const root = patched.length > 0 ? patchRoot(patched.map(({ path }) => dirname(path))) : undefined;
 
   writing(out, () => {
-    const write = (path: string, content: string | Buffer): void => {
-      makeFolder(dirname(path));
-      writeFileSync(path, content, { flag: "wx" });
-    };
-    for (const [path, file] of files) write(copies.get(path) as string, edits.get(path)?.written ?? file.raw);
+    for (const [path, file] of files) createFile(copies.get(path) as string, edits.get(path)?.written ?? file.raw);
     const folder = dirname(resolve(config.base ?? ".", config.file.path));
-    write(join(out, FIX_FILES.config), movedConfig(config.text, folder, resolve(out), copies));
-    write(join(out, FIX_FILES.table), tableOf(plans));
+    createFile(join(out, FIX_FILES.config), movedConfig(config.text, folder, resolve(out), copies));
+    createFile(join(out, FIX_FILES.table), tableOf(plans));
     if (root === undefined) return;
     const parts = patched.map(({ path, file, splices, written }) =>
       filePatch(relative(root, path).replaceAll(sep, "/"), file, splices, written),
     );
-    write(join(out, FIX_FILES.patch), Buffer.concat(parts));
+    createFile(join(out, FIX_FILES.patch), Buffer.concat(parts));
   });
   return root;
 }
@@ -68,9 +62,8 @@ function tableOf(plans: readonly Plan[]): string {
       line,
     ]),
   );
-  return ["grid,action,element,from,to,before,after,cost,file,line", ...rows.map((row) => row.join(",")), ""].join(
-    "\n",
-  );
+  const header = "grid,action,element,from,to,before,after,cost,file,line";
+  return `${[header, ...rows.map((row) => row.join(","))].join("\n")}\n`;
 }
 
 function holds(folder: string, path: string): boolean {

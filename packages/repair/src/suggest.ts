@@ -2,7 +2,8 @@ import { InputError } from "@gridgate/netlist";
 import type { Proposal } from "@gridgate/report";
 import type { GridResult } from "@gridgate/results";
 import { type Config, FactorCache, type RunOptions } from "@gridgate/signoff";
-import { firstSurvey, type Plan, planFix } from "./plan.ts";
+import { checkOriginal } from "./check-grid.ts";
+import { type Plan, planFix } from "./plan.ts";
 
 const LISTED = 5;
 
@@ -42,10 +43,10 @@ export async function suggestFixes(
       const isSlow = checks.reduce((sum, check) => sum + check.seconds, 0) > seconds / 3;
       if (!gridConfig || verdict !== "fail" || islands.length > 0 || isSlow || ending.signal.aborted) continue;
       try {
-        const { grid, ...survey } = await firstSurvey(config, gridConfig, options);
-        const plan =
-          grid && !ending.signal.aborted && (await planFix(config, gridConfig, { ...survey, grid }, options));
-        if (plan && plan.changes.length > 0) proposals.push(proposalOf(plan));
+        const { grid, ...check } = await checkOriginal(config, gridConfig, options);
+        if (!grid || ending.signal.aborted) continue;
+        const plan = await planFix(config, gridConfig, { ...check, grid }, options);
+        if (plan.changes.length > 0) proposals.push(proposalOf(plan));
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
       }

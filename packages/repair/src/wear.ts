@@ -16,7 +16,7 @@ export function exponentOf({ metal }: LifeProblem): number {
  * Limits on the voltage across each wire, in both directions, under which the life should reach `required`. That
  * voltage is in proportion to the wire's density, whatever its width. They steer the search, and prove nothing.
  *
- * The shortest-lived wires are raised to one common median, at which the first failure comes late enough. A mesh is
+ * Bisection finds the median life that the weakest wires need for the first failure to come late enough. A mesh is
  * taken to outlive its first failure by the same factor as now. Immortal trees get no limit.
  */
 export function wearLimits(problem: LifeProblem, life: Life, required: number): Claims {

@@ -1,6 +1,7 @@
 import { type Circuit, GROUND } from "@gridgate/netlist";
-import { type Layer, VIA, WIRE, wireGeometry } from "@gridgate/reliability";
+import { VIA, WIRE, wireGeometry } from "@gridgate/reliability";
 import type { Coordinates } from "@gridgate/results";
+import type { GridConfig } from "@gridgate/signoff";
 import { FLOATING, type Grid, Partition } from "@gridgate/simulation";
 
 /** Below this a resistor stands for a short, and its area would swamp all others. */
@@ -20,15 +21,13 @@ export interface Metal {
  * A wire's area is `sheetResistance L^2 / R`. A layer that is not listed takes the listed ones' mean sheet resistance.
  * With no positions all lengths count as equal, and only what touches an inductor or node 0 is taken for the package.
  */
-export function findMetal(grid: Grid, coordinates: Coordinates, layers: readonly Layer[]): Metal {
+export function findMetal(grid: Grid, coordinates: Coordinates, listed: GridConfig["layers"] = []): Metal {
+  const layers = listed.map(({ sheet, ...layer }) => ({ ...layer, sheetResistance: sheet }));
   const { resistors } = grid.circuit;
   const { a, b, value } = resistors;
-  const { kind, layer, length } = wireGeometry(
-    resistors,
-    { ...coordinates, dbu: coordinates.dbu ?? 1 },
-    layers,
-    coordinates.dbu ? grid.circuit.drawing : undefined,
-  );
+  const drawing = coordinates.dbu ? grid.circuit.drawing : undefined;
+  const placement = { ...coordinates, dbu: coordinates.dbu ?? 1 };
+  const { kind, layer, length } = wireGeometry(resistors, placement, layers, drawing);
   const conducts = (index: number): boolean =>
     value[index] > LEAST_WIRE_OHMS &&
     grid.netOf[a[index]] !== FLOATING &&

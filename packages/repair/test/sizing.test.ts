@@ -188,7 +188,7 @@ test.each([
   const grid = buildGrid(circuit);
   const [a, b] = [circuit.resistors.a[1], circuit.resistors.b[1]];
   const sites = { from: Int32Array.of(b), to: Int32Array.of(0) };
-  const levers = { count: 3, widths: 2, leverOf: Int32Array.of(0, 1, 0), sites, farads: 1e-11 };
+  const variables = { count: 3, widths: 2, variableOf: Int32Array.of(0, 1, 0), sites, farads: 1e-11 };
   const probes = {
     count: 2,
     node: Int32Array.of(b, a),
@@ -203,15 +203,15 @@ test.each([
       ohms: circuit.resistors.value,
     },
   };
-  const read = (sizes) => new Trial(grid, levers, sizes, async () => {}).read(probes, { circuit, timing });
+  const read = (sizes) => new Trial(grid, variables, sizes, async () => {}).read(probes, { circuit, timing });
   const sizes = Float64Array.of(1.5, 1.2, 2);
   for (const probe of [0, 1]) {
     const slopes = await (await read(sizes)).slopes(probe);
     const steepest = Math.max(...slopes.map(Math.abs));
-    for (const lever of sizes.keys()) {
-      const at = async (shift) => (await read(sizes.with(lever, sizes[lever] + shift))).usage[probe];
+    for (const variable of sizes.keys()) {
+      const at = async (shift) => (await read(sizes.with(variable, sizes[variable] + shift))).usage[probe];
       const difference = ((await at(1e-3)) - (await at(-1e-3))) / 2e-3;
-      expect(Math.abs(slopes[lever] - difference) / steepest).toBeLessThan(error);
+      expect(Math.abs(slopes[variable] - difference) / steepest).toBeLessThan(error);
     }
   }
 });

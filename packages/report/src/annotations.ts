@@ -19,8 +19,8 @@ const EDITS_PER_CHECK = 3;
 const MAX_TITLE = 200;
 
 /**
- * Most important first, as a reader may show only a few: the edited lines, and then the first finding of every list
- * before any second. What does not fail the gate is no error.
+ * Most important first, as GitHub shows only a few: the edited lines, and then the first finding of every list before
+ * the second of any. A finding that does not fail the gate is a warning or a note.
  */
 export function annotations(result: Result, failOn?: FailOn): Annotation[] {
   const { loosened = [], diagnostics = [] } = result.baseline ?? {};

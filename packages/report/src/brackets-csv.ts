@@ -13,6 +13,8 @@ import {
 import { ByteBuffer } from "./byte-buffer.ts";
 import { csvField, isPlainField } from "./csv.ts";
 
+export const BRACKETS_HEADER = "node,net,metric,lower,upper,limit,verdict";
+
 const COMMA = 0x2c;
 const NANO = 1e9;
 const MAX_ROUNDED_VOLTS = 9;
@@ -29,7 +31,7 @@ export function* bracketsCsv(table: BracketTable, names: Names, nets: readonly N
   const netNames = ["", ...nets.map((net) => csvField(net.name))];
   const labels = netNames.map((net) => METRICS.map((metric) => Buffer.from(`,${net},${metric},`)));
   const out = new ByteBuffer();
-  out.text("node,net,metric,lower,upper,limit,verdict\n");
+  out.text(`${BRACKETS_HEADER}\n`);
   for (let row = 0; row < table.count; row++) {
     writeName(out, names, table.node[row]);
     out.copy(labels[table.net[row] + 1][table.metric[row]]);

@@ -11,8 +11,7 @@ import {
   scaleOf,
   type Unit,
 } from "@gridgate/results";
-import type { Quote } from "./summary.ts";
-import { counted, grouped, printable } from "./text.ts";
+import { counted, grouped, printable, type Quote } from "./text.ts";
 
 const UNITS: Record<Edit["kind"], string> = {
   resistor: "Ω",

@@ -10,8 +10,8 @@ export interface Figures {
 type Round = (value: number) => number;
 
 /**
- * Four digits, rounded so that a value never looks better than was shown. Voltages all take the limit's digits, and
- * other values their own, as those span many decades.
+ * Four digits, rounded so that a value never looks better than it is. Voltages all use the scale of their limit.
+ * Other values each use their own, as they span many decades.
  */
 export function figures(node: Pick<WorstNode, "metric" | "lower" | "upper" | "limit" | "ceiling">): Figures {
   const { unit, minimum } = METRIC_RULES[node.metric];

@@ -15,13 +15,7 @@ export function writeReport({ result, details }: Run, folder: string, inputs: re
   const files: ReportFile[] = [
     ...details.flatMap((detail) => checkFiles(result, detail, witnessDeck)),
     ...Object.entries(FORMATS).map(([name, format]) => ({ name, content: () => format({ result, details }) })),
-    {
-      name: RESULT_FILE,
-      content: () => [
-        Buffer.from(`${JSON.stringify(result, undefined, 2)}
-`),
-      ],
-    },
+    { name: RESULT_FILE, content: () => [Buffer.from(`${JSON.stringify(result, undefined, 2)}\n`)] },
   ];
   replaceFiles(folder, files, inputs);
 }

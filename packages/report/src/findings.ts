@@ -21,7 +21,7 @@ export function runFindings({ shard, skipped = [], baseline }: Result): Finding[
     ...(shard ? [shardFinding(shard)] : []),
     ...skipped.map(skippedFinding),
     ...(baseline?.loosened ?? []).map(loosenedFinding),
-    ...(baseline?.diagnostics ?? []).map(about()),
+    ...about([], baseline?.diagnostics ?? []),
   ];
 }
 
@@ -42,20 +42,18 @@ function loosenedFinding(loosening: Loosening): Finding {
 }
 
 export function gridFindings(grid: GridResult): Finding[] {
-  return gridProblems(grid, MAX_ISLANDS).map((problem, i) =>
-    i < Math.min(grid.islands.length, MAX_ISLANDS)
-      ? about(grid.name, grid.islands[i].node)(problem)
-      : about(grid.name)(problem),
-  );
+  const islands = grid.islands.slice(0, MAX_ISLANDS);
+  return gridProblems(grid, MAX_ISLANDS).map((problem, i) => ({
+    ...problem,
+    subject: islands[i] ? [grid.name, islands[i].node] : [grid.name],
+  }));
 }
 
-/** A check that does not pass has an error among these or among its grid's. */
+/** If the check does not pass, there is always an error among these findings or among its grid's. */
 export function checkFindings(grid: GridResult, check: CheckResult): Finding[] {
   const subject = [grid.name, check.name];
-  const findings = [
-    ...(check.hotSpots ?? []).map((spot) => spotFinding(spot, subject)),
-    ...check.diagnostics.map(about(...subject)),
-  ];
+  const spots = (check.hotSpots ?? []).map((spot) => spotFinding(spot, subject));
+  const findings = [...spots, ...about(subject, check.diagnostics)];
   if (check.otherHotSpots) {
     const message = unlistedSpots(check.otherHotSpots);
     findings.push({ severity: check.verdict === "pass" ? "note" : "warning", code: "more-findings", message, subject });
@@ -75,8 +73,8 @@ export function isError({ severity }: Diagnostic): boolean {
   return severity === "error";
 }
 
-function about(...subject: string[]): (diagnostic: Diagnostic) => Finding {
-  return (diagnostic) => ({ ...diagnostic, subject });
+function about(subject: readonly string[], diagnostics: readonly Diagnostic[]): Finding[] {
+  return diagnostics.map((diagnostic) => ({ ...diagnostic, subject }));
 }
 
 function spotFinding(spot: HotSpot, subject: readonly string[]): Finding {

@@ -14,8 +14,7 @@ import { join } from "node:path";
 import { InputError } from "@gridgate/netlist";
 import { type CheckName, RESULT_FILE, WITNESS_ENDING } from "./file-names.ts";
 import { type Chunks, isReportFile, possibleFiles } from "./formats.ts";
-import { makeFolder } from "./make-folder.ts";
-import { inTheWay, writing } from "./write-errors.ts";
+import { makeFolder, requireAbsent, writing } from "./writing.ts";
 
 /** Lists the files that gridgate wrote to a folder, one a line. No other file there is ever replaced or removed. */
 const MANIFEST = ".gridgate-files";
@@ -95,10 +94,6 @@ function writeAtomically(folder: string, name: string, content: Chunks): void {
   } finally {
     rmSync(partial, { force: true });
   }
-}
-
-function requireAbsent(path: string): void {
-  if (lstatSync(path, { throwIfNoEntry: false })) throw inTheWay(path);
 }
 
 /** Compares without case, as some file systems do. */

@@ -26,7 +26,7 @@ const MARKS: Record<Outcome | NodeVerdict | "skipped", string> = {
   undecided: "⚠️",
   error: "🛑",
 };
-const VERDICT_RANK: Record<Outcome, number> = { error: 0, fail: 1, undecided: 2, pass: 3 };
+const SECTION_ORDER: Record<Outcome, number> = { error: 0, fail: 1, undecided: 2, pass: 3 };
 const MAX_ROWS = 10;
 
 interface Section {
@@ -35,7 +35,7 @@ interface Section {
 }
 
 /**
- * The verdict and what was loosened, then a section for each check, gravest first, with any proposals after the
+ * The verdict and what was loosened, then a section for each check, worst first, with any proposals after the
  * failures. Sections that do not fit in `maxBytes` are left out.
  */
 export function markdownReport(
@@ -47,7 +47,7 @@ export function markdownReport(
   const sections = result.grids
     .flatMap((grid) => [...gridSection(grid), ...grid.checks.map((check) => checkSection(grid, check))])
     .concat(proposals.map((proposal) => ({ outcome: "fail", text: proposalMarkdown(proposal) })))
-    .sort((a, b) => VERDICT_RANK[a.outcome] - VERDICT_RANK[b.outcome]);
+    .sort((a, b) => SECTION_ORDER[a.outcome] - SECTION_ORDER[b.outcome]);
   const comparison = result.baseline ? regressions(result, code) : "";
   const rule = failOn === "regressions" ? " on regressions" : "";
   const head = `${title(shownOutcome(result, failOn), rule)}${headline(result, code)}\n${paragraph(comparison)}`;

@@ -1,6 +1,6 @@
 import type { Location } from "@gridgate/netlist";
 import { code, paragraph, table } from "./markdown-text.ts";
-import { counted, place, printable } from "./text.ts";
+import { counted, place, printable, type Quote } from "./text.ts";
 
 /** Changes that help a grid which does not pass. No verdict rests on them. */
 export interface Proposal {
@@ -16,11 +16,11 @@ export interface Proposal {
   readonly decaps: number;
   readonly farads: number;
   /** The changes that help most, by an estimate. */
-  readonly top: readonly Remedy[];
+  readonly top: readonly ProposedChange[];
 }
 
 /** A wider resistor, located at its card, or a new decap, located where its node first appears. */
-export interface Remedy extends Location {
+export interface ProposedChange extends Location {
   readonly action: "widen" | "decap";
   readonly element: string;
   readonly from: string;
@@ -31,8 +31,6 @@ export interface Remedy extends Location {
   /** As a share of the grid's metal. */
   readonly cost: number;
 }
-
-type Quote = (text: string) => string;
 
 const rounded = (value: number): number => Number(value.toPrecision(3));
 
@@ -48,7 +46,7 @@ function totals({ wires, metal, decaps, farads }: Proposal): string {
   return parts.filter(Boolean).join("; ") || "no change found";
 }
 
-function remedyText({ action, element, from, to, before, after }: Remedy, quote: Quote): string {
+function changeText({ action, element, from, to, before, after }: ProposedChange, quote: Quote): string {
   if (action === "decap") return `Add ${capacitance(after)} from ${quote(from)} to ${quote(to)}`;
   return `Widen ${quote(element)} ${Number((before / after).toFixed(3))}x, from ${rounded(before)} to ${rounded(after)} Ω`;
 }
@@ -58,7 +56,7 @@ function unlisted({ wires, decaps, top }: Proposal): number {
 }
 
 export function proposalLines(proposal: Proposal): string[] {
-  const rows = proposal.top.map((remedy) => `  ${remedyText(remedy, printable)}  ${place(remedy)}`);
+  const rows = proposal.top.map((change) => `  ${changeText(change, printable)}  ${place(change)}`);
   const more = unlisted(proposal) > 0 ? [`  and ${counted(unlisted(proposal), "more change")}`] : [];
   return [`Grid ${printable(proposal.grid)}: ${totals(proposal)}`, ...rows, ...more];
 }
@@ -68,7 +66,7 @@ export function proposalMarkdown(proposal: Proposal): string {
   const status = proved
     ? `With all of these changes made, every check of this grid passes${isStatistical ? ", the statistical ones at their confidence" : ""}.`
     : "The checks have not been shown to pass with these changes.";
-  const rows = top.map((remedy) => [remedyText(remedy, code), code(place(remedy))]);
+  const rows = top.map((change) => [changeText(change, code), code(place(change))]);
   const rest = unlisted(proposal) > 0 ? `Not listed: ${counted(unlisted(proposal), "more change")}. ` : "";
   return (
     paragraph(

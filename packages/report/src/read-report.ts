@@ -14,14 +14,14 @@ import {
   VERDICT_RANK,
 } from "@gridgate/results";
 import * as z from "zod/mini";
+import { BRACKETS_HEADER as HEADER } from "./brackets-csv.ts";
 import { bracketsFile, RESULT_FILE } from "./file-names.ts";
 
 /** About the longest string that V8 holds. */
 const MAX_BYTES = 500e6;
-const HEADER = "node,net,metric,lower,upper,limit,verdict";
 const ROW = /^("(?:[^"]|"")*"|[^",]+),(?:"(?:[^"]|"")*"|[^",]*),(\w+),([^,]+),([^,]+),([^,]+),(\w+)$/;
 
-/** Reads back a report's folder as a baseline. Throws an `InputError` unless it is whole, and of a whole run. */
+/** Reads back a report's folder as a baseline. Throws an `InputError` if it is incomplete or only one shard. */
 export function readReport(folder: string): { result: Result; tables: StoredTable[] } {
   if (!existsSync(join(folder, RESULT_FILE))) {
     throw new InputError({

@@ -5,6 +5,7 @@ import { METRIC_RULES, METRICS, type Result } from "@gridgate/results";
 import type * as Sarif from "sarif";
 import { checkFindings, type Finding, gridFindings, isError, runFindings } from "./findings.ts";
 import { counted, printable } from "./text.ts";
+import { capital } from "./words.ts";
 
 const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
@@ -30,7 +31,7 @@ const RULES: Readonly<Record<string, string>> = {
   "more-findings": "Some findings are not listed",
 };
 
-/** `report.sarif`: SARIF 2.1.0, gravest findings first. */
+/** `report.sarif`: SARIF 2.1.0, worst findings first. */
 export function sarifReport(result: Result): Uint8Array[] {
   const { verdict, shard, skipped, config, grids } = result;
   const findings = limited(findingsOf(result));
@@ -70,7 +71,7 @@ function limited(findings: Finding[]): Finding[] {
 }
 
 function rule(id: string): Sarif.ReportingDescriptor {
-  const text = RULES[id] ?? id.replaceAll("-", " ").replace(/^./, (first) => first.toUpperCase());
+  const text = RULES[id] ?? capital(id.replaceAll("-", " "));
   const help = { text: `${text}. See report.html in the same folder for the whole report.` };
   return { id, shortDescription: { text }, fullDescription: { text: `${text}.` }, help };
 }

@@ -15,11 +15,8 @@ import {
   type WorstNode,
 } from "@gridgate/results";
 import { figures } from "./figures.ts";
-import { counted, grouped, printable } from "./text.ts";
+import { counted, grouped, printable, type Quote } from "./text.ts";
 import { passedAs, wordsFor } from "./words.ts";
-
-/** Sets a user's name into a sentence, in the way of one format. */
-export type Quote = (name: string) => string;
 
 const ENDINGS: Record<Outcome, string> = {
   fail: "failed",
@@ -84,7 +81,7 @@ export function coverage(check: CheckResult): string {
   return `${parts.join(", ")}${nodes.solved > 0 ? ` (${grouped(nodes.solved)} solved)` : ""}`;
 }
 
-/** The worst node of each metric, unless nothing is known of it. Hot spots speak for the others. */
+/** The worst node of each metric, unless nothing is known of it. The other nodes appear as hot spots. */
 export function notableNodes({ worst }: CheckResult): WorstNode[] {
   const leads = (node: WorstNode): boolean => node === worst.find(({ metric }) => metric === node.metric);
   return worst.filter((node) => (node.upper !== null || node.lower > 0) && leads(node));
@@ -114,10 +111,8 @@ export function causesOf({ drivers = [] }: Pick<WorstNode, "drivers">): Driver[]
 export function drivers(node: WorstNode, quote: Quote = printable): string {
   const causes = causesOf(node).filter(({ volts }) => volts > 0);
   // Where some loads offset others, the causes add up to more than the noise.
-  const whole = Math.max(
-    node.lower,
-    causes.reduce((sum, { volts }) => sum + volts, 0),
-  );
+  const total = causes.reduce((sum, { volts }) => sum + volts, 0);
+  const whole = Math.max(node.lower, total);
   const largest = causes
     .map(({ kind, name, volts }) => ({ kind, name, percent: Math.round((100 * volts) / whole) }))
     .filter(({ percent }) => percent >= 1)

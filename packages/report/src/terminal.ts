@@ -124,7 +124,8 @@ function nodeLines(check: CheckResult, paint: Paint): string[] {
 
 function timingLines(check: CheckResult, paint: Paint): string[] {
   const view = timingView(check, MAX_PATH_PINS);
-  const tables = view?.tables.flatMap(({ header, rows, names }) => {
+  if (!view) return [];
+  const tables = view.tables.flatMap(({ header, rows, names }) => {
     const cells = [
       header.map((title) => title[0].toLowerCase() + title.slice(1)),
       ...rows.map((row) => row.map((cell) => printable(cell))),
@@ -132,7 +133,7 @@ function timingLines(check: CheckResult, paint: Paint): string[] {
     const [titles, ...body] = aligned(cells, [...header.keys()].slice(names)).map((row) => row.join("  "));
     return [paint.dim(titles), ...body];
   });
-  return view && tables ? [...tables, paint.dim(view.note)] : [];
+  return [...tables, paint.dim(view.note)];
 }
 
 function hotSpotLines(check: CheckResult, paint: Paint): string[] {
@@ -160,11 +161,8 @@ function comparisonLines({ comparison }: CheckResult, paint: Paint): string[] {
   if (!first) return lines;
   const cells = comparison.edits.map((edit) => [estimateText(edit), `${printable(edit.element)} ${editText(edit)}`]);
   const rows = aligned(cells, [0]).map((row, i) => [...row, paint.dim(place(comparison.edits[i]))].join("  "));
-  return [
-    ...lines,
-    `Edits, by their estimated effect on ${first.metric} at ${printable(first.node)}:`,
-    ...indented(rows),
-  ];
+  const title = `Edits, by their estimated effect on ${first.metric} at ${printable(first.node)}:`;
+  return [...lines, title, ...indented(rows)];
 }
 
 function problemLines(diagnostics: readonly Diagnostic[], paint: Paint): string[] {
@@ -172,7 +170,7 @@ function problemLines(diagnostics: readonly Diagnostic[], paint: Paint): string[
 }
 
 /** Pads every cell to its column's width; the `numeric` columns align right. */
-function aligned(rows: readonly string[][], numeric: readonly number[]): string[][] {
+export function aligned(rows: readonly string[][], numeric: readonly number[]): string[][] {
   const width = (column: number): number => Math.max(...rows.map((row) => row[column].length));
   return rows.map((row) =>
     row.map((cell, column) => (numeric.includes(column) ? cell.padStart(width(column)) : cell.padEnd(width(column)))),

@@ -3,6 +3,9 @@ import type { Location } from "@gridgate/netlist";
 /** Controls, line separators and the invisible marks that reorder text. */
 const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
+/** Puts a user's name into a sentence, escaped as one format needs. */
+export type Quote = (name: string) => string;
+
 /** A user's text as one line that can neither move a terminal's cursor nor end a comment. */
 export function printable(text: string, maxLength = 1000): string {
   const clipped = text.length > maxLength ? `${text.slice(0, maxLength)}...` : text;

@@ -3,7 +3,7 @@ import { type CheckResult, scaleOf } from "@gridgate/results";
 import { figures } from "./figures.ts";
 import { grouped } from "./text.ts";
 
-/** `names` are the columns that hold a user's text. The rest, after them, are numbers. */
+/** The first `names` columns hold a user's text, and the rest hold numbers. */
 export interface TimingTable {
   readonly header: readonly string[];
   readonly rows: readonly string[][];

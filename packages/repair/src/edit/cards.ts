@@ -1,7 +1,7 @@
 import { parseValue } from "@gridgate/netlist";
 import { lineAt, type NetlistFile, type Splice } from "./netlist-file.ts";
 
-/** The reader takes these for blanks, dashes or quotes, so they move a card's words. */
+/** Unicode that the netlist reader turns into blanks, dashes or quotes. A card with any may split differently here. */
 const ODD_PUNCTUATION = /\xe2[\x80\x81\x88]|\xe3\x80\x80|\xc2\xa0|(?<![\x80-\xff])\xa0|.\xef\xbb\xbf/;
 const COMMENT = /(?:;|(?<![^ \t])(?:\$|\/\/)).*|[\r\n]+/g;
 const NOT_A_CARD = /^[ \t]*(?:[*#;$\r\n]|\/\/|$)/;

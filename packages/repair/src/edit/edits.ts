@@ -35,7 +35,7 @@ export function editsOf(plans: readonly Plan[]): Map<string, Edited> {
         const line = circuit.resistors.line[change.resistor];
         values.set(value.start, { value, line, factor: Math.max(factor, values.get(value.start)?.factor ?? 1) });
       } else {
-        const { decaps } = pendingOf(sources.homeOf(...change.nodes) as NetlistFile);
+        const { decaps } = pendingOf(sources.fileFor(...change.nodes) as NetlistFile);
         const ends = `${change.from} ${change.to}`;
         const { name, farads } = decaps.get(ends) ?? { name: change.element, farads: 0 };
         decaps.set(ends, { name, farads: Math.max(farads, change.after) });

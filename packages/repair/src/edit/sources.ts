@@ -9,17 +9,17 @@ const INCLUDE = /^\s*\.(?:inc|incl|include|lib)\s+(?:"([^"]*)"|'([^']*)'|(\S+))/
 const MODEL = /^\s*\.model\s+(\S+)/i;
 
 /** Why a resistor's value cannot be changed in its file. */
-export type Obstacle = "shared-card" | "absolute-include" | "unwritten-value";
+export type Uneditable = "shared-card" | "absolute-include" | "unwritten-value";
 
-/** The files that a grid was read from, as far as a copy of its netlists would reach them. */
+/** The files of a grid that a fix can copy and edit: its netlists, and what they include by relative paths. */
 export interface Sources {
   /** By index into `Circuit.files`. Absent for a table, and for a file that is included by an absolute path. */
   readonly files: readonly (NetlistFile | undefined)[];
   /** The folders that the includes' paths climb to. A copy must hold them for those paths to work. */
   readonly folders: readonly string[];
-  writtenValue(resistor: number): WrittenValue | Obstacle;
+  writtenValue(resistor: number): WrittenValue | Uneditable;
   /** The file in which a new card can join two nodes by name, if there is one. */
-  homeOf(node: number, other: number): NetlistFile | undefined;
+  fileFor(node: number, other: number): NetlistFile | undefined;
 }
 
 /** `netlists` are the grid's top-level files, as absolute paths. */
@@ -53,13 +53,13 @@ export function openSources(circuit: Circuit, netlists: readonly string[], base?
     counts[line] = Math.min(2, counts[line] + 1);
   }
   const isModel = (name: string): boolean => models.has(name);
-  const writtenValue = (resistor: number): WrittenValue | Obstacle => {
+  const writtenValue = (resistor: number): WrittenValue | Uneditable => {
     const [index, line] = [resistors.file[resistor], resistors.line[resistor]];
     const file = files[index];
     if (!file) return "absolute-include";
     return uses[index][line] > 1 ? "shared-card" : (valueAt(file, line, isModel) ?? "unwritten-value");
   };
-  return { files, folders, writtenValue, homeOf: homeFinder(circuit, files, netlists) };
+  return { files, folders, writtenValue, fileFor: fileFinder(circuit, files, netlists) };
 }
 
 function* dotCards(file: NetlistFile): Generator<string> {
@@ -76,7 +76,7 @@ function* dotCards(file: NetlistFile): Generator<string> {
  * A node inside a subcircuit has no name at the top level, and OpenROAD's files each keep their nodes to themselves. So
  * a node must be spelled out where it first appears, and a card goes in that same file if it is a top-level one.
  */
-function homeFinder(circuit: Circuit, files: Sources["files"], netlists: readonly string[]): Sources["homeOf"] {
+function fileFinder(circuit: Circuit, files: Sources["files"], netlists: readonly string[]): Sources["fileFor"] {
   const { nodes, nodeFile, nodeLine } = circuit;
   const tops = files.filter((file) => file && netlists.includes(file.path));
   const isSpelled = (node: number): boolean => {

@@ -38,8 +38,8 @@ export function adjointOf(dc: System, probes: Probes, probe: number): Float64Arr
 }
 
 /**
- * The candidates by falling `score`, without those that move with an earlier one: that see more than `alike` of the
- * voltage which a current across it causes.
+ * Yields the candidates by falling `score`, and skips the electrical neighbours of each one yielded. A neighbour sees
+ * more than the share `alike` of the voltage that a current across the yielded probe causes at that probe.
  */
 export function* distinct(
   dc: System,

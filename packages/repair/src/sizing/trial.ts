@@ -17,8 +17,8 @@ import {
   type TimeSystem,
   terminalsOf,
 } from "@gridgate/simulation";
-import { type Levers, resized } from "./levers.ts";
 import { across, adjointOf, type Probes } from "./probes.ts";
+import { resized, type SizingVariables } from "./variables.ts";
 
 /** A limit may be zero, and usage must stay within what HiGHS takes for finite. */
 const LEAST_LIMIT = 1e-9;
@@ -33,7 +33,7 @@ export type Pause = () => Promise<unknown>;
 export interface Reading {
   /** Each probe's noise as a share of its limit. */
   readonly usage: Float64Array;
-  /** The derivative of a probe's usage with respect to each lever's size. */
+  /** The derivative of a probe's usage with respect to each variable's size. */
   slopes(probe: number): Promise<Float64Array>;
 }
 
@@ -42,22 +42,22 @@ export class Trial {
   readonly dc: System;
   private readonly grid: Grid;
   private readonly timed = new Map<number, TimeSystem>();
-  /** The ends of each resistor that has a lever, then of each site. */
+  /** The ends of each resistor that has a variable, then of each site. */
   private readonly pairs: Terminals;
   private readonly pairRows: Terminals;
   private readonly resistors: Int32Array;
 
   constructor(
     original: Grid,
-    private readonly levers: Levers,
+    private readonly variables: SizingVariables,
     private readonly sizes: Float64Array,
     private readonly pause: Pause,
     private readonly maker: SystemMaker = COLD,
   ) {
-    this.grid = { ...original, circuit: resized(original.circuit, levers, sizes) };
+    this.grid = { ...original, circuit: resized(original.circuit, variables, sizes) };
     this.dc = maker.dc(this.grid);
-    const { leverOf, sites } = levers;
-    this.resistors = leverOf.map((_, resistor) => resistor).filter((resistor) => leverOf[resistor] >= 0);
+    const { variableOf, sites } = variables;
+    this.resistors = variableOf.map((_, resistor) => resistor).filter((resistor) => variableOf[resistor] >= 0);
     const ends = (nodes: Int32Array, siteNodes: Int32Array): Int32Array => {
       const joined = new Int32Array(this.resistors.length + siteNodes.length);
       joined.set(this.resistors.map((resistor) => nodes[resistor]));
@@ -94,8 +94,10 @@ export class Trial {
           ? await this.slopesInTime(grid, probes, probe, timing, ticks[probe])
           : this.slopesAtDc(probes, probe, start);
       const scale = perUnit(probe) * (branches?.gain[probe] ?? 1);
-      for (let lever = 0; lever < found.length; lever++) found[lever] *= scale;
-      const [through, wire] = [branches?.through, branches?.wire].map((own) => this.levers.leverOf[own?.[probe] ?? -1]);
+      for (let variable = 0; variable < found.length; variable++) found[variable] *= scale;
+      const [through, wire] = [branches?.through, branches?.wire].map(
+        (own) => this.variables.variableOf[own?.[probe] ?? -1],
+      );
       if (through >= 0) found[through] += usage[probe] / this.sizes[through];
       if (wire >= 0) found[wire] -= usage[probe] / this.sizes[wire];
       return found;
@@ -118,7 +120,7 @@ export class Trial {
   private slopesAtDc(probes: Probes, probe: number, start: Float64Array): Float64Array {
     const response = adjointOf(this.dc, probes, probe);
     const { from, to } = this.pairRows;
-    return this.byLever(
+    return this.byVariable(
       (pair) =>
         (noiseAt(start, from[pair]) - noiseAt(start, to[pair])) *
         (noiseAt(response, to[pair]) - noiseAt(response, from[pair])),
@@ -144,8 +146,8 @@ export class Trial {
     };
     const options = { pause: this.pause, system: this.systemAt(resolution) };
     const { perSiemens, perFarad } = await sensitivities(grid, this.dc, observation, this.pairs, options);
-    const { widths, farads } = this.levers;
-    const slopes = this.byLever((pair) => perSiemens[pair]);
+    const { widths, farads } = this.variables;
+    const slopes = this.byVariable((pair) => perSiemens[pair]);
     slopes.set(
       perFarad.subarray(this.resistors.length).map((slope) => slope * farads),
       widths,
@@ -153,14 +155,14 @@ export class Trial {
     return slopes;
   }
 
-  private byLever(perSiemens: (pair: number) => number): Float64Array {
+  private byVariable(perSiemens: (pair: number) => number): Float64Array {
     const { resistors, sizes } = this;
-    const { leverOf, count } = this.levers;
+    const { variableOf, count } = this.variables;
     const ohms = this.grid.circuit.resistors.value;
     const slopes = new Float64Array(count);
     for (let pair = 0; pair < resistors.length; pair++) {
-      const lever = leverOf[resistors[pair]];
-      slopes[lever] += perSiemens(pair) / (ohms[resistors[pair]] * sizes[lever]);
+      const variable = variableOf[resistors[pair]];
+      slopes[variable] += perSiemens(pair) / (ohms[resistors[pair]] * sizes[variable]);
     }
     return slopes;
   }
@@ -172,8 +174,8 @@ export class Trial {
   }
 
   /**
-   * Turns each probe's initial `volts` into its measure, and notes the tick. A vectorless witness that is cut short
-   * is still within the budgets, so each whole number of steps before its end counts too.
+   * Simulates, replaces each probe's initial `volts` by its measure, and records the tick at which that is reached.
+   * A vectorless witness stays within the budgets if it is cut short by whole steps, so those earlier ends count too.
    */
   private async follow(
     excitation: Excitation,

@@ -1,8 +1,8 @@
 import type { CheckDetail, Coordinates } from "@gridgate/results";
-import { changeGravity, noiseGravity, type Sheet } from "../page/data.ts";
+import { changeSeverity, noiseSeverity, type Sheet } from "../page/data.ts";
 import type { PlacedSheet, Placement } from "./sheets.ts";
 
-/** The rows that stand for a table on the map. */
+/** The rows of a table that are drawn on the map. */
 export interface Sample {
   readonly sheets: readonly Sheet[];
   readonly count: number;
@@ -22,7 +22,7 @@ interface Lattice {
   readonly height: number;
 }
 
-/** The most that any of `wants` may get if they share `budget`, and the small ones get all they want. */
+/** Max-min fair sharing of `budget`: the cap on each of `wants`, such that those below it are met in full. */
 export function fairShare(wants: readonly number[], budget: number): number {
   let left = budget;
   for (const [index, want] of wants.toSorted((a, b) => a - b).entries()) {
@@ -35,7 +35,7 @@ export function fairShare(wants: readonly number[], budget: number): number {
 
 /**
  * Picks about `budget` rows at most. A sheet that fits its share keeps every row. Any other is cut into bins, and each
- * bin keeps its gravest row and, given a baseline, its gravest change, so that binning hides neither.
+ * bin keeps its most severe row and, given a baseline, its most severe change, so that binning hides neither.
  */
 export function sampleRows(
   { table, baseline }: CheckDetail,
@@ -44,17 +44,15 @@ export function sampleRows(
   verdicts: Uint8Array,
   budget: number,
 ): Sample {
-  const share = fairShare(
-    sheets.map(({ rows }) => rows),
-    budget,
-  );
+  const sizes = sheets.map(({ rows }) => rows);
+  const share = fairShare(sizes, budget);
   let bins = 0;
   const lattices = sheets.map((sheet) => {
     const lattice = sheet.rows > share ? latticeOver(sheet, Math.ceil(baseline ? share / 2 : share), bins) : undefined;
     if (lattice) bins += lattice.across * lattice.down;
     return lattice;
   });
-  const capacity = sheets.reduce((sum, { rows }) => sum + Math.min(rows, share + 1), 0);
+  const capacity = sizes.reduce((sum, rows) => sum + Math.min(rows, share + 1), 0);
   const sample = {
     count: 0,
     row: new Int32Array(capacity),
@@ -70,7 +68,7 @@ export function sampleRows(
     sample.nodes[mark] = nodes;
   };
 
-  const [noisiest, mostChanged, held] = [new Gravest(bins), new Gravest(bins), new Uint32Array(bins)];
+  const [noisiest, mostChanged, held] = [new MostSevere(bins), new MostSevere(bins), new Uint32Array(bins)];
   for (let row = 0; row < table.count; row++) {
     const sheet = sheetOf[row];
     if (sheet < 0) continue;
@@ -85,9 +83,9 @@ export function sampleRows(
     const line = Math.min(lattice.down - 1, Math.floor((y[node] - box[1]) / lattice.height) || 0);
     const bin = lattice.first + line * lattice.across + column;
     held[bin]++;
-    noisiest.offer(bin, row, noiseGravity(verdicts[row], table.upper[row], table.limit[row]));
+    noisiest.offer(bin, row, noiseSeverity(verdicts[row], table.upper[row], table.limit[row]));
     if (baseline)
-      mostChanged.offer(bin, row, changeGravity(baseline.change[row], table.upper[row] - baseline.upper[row]));
+      mostChanged.offer(bin, row, changeSeverity(baseline.change[row], table.upper[row] - baseline.upper[row]));
   }
   for (const [sheet, lattice] of lattices.entries()) {
     if (!lattice) continue;
@@ -114,19 +112,19 @@ function latticeOver({ box: [x0, y0, x1, y1] }: PlacedSheet, bins: number, first
   return { first, across, down, width: (x1 - x0) / across, height: (y1 - y0) / down };
 }
 
-/** Holds the gravest row that each bin was offered. */
-class Gravest {
+/** Holds the most severe row that each bin was offered. */
+class MostSevere {
   readonly row: Int32Array;
-  private readonly gravity: Float64Array;
+  private readonly severity: Float64Array;
 
   constructor(bins: number) {
     this.row = new Int32Array(bins);
-    this.gravity = new Float64Array(bins).fill(-Infinity);
+    this.severity = new Float64Array(bins).fill(-Infinity);
   }
 
-  offer(bin: number, row: number, gravity: number): void {
-    if (gravity <= this.gravity[bin]) return;
-    this.gravity[bin] = gravity;
+  offer(bin: number, row: number, severity: number): void {
+    if (severity <= this.severity[bin]) return;
+    this.severity[bin] = severity;
     this.row[bin] = row;
   }
 }

@@ -11,20 +11,15 @@ import { checkStatus, type Status } from "./parts.ts";
 const MAX_MARKS = 80_000;
 const ORDER: readonly Status[] = ["error", "fail", "undecided", "waived", "partial", "pass"];
 
-/** `report.html`. It is complete but for its maps and charts where scripts are blocked. */
+/** `report.html`. If scripts are blocked, only its maps and charts are missing. */
 export function* htmlReport(run: Run, maxMarks = MAX_MARKS): Generator<Uint8Array> {
   const { result, details } = run;
   const script = readFileSync(new URL("./report-page.js", import.meta.url));
   const style = readFileSync(new URL("./report-page.css", import.meta.url));
   const policy = `default-src 'none'; script-src ${allow(script)}; style-src ${allow(style)}; base-uri 'none'; form-action 'none'`;
   const entries = entriesOf(run);
-  const budget = Math.min(
-    maxMarks,
-    fairShare(
-      details.map(({ table }) => table.count),
-      maxMarks,
-    ),
-  );
+  const rows = details.map(({ table }) => table.count);
+  const budget = Math.min(maxMarks, fairShare(rows, maxMarks));
 
   yield Buffer.from(`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -44,7 +39,7 @@ function allow(source: Uint8Array): string {
   return `'sha256-${createHash("sha256").update(source).digest("base64")}'`;
 }
 
-/** Gravest first. */
+/** Most severe first. */
 function entriesOf({ result, details }: Run): CheckEntry[] {
   const entries = result.grids.flatMap((grid, gridIndex) =>
     grid.checks.map((check, checkIndex) => ({

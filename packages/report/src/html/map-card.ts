@@ -34,14 +34,8 @@ const CONTROLS = markup`<div class="controls">
 <noscript><p>The map needs JavaScript.</p></noscript>`;
 
 /** The frame and the data of a check's heat map, or `undefined` if none of its nodes has a position. */
-export function mapCard({
-  detail,
-  nets,
-  spots,
-  verdicts,
-  budget,
-  isProof,
-}: MapInput): { card: Markup; pins: Pin[] } | undefined {
+export function mapCard(input: MapInput): { card: Markup; pins: Pin[] } | undefined {
+  const { detail, nets, spots, verdicts, budget, isProof } = input;
   const coordinates = detail.coordinates();
   const placement = placeRows(detail.table, coordinates, nets);
   const { sheetOf } = placement;

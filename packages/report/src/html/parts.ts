@@ -3,7 +3,7 @@ import type { CheckResult, NodeVerdict, Outcome } from "@gridgate/results";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { counted, grouped, place } from "../text.ts";
 
-/** `partial` is a pass that speaks for only part of what was asked. */
+/** `partial` is a pass that covers only part of what was asked. */
 export type Status = Outcome | NodeVerdict | "partial" | "skipped";
 
 const MAX_NOTICES = 30;

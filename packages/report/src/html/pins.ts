@@ -26,7 +26,7 @@ export function pinsOf(
   }
   for (let row = 0; hotSpot && row < table.count; row++) {
     const index = hotSpot[row];
-    // Rows that pass follow the hot spots in `spots`, where an unlisted hot spot's index would land.
+    // `spots` ends with passing nodes, so the index of a hot spot that is not listed may point at one of those.
     if (index < 0 || index >= spots.length || spots[index].verdict === "pass" || sheetOf[row] < 0) continue;
     pins[index] ??= pinAt(index, row);
     extend(pins[index].box, x[table.node[row]], y[table.node[row]]);

@@ -17,18 +17,14 @@ export interface Placement {
   readonly sheetOf: Int16Array;
 }
 
-/** Sorts a table's rows into sheets. */
+/** Groups a table's rows into sheets: one for each metric, net and layer. */
 export function placeRows(
   table: BracketTable,
   { x, y, layer, layers }: Coordinates,
   nets: readonly NetSummary[],
 ): Placement {
-  const netNames = labels(
-    "islands",
-    nets.map((net) => net.name),
-    NAMED_NETS,
-    "other nets",
-  );
+  const listedNets = nets.map(({ name }) => name);
+  const netNames = labels("islands", listedNets, NAMED_NETS, "other nets");
   const layerNames = labels("no layer", layers, NAMED_LAYERS, "other layers");
   const known = new Int16Array(METRICS.length * (NAMED_NETS + 2) * (NAMED_LAYERS + 2)).fill(-1);
   const sheets: PlacedSheet[] = [];

@@ -42,7 +42,7 @@ export interface MapData {
   readonly dbu?: number;
 }
 
-/** The rows that the map shows, as columns of one buffer. */
+/** The map's marks, as columns of one buffer. A mark is one drawn row: a node, or the worst node of a bin. */
 export interface Marks {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
@@ -95,7 +95,7 @@ export function marksIn(buffer: ArrayBuffer, count: number, compared: boolean): 
 }
 
 /** Orders rows by verdict, then by their share of the limit. */
-export function noiseGravity(verdict: number, volts: number, limit: number): number {
+export function noiseSeverity(verdict: number, volts: number, limit: number): number {
   return 4 * verdict + squashed(usage(volts, limit));
 }
 
@@ -105,7 +105,7 @@ export function isRegression(change: number): boolean {
 }
 
 /** Orders rows with regressions last, then by the rise of their bound. */
-export function changeGravity(change: number, rise: number): number {
+export function changeSeverity(change: number, rise: number): number {
   return (isRegression(change) ? 4 * (3 - change) : 0) + squashed(rise);
 }
 

@@ -38,7 +38,7 @@ export function paint(canvas: HTMLCanvasElement, picture: Picture): void {
   drawAxes(context, picture);
 }
 
-/** Every mark gets a pixel at least, gravest last. Returns the uncovered marks with room for a symbol. */
+/** Every mark gets a pixel at least, most severe last. Returns the uncovered marks with room for a symbol. */
 function fillTiles({ data, width, height }: ImageData, ratio: number, { scene, projection }: Picture): number[] {
   const pixels = new Uint32Array(data.buffer).fill(PAPER);
   const [pitch, thickness] = [Math.round(HATCH_PITCH * ratio), Math.max(1, Math.round(ratio))];
@@ -90,10 +90,10 @@ function drawSymbols(
   strokeWithHalo(context);
 }
 
-/** Rings the hot spots, and numbers them as the table does. One that would crowd a graver one is left out. */
+/** Rings the hot spots, and numbers them as the table does. One that would crowd a worse one is left out. */
 function drawPins(context: CanvasRenderingContext2D, { data, scene, projection }: Picture): void {
   const shown = data.pins.filter(({ sheet }) => includes(scene.choice, data.sheets[sheet]));
-  // The passing nodes in the table are neighbours as a rule, so one ring does for them, and only without hot spots.
+  // The table's passing nodes are usually neighbours, so only the first is ringed, and only if there is no hot spot.
   const candidates = shown.filter(({ verdict }, index) => verdict !== "pass" || index === 0);
   const pins: Pin[] = [];
   for (const pin of candidates) {
@@ -118,14 +118,12 @@ function drawPins(context: CanvasRenderingContext2D, { data, scene, projection }
 }
 
 function strokeWithHalo(context: CanvasRenderingContext2D): void {
-  for (const [color, width] of [
-    ["white", 3.5],
-    [INK, 1.5],
-  ] as const) {
-    context.strokeStyle = color;
-    context.lineWidth = width;
-    context.stroke();
-  }
+  context.strokeStyle = "white";
+  context.lineWidth = 3.5;
+  context.stroke();
+  context.strokeStyle = INK;
+  context.lineWidth = 1.5;
+  context.stroke();
 }
 
 function drawAxes(context: CanvasRenderingContext2D, { data: { dbu }, projection }: Picture): void {

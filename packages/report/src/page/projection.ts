@@ -8,7 +8,7 @@ const PADDING = 14;
 /** Zooming in grows a node's tile only to here, so that neighbours come apart. */
 const LARGEST_TILE = 30;
 /** A node that does not pass is never drawn smaller. */
-const SMALLEST_ALARM = 4;
+const SMALLEST_NOT_PASSING = 4;
 
 /** From the netlist's units, with y upward, to CSS pixels. */
 export class Projection {
@@ -62,7 +62,7 @@ export class Projection {
   outline(mark: number, out: Box): void {
     const { x, y, sheet, verdict } = this.marks;
     const size = this.sizes[sheet[mark]];
-    const least = verdict[mark] === PASS ? 1 : SMALLEST_ALARM;
+    const least = verdict[mark] === PASS ? 1 : SMALLEST_NOT_PASSING;
     const halfWidth = Math.max(size[0], least) / 2;
     const halfHeight = Math.max(size[1], least) / 2;
     out[0] = this.x(x[mark]) - halfWidth;

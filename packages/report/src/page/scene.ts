@@ -39,9 +39,9 @@ export function sceneOf({ count, sheets }: MapData, marks: Marks, choice: Choice
   const chosen = sheets.map((sheet) => includes(choice, sheet));
   const order = Uint32Array.from({ length: count }, (_, mark) => mark).filter((mark) => chosen[marks.sheet[mark]]);
   const shading = shadingOf(choice.view, marks, order, isVoltage(choice.metric as Metric));
-  const gravity = new Float64Array(count);
-  for (const mark of order) gravity[mark] = shading.gravity(mark);
-  order.sort((a, b) => gravity[a] - gravity[b]);
+  const severity = new Float64Array(count);
+  for (const mark of order) severity[mark] = shading.severity(mark);
+  order.sort((a, b) => severity[a] - severity[b]);
   const pixel = order.map((mark) => {
     const [red, green, blue] = shading.color(mark);
     return 0xff000000 | (blue << 16) | (green << 8) | red;
@@ -49,10 +49,10 @@ export function sceneOf({ count, sheets }: MapData, marks: Marks, choice: Choice
   return { choice, shading, order, pixel, hatched: Uint8Array.from(order, (mark) => Number(shading.isLoose(mark))) };
 }
 
-/** The sheet of the first pin with the gravest verdict, or of a mark that has it. */
+/** The sheet of the first pin with the worst verdict, or of a mark that has it. */
 export function leadingSheet({ pins, sheets }: MapData, { verdict, sheet }: Marks): Sheet {
-  const gravest = verdict.reduce((most, code) => Math.max(most, code), PASS);
-  return sheets[pins.find((pin) => pin.verdict === VERDICTS[gravest])?.sheet ?? sheet[verdict.indexOf(gravest)]];
+  const worst = verdict.reduce((most, code) => Math.max(most, code), PASS);
+  return sheets[pins.find((pin) => pin.verdict === VERDICTS[worst])?.sheet ?? sheet[verdict.indexOf(worst)]];
 }
 
 /** The rectangle around all marks. */
@@ -73,11 +73,8 @@ export function tilesOf({ sheets }: MapData, { x, y, sheet }: Marks): Tile[] {
   const members = sheets.map((): number[] => []);
   for (let mark = 0; mark < x.length; mark++) members[sheet[mark]].push(mark);
   const [wholeX, wholeY] = [spread([...x]), spread([...y])];
-  const fallback = Math.min(
-    wholeX.pitch || Infinity,
-    wholeY.pitch || Infinity,
-    Math.max(wholeX.span, wholeY.span) || 1,
-  );
+  const span = Math.max(wholeX.span, wholeY.span);
+  const fallback = Math.min(wholeX.pitch || Infinity, wholeY.pitch || Infinity, span || 1);
   return sheets.map(({ bin }, index) => {
     if (bin)
       return { width: bin.width || bin.height || fallback, height: bin.height || bin.width || fallback, binned: true };
@@ -85,11 +82,9 @@ export function tilesOf({ sheets }: MapData, { x, y, sheet }: Marks): Tile[] {
     const [width, height] = [across.pitch || down.pitch || fallback, down.pitch || across.pitch || fallback];
     const room = ((across.span + width) * (down.span + height)) / members[index].length;
     // Off a lattice the pitches say little, and a few scattered nodes must not blanket the others.
-    const side = Math.min(OVERLAP * Math.sqrt(room), Math.max(wholeX.span, wholeY.span) / 30);
+    const side = Math.min(OVERLAP * Math.sqrt(room), span / 30) || fallback;
     const isLattice = width * height > 0.9 * room && members[index].length > 3;
-    return isLattice
-      ? { width, height, binned: false }
-      : { width: side || fallback, height: side || fallback, binned: false };
+    return isLattice ? { width, height, binned: false } : { width: side, height: side, binned: false };
   });
 }
 

@@ -1,5 +1,5 @@
-import { prefixed, signed, usage } from "@gridgate/results";
-import { changeGravity, FAIL, isRegression, type Marks, noiseGravity, PASS, TIGHT_SHARE, WAIVED } from "./data.ts";
+import { LEAST_LIMIT, percent, prefixed, signed, usage } from "@gridgate/results";
+import { changeSeverity, FAIL, isRegression, type Marks, noiseSeverity, PASS, TIGHT_SHARE, WAIVED } from "./data.ts";
 
 export type View = "upper" | "lower" | "change";
 export type Rgb = readonly [number, number, number];
@@ -13,12 +13,12 @@ export interface Key {
 
 /** How one view draws the marks. */
 export interface Shading {
-  /** Graver marks are drawn over milder ones. */
-  gravity(mark: number): number;
+  /** More severe marks are drawn on top. */
+  severity(mark: number): number;
   color(mark: number): Rgb;
-  /** Whether the colour stands for only a bound. */
+  /** Whether the bracket is wide, so that the colour shows only a bound. */
   isLoose(mark: number): boolean;
-  /** What tells a large mark's state without its colour. */
+  /** A character that shows a large mark's verdict without relying on colour. */
   symbol(mark: number): string;
   readonly keys: readonly Key[];
 }
@@ -67,9 +67,7 @@ function noiseShading(
   const [passing, failing] = [rangeOf(groups[PASS], share), rangeOf(groups[FAIL], share)];
   const oneLimit = inVolts && shown.every((mark) => limit[mark] === limit[shown[0]]);
   const label = (value: number): string =>
-    oneLimit
-      ? prefixed(value * Math.max(limit[shown[0]], 1e-12), "V")
-      : `${Number((100 * value).toPrecision(3))}% of limit`;
+    oneLimit ? prefixed(value * Math.max(limit[shown[0]], LEAST_LIMIT), "V") : `${percent(value, 3)} of limit`;
   const ends = ([low, high]: Range): Key["ends"] => (low <= high ? [label(low), label(high)] : undefined);
   const keys: Key[] = [
     { label: "pass", colors: PASSING, ends: ends(passing) },
@@ -78,7 +76,7 @@ function noiseShading(
     { label: "× fail", colors: FAILING, ends: ends(failing) },
   ];
   return {
-    gravity: (mark) => noiseGravity(verdict[mark], volts[mark], limit[mark]),
+    severity: (mark) => noiseSeverity(verdict[mark], volts[mark], limit[mark]),
     color(mark): Rgb {
       if (verdict[mark] === PASS) return along(PASSING, passing, share(mark));
       if (verdict[mark] === FAIL) return along(FAILING, failing, share(mark));
@@ -94,15 +92,15 @@ function changeShading(marks: Marks, shown: Uint32Array, inVolts: boolean): Shad
   const { lower, upper, limit, lowerBefore, upperBefore, change, verdict } = marks;
   const rise = (mark: number): number => (upper[mark] - upperBefore[mark]) / (inVolts ? 1 : limit[mark]);
   const label = (value: number): string =>
-    inVolts ? signed(value, "V", 3) : `${value > 0 ? "+" : ""}${Number((100 * value).toPrecision(3))}% of limit`;
+    inVolts ? signed(value, "V", 3) : `${value > 0 ? "+" : ""}${percent(value, 3)} of limit`;
   const reach = Math.max(1e-6, rangeOf(shown, (mark) => Math.abs(rise(mark)))[1]);
   const keys: Key[] = [{ label: "change in upper bound", colors: DIVERGING, ends: [label(-reach), label(reach)] }];
   if (shown.some((mark) => !Number.isFinite(rise(mark))))
     keys.push({ label: "no bound to compare", colors: [NEUTRAL] });
   return {
     // A mark with nothing to compare hides no other, unless it is a regression.
-    gravity: (mark) =>
-      changeGravity(change[mark], Number.isFinite(rise(mark)) || isRegression(change[mark]) ? rise(mark) : -Infinity),
+    severity: (mark) =>
+      changeSeverity(change[mark], Number.isFinite(rise(mark)) || isRegression(change[mark]) ? rise(mark) : -Infinity),
     color: (mark) => (Number.isFinite(rise(mark)) ? along(DIVERGING, [-reach, reach], rise(mark)) : NEUTRAL),
     isLoose: (mark) =>
       !isTight(lower[mark], upper[mark], limit[mark]) || !isTight(lowerBefore[mark], upperBefore[mark], limit[mark]),

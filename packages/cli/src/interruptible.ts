@@ -7,7 +7,7 @@ const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 const ECHO_MS = 300;
 
 /** Runs `work` with a progress bar, and with a signal that the first Ctrl-C aborts. */
-export function watched<Value>(work: (options: RunOptions) => Promise<Value>): Promise<Value> {
+export function interruptible<Value>(work: (options: RunOptions) => Promise<Value>): Promise<Value> {
   const bar = progressBar(process.stderr);
   const interruption = new AbortController();
   // With no listener left, a second signal ends the process at once.

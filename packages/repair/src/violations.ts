@@ -14,25 +14,25 @@ import { distinct, type Probes, probesWhere } from "./sizing/probes.ts";
 import type { Stimulus } from "./sizing/trial.ts";
 import { exponentOf, wearLimits } from "./wear.ts";
 
-/** What a check that does not pass tells the search. */
-export interface Lesson {
+/** Where and by how much a check fails or is undecided, and the currents that show it. */
+export interface Violation {
   readonly probes: Probes;
   readonly stimuli: readonly Stimulus[];
   /** Whether other currents than those of `stimuli` are allowed too. */
   readonly isVectorless: boolean;
   /** The greatest share of a limit that is reached. */
   readonly usage: number;
-  /** How much further than the stimuli show the check needs the values to fall, as a share of the limit. */
-  readonly doubt: number;
-  /** Present if the probes stand in for a life: the one of the shortest-lived wire, and the life's exponent. */
+  /** How far the upper bounds lie above `usage`, as a share of the limit. To pass, values must fall by this too. */
+  readonly gap: number;
+  /** For a lifetime limit: the probe of the shortest-lived wire, and the n for which life goes as density^-n. */
   readonly wear?: { readonly weakest: number; readonly exponent: number };
 }
 
-/** Witnesses to find for a check in each round, beside its own. */
+/** Extra witnesses to find for a check in each round, besides those that it reports. */
 const WITNESSES = { dc: 24, timed: 3 };
 const ALIKE = 0.5;
-const MAX_DOUBT = 0.03;
-/** A life is aimed this far past what is required. */
+const MAX_GAP = 0.03;
+/** The search aims at this multiple of the required life. */
 const LIFE_MARGIN = 1.005;
 
 /** Whether a claim is on a voltage, a current or a density, and so linear in the noise. */
@@ -42,8 +42,8 @@ const isLinear = ({ metric }: Claims, claim: number): boolean => RULES[metric[cl
 const hasOneWorkload = ({ check }: AnalysisInput): boolean =>
   ["dc", "waveforms"].includes(ANALYSES[check.analysis].currents);
 
-/** On voltages and currents. Each node has worst currents of its own, so those of several are found, far apart. */
-export async function noiseLesson(input: AnalysisInput, findings: Findings): Promise<Lesson | undefined> {
+/** A violated voltage or current limit. Each node has its own worst currents, so several far apart get a witness. */
+export async function noiseViolation(input: AnalysisInput, findings: Findings): Promise<Violation | undefined> {
   const { claims, lower, upper, evidence } = findings;
   const open = probesWhere(claims, (claim) => isLinear(claims, claim) && !(upper[claim] <= claims.limit[claim]));
   if (open.length === 0 || evidence.length === 0) return undefined;
@@ -51,7 +51,7 @@ export async function noiseLesson(input: AnalysisInput, findings: Findings): Pro
   const reached = lower.map(share);
   const worst = open.reduce((best, claim) => (reached[claim] > reached[best] ? claim : best));
   const unsettled = reached[worst] > 1 ? [worst] : [...open];
-  const doubt = unsettled.reduce((most, claim) => Math.max(most, share(upper[claim], claim) - reached[worst]), 0);
+  const gap = unsettled.reduce((most, claim) => Math.max(most, share(upper[claim], claim) - reached[worst]), 0);
 
   const isVectorless = !hasOneWorkload(input);
   const failing = new Set(open.map((claim) => claims.metric[claim]));
@@ -72,25 +72,27 @@ export async function noiseLesson(input: AnalysisInput, findings: Findings): Pro
   }
   if (stimuli.length === 0) return undefined;
   const probes = probesOf(input.model.grid.circuit, input.claims);
-  return { probes, stimuli, isVectorless, usage: reached[worst], doubt: Math.min(doubt, MAX_DOUBT) };
+  return { probes, stimuli, isVectorless, usage: reached[worst], gap: Math.min(gap, MAX_GAP) };
 }
 
 function probesOf(circuit: Circuit, claims: Claims): Probes {
-  const { count, node, reference, sign, gain, offset, subject, metric } = claims;
+  const { gain, offset, subject, metric } = claims;
   const limit = claims.limit.map((value, claim) => (isLinear(claims, claim) ? value : Infinity));
-  if (!gain || !offset) return { count, node, reference, sign, limit };
+  if (!gain || !offset) return { ...claims, limit };
   const leaders = seriesLeaders(circuit);
   const resistor = subject.map((index, claim) =>
     RULES[metric[claim]].subject === "resistor" ? index - circuit.nodes.count : -1,
   );
   const through = resistor.map((index) => leaders[index] ?? -1);
   const wire = resistor.map((index, claim) => (METRICS[metric[claim]] === "density" ? index : -1));
-  const branches = { gain, offset, through, wire, ohms: circuit.resistors.value };
-  return { count, node, reference, sign, limit, branches };
+  return { ...claims, limit, branches: { gain, offset, through, wire, ohms: circuit.resistors.value } };
 }
 
-/** On a life, as limits on the wires' densities under the workloads that wear them. */
-export async function lifeLesson(input: AnalysisInput, { claims, ageing }: Findings): Promise<Lesson | undefined> {
+/** A violated lifetime limit, restated as limits on the wires' current densities under the currents that age them. */
+export async function lifeViolation(
+  input: AnalysisInput,
+  { claims, ageing }: Findings,
+): Promise<Violation | undefined> {
   const required = 1 / claims.limit[claims.count - 1];
   // A life of zero is that of a grid which breaks a voltage limit when new, and that is fixed first.
   if (!ageing || ageing.life.lower >= required || !(ageing.life.lower > 0)) return undefined;
@@ -102,16 +104,15 @@ export async function lifeLesson(input: AnalysisInput, { claims, ageing }: Findi
   if (isVectorless && mortal.count > 0) {
     const check = { ...input.check, analysis: "vectorless", window: "steady", measure: "mean" } as const;
     const densities = { ...input, check, claims: mortal, select: () => mortal };
-    stimuli.push(...((await noiseLesson(densities, await analyse(densities)))?.stimuli ?? []));
+    stimuli.push(...((await noiseViolation(densities, await analyse(densities)))?.stimuli ?? []));
   }
-  const { count, node, reference, sign, limit } = limits;
   const wire = life.medians.reduce((best, median, index) => (median < life.medians[best] ? index : best), 0);
   return {
-    probes: { count, node, reference, sign, limit },
+    probes: limits,
     stimuli,
     isVectorless,
     usage: required / life.lower,
-    doubt: 0,
+    gap: 0,
     wear: { weakest: 2 * wire, exponent: exponentOf(problem) },
   };
 }

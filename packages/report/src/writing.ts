@@ -1,3 +1,5 @@
+import { existsSync, lstatSync, mkdirSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { InputError } from "@gridgate/netlist";
 
 const CAUSES: Record<string, string> = {
@@ -23,10 +25,32 @@ export function writing<T>(folder: string, work: () => T): T {
   }
 }
 
-export function inTheWay(path: string): InputError {
+function inTheWay(path: string): InputError {
   return new InputError({
     code: "file-in-the-way",
     message: `${path} already exists, and gridgate will not overwrite it.`,
     hint: "Move it, or choose another folder.",
   });
+}
+
+/** A symbolic link counts as present, wherever it leads. */
+export function requireAbsent(path: string): void {
+  if (lstatSync(path, { throwIfNoEntry: false })) throw inTheWay(path);
+}
+
+/** Writes a new file, and any folders above it. Throws `EEXIST` rather than overwrite one. */
+export function createFile(path: string, content: string | Buffer): void {
+  makeFolder(dirname(path));
+  writeFileSync(path, content, { flag: "wx" });
+}
+
+/** Creates a folder and its parents. Node's recursive `mkdir` never returns on some file systems, such as `/proc`. */
+export function makeFolder(path: string): void {
+  const parent = dirname(path);
+  if (parent !== path && !existsSync(parent)) makeFolder(parent);
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    if (!existsSync(path) || !statSync(path).isDirectory()) throw error;
+  }
 }

@@ -1,10 +1,10 @@
-import { extentOf, matchPatterns, nodeCoordinates } from "@gridgate/inputs";
+import { extentOf, type KeyPath, matchPatterns, nodeCoordinates } from "@gridgate/inputs";
 import { type Diagnostic, elementLocation, GROUND, InputError, nameAt } from "@gridgate/netlist";
 import type { Coordinates } from "@gridgate/results";
 import type { FixSettings, GridConfig } from "@gridgate/signoff";
 import { FLOATING, type Grid, type Terminals } from "@gridgate/simulation";
-import type { Obstacle, Sources } from "./edit/sources.ts";
-import type { Allowance, Levers } from "./sizing/levers.ts";
+import type { Sources, Uneditable } from "./edit/sources.ts";
+import type { Budget, SizingVariables } from "./sizing/variables.ts";
 import { findMetal, findStripes, type Metal } from "./wires.ts";
 
 const DEFAULT_WIDENING = 4;
@@ -13,20 +13,14 @@ const DEFAULT_DECAP_COST = 0.01;
 /** With `by: region` and no regions, the die is cut into this many tiles each way. */
 const TILES = 8;
 
-const OBSTACLES: Record<Obstacle, readonly [cause: string, hint: string]> = {
+const UNEDITABLE: Record<Uneditable, readonly [cause: string, hint: string]> = {
   "shared-card": ["its card serves several instances of a subcircuit", "Flatten the netlist to let it be widened."],
   "absolute-include": ["its file is included by an absolute path", "Include the file by a relative path."],
   "unwritten-value": ["its card does not plainly state its value", "Write the value on the card, in plain ASCII."],
 };
 
-/** What a grid's `fix` section lets a fix change, and notes on what the files do not. */
-export interface Means {
-  readonly levers: Levers;
-  readonly diagnostics: readonly Diagnostic[];
-}
-
 /** A grid with its `fix` section. */
-interface Site {
+interface Context {
   readonly grid: Grid;
   readonly config: GridConfig;
   readonly settings: FixSettings;
@@ -34,51 +28,48 @@ interface Site {
   readonly sources: Sources;
 }
 
-export function findMeans(grid: Grid, config: GridConfig, sources: Sources): Means {
+/** What a grid's `fix` section lets a fix change, with notes on the resistors whose cards cannot be edited. */
+export function findVariables(grid: Grid, config: GridConfig, sources: Sources): [SizingVariables, Diagnostic[]] {
   const coordinates = nodeCoordinates(grid.circuit, config.coordinates);
-  const site: Site = { grid, config, settings: config.fix ?? {}, coordinates, sources };
-  const { metal: metalCap, decap, regions = [] } = site.settings;
-  const metal = findMetal(
-    grid,
-    coordinates,
-    config.layers?.map(({ sheet, ...layer }) => ({ ...layer, sheetResistance: sheet })) ?? [],
-  );
-  requirePlaces(site, metal);
-  const { leverOf, cost, most, diagnostics } = widthLevers(site, metal);
+  const context: Context = { grid, config, settings: config.fix ?? {}, coordinates, sources };
+  const { metal: metalCap, decap, regions = [] } = context.settings;
+  const metal = findMetal(grid, coordinates, config.layers);
+  requirePlaces(context, metal);
+  const { variableOf, cost, most, diagnostics } = widthVariables(context, metal);
   const widths = cost.length;
-  const sites = decapSites(site);
+  const sites = decapSites(context);
 
-  // A unit of growth is an even share of the budget, which is about the scale on which a decap's effect wanes.
+  // A decap's size counts in even shares of the total, which is about where adding more starts to help less.
   const farads = decap ? decap.total / Math.max(1, sites.from.length) : 0;
-  const allowances: Allowance[] = [];
-  const allow = (key: Allowance["key"], levers: readonly number[], weight: (lever: number) => number): void => {
-    allowances.push({ key, lever: Int32Array.from(levers), weight: Float64Array.from(levers, weight) });
+  const budgets: Budget[] = [];
+  const allow = (key: KeyPath, members: readonly number[], weight: (variable: number) => number): void => {
+    budgets.push({ key, variable: Int32Array.from(members), weight: Float64Array.from(members, weight) });
   };
-  if (metalCap) allow(["metal"], [...cost.keys()], (lever) => cost[lever] / metalCap);
+  if (metalCap) allow(["metal"], [...cost.keys()], (variable) => cost[variable] / metalCap);
   if (decap) {
-    const levers = Array.from(sites.from, (_, index) => widths + index);
-    allow(["decap", "total"], levers, () => farads / decap.total);
+    const decaps = Array.from(sites.from, (_, index) => widths + index);
+    allow(["decap", "total"], decaps, () => farads / decap.total);
     for (const [index, { box, decap: room }] of regions.entries()) {
-      const inside = levers.filter((lever) => isInside(coordinates, box, sites.from[lever - widths]));
+      const inside = decaps.filter((variable) => isInside(coordinates, box, sites.from[variable - widths]));
       if (room) allow(["regions", index, "decap"], inside, () => farads / room);
     }
-    for (const _ of levers) {
+    for (const _ of decaps) {
       cost.push(((decap.cost ?? DEFAULT_DECAP_COST) * farads) / decap.total);
       most.push(1 + (decap.each ?? Infinity) / farads);
     }
   }
-  const levers: Levers = {
+  const variables: SizingVariables = {
     count: cost.length,
     widths,
     cost: Float64Array.from(cost),
     most: Float64Array.from(most),
-    leverOf,
+    variableOf,
     metal: metal.share,
     sites,
     farads,
-    allowances,
+    budgets,
   };
-  return { levers, diagnostics };
+  return [variables, diagnostics];
 }
 
 /** Whether the point midway between two nodes lies in a box, edges included. */
@@ -87,7 +78,7 @@ function isInside({ x, y }: Coordinates, [x0, y0, x1, y1]: readonly number[], a:
   return between((x[a] + x[b]) / 2, x0, x1) && between((y[a] + y[b]) / 2, y0, y1);
 }
 
-function requirePlaces({ config, settings, coordinates }: Site, { isWire }: Metal): void {
+function requirePlaces({ config, settings, coordinates }: Context, { isWire }: Metal): void {
   const hint = '"coordinates" sets how names hold positions, and `gridgate inspect` shows their range.';
   if (settings.by && settings.by !== "wire" && !isWire.includes(1)) {
     const message = `Widening by ${settings.by} needs the wires' positions, and the nodes' names give none.`;
@@ -100,22 +91,22 @@ function requirePlaces({ config, settings, coordinates }: Site, { isWire }: Meta
   }
 }
 
-function widthLevers(
-  site: Site,
+function widthVariables(
+  context: Context,
   metal: Metal,
-): { leverOf: Int32Array; cost: number[]; most: number[]; diagnostics: Diagnostic[] } {
-  const { grid, config, settings, coordinates, sources } = site;
+): { variableOf: Int32Array; cost: number[]; most: number[]; diagnostics: Diagnostic[] } {
+  const { grid, config, settings, coordinates, sources } = context;
   const { resistors } = grid.circuit;
   const frozen = new Uint8Array(resistors.count);
   if (settings.freeze) {
     const matched = matchPatterns(settings.freeze, [resistors.names], "resistor", config.locate("fix", "freeze"));
     for (const resistor of matched) frozen[resistor] = 1;
   }
-  const groupOf = grouping(site, metal);
-  const leverOf = new Int32Array(resistors.count).fill(-1);
+  const groupOf = grouping(context, metal);
+  const variableOf = new Int32Array(resistors.count).fill(-1);
   const [cost, most]: number[][] = [[], []];
   const known = new Map<number | string, number>();
-  const blocked = new Map<Obstacle, { first: number; count: number }>();
+  const blocked = new Map<Uneditable, { first: number; count: number }>();
   for (let resistor = 0; resistor < resistors.count; resistor++) {
     if (metal.share[resistor] === 0 || frozen[resistor]) continue;
     const region = settings.regions?.findLast(
@@ -130,28 +121,28 @@ function widthLevers(
       continue;
     }
     const group = groupOf?.(resistor);
-    const lever = (group === undefined ? undefined : known.get(group)) ?? cost.length;
-    if (group !== undefined) known.set(group, lever);
-    leverOf[resistor] = lever;
-    cost[lever] = (cost[lever] ?? 0) + metal.share[resistor];
-    most[lever] = Math.min(most[lever] ?? Infinity, cap);
+    const variable = (group === undefined ? undefined : known.get(group)) ?? cost.length;
+    if (group !== undefined) known.set(group, variable);
+    variableOf[resistor] = variable;
+    cost[variable] = (cost[variable] ?? 0) + metal.share[resistor];
+    most[variable] = Math.min(most[variable] ?? Infinity, cap);
   }
   const diagnostics = [...blocked].map(
-    ([obstacle, { first, count }]): Diagnostic => ({
+    ([reason, { first, count }]): Diagnostic => ({
       severity: "note",
       code: "fix-frozen",
-      message: `${nameAt(resistors.names, first)} is treated as frozen, as ${OBSTACLES[obstacle][0]}.`,
-      hint: OBSTACLES[obstacle][1],
+      message: `${nameAt(resistors.names, first)} is treated as frozen, as ${UNEDITABLE[reason][0]}.`,
+      hint: UNEDITABLE[reason][1],
       ...elementLocation(grid.circuit, resistors, first),
       ...(count > 1 && { count }),
     }),
   );
-  return { leverOf, cost, most, diagnostics };
+  return { variableOf, cost, most, diagnostics };
 }
 
-/** A key that the resistors which widen together share. In a region, those are the ones of one net and layer. */
-function grouping(site: Site, { isWire }: Metal): ((resistor: number) => number | string) | undefined {
-  const { grid, settings, coordinates } = site;
+/** Gives resistors that must widen together the same key: those of a stripe, or of one net and layer in a region. */
+function grouping(context: Context, { isWire }: Metal): ((resistor: number) => number | string) | undefined {
+  const { grid, settings, coordinates } = context;
   if (settings.by === "stripe") {
     const stripes = findStripes(grid.circuit, coordinates, isWire);
     return (resistor) => stripes[resistor];
@@ -173,7 +164,7 @@ function grouping(site: Site, { isWire }: Metal): ((resistor: number) => number 
 }
 
 /** A decap goes across a load. At a listed node that has no load, it goes to node 0. */
-function decapSites({ grid, config, settings, coordinates, sources }: Site): Terminals {
+function decapSites({ grid, config, settings, coordinates, sources }: Context): Terminals {
   const { decap, regions = [] } = settings;
   const { loads, circuit, netOf } = grid;
   const otherEnd = new Map<number, number>();
@@ -187,7 +178,7 @@ function decapSites({ grid, config, settings, coordinates, sources }: Site): Ter
     (node) =>
       netOf[node] !== FLOATING &&
       !regions.some((region) => region.decap === 0 && isInside(coordinates, region.box, node)) &&
-      sources.homeOf(node, otherEnd.get(node) ?? GROUND) !== undefined,
+      sources.fileFor(node, otherEnd.get(node) ?? GROUND) !== undefined,
   );
   if (decap && from.length === 0) {
     throw new InputError({
