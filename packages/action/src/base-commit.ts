@@ -64,15 +64,8 @@ async function mergedInto(top: string, { pullRequest }: Event): Promise<string |
 /** With the checkout's credentials or, if it kept none, the token. Sending both is refused as a duplicate header. */
 async function fetchCommit(top: string, commit: string, token: string): Promise<void> {
   const isShallow = (await git(top, ["rev-parse", "--is-shallow-repository"])).trim() === "true";
-  const args = [
-    "fetch",
-    "--quiet",
-    "--no-tags",
-    "--no-recurse-submodules",
-    ...(isShallow ? ["--depth=1"] : []),
-    "origin",
-    commit,
-  ];
+  const depth = isShallow ? ["--depth=1"] : [];
+  const args = ["fetch", "--quiet", "--no-tags", "--no-recurse-submodules", ...depth, "origin", commit];
   const fetchWith = (env: NodeJS.ProcessEnv): Promise<string> =>
     git(top, args, { env: { ...process.env, GIT_TERMINAL_PROMPT: "0", ...env }, timeoutSeconds: FETCH_SECONDS });
   try {

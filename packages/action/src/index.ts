@@ -17,11 +17,10 @@ import type { Result } from "@gridgate/results";
 import { asRefusal, InputError } from "@gridgate/signoff";
 import { comparisonFor } from "./base-commit.ts";
 import { readEvent } from "./event.ts";
-import { type Inputs, readAudience, readInputs } from "./inputs.ts";
+import { type Inputs, readDestination, readInputs } from "./inputs.ts";
 import { publish, type Report } from "./publish.ts";
 import { annotate, log, MAX_SUMMARY_BYTES, summarize } from "./runner.ts";
 
-const TROUBLE = { isNews: true, isClear: false };
 const SUGGESTION_SECONDS = 30;
 
 /** Runs the Action's step. It succeeds only once its gate has been seen to pass. */
@@ -35,10 +34,7 @@ export async function run(): Promise<void> {
     if (error instanceof InputError) return refuse(error);
     if (error instanceof Error) debug(error.stack ?? "");
     const message = `internal error: ${printable(String(error))}`;
-    await show({
-      markdown: (maxBytes) => markdownRefusal([{ severity: "error", code: "crash", message }], maxBytes),
-      ...TROUBLE,
-    });
+    await showRefusal([{ severity: "error", code: "crash", message }]);
     setFailed(`gridgate: ${message}`);
   }
 }
@@ -46,7 +42,7 @@ export async function run(): Promise<void> {
 async function gate(): Promise<void> {
   const inputs = readInputs();
   const { workspace, config, out, jobs, shard, merge, failOn } = inputs;
-  const comparison = await comparisonFor(inputs, readEvent(), readAudience().token);
+  const comparison = await comparisonFor(inputs, readEvent(), readDestination().token);
   const cancellation = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancellation.abort());
   const input = { config, base: workspace, root: workspace };
@@ -59,9 +55,9 @@ async function gate(): Promise<void> {
   setOutput("regressions", result.baseline?.verdict ?? "");
   setOutput("worst-margin", worstMargin(result) ?? "");
   setOutput("report-path", checked ? out : "");
-  const wantsCure = shownOutcome(result, failOn) === "fail" && !shard && !merge && !cancellation.signal.aborted;
+  const wantsFix = shownOutcome(result, failOn) === "fail" && !shard && !merge && !cancellation.signal.aborted;
   // Suggestions are a courtesy: whatever goes wrong with them, the verdict is still shown.
-  const proposals = wantsCure
+  const proposals = wantsFix
     ? await suggest(input, result, SUGGESTION_SECONDS, { jobs, signal: cancellation.signal }).catch((error) => {
         warning(`gridgate: the search for a fix failed: ${printable(String(error))}`);
         return [];
@@ -87,12 +83,16 @@ function succeeds(result: Result, { shard, failOn }: Inputs): boolean {
 async function refuse({ diagnostics }: InputError): Promise<void> {
   log(diagnosticsText(diagnostics, true));
   annotate(diagnostics.map(diagnosticAnnotation));
-  await show({ markdown: (maxBytes) => markdownRefusal(diagnostics, maxBytes), ...TROUBLE });
+  await showRefusal(diagnostics);
   setFailed("gridgate: bad input; nothing was checked");
+}
+
+function showRefusal(diagnostics: InputError["diagnostics"]): Promise<void> {
+  return show({ markdown: (maxBytes) => markdownRefusal(diagnostics, maxBytes), isNews: true, isClear: false });
 }
 
 async function show(report: Report): Promise<void> {
   await summarize(report.markdown(MAX_SUMMARY_BYTES));
-  const audience = readAudience();
-  if (audience.token) await publish(report, audience, readEvent());
+  const destination = readDestination();
+  if (destination.token) await publish(report, destination, readEvent());
 }

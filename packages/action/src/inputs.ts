@@ -17,8 +17,8 @@ export interface Inputs extends Division {
   readonly failOn: FailOn;
 }
 
-/** The inputs that say where a report goes. They cannot be wrong, so that a refusal of the others can go there too. */
-export interface Audience {
+/** The inputs that say where a report goes. They are never refused, so errors in the other inputs can be posted too. */
+export interface Destination {
   readonly token: string;
   /** The tracking issue's title, or empty. */
   readonly issue: string;
@@ -26,7 +26,7 @@ export interface Audience {
   readonly key: string;
 }
 
-export function readAudience(): Audience {
+export function readDestination(): Destination {
   const token = getInput("shard") ? "" : getInput("token");
   return { token, issue: getInput("issue"), key: getInput("config") || "gridgate.yml" };
 }
@@ -40,11 +40,8 @@ export function readInputs(): Inputs {
     throw badInput("jobs", `must be a whole number from 1 to 9999, not "${jobs}"`, "Leave it out to use every core.");
   }
   if (failOn !== "violations" && failOn !== "regressions") {
-    throw badInput(
-      "fail-on",
-      `must be violations or regressions, not "${failOn}"`,
-      "Leave it out to fail on any violation.",
-    );
+    const hint = "Leave it out to fail on any violation.";
+    throw badInput("fail-on", `must be violations or regressions, not "${failOn}"`, hint);
   }
   const forMerge = ["baseline", "issue"].find((name) => getInput(name) && getInput(name) !== "none");
   if (shard && (forMerge || failOn === "regressions")) {
@@ -65,7 +62,7 @@ export function readInputs(): Inputs {
   };
 }
 
-/** A workflow may name a folder anywhere. But a link in the workspace is the commit's, and may not redirect one. */
+/** A workflow may name a folder anywhere, but not through a link in the workspace: the commit controls those. */
 function confined(workspace: string, name: string, path: string): string {
   const route = relative(workspace, path);
   const parts = route.split(sep);

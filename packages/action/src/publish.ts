@@ -2,7 +2,7 @@ import { info, warning } from "@actions/core";
 import { printable } from "@gridgate/report";
 import type { Event } from "./event.ts";
 import { type ApiFailure, connect, type GitHub, isRateLimit } from "./github.ts";
-import type { Audience } from "./inputs.ts";
+import type { Destination } from "./inputs.ts";
 
 /** GitHub's limit is 65,536 characters. The rest is for the marker and the link. */
 const MAX_REPORT_BYTES = 65_000;
@@ -17,7 +17,11 @@ export interface Report {
 }
 
 /** Posts the report on the pull request and the tracking issue. Whatever goes wrong, the verdict stands. */
-export async function publish(report: Report, { token, issue, key }: Audience, { pullRequest }: Event): Promise<void> {
+export async function publish(
+  report: Report,
+  { token, issue, key }: Destination,
+  { pullRequest }: Event,
+): Promise<void> {
   let connection: Promise<GitHub> | undefined;
   const attempt = async (what: string, permission: string, post: (github: GitHub) => Promise<void>): Promise<void> => {
     try {
@@ -53,7 +57,7 @@ async function comment(github: GitHub, number: number, report: Report): Promise<
   else if (report.isNews) await issues.createComment({ ...repo, issue_number: number, body });
 }
 
-/** One open issue for as long as there is trouble. */
+/** Keeps one tracking issue open until a run checks everything and passes. */
 async function track(github: GitHub, title: string, report: Report): Promise<void> {
   const { octokit, repo, isOurs } = github;
   const { issues } = octokit.rest;

@@ -1,6 +1,7 @@
 import type { Progress, Result } from "@gridgate/results";
-import { asRefusal, InputError } from "@gridgate/signoff";
+import { asRefusal } from "@gridgate/signoff";
 import { type GateOptions, runGate } from "./gate.ts";
+import { misuse } from "./merge.ts";
 
 /** What to check, either a config or netlists with a limit, and how. Paths are relative to the working folder. */
 export type CheckOptions = {
@@ -56,8 +57,4 @@ function inputOf(options: CheckOptions | undefined): GateOptions["input"] {
 
 function isPath(value: unknown): value is string {
   return typeof value === "string" && value !== "";
-}
-
-function misuse(message: string): InputError {
-  return new InputError({ code: "bad-option", message });
 }

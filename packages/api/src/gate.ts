@@ -2,16 +2,8 @@ import { resolve } from "node:path";
 import type { ComparisonOptions } from "@gridgate/baseline";
 import { type CheckName, prepareFolder, withdrawReport, writeReport } from "@gridgate/report";
 import type { Result, Run } from "@gridgate/results";
-import {
-  type Config,
-  configOf,
-  type GateInput,
-  InputError,
-  listedChecks,
-  namedFiles,
-  type RunOptions,
-} from "@gridgate/signoff";
-import { type Division, makeRun } from "./merge.ts";
+import { type Config, configOf, type GateInput, listedChecks, namedFiles, type RunOptions } from "@gridgate/signoff";
+import { type Division, makeRun, misuse } from "./merge.ts";
 
 export interface GateOptions extends RunOptions, Division {
   readonly input: GateInput;
@@ -23,8 +15,7 @@ export interface GateOptions extends RunOptions, Division {
 /** One run from inputs to files, as the command, the Action and the API all make it. */
 export async function runGate({ input, out, comparison, ...options }: GateOptions): Promise<Result> {
   if (comparison && options.shard) {
-    const hint = "Give the baseline to the merge.";
-    throw new InputError({ code: "bad-option", message: "A shard cannot be compared with a baseline.", hint });
+    throw misuse("A shard cannot be compared with a baseline.", "Give the baseline to the merge.");
   }
   // The last report in `out` may be the baseline, so a comparison is opened before that report is withdrawn.
   const compare = comparison && (await (await import("@gridgate/baseline")).openComparison(input, comparison));

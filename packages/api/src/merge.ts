@@ -15,11 +15,8 @@ export interface Division {
 export function parseShard(text: string): Shard {
   const [, index, count] = /^(\d+)\/(\d+)$/.exec(text.trim())?.map(Number) ?? [];
   if (index >= 1 && index <= count && count <= MAX_SHARDS) return { index, count };
-  throw new InputError({
-    code: "bad-option",
-    message: `A shard is written i/n, such as 2/8, but this is "${text}".`,
-    hint: `i counts from 1 to n, and n is at most ${MAX_SHARDS}.`,
-  });
+  const hint = `i counts from 1 to n, and n is at most ${MAX_SHARDS}.`;
+  throw misuse(`A shard is written i/n, such as 2/8, but this is "${text}".`, hint);
 }
 
 /** A whole run, one shard of it, or its shards merged. `out` must exist. */
@@ -36,6 +33,6 @@ export function makeRun(
   return runShard(config, shard, { path: out, writing: (work) => writing(out, work) }, options);
 }
 
-function misuse(message: string, hint?: string): InputError {
+export function misuse(message: string, hint?: string): InputError {
   return new InputError({ code: "bad-option", message, ...(hint && { hint }) });
 }
