@@ -16,6 +16,7 @@ export {
   positive,
   quantity,
   scalar,
+  schemasAt,
   text,
   time,
   withUnit,

@@ -90,7 +90,7 @@ type Box = [number, number, number, number];
 export const box = (): z.ZodMiniType<Box, Box> =>
   z.tuple([z.number(BOX), z.number(BOX), z.number(BOX), z.number(BOX)], BOX);
 
-/** The schemas that the value at `path` may have. One that is optional or has a default comes with the one inside it. */
+/** The schemas that the value at `path` may have. An optional or defaulted one comes with the one inside it. */
 export function schemasAt(schema: z.core.$ZodType | undefined, path: KeyPath): z.core.$ZodType[] {
   const here = schema && path.length === 0 ? [schema] : [];
   if (schema instanceof z.ZodMiniOptional || schema instanceof z.ZodMiniDefault)

@@ -61,7 +61,7 @@ export function readPositions(names: Names, form: RegExp): Positions {
   return { x, y, layer, layers };
 }
 
-/** Takes `_<digits>` off each name, which `ends` shortens. NaN where it ends otherwise, and then on every later call. */
+/** Takes `_<digits>` off each name, which `ends` shortens. NaN where it ends otherwise, then and on later calls. */
 function takeNumbers({ count, bytes, offsets }: Names, ends: Uint32Array): Float64Array {
   const numbers = new Float64Array(count).fill(Number.NaN);
   for (let node = 0; node < count; node++) {

@@ -26,8 +26,8 @@ export interface ShardFile extends ShardContent {
 }
 
 /**
- * Refuses to go on if something is at `path` that is not a file of gridgate's, the first bytes of one, or the zeros that
- * a power cut can leave in place of one.
+ * Refuses to go on if something is at `path` that is not a file of gridgate's, the first bytes of one, or the zeros
+ * that a power cut can leave in place of one.
  */
 export function requireOurs(path: string, magic: string): void {
   const stats = lstatSync(path, { throwIfNoEntry: false });
@@ -80,7 +80,7 @@ export function writeShardFile(path: string, content: Loaded<ShardContent>): voi
   }
 }
 
-/** Reads a whole and undamaged shard file of this release or an earlier one, or throws an `InputError` that names it. */
+/** Reads an undamaged shard file of this release or an earlier one, or throws an `InputError` that names it. */
 export function readShardFile(path: string): ShardFile {
   return reading(path, () =>
     withFile(path, "r", (file) => {

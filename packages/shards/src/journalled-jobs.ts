@@ -3,9 +3,9 @@ import { digestOf } from "./content.ts";
 import type { Journal } from "./journal.ts";
 
 /**
- * Answers jobs from the journal where it can, and otherwise adds their outputs to it. An output depends only on the
- * job's task and input, and a task's factors only on the rest of it and on the check's inputs, which `checkKey` stands
- * for. So an analysis that is run again takes the same course as if it had never been stopped.
+ * Answers jobs from the checkpoint where it can, and otherwise adds their outputs to it. An output depends only on the
+ * job's task and input. The key cannot see into a task's factors, but those follow from the inputs that `checkKey`
+ * hashes. So an analysis that is run again takes the same course as if it had never been stopped.
  */
 export function journalled(pool: Jobs, journal: Journal, checkKey: Buffer): Jobs {
   const taskKeys = new WeakMap<Task, Buffer>();

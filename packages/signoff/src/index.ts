@@ -14,6 +14,7 @@ export {
   type Findings,
   nothingFound,
   openBrackets,
+  withClaims,
 } from "./claims/findings.ts";
 export { findHotSpots } from "./claims/hot-spots.ts";
 export { nodeScope } from "./claims/node-scope.ts";

@@ -7,7 +7,7 @@ import { nodeScope } from "../src/claims/node-scope.ts";
 import { Pool } from "../src/jobs/pool.ts";
 import { buildModel } from "../src/model/model.ts";
 import { planAtDc } from "../src/vectorless/dc-plan.ts";
-import { gatheringExcess, surveyAtDc, trialLoads } from "../src/vectorless/risk.ts";
+import { concentrationExcess, estimateAtDc, trialLoads } from "../src/vectorless/risk.ts";
 import { checkDeck, configIn, deck } from "./support.ts";
 
 const DC = { analysis: "vectorless-dc", limits: { drop: "5%" } };
@@ -91,7 +91,7 @@ describe("the riskiest nodes", () => {
       groups: [{ name: "s", match: "Is*", max: "1mA" }],
     });
     const proof = planAtDc(input, input.model.budgets, input.claims);
-    const estimate = await surveyAtDc(input, proof, input.model.budgets, 1);
+    const estimate = await estimateAtDc(input, proof, input.model.budgets, 1);
     expect(proof.brackets.solved.filter(Boolean)).toHaveLength(32);
     const ranked = [...input.claims.node.keys()].sort((one, other) => estimate(other) - estimate(one));
     expect(ranked.slice(0, 2)).toEqual([201, 200]);
@@ -168,6 +168,6 @@ describe("the riskiest nodes", () => {
       [0.0075, 0.0025, 0.008],
       [1, 1, 0.25],
     ]);
-    expect(rounded([0, 1, 2].map(await gatheringExcess(input)))).toEqual([0.0025, 0.015, 0]);
+    expect(rounded([0, 1, 2].map(await concentrationExcess(input)))).toEqual([0.0025, 0.015, 0]);
   });
 });

@@ -16,30 +16,34 @@ import {
   rowFinder,
   Stopped,
   topByMetric,
+  withClaims,
 } from "@gridgate/signoff";
 import { asRefusal, buildGrid, type SystemMaker } from "@gridgate/simulation";
-import type { Subject } from "./revisit.ts";
+import type { ConfiguredCheck } from "./revisit.ts";
 import { boundShift, type Shift } from "./shift.ts";
 import { versionsOf } from "./versions.ts";
 
-/** A changed conductance costs two solves, and a violation that is carried saves as many. Not all of them will be. */
+/** Carrying costs two solves for each changed conductance, so it pays only with this many violations for each. */
 const VIOLATIONS_PER_CHANGE = 4;
 /** The bounds of so many changes add up to more than a tolerance nearly everywhere. */
 const MAX_CHANGES = 1024;
 
 /** The present side of a check, once it has been run. */
 export interface Head {
-  readonly subject: Subject;
+  readonly configured: ConfiguredCheck;
   readonly detail: CheckDetail;
 }
 
-/** What the baseline's check comes to with the head's help. Both tables have the same rows, and `shift` is by row. */
+/** The baseline's findings, derived in part from the head's. Both tables have the same rows, and `shift` is by row. */
 export interface Carried {
   readonly findings: Findings;
   readonly shift: Shift;
 }
 
-/** Answers the baseline's question from the head's brackets as far as they go, or gives nothing if they do not apply. */
+/**
+ * Brackets the baseline's claims from the head's brackets and a bound on the edit's effect, and solves only the rest.
+ * Gives nothing unless the two differ in conductances alone.
+ */
 export async function carryOver(prepared: PreparedCheck, head: Head, maker: SystemMaker): Promise<Carried | undefined> {
   const { input } = prepared;
   const { claims } = input;
@@ -58,7 +62,7 @@ export async function carryOver(prepared: PreparedCheck, head: Head, maker: Syst
     return most;
   });
   const shift = { rise, fall };
-  const tolerance = Math.min(input.check.tolerance, head.subject.check.tolerance);
+  const tolerance = Math.min(input.check.tolerance, head.configured.check.tolerance);
   return { findings: await analyseRest(input, table, rowOf, shift, tolerance), shift };
 }
 
@@ -73,10 +77,10 @@ export function carried<Table extends Brackets>(past: Table, now: Brackets, { ri
   return { ...past, lower, upper };
 }
 
-/** By claim, if both sides make the same claims, all on voltages, of versions of one problem. */
+/** How far each claim moved. Nothing, unless both sides make the same claims on voltages, under the same budgets. */
 async function shiftOf({ input, stranded }: PreparedCheck, head: Head, maker: SystemMaker): Promise<Shift | undefined> {
   const { model, claims } = input;
-  const { grid: config, check } = head.subject;
+  const { grid: config, check } = head.configured;
   const { circuit, subjects, table } = head.detail;
   if (claims.gain || subjects.parts || isRiskiest(check.nodes) || isRiskiest(input.check.nodes)) return undefined;
   if (!isDeepStrictEqual(circuit.nodes, model.grid.circuit.nodes)) return undefined;
@@ -98,8 +102,9 @@ async function shiftOf({ input, stranded }: PreparedCheck, head: Head, maker: Sy
 }
 
 /**
- * Analyses only the claims that may have moved by more than the tolerance, that may be among the worst, or whose verdict
- * the head does not give and will not be solved for. The others get an upper bound. Their lower ones hold only by row.
+ * Solves the baseline's claims that may have moved by more than the tolerance, that may be among the worst, or whose
+ * verdict neither follows from the head's bracket nor will once that is narrowed. The others get the head's upper bound
+ * plus the shift. A lower bound holds for a row and not for each of its claims, so `carried` adds those later.
  */
 async function analyseRest(
   input: AnalysisInput,
@@ -126,8 +131,7 @@ async function analyseRest(
     );
   };
   const places = rowOf.map((_, claim) => claim).filter((claim) => !isCarried(claim));
-  const rest = claimsAt(claims, places);
-  const found = await analyse({ ...input, claims: rest, select: () => rest });
+  const found = await analyse(withClaims(input, claimsAt(claims, places)));
   const lower = new Float64Array(claims.count);
   for (const [index, claim] of places.entries())
     [lower[claim], upper[claim]] = [found.lower[index], found.upper[index]];

@@ -20,7 +20,7 @@ const LIMIT_ROUNDING = 1e-9;
 export const FINEST_SHARE = 1 / 1024;
 
 /** The tolerances say how far a violation may move and still be unchanged. */
-export interface Terms extends Tolerances {
+export interface ChangeRules extends Tolerances {
   /** Whether both sides have the same files and settings, and so the same true values. */
   readonly identical: boolean;
   /** Whether the check now covers fewer currents than it did, so that a pass is no sign of a fix. */
@@ -34,8 +34,8 @@ export interface RowChanges {
   readonly changes: Record<Change, number>;
 }
 
-/** One side's knowledge of a node and metric. */
-export interface Standing {
+/** One side's bracket on a node and metric, with its limit and the `VERDICT_RANK` of its verdict. */
+export interface JudgedRow {
   readonly lower: number;
   readonly upper: number;
   readonly limit: number;
@@ -51,29 +51,34 @@ export type Moved = Readonly<Record<keyof Shift, number>>;
  * What the two brackets prove of the change between them, with any bounds on how far the value has `moved`. Written so
  * that a NaN proves nothing.
  */
-export function changeOf(now: Standing, past: Standing | undefined, terms: Terms, moved?: Moved): Change | undefined {
+export function changeOf(
+  now: JudgedRow,
+  past: JudgedRow | undefined,
+  rules: ChangeRules,
+  moved?: Moved,
+): Change | undefined {
   const wasAccepted = !past || past.rank <= VERDICT_RANK.waived;
-  const tolerance = now.relative ? toleranceShareOf(terms) * now.limit : terms.tolerance;
+  const tolerance = now.relative ? toleranceShareOf(rules) * now.limit : rules.tolerance;
   if (now.rank > VERDICT_RANK.waived) {
     if (wasAccepted) return now.rank === VERDICT_RANK.fail ? "new" : "unsettled";
     if (now.lower === Infinity && past.lower === Infinity) return "unchanged";
     if (isWithin(now, past, tolerance, moved)) return "unchanged";
     if (now.lower > past.upper) return "worse";
     if (now.upper < past.lower) return "better";
-    return terms.identical ? "unchanged" : "unsettled";
+    return rules.identical ? "unchanged" : "unsettled";
   }
   if (!past) return now.rank === VERDICT_RANK.waived ? "excused" : undefined;
   const rounding = LIMIT_ROUNDING * (now.relative ? now.limit : 1);
   const pastLimit = Math.abs(now.limit - past.limit) <= rounding ? now.limit : past.limit;
   const broke = past.rank === VERDICT_RANK.fail || (past.rank !== VERDICT_RANK.pass && past.lower > pastLimit);
-  if (broke && now.rank === VERDICT_RANK.pass && now.upper <= pastLimit && !terms.easier) return "fixed";
+  if (broke && now.rank === VERDICT_RANK.pass && now.upper <= pastLimit && !rules.easier) return "fixed";
   if (past.rank === VERDICT_RANK.waived) return undefined;
   return broke || now.lower > pastLimit ? "excused" : undefined;
 }
 
 /** However little a value has moved, it may have crossed its limit. So `moved` counts only where both sides fail. */
-function isWithin(now: Standing, past: Standing, tolerance: number, moved: Moved | undefined): boolean {
-  // A carried bracket can be narrow and still leave open a pass that a solve would have proved.
+function isWithin(now: JudgedRow, past: JudgedRow, tolerance: number, moved: Moved | undefined): boolean {
+  // A bracket derived from the head's may hold the limit where a solve of the baseline would have proved a pass.
   if (moved && past.rank !== VERDICT_RANK.fail && past.upper - past.lower > FINEST_SHARE * tolerance) return false;
   const known = now.rank === VERDICT_RANK.fail && past.rank === VERDICT_RANK.fail ? moved : undefined;
   const rise = Math.min(now.upper - past.lower, known?.rise ?? Infinity);
@@ -86,7 +91,7 @@ export function compareRows(
   table: BracketTable,
   names: Names,
   past: PastTable | undefined,
-  terms: Terms,
+  rules: ChangeRules,
   shift?: Shift,
 ): RowChanges {
   const { count, node, metric } = table;
@@ -105,7 +110,7 @@ export function compareRows(
   const change = new Int8Array(count);
   const rows = { lower: column(past?.lower), upper: column(past?.upper), limit: column(past?.limit), change };
 
-  const standing = ({ lower, upper, limit }: BaselineRows | BracketTable, row: number, rank: number): Standing => ({
+  const judged = ({ lower, upper, limit }: BaselineRows | BracketTable, row: number, rank: number): JudgedRow => ({
     lower: lower[row],
     upper: upper[row],
     limit: limit[row],
@@ -114,9 +119,9 @@ export function compareRows(
   });
   const gravest = new Uint8Array(names.count).fill(CHANGES.length);
   for (let row = 0; row < count; row++) {
-    const before = past && pastRow[row] >= 0 ? standing(rows, row, past.rank[pastRow[row]]) : undefined;
+    const before = past && pastRow[row] >= 0 ? judged(rows, row, past.rank[pastRow[row]]) : undefined;
     const moved = shift && { rise: shift.rise[row], fall: shift.fall[row] };
-    const found = changeOf(standing(table, row, VERDICT_RANK[rowVerdict(table, row)]), before, terms, moved);
+    const found = changeOf(judged(table, row, VERDICT_RANK[rowVerdict(table, row)]), before, rules, moved);
     change[row] = found ? CHANGES.indexOf(found) : -1;
     if (found) gravest[node[row]] = Math.min(gravest[node[row]], change[row]);
   }

@@ -16,7 +16,7 @@ import {
 import { checkpoint, countNodes, findHotSpots, makerFor, type RunOptions, Stopped } from "@gridgate/signoff";
 import { FLOATING } from "@gridgate/simulation";
 import { rankEdits } from "../edits/edits.ts";
-import type { RowChanges, Terms } from "./changes.ts";
+import type { ChangeRules, RowChanges } from "./changes.ts";
 import { revisit } from "./revisit.ts";
 import { type CompareOptions, type Past, type Present, settle } from "./settle.ts";
 
@@ -29,17 +29,17 @@ export interface Compared {
 export async function compareCheck(
   present: Present & { readonly grid: GridResult },
   past: Past | undefined,
-  terms: Terms,
+  rules: ChangeRules,
   options: CompareOptions,
 ): Promise<Compared> {
   const { grid, detail } = present;
   const { circuit, subjects } = detail;
-  const { table, found } = await settle(present, past, terms, options);
+  const { table, found } = await settle(present, past, rules, options);
   const spots = findHotSpots({ circuit, subjects, nets: grid.nets }, table, found.rows.change);
   const { hotSpots: _listed, otherHotSpots: _others, ...check } = present.check;
   const { changes } = found;
   const regressed = changes.new + changes.worse > 0 || hasNewIsland(grid, past?.grid);
-  const restsOnLeakage = !terms.identical && check.diagnostics.some(({ code }) => code === "leakage-decides");
+  const restsOnLeakage = !rules.identical && check.diagnostics.some(({ code }) => code === "leakage-decides");
   const isOpen =
     changes.unsettled > 0 || check.stopped === "interrupt" || (check.verdict === "undecided" && restsOnLeakage);
   const comparison: Comparison = {
@@ -80,11 +80,11 @@ function checkMargin({ islands }: GridResult, { worst }: CheckResult, metric: Me
 
 /** Estimates are an extra, so a check that has run out of time, or cannot have them, goes without. */
 async function explain(present: Present, past: Past, found: RowChanges, options: RunOptions): Promise<Edit[]> {
-  const { check, detail, subject } = present;
+  const { check, detail, configured } = present;
   if (!past.circuit || past.check.inputs.netlist === check.inputs.netlist || check.stopped) return [];
   const witness = await witnessToExplain(present, found, options);
   if (!witness || !isVoltage(witness.metric)) return [];
-  const stop = { interrupted: new Int32Array(1), deadline: Date.now() + 1000 * (subject.check.timeout ?? Infinity) };
+  const stop = { interrupted: new Int32Array(1), deadline: Date.now() + 1000 * (configured.check.timeout ?? Infinity) };
   const pause = (): Promise<number> => {
     stop.interrupted[0] = Number(options.signal?.aborted ?? false);
     return checkpoint(stop);
@@ -92,8 +92,8 @@ async function explain(present: Present, past: Past, found: RowChanges, options:
   options.onProgress?.({ grid: detail.grid, check: check.name, stage: "ranking edits", done: 0, total: 0 });
   try {
     const circuits = { before: past.circuit, after: detail.circuit };
-    const maker = makerFor(subject.grid, options.factorCache?.of(detail.grid));
-    return await rankEdits({ ...circuits, config: subject.grid, analysis: check.analysis, witness, maker, pause });
+    const maker = makerFor(configured.grid, options.factorCache?.of(detail.grid));
+    return await rankEdits({ ...circuits, config: configured.grid, analysis: check.analysis, witness, maker, pause });
   } catch (error) {
     if (error instanceof Stopped || error instanceof InputError) return [];
     throw error;
@@ -102,7 +102,7 @@ async function explain(present: Present, past: Past, found: RowChanges, options:
 
 /** That of the gravest regression, which may be far from an older and worse violation; or else of the worst node. */
 async function witnessToExplain(
-  { check, detail: { table, circuit, witnesses }, subject }: Present,
+  { check, detail: { table, circuit, witnesses }, configured }: Present,
   { rows: { change } }: RowChanges,
   options: RunOptions,
 ): Promise<Witness | undefined> {
@@ -117,6 +117,6 @@ async function witnessToExplain(
   const isFor = ({ node, metric }: Witness): boolean =>
     node === table.node[target] && metric === METRICS[table.metric[target]];
   if (witnesses.some(isFor)) return witnesses.find(isFor);
-  const own = await revisit(subject, { table, circuit }, [target], subject.check, options);
+  const own = await revisit(configured, { table, circuit }, [target], configured.check, options);
   return own?.witnesses.find(isFor);
 }

@@ -26,7 +26,7 @@ import { findLoosened } from "../loosening/loosened.ts";
 import { type Baseline, named, tablesOf } from "./baseline.ts";
 import { carryOver } from "./carry.ts";
 import { compareCheck } from "./compare-check.ts";
-import type { Subject } from "./revisit.ts";
+import type { ConfiguredCheck } from "./revisit.ts";
 import { type CompareOptions, isExact, type Past, type Present } from "./settle.ts";
 import type { Shift } from "./shift.ts";
 
@@ -57,17 +57,20 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
         checks.push(check);
         continue;
       }
-      const { subject } = present;
+      const { configured } = present;
       const past = pastOf(history, grid.name, check.name);
-      const pastSubject = history.config && subjectOf(history.config, grid.name, check.name, past?.circuit);
-      const terms = {
-        tolerance: Math.min(subject.check.tolerance, pastSubject?.check.tolerance ?? Infinity),
-        toleranceShare: Math.min(toleranceShareOf(subject.check), toleranceShareOf((pastSubject ?? subject).check)),
+      const pastConfigured = history.config && configuredCheck(history.config, grid.name, check.name, past?.circuit);
+      const rules = {
+        tolerance: Math.min(configured.check.tolerance, pastConfigured?.check.tolerance ?? Infinity),
+        toleranceShare: Math.min(
+          toleranceShareOf(configured.check),
+          toleranceShareOf((pastConfigured ?? configured).check),
+        ),
         identical: past !== undefined && sameInputs(past.check.inputs, check),
         easier: loosened.some((loosening) => makesEasier(loosening, grid.name, check)),
       };
-      const runnable = past && { ...past, subject: baseline.kind === "inputs" ? pastSubject : undefined };
-      const compared = await compareCheck({ ...present, grid }, runnable, terms, options);
+      const runnable = past && { ...past, configured: baseline.kind === "inputs" ? pastConfigured : undefined };
+      const compared = await compareCheck({ ...present, grid }, runnable, rules, options);
       checks.push(compared.check);
       details.push(compared.detail);
     }
@@ -155,7 +158,12 @@ function loosenedIn({ result, details }: Run, config: Config, past: Config, { ta
   }));
 }
 
-function subjectOf(config: Config, gridName: string, name: string, circuit: Circuit | undefined): Subject | undefined {
+function configuredCheck(
+  config: Config,
+  gridName: string,
+  name: string,
+  circuit: Circuit | undefined,
+): ConfiguredCheck | undefined {
   const grid = named(config.grids, gridName);
   const check = grid && named(circuit ? checksOf(grid, circuit) : listedChecks(grid), name);
   return check && { config, grid, check };
@@ -164,8 +172,8 @@ function subjectOf(config: Config, gridName: string, name: string, circuit: Circ
 function presentOf({ result, details }: Run, config: Config, gridName: string, name: string): Present | undefined {
   const check = named(named(result.grids, gridName)?.checks, name);
   const detail = details.find((other) => other.grid === gridName && other.check === name);
-  const subject = detail && subjectOf(config, gridName, name, detail.circuit);
-  return check && detail && subject && { check, detail, subject };
+  const configured = detail && configuredCheck(config, gridName, name, detail.circuit);
+  return check && detail && configured && { check, detail, configured };
 }
 
 function sameInputs({ netlist, settings }: CheckResult["inputs"], { inputs }: CheckResult): boolean {

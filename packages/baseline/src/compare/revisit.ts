@@ -11,10 +11,11 @@ import {
   runChecks,
   selectClaims,
   type Tolerances,
+  withClaims,
 } from "@gridgate/signoff";
 
 /** One check, and the config that it is part of. */
-export interface Subject {
+export interface ConfiguredCheck {
   readonly config: Config;
   readonly grid: GridConfig;
   readonly check: CheckConfig;
@@ -22,7 +23,7 @@ export interface Subject {
 
 /** Runs a check again on some of its rows alone, each to the tolerance. It takes the circuit as it was read. */
 export async function revisit(
-  { config, grid, check }: Subject,
+  { config, grid, check }: ConfiguredCheck,
   { table, circuit }: { readonly table: Pick<BracketTable, "node" | "metric">; readonly circuit?: Circuit },
   rows: readonly number[],
   { tolerance, toleranceShare }: Tolerances,
@@ -34,7 +35,7 @@ export async function revisit(
   const run = await runChecks({ ...config, grids: [{ ...grid, circuit, checks }] }, options, async ({ input }) => {
     const { subject, metric } = input.claims;
     const claims = selectClaims(input.claims, (claim) => wanted.has(rowKey(subject[claim], metric[claim])));
-    return { findings: await analyse({ ...input, claims, select: () => claims }), stranded: new Int32Array(0) };
+    return { findings: await analyse(withClaims(input, claims)), stranded: new Int32Array(0) };
   });
   return run.details[0] && { ...run.details[0], stopped: run.result.grids[0].checks[0].stopped };
 }

@@ -12,13 +12,13 @@ import {
 import { ANALYSES, type RunOptions, type Tolerances, toleranceOf, toleranceShareOf } from "@gridgate/signoff";
 import type { PastCheck } from "./baseline.ts";
 import { carried } from "./carry.ts";
-import { compareRows, FINEST_SHARE, type RowChanges, type Terms } from "./changes.ts";
-import { narrowed, revisit, type Subject } from "./revisit.ts";
+import { type ChangeRules, compareRows, FINEST_SHARE, type RowChanges } from "./changes.ts";
+import { type ConfiguredCheck, narrowed, revisit } from "./revisit.ts";
 import type { Shift } from "./shift.ts";
 
 /** The most rows that get a second solve only to make the report more definite. */
-const COURTESY_ROWS = 256;
-/** Two brackets of half the tolerance always settle a change. Those in time come out wider than they are asked to. */
+const OPTIONAL_ROWS = 256;
+/** Two brackets of half the tolerance always decide a change. Less is asked, as those in time can come out wider. */
 const TOLERANCE_SHARE = 1 / 4;
 
 export interface CompareOptions extends RunOptions {
@@ -32,11 +32,11 @@ export interface CompareOptions extends RunOptions {
 export interface Present {
   readonly check: CheckResult;
   readonly detail: CheckDetail;
-  readonly subject: Subject;
+  readonly configured: ConfiguredCheck;
 }
 
-/** `subject` is there if the baseline's check can be run again, and `shift` if the head's brackets were carried to it. */
-export type Past = PastCheck & { readonly subject?: Subject; readonly shift?: Shift };
+/** It has `configured` if the check can be run again, and `shift` if the head's brackets were carried to it. */
+export type Past = PastCheck & { readonly configured?: ConfiguredCheck; readonly shift?: Shift };
 
 /** The head's table as far as it has been narrowed, and what it shows against the baseline's. */
 export interface Settled {
@@ -44,78 +44,78 @@ export interface Settled {
   readonly found: RowChanges;
 }
 
-/** Whether a comparison goes on until each row's change follows from its true values, however the brackets came about. */
+/** Whether both sides are narrowed until each row's change is that of its true values. Only DC proofs can be. */
 export function isExact(
-  { check, subject }: Present,
-  past: Subject["check"],
+  { check, configured }: Present,
+  past: ConfiguredCheck["check"],
   identical: boolean,
   options: CompareOptions,
 ): boolean {
   const needsSolves = options.thorough === true && check.verdict === "fail" && !check.stopped && !identical;
-  return needsSolves && [subject.check, past].every((side) => ANALYSES[side.analysis].dcBudgets?.(side));
+  return needsSolves && [configured.check, past].every((side) => ANALYSES[side.analysis].dcBudgets?.(side));
 }
 
 /** Compares the two sides' rows, and solves again those whose brackets are too wide for that. */
 export async function settle(
   present: Present,
   past: Past | undefined,
-  terms: Terms,
+  rules: ChangeRules,
   options: CompareOptions,
 ): Promise<Settled> {
   const { check, detail } = present;
-  if (past?.subject && isExact(present, past.subject.check, terms.identical, options)) {
-    return settleExactly(present, { ...past, subject: past.subject }, terms, options);
+  if (past?.configured && isExact(present, past.configured.check, rules.identical, options)) {
+    return settleExactly(present, { ...past, configured: past.configured }, rules, options);
   }
-  const found = compareRows(detail.table, detail.subjects.names, past?.table, terms);
-  const open = past?.subject && check.verdict === "fail" && !check.stopped ? rowsWhere(found, isUnsettled) : [];
-  if (!past?.subject || open.length === 0 || (!options.thorough && open.length > COURTESY_ROWS)) {
+  const found = compareRows(detail.table, detail.subjects.names, past?.table, rules);
+  const open = past?.configured && check.verdict === "fail" && !check.stopped ? rowsWhere(found, isUnsettled) : [];
+  if (!past?.configured || open.length === 0 || (!options.thorough && open.length > OPTIONAL_ROWS)) {
     return { table: detail.table, found };
   }
-  const tolerances = sharesOf(terms, TOLERANCE_SHARE);
-  const table = narrowed(detail.table, await revisit(present.subject, detail, open, tolerances, options));
+  const tolerances = finerTolerances(rules, TOLERANCE_SHARE);
+  const table = narrowed(detail.table, await revisit(present.configured, detail, open, tolerances, options));
   const pastRows = open.map((row) => found.pastRow[row]).filter((row) => past.table.rank[row] > VERDICT_RANK.waived);
-  const closer = await revisit(past.subject, past, pastRows, tolerances, options);
-  return { table, found: compareRows(table, detail.subjects.names, rejudged(narrowed(past.table, closer)), terms) };
+  const closer = await revisit(past.configured, past, pastRows, tolerances, options);
+  return { table, found: compareRows(table, detail.subjects.names, rejudged(narrowed(past.table, closer)), rules) };
 }
 
 /**
- * Solves the head's rows that are in doubt, carries what they show, and solves the baseline's that still are. A second,
- * far finer pass takes the few rows whose change is about the tolerance, or whose value is about a limit. Rows that the
- * head's own check accepted stay as it left them.
+ * Solves the head's rows whose change is in doubt, narrows the baseline's from them, and solves those still in doubt. A
+ * second, far finer pass takes the few rows whose change is near the tolerance, or whose value is near a limit. Rows
+ * that passed or were waived in the head are not solved again.
  */
 async function settleExactly(
-  { detail, subject }: Present,
-  past: Past & { readonly subject: Subject },
-  terms: Terms,
+  { detail, configured }: Present,
+  past: Past & { readonly configured: ConfiguredCheck },
+  rules: ChangeRules,
   options: RunOptions,
 ): Promise<Settled> {
   const { shift } = past;
   let [table, pastTable] = [detail.table, past.table];
   const compare = (): RowChanges => {
     pastTable = rejudged(shift ? carried(pastTable, table, shift) : pastTable);
-    return compareRows(table, detail.subjects.names, pastTable, terms, shift);
+    return compareRows(table, detail.subjects.names, pastTable, rules, shift);
   };
   let found = compare();
   for (const share of [TOLERANCE_SHARE, FINEST_SHARE]) {
-    const tolerances = sharesOf(terms, share);
+    const tolerances = finerTolerances(rules, share);
     const isWide = ({ lower, upper, limit, metric }: BracketTable | PastTable, row: number): boolean =>
       upper[row] - lower[row] > toleranceOf(tolerances, METRICS[metric[row]], limit[row]);
 
     const rows = rowsWhere(found, (_, row) => {
       if (VERDICT_RANK[rowVerdict(detail.table, row)] <= VERDICT_RANK.waived) return false;
       if (rowVerdict(table, row) === "undecided") return true;
-      return isWide(table, row) && isInDoubt(table, pastTable, found, row, terms, "now");
+      return isWide(table, row) && isInDoubt(table, pastTable, found, row, rules, "now");
     });
-    const closer = await revisit(subject, detail, rows, tolerances, options);
+    const closer = await revisit(configured, detail, rows, tolerances, options);
     table = narrowed(table, closer);
     if (closer) found = compare();
 
     const pastRows = rowsWhere(found, ({ pastRow }, row) => {
       if (pastRow[row] < 0) return false;
       if (pastTable.rank[pastRow[row]] === VERDICT_RANK.undecided) return true;
-      return isWide(pastTable, pastRow[row]) && isInDoubt(table, pastTable, found, row, terms, "past");
+      return isWide(pastTable, pastRow[row]) && isInDoubt(table, pastTable, found, row, rules, "past");
     }).map((row) => found.pastRow[row]);
-    const pastCloser = await revisit(past.subject, past, pastRows, tolerances, options);
+    const pastCloser = await revisit(past.configured, past, pastRows, tolerances, options);
     pastTable = narrowed(pastTable, pastCloser);
     if (pastCloser) found = compare();
     if (closer?.stopped || pastCloser?.stopped) break;
@@ -129,7 +129,7 @@ function isInDoubt(
   past: PastTable,
   found: RowChanges,
   row: number,
-  terms: Terms,
+  rules: ChangeRules,
   side: "now" | "past",
 ): boolean {
   const { lower, upper, limit, change } = found.rows;
@@ -137,7 +137,7 @@ function isInDoubt(
   if (VERDICT_RANK[verdict] > VERDICT_RANK.waived) {
     if (!(pastRank > VERDICT_RANK.waived) || CHANGES[change[row]] === "unchanged") return false;
     const least = Math.max(now.lower[row] - upper[row], lower[row] - now.upper[row]);
-    return !(least > toleranceOf(terms, METRICS[now.metric[row]], now.limit[row]));
+    return !(least > toleranceOf(rules, METRICS[now.metric[row]], now.limit[row]));
   }
   if (side === "now") return [now.limit[row], limit[row]].some((bar) => now.lower[row] <= bar && bar < now.upper[row]);
   // A waived row may be within its limit after all.
@@ -145,8 +145,8 @@ function isInDoubt(
   return mayHavePassed && (verdict === "pass" || now.lower[row] > limit[row]);
 }
 
-function sharesOf(terms: Terms, share: number): Tolerances {
-  return { tolerance: share * terms.tolerance, toleranceShare: share * toleranceShareOf(terms) };
+function finerTolerances(rules: ChangeRules, share: number): Tolerances {
+  return { tolerance: share * rules.tolerance, toleranceShare: share * toleranceShareOf(rules) };
 }
 
 function rowsWhere(found: RowChanges, holds: (found: RowChanges, row: number) => boolean): number[] {
@@ -157,7 +157,7 @@ function isUnsettled({ rows: { change } }: RowChanges, row: number): boolean {
   return CHANGES[change[row]] === "unsettled";
 }
 
-/** Only a table that was just run is narrowed, and that one still has its ceilings. */
+/** Judges a narrowed table again. A stored report is never narrowed, so the waivers' ceilings are at hand. */
 function rejudged(table: PastTable & { readonly ceiling?: Float64Array }): PastTable {
   const { lower, upper, limit, ceiling } = table;
   const rank = table.rank.map(

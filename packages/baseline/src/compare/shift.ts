@@ -63,7 +63,7 @@ export async function boundShift(versions: Versions, claims: Claims, stop: Stop)
   return { rise, fall };
 }
 
-/** The range of the voltage across each pair after the change. What the fill leaves out, such as modes, only narrows it. */
+/** Bounds the voltage across each pair after the change. Budgets that the fill leaves out could only narrow it. */
 async function boundSwings({ after, rewiring, polytope, loads }: Versions, stop: Stop): Promise<Bracket[]> {
   const greedy = new Greedy(polytope);
   const slots = terminalsOf(after, loads, polytope.load);

@@ -42,7 +42,7 @@ export async function rankEdits({
   if (differences.length === 0) return [];
   const [before, after] = [buildGrid(circuits.before), buildGrid(circuits.after)];
   const follows = ANALYSES[analysis].currents === "budgets" ? followsNetlist(after, config) : undefined;
-  // Only a current is measured in ways that an observation lacks, and this witness is of a voltage.
+  // An `Observation` lacks the measure rms, which a witness of a voltage never has.
   const observation = witness as Observation;
   const given: Case = { before, after, driven: witness.circuit, observation, follows, maker, pause };
   const estimates = await estimateEdits(given, differences);

@@ -13,8 +13,8 @@ type Group = NamedBudgets["groups"][number];
 const ROUNDING = 1 - 1e-12;
 
 /**
- * Lists where the budgets now rule out currents that they allowed. A smaller budget is a looser check, as less has to be
- * proved. Rules override each other and patterns overlap, so both versions are applied to the present loads.
+ * Lists where the budgets now rule out currents that they allowed. A smaller budget is a looser check, as less has to
+ * be proved. Rules override each other and patterns overlap, so both versions are applied to the present loads.
  */
 export function tighterBudgets(past: GridConfig, now: GridConfig, circuit: Circuit | undefined, list: ListKey): void {
   if (isDeepStrictEqual([past.currents, past.coordinates], [now.currents, now.coordinates])) return;
@@ -26,7 +26,7 @@ export function tighterBudgets(past: GridConfig, now: GridConfig, circuit: Circu
       const [before, after] = [resolveBudgets(grid, past), resolveBudgets(grid, now)];
       smallerLoads(before, after, circuit, list);
       smallerGroups(before, after, list);
-      for (const { key, message } of fewerModes(before, after)) list(key, message);
+      fewerModes(before, after, list);
       return;
     }
   } catch (error) {

@@ -17,11 +17,11 @@ export interface Method {
   /** Which of the optional keys on time it reads. The others earn a warning. */
   readonly timeKeys: readonly ("step" | "window" | "instants")[];
   readonly section?: Section;
-  /** What its loads draw: the netlist's DC values or waveforms, anything within the budgets, or what its section says. */
+  /** What the loads draw: the netlist's DC values or waveforms, anything within the budgets, or as its section says. */
   readonly currents: "dc" | "waveforms" | "budgets" | "section";
   /**
-   * `nodes` divides its claims among the shards. One that solves for all nodes at once goes whole to one shard, and such
-   * checks are dealt out in order of `cost`, the highest first.
+   * `nodes` divides its claims among the shards. One that solves for all nodes at once goes whole to one shard, and
+   * such checks are dealt out in order of `cost`, the highest first.
    */
   readonly sharding: "nodes" | { readonly cost: number };
   /** Whether it follows one waveform through time, so that it can measure rms and writes a `.waves.csv`. */
@@ -46,7 +46,7 @@ export interface Method {
   readonly analyse: Analyse;
   /** Present if its witnesses keep to the budgets' modes: whether they do in this check, and what to note of that. */
   modes?(budgets: Budgets, check: CheckConfig): { readonly apply: boolean; readonly notes: readonly Diagnostic[] };
-  /** If the check is a maximum over constant currents, what gives their budgets. A baseline can then reuse its brackets. */
+  /** If the check is a maximum over constant currents, gives their budgets. A baseline can then reuse its brackets. */
   dcBudgets?(check: CheckConfig): ((budgets: Budgets) => Budgets) | undefined;
 }
 

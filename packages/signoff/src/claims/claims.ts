@@ -68,7 +68,7 @@ export function claimsAt(all: Claims, places: Int32Array): Claims {
 
 export const COLUMNS = ["subject", "node", "reference", "sign", "metric", "limit", "gain", "offset"] as const;
 
-/** Claims to fill in. Those that may be on `parts` have subjects apart from their nodes, and gains, which start at 1. */
+/** Claims to fill in. With `parts`, they have subjects apart from their nodes, and gains, which start at 1. */
 export function emptyClaims(count: number, parts = false): Claims {
   const node = new Int32Array(count);
   return {

@@ -12,7 +12,7 @@ import type { Model } from "../model/model.ts";
 import { branchError } from "./branches/error.ts";
 import { type Claims, gainOf, isBranch } from "./claims.ts";
 
-/** Bounds what iteration left in each claim's noise, in a DC solution for the given currents. Nothing if it left none. */
+/** Bounds what iteration left in each claim's noise, in a DC solution for `currents`. Nothing if it left none. */
 export function errorsIn(
   model: Model,
   system: System,

@@ -13,7 +13,7 @@ export interface AnalysisInput {
   readonly claims: Claims;
   readonly stop: Stop;
   readonly pool: Jobs;
-  /** The claims that the analysis is to bracket, given a guess at the value of each of `claims`. */
+  /** Picks the claims to bracket: the riskiest by `estimate` if the check asks so, and of those a shard's own part. */
   select(estimate: (claim: number) => number): Claims;
   progress(stage: string, done: number, total: number): void;
 }
@@ -32,7 +32,7 @@ export interface Findings extends Brackets {
   /** For each metric, how its worst claim comes about. */
   readonly evidence: readonly Evidence[];
   readonly waves?: Waves;
-  /** What a life rests on, for a search for a fix. It does not cross shards. */
+  /** The wear model and its result, for `gridgate fix`. Shards do not store it. */
   readonly ageing?: { readonly problem: LifeProblem; readonly life: Life };
   readonly timing?: TimingResult;
   readonly stopped?: StopReason;
@@ -47,11 +47,16 @@ export interface Evidence {
 
 export type Analyse = (input: AnalysisInput) => Promise<Findings>;
 
-/** Brackets that say nothing. */
+/** Brackets from zero to infinity, which neither pass nor fail. */
 export function openBrackets(count: number): Brackets {
   return { lower: new Float64Array(count), upper: new Float64Array(count).fill(Infinity) };
 }
 
 export function nothingFound(claims: Claims): Findings {
   return { claims, ...openBrackets(claims.count), evidence: [], diagnostics: [] };
+}
+
+/** The input for exactly these claims: no ranking or shard picks among them. */
+export function withClaims(input: AnalysisInput, claims: Claims): AnalysisInput {
+  return { ...input, claims, select: () => claims };
 }

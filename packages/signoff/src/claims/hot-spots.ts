@@ -10,14 +10,14 @@ import {
   VERDICT_RANK,
 } from "@gridgate/results";
 import { FLOATING, Partition } from "@gridgate/simulation";
-import { describeRow, type Naming, rowFinder } from "./table.ts";
+import { describeRow, type Naming, rowFinder, rowKey } from "./table.ts";
 
 export const LISTED_HOT_SPOTS = 20;
 
-/** How many elements away a node in scope speaks for those that are not. */
+/** A node that is out of scope is assigned to the nearest one in scope, if that is within this many wires. */
 const REACH = 8;
-/** Specks grow by at most this share of the root of the node count, in hops: a few percent of the die's side. */
-const GATHERING_SHARE = 0.02;
+/** Spots grow by at most this times the root of the node count, in wires: a few percent of the die's side. */
+const MERGING_SHARE = 0.02;
 
 export interface HotSpots {
   readonly summary: Pick<CheckResult, "hotSpots" | "otherHotSpots">;
@@ -26,7 +26,7 @@ export interface HotSpots {
 
 interface Spot {
   readonly root: number;
-  readonly gravity: number;
+  readonly rank: number;
   worst: number;
   nodes: number;
   change: number;
@@ -37,37 +37,37 @@ interface Spot {
  * grid lists them. `change` is each row's index into `CHANGES`, by which a regression is listed before older trouble.
  */
 export function findHotSpots(naming: Naming, table: BracketTable, change?: Int8Array): HotSpots | undefined {
-  const gravity = new Uint8Array(table.count);
+  const rank = new Uint8Array(table.count);
   for (let row = 0; row < table.count; row++) {
-    if (table.net[row] !== FLOATING) gravity[row] = VERDICT_RANK[rowVerdict(table, row)];
+    if (table.net[row] !== FLOATING) rank[row] = VERDICT_RANK[rowVerdict(table, row)];
   }
-  if (!gravity.some(Boolean)) return undefined;
+  if (!rank.some(Boolean)) return undefined;
 
   const groups = new Partition(table.count);
-  connectNodes(naming, table, gravity, groups);
-  connectParts(naming, table, gravity, groups);
-  mergeNearbySpots(naming, table, gravity, groups);
+  connectNodes(naming, table, rank, groups);
+  connectParts(naming, table, rank, groups);
+  mergeNearbySpots(naming, table, rank, groups);
   const byUsage = (a: number, b: number): number => {
     const over = (volts: Float64Array): number => usage(volts[b], table.limit[b]) - usage(volts[a], table.limit[a]);
     return over(table.lower) || over(table.upper) || a - b;
   };
   const spots = new Map<number, Spot>();
   for (let row = 0; row < table.count; row++) {
-    if (!gravity[row]) continue;
+    if (!rank[row]) continue;
     const root = groups.find(row);
-    const spot = spots.get(root) ?? { root, gravity: gravity[row], worst: row, nodes: 0, change: CHANGES.length };
+    const spot = spots.get(root) ?? { root, rank: rank[row], worst: row, nodes: 0, change: CHANGES.length };
     spots.set(root, spot);
     spot.nodes++;
     if (byUsage(row, spot.worst) < 0) spot.worst = row;
     if (change && change[row] >= 0) spot.change = Math.min(spot.change, change[row]);
   }
   const ranked = [...spots.values()].sort(
-    (a, b) => b.gravity - a.gravity || a.change - b.change || byUsage(a.worst, b.worst),
+    (a, b) => b.rank - a.rank || a.change - b.change || byUsage(a.worst, b.worst),
   );
 
   const hotSpot = new Int32Array(table.count).fill(-1);
-  for (const [rank, { root }] of ranked.entries()) hotSpot[root] = rank;
-  for (let row = 0; row < table.count; row++) if (gravity[row]) hotSpot[row] = hotSpot[groups.find(row)];
+  for (const [index, { root }] of ranked.entries()) hotSpot[root] = index;
+  for (let row = 0; row < table.count; row++) if (rank[row]) hotSpot[row] = hotSpot[groups.find(row)];
   const hotSpots = ranked.slice(0, LISTED_HOT_SPOTS).map(
     ({ worst, nodes, change }): HotSpot => ({
       ...describeRow(naming, table, worst),
@@ -81,15 +81,10 @@ export function findHotSpots(naming: Naming, table: BracketTable, change?: Int8A
 }
 
 /**
- * Nodes in scope are rarely wired straight to each other, so each first takes over the nodes nearest to it. Two rows
- * are joined where those territories touch, if they agree in net, metric and verdict.
+ * Nodes in scope are rarely wired straight to each other, so each is first given the region of the nodes nearest to it.
+ * Two rows are joined where their regions touch, if they agree in net, metric and verdict.
  */
-function connectNodes(
-  { circuit, subjects }: Naming,
-  table: BracketTable,
-  gravity: Uint8Array,
-  groups: Partition,
-): void {
+function connectNodes({ circuit, subjects }: Naming, table: BracketTable, rank: Uint8Array, groups: Partition): void {
   const forEachWire = wiresOf(circuit);
   let owner = new Int32Array(circuit.nodes.count).fill(-1);
   for (const node of table.node) owner[node] = node;
@@ -106,31 +101,26 @@ function connectNodes(
 
   const rowOf = rowFinder(table, subjects.names.count);
   const troubled = new Uint8Array(subjects.names.count);
-  for (let row = 0; row < table.count; row++) troubled[table.node[row]] ||= gravity[row];
+  for (let row = 0; row < table.count; row++) troubled[table.node[row]] ||= rank[row];
   forEachWire((a, b) => {
     if (owner[a] === owner[b] || owner[a] < 0 || owner[b] < 0 || !troubled[owner[a]] || !troubled[owner[b]]) return;
     for (let metric = 0; metric < METRICS.length; metric++) {
       const [one, other] = [rowOf(owner[a], metric), rowOf(owner[b], metric)];
-      if (one < 0 || other < 0 || !gravity[one]) continue;
-      if (gravity[one] === gravity[other] && table.net[one] === table.net[other]) groups.join(one, other);
+      if (one < 0 || other < 0 || !rank[one]) continue;
+      if (rank[one] === rank[other] && table.net[one] === table.net[other]) groups.join(one, other);
     }
   });
 }
 
 /** Joins parts that share a node other than node 0, if they agree in metric and verdict. */
-function connectParts(
-  { circuit, subjects }: Naming,
-  table: BracketTable,
-  gravity: Uint8Array,
-  groups: Partition,
-): void {
+function connectParts({ circuit, subjects }: Naming, table: BracketTable, rank: Uint8Array, groups: Partition): void {
   const { parts } = subjects;
   const rowAt = new Map<number, number>();
   for (let row = 0; parts && row < table.count; row++) {
     const part = table.node[row] - circuit.nodes.count;
-    if (part < 0 || !gravity[row]) continue;
+    if (part < 0 || !rank[row]) continue;
     for (const node of [parts.a[part], parts.b[part]]) {
-      const key = (node * METRICS.length + table.metric[row]) * (VERDICT_RANK.fail + 1) + gravity[row];
+      const key = rowKey(node, table.metric[row]) * (VERDICT_RANK.fail + 1) + rank[row];
       if (node !== GROUND) groups.join(row, rowAt.get(key) ?? row);
       rowAt.set(key, row);
     }
@@ -156,20 +146,20 @@ function wiresOf(circuit: Circuit): (visit: (a: number, b: number) => void) => v
 }
 
 /**
- * Where a region hovers about its limit, its violations are specks among passing nodes. While one metric and verdict
- * has too many to list, they all grow by a hop at a time, and those that meet become one.
+ * Where the noise is close to the limit, failing and passing nodes alternate, which makes many tiny hot spots. While
+ * one metric and verdict has too many to list, they all grow by one wire at a time, and those that meet are merged.
  */
 function mergeNearbySpots(
   { circuit, subjects }: Naming,
   table: BracketTable,
-  gravity: Uint8Array,
+  rank: Uint8Array,
   groups: Partition,
 ): void {
   const nodes = circuit.nodes.count;
   const kinds = new Map<number, number[]>();
   for (let row = 0; row < table.count; row++) {
-    if (!gravity[row]) continue;
-    const kind = gravity[row] * METRICS.length + table.metric[row];
+    if (!rank[row]) continue;
+    const kind = rank[row] * METRICS.length + table.metric[row];
     if (!kinds.get(kind)?.push(row)) kinds.set(kind, [row]);
   }
   const forEachWire = wiresOf(circuit);
@@ -178,7 +168,7 @@ function mergeNearbySpots(
     let owner = new Int32Array(nodes).fill(-1);
     for (const row of rows)
       owner[table.node[row] < nodes ? table.node[row] : (subjects.parts?.a[table.node[row] - nodes] ?? GROUND)] = row;
-    for (let hop = 1; hop <= GATHERING_SHARE * Math.sqrt(nodes) && spots > LISTED_HOT_SPOTS / kinds.size; hop++) {
+    for (let hop = 1; hop <= MERGING_SHARE * Math.sqrt(nodes) && spots > LISTED_HOT_SPOTS / kinds.size; hop++) {
       const [reached, next] = [owner, owner.slice()];
       forEachWire((a, b) => {
         const [one, other] = [reached[a], reached[b]];

@@ -57,8 +57,9 @@ function isReversed({ loads }: Grid, load: number): boolean {
 }
 
 /**
- * Budgets run from zero to the peak. What a load carries towards its supply only lessens a sag at DC, but could break any
- * other limit, so there the config has to say that the budget is meant. So it has if the budget covers only that way.
+ * Budgets run from zero to the peak, so they leave out the reverse current of a load that flows both ways. That is safe
+ * only for drop, bounce and collapse at DC, and only if the budget is for the forward direction. Otherwise the load is
+ * refused, unless the config states its `peak`.
  */
 export function requireCoveredLoads({ grid, config }: Model, { limits }: CheckConfig, inTime = false): void {
   const onlySags = !inTime && !(limits.overshoot || limits.undershoot || limits.current || limits.density);
@@ -95,7 +96,7 @@ export function budgetCaveats({ model: { grid, budgets }, check }: AnalysisInput
     });
   }
   const { loads, circuit } = grid;
-  // The netlist warns only of those that have a current there.
+  // A reversed load that has a current in the netlist has been warned of already.
   const reversed = budgets.peak.findIndex((peak, load) => peak > 0 && loads.peak[load] === 0 && isReversed(grid, load));
   if (reversed >= 0) caveats.push(...warnOfReversed(circuit, [reversed]));
   const bipolar = loads.trough.findIndex((_, load) => isBipolar(grid, load));

@@ -83,8 +83,8 @@ function nodesInScope(grid: Grid, { nodes, locate }: CheckConfig): Int32Array {
 }
 
 /**
- * By net: the least supply of the loads whose return does not lift it from 0 V, as bounce does. That is a ground net
- * under a negative supply, or a net that is not at 0 V and takes the return of a supply beyond it.
+ * The nets that take return current but whose noise is not a rise from 0 V: a ground net under a negative supply, or a
+ * rail that takes the return of a higher one. Each gets the least voltage across its loads, and other nets nothing.
  */
 function findSinks(grid: Grid): (number | undefined)[] {
   const { loads, nets, netOf } = grid;
@@ -102,7 +102,7 @@ function findSinks(grid: Grid): (number | undefined)[] {
   return sinks;
 }
 
-/** On a net with a `sink` voltage, a limit on bounce also holds the way that its loads move it, unless that has its own. */
+/** On a net that `findSinks` lists, a limit on bounce is also the default for overshoot and undershoot. */
 function limitOn(grid: Grid, net: Level, metric: Metric, check: CheckConfig, sink?: number): number | undefined {
   if (METRIC_RULES[metric].net !== net.kind) return undefined;
   const { bounce, [metric]: amount } = check.limits;

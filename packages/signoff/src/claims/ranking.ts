@@ -38,8 +38,8 @@ export function needsRanking({ count }: Claims, { nodes }: CheckConfig): boolean
 }
 
 /**
- * Each claim's guess, brought within its bracket. No guess displaces the worst known claim if that one fails, or if the
- * brackets are `final` and so show it to be the worst.
+ * The value by which to rank each claim: its guess, clamped to its bracket. The claim with the highest lower end stays
+ * first if it fails, or if the brackets are `final` and so prove it the worst.
  */
 export function rankingValues(
   { limit }: Claims,

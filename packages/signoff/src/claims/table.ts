@@ -38,7 +38,7 @@ export interface Listed {
   readonly drivers?: readonly Driver[];
 }
 
-/** Turns the claims' brackets into rows, one for each subject and metric, and adds a failing row for each stranded node. */
+/** Turns the claims' brackets into a row for each subject and metric, and adds a failing row for each stranded node. */
 export function tabulate(
   grid: Grid,
   subjects: Subjects,
@@ -122,7 +122,7 @@ function listWorst(table: BracketTable, { claims, evidence }: Findings, rowOf: I
   const lists = topByMetric(table, table.lower, LISTED_NODES).flatMap((top, metric) => {
     if (top.length === 0) return [];
     const found = evidence.find(({ claim }) => claims.metric[claim] === metric);
-    // The witness's node leads, unless its replay has shown a violation elsewhere that it does not have itself.
+    // The witness's node is listed first, unless it does not fail and its currents make another node fail.
     const fails = (row: number): boolean => table.lower[row] > table.limit[row];
     const first = found && (fails(rowOf[found.claim]) || !fails(top[0])) ? rowOf[found.claim] : top[0];
     const [peak] = highest[metric];
@@ -137,14 +137,14 @@ function listWorst(table: BracketTable, { claims, evidence }: Findings, rowOf: I
       ],
     ];
   });
-  const gravity = ([{ row, upper }]: Listed[]): number => {
+  const severity = ([{ row, upper }]: Listed[]): number => {
     const [lower, limit] = [table.lower[row], table.limit[row]];
     return usage(lower > limit ? 1e6 * lower : Math.min(upper, 1e3 * limit), limit);
   };
-  return lists.sort((a, b) => gravity(b) - gravity(a)).flat();
+  return lists.sort((a, b) => severity(b) - severity(a)).flat();
 }
 
-/** What it takes to name a table's rows. */
+/** The names and places of a table's subjects and nets. */
 export interface Naming {
   readonly circuit: Circuit;
   readonly subjects: Subjects;

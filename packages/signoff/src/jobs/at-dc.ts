@@ -23,7 +23,7 @@ export async function solveAtDc(task: Task, { probes, pins, spread }: Batch, sto
   for (const [lane, response] of responses.entries()) {
     const targets = probes[lane].sides;
     greedy.aim(response, slack / 2);
-    // Both sides are filled first, because the program aims the same greedy elsewhere.
+    // Both sides are filled first, as `maximiseWindow` reuses this `Greedy` with other weights.
     const fills = SIGNS.map((sign, side) => (targets[side] ? greedy.maximise(sign, slack) : { lower: 0, upper: 0 }));
     const brackets = fills.map(({ lower, upper }): Bracket => ({ lower: greedy.exact ? lower : 0, upper }));
     for (const side of SIGNS.keys()) {
@@ -89,7 +89,7 @@ function respond(task: Task, probes: readonly Probe[], inspect?: (simulator: Sim
   return responses;
 }
 
-/** Currents within the budgets are a lower bound everywhere. This is the most that any of the sets reach. */
+/** The most that any of these allowed currents cause at each probe and side, which is a lower bound there. */
 function reachedBy(task: Task, currents: readonly Float64Array[]): Float64Array {
   const simulator = new Simulator(task.system, widthFor(currents.length));
   const { noise, width } = simulator;

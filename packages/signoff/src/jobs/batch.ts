@@ -5,7 +5,7 @@ import type { Probe } from "./task.ts";
 /** Up to a block of probes to bracket together. */
 export interface Batch {
   readonly probes: readonly Probe[];
-  /** For screening: each probe's row in the screen's system, and the rows at which its column is wanted. */
+  /** For screening: each probe's row in the screen's system, and where to read its column of the inverse. */
   readonly pins?: Pins;
   /** At DC: whether to try the probes' worst currents on every probe of the check. */
   readonly spread?: boolean;
@@ -33,7 +33,7 @@ export interface Answer {
   readonly columns?: readonly Float64Array[];
   /** What the batch's currents reach at each probe of the check: `[2 * probe + side]`. */
   readonly reached?: Float64Array;
-  /** In time, of the probes' models: an order that suits most, the largest error, and what they lacked if they missed the plan's. */
+  /** In time, of the reduced models: an order that suits most, the largest error, and why any missed the plan's. */
   readonly models?: { readonly order: number; readonly error: number; readonly missed?: Shortfall };
 }
 

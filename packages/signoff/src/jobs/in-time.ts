@@ -17,7 +17,7 @@ import { checkpoint, type Stop } from "./stop.ts";
 import { goalOf, greedyOf, type Probe, SIGNS, type Task, type Window, widen } from "./task.ts";
 import { type WitnessRequest, type WorstCase, witnessGoal } from "./witness.ts";
 
-/** A model whose error keeps a limit inside a bracket is made again, to this share of the plan's error. */
+/** If a bracket holds its limit, the reduced model is made again with this share of the planned error. */
 const SHARPER = 1 / 256;
 
 export async function solveInTime(task: Task, batch: Batch, stop: Stop): Promise<Answer> {
@@ -54,11 +54,11 @@ export async function solveInTime(task: Task, batch: Batch, stop: Stop): Promise
   };
 }
 
-/** A jump's top is only approached, so a witness is read this share of a step after it. */
+/** Noise that jumps at a breakpoint peaks just after it, so a witness is read this share of a step later. */
 const AFTER_JUMP = 2 ** -12;
 /**
- * A witness's resolution is halved, at most so often, until its response is within this share of straight lines, and a
- * simulator's ringing slips by no more than this share.
+ * The time step of a witness's deck is halved, up to this often, until two errors are within these shares of its value:
+ * that of straight lines between the steps, and that of the phase which ringing loses in a fixed-step simulator.
  */
 const [MAX_HALVINGS, STRAIGHT_SHARE, SLIP_SHARE] = [12, 0.02, 0.03];
 
@@ -144,7 +144,7 @@ async function sidesOf(
   return sides;
 }
 
-/** Earlier lags are sampled so many at a time, each this much longer than the last. No period of ringing fits these. */
+/** Times before the window are sampled in sets of this size, at these ratios, which are irregular to avoid aliasing. */
 const [EARLIER_SAMPLES, EARLIER_RATIOS] = [6, [1.187, 1.409, 1.613]];
 /** The sampling ends once it has found this share of the window's own value, which is plenty to warn of. */
 const PLAIN_SHARE = 0.1;

@@ -22,7 +22,7 @@ export class Stopped extends Error {
 const YIELD_MILLISECONDS = 50;
 let lastYield = 0;
 
-/** Throws `Stopped` if it is time, and otherwise gives the seconds left. Now and then it lets signals and timers run. */
+/** Throws `Stopped` if it is time, or else gives the seconds left. Now and then it lets signals and timers run. */
 export async function checkpoint(stop: Stop): Promise<number> {
   const now = Date.now();
   if (now - lastYield > YIELD_MILLISECONDS) {

@@ -56,14 +56,14 @@ export function sideOf(sign: number): number {
 /** What one claim wants from a bracket. */
 export interface Target {
   readonly limit: number;
-  /** A settled bracket whose upper end is no higher than this need not be narrow. */
+  /** A bracket that decides the verdict need not be narrowed further if its upper end is at most this. */
   readonly enough: number;
 }
 
 /** Reports round a bracket outwards, and it must still be within the tolerance then. */
 const WITHIN = 0.995;
 
-/** A bound that only screening reads may be this many times as wide. */
+/** A bracket that no claim needs, and that is only used to screen others, may be this many times as wide. */
 const UNCLAIMED = 3;
 
 /** Turns a bracket on a response that is off by up to `error` into one on the real grid. */
@@ -102,7 +102,7 @@ export function greedyOf({ polytope }: Task): Greedy {
   return greedy;
 }
 
-/** Few windows have more lags than this that each need a maximum of their own. */
+/** In most windows, no more than this many time steps need a greedy fill of their own. */
 const TYPICAL_LAGS = 1000;
 
 /** A rough count of the operations that one probe takes. Every decision made from it is reproducible. */

@@ -87,7 +87,7 @@ function insideBox(
   });
 }
 
-/** Balance holds a group to its weaker side, so a pattern that misses one side would silence the other. */
+/** A balanced group draws no more than it returns, so a pattern that misses its ground loads would allow no current. */
 function checkBalance({ name }: GroupSettings, total: SidedLimit, place: Partial<Location>): Diagnostic[] {
   const [weak, strong] = total.draw < total.return ? [total.draw, total.return] : [total.return, total.draw];
   if (weak >= strong / 2) return [];

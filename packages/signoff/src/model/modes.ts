@@ -88,7 +88,7 @@ function powerRule(
   });
 }
 
-/** The watts of a block's loads at their peaks, scaled down to its own `max`. Without a supply side, it is rated by its return. */
+/** The watts of a block's loads at their peaks, scaled down to its `max`. If it only returns current, that counts. */
 function ratingOf({ loads, nominal }: Grid, { peak, side }: Loading, { members, max }: Block, supply: number): number {
   let [drawn, returned, watts] = [0, 0, 0];
   for (const load of members) {

@@ -2,8 +2,7 @@
 
 import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import type { KeyPath } from "@gridgate/inputs";
-import { schemasAt } from "@gridgate/inputs";
+import { type KeyPath, schemasAt } from "@gridgate/inputs";
 import type { Circuit } from "@gridgate/netlist";
 import type { CheckResult } from "@gridgate/results";
 import * as z from "zod/mini";

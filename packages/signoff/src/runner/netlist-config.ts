@@ -30,8 +30,9 @@ export function hasTransient({ tran, waveforms, initial }: Circuit): boolean {
 }
 
 /**
- * A grid's checks. With only a limit, the netlist is checked as it is written: over its `.tran` if its sources vary
- * or it starts from initial conditions, with every load at its peak if they vary but there is no `.tran`, and otherwise at DC.
+ * A grid's checks. With only a limit, the netlist is checked as it is written: over its `.tran` if its sources vary or
+ * it starts from initial conditions, with every load at its peak if they vary but there is no `.tran`, and otherwise at
+ * DC.
  */
 export function checksOf({ checks }: GridConfig, circuit: Circuit): readonly CheckConfig[] {
   if (!("limit" in checks)) return checks;

@@ -11,7 +11,7 @@ export interface PreparedCheck {
   readonly input: AnalysisInput;
 }
 
-/** What the check's table is made of. */
+/** The brackets, and the nodes on islands that this run reports. */
 export interface Found {
   readonly findings: Findings;
   readonly stranded: Int32Array;

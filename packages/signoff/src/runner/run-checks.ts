@@ -41,7 +41,7 @@ export interface RunOptions {
   readonly factorCache?: FactorCache;
 }
 
-/** Whether a run works a check out itself, and so needs the memory for it. */
+/** Whether this run solves a check, and so needs the memory for it. A merge solves none. */
 export type Solves = (grid: string, check: string) => boolean;
 
 interface Session extends RunOptions {

@@ -9,20 +9,20 @@ import { ClaimBrackets } from "./claim-brackets.ts";
 
 /** Two voltages near a volt are known to no better than this, which counts across a tiny resistor. */
 const ROUNDING_VOLTS = 1e-15;
-/** A limit may be this many times the largest value before the brackets stop narrowing with that. */
+/** Under a loose limit the tolerance shrinks with the largest value, but by no more than this factor. */
 const LOOSEST = 1e4;
 
-/** A brackets for some claims, and the way back from its findings to theirs. */
+/** Brackets on amplified claims, and a function that turns findings on those into findings on the claims as given. */
 export interface Scaled {
   readonly brackets: ClaimBrackets;
   restore(findings: Findings): Findings;
 }
 
 /**
- * The prover knows one tolerance, in volts. So it is given each branch as the voltage across it, amplified until that
- * tolerance is the branch's own: a share of its limit or, under a limit far above every `estimate`, less. Claims that
- * share a solve all take the largest gain that any needs. `estimate` is a claim's noise in volts, and bounds nothing.
- * `error` widens each branch on the way back.
+ * The prover has one tolerance, in volts, while a current's is a share of its limit. So each current becomes the
+ * voltage across its resistor, times a gain that makes the two tolerances equal. Claims that share a solve all take the
+ * largest gain that any needs. `estimate` guesses a claim's noise in volts, and only affects the gains. `restore`
+ * divides by the gains again, and widens each bracket by `error`.
  */
 export function scaledBrackets(
   input: AnalysisInput,

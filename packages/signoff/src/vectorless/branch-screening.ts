@@ -17,9 +17,9 @@ import { topByMetric } from "../claims/ranking.ts";
 import { checkpoint } from "../jobs/stop.ts";
 import type { Task } from "../jobs/task.ts";
 import type { ClaimBrackets } from "./claim-brackets.ts";
-import { standings } from "./schedule.ts";
+import { leadingUsages } from "./schedule.ts";
 
-/** Each level's patches reach this many wires beyond the branches of a run of this many rows, which lie close together. */
+/** By level: a patch serves the branches in `span` adjacent rows, and reaches `hops` wires beyond them. */
 const LEVELS = [
   { hops: 2, span: 32 },
   { hops: 5, span: 128 },
@@ -36,8 +36,8 @@ const BUNDLE_ROWS = 8000;
 
 /**
  * Upper bounds on branches at DC, without a solve of the whole grid for any. With every load anywhere from zero to its
- * peak, the voltage across a branch is that at half of all peaks, give or take what `Patches` bounds. Budgets only
- * rule currents out, so the bound holds under them. A branch gets larger patches for as long as it matters. What iteration
+ * peak, the voltage across a branch is that at half of all peaks, give or take what `Patches` bounds. Budgets only rule
+ * currents out, so the bound holds under them. A branch gets larger patches for as long as it matters. What iteration
  * leaves in the voltage at half of all peaks is the caller's to add, as for any solve of currents.
  */
 export class BranchScreening {
@@ -107,7 +107,7 @@ export class BranchScreening {
   /** For each metric, the usage above which a bound is worth tightening. Before any solve, that is a guess. */
   private bars(): number[] {
     const { claims, solved } = this.brackets;
-    if (solved.includes(1)) return standings(this.brackets).listed.map((share) => Math.min(1, share));
+    if (solved.includes(1)) return leadingUsages(this.brackets).listed.map((share) => Math.min(1, share));
     const peaks = claims.limit.map((_, claim) => this.atPeak(claim));
     return topByMetric(claims, peaks, 1).map(([top]) => Math.min(1, usage(peaks[top], claims.limit[top])));
   }
@@ -131,7 +131,7 @@ export class BranchScreening {
   }
 }
 
-/** Patches around the probes, in bundles of about equally many probes each. Those dearer than whole solves are left out. */
+/** Patches around the probes, in bundles of about equally many probes each. Any slower than full solves are left out. */
 function bundlesOf(
   patches: Patches,
   { probes, system }: Task,

@@ -1,8 +1,8 @@
 import type { Bracket } from "@gridgate/bounds";
 import { GROUND } from "@gridgate/netlist";
-import { FIXED, type Terminals } from "@gridgate/simulation";
+import { FIXED, type Grid, type Terminals } from "@gridgate/simulation";
 import { type Claims, gainOf, isBranch } from "../claims/claims.ts";
-import { type Brackets, openBrackets } from "../claims/findings.ts";
+import { type Brackets, type Findings, openBrackets } from "../claims/findings.ts";
 import { sideOf } from "../jobs/task.ts";
 
 /**
@@ -62,6 +62,17 @@ export class ClaimBrackets implements Brackets {
     };
   }
 
+  /** What is known so far, with no witness. */
+  findings(): Findings {
+    const solved = Uint8Array.from(this.probeOf, (probe) => this.solved[probe]);
+    return { claims: this.claims, lower: this.lower, upper: this.upper, solved, evidence: [], diagnostics: [] };
+  }
+
+  /** The probes in order of their nets, as the solver skips a net that no lane of a block touches. */
+  byNet(probes: readonly number[], { netOf }: Grid): number[] {
+    return probes.toSorted((a, b) => netOf[this.probes.to[a]] - netOf[this.probes.to[b]] || a - b);
+  }
+
   claimsOf(probe: number): number[] {
     const claims: number[] = [];
     for (let claim = this.lastClaim[probe]; claim >= 0; claim = this.earlierClaim[claim]) claims.push(claim);
@@ -80,7 +91,7 @@ export class ClaimBrackets implements Brackets {
     this.upper[claim] = Math.max(this.lower[claim], upper < this.upper[claim] ? upper : this.upper[claim]);
   }
 
-  /** Takes in the volts that some currents reach at each probe and side, less a `discount`. */
+  /** Raises lower ends to what some allowed currents reach at each probe and side. `discount` takes off their error. */
   reach(reached: Float64Array, discount: (volts: number) => number): void {
     for (let claim = 0; claim < this.claims.count; claim++) {
       const volts = gainOf(this.claims, claim) * reached[2 * this.probeOf[claim] + sideOf(this.claims.sign[claim])];

@@ -14,7 +14,7 @@ import { replay } from "./replay.ts";
 /** After a timeout, a violation that is already known may take this long to get its witness. */
 const WITNESS_GRACE_MILLISECONDS = 10_000;
 
-/** Finds the witness of each metric, which also lifts every other claim's lower bound, and closes the brackets. */
+/** Finds the witness of each metric, whose currents also raise every other claim's lower bound. */
 export async function conclude(
   input: AnalysisInput,
   plan: Plan | undefined,
@@ -22,7 +22,7 @@ export async function conclude(
   reason: StopReason | undefined,
   diagnostics: readonly Diagnostic[],
 ): Promise<Findings> {
-  const { claims, lower, upper } = brackets;
+  const { claims, lower } = brackets;
   const evidence: Evidence[] = [];
   let stopped = reason;
   if (plan && reason !== "interrupt") {
@@ -46,8 +46,7 @@ export async function conclude(
     });
     stopped ??= late;
   }
-  const solved = Uint8Array.from(brackets.probeOf, (probe) => brackets.solved[probe]);
-  return { claims, lower, upper, solved, evidence, diagnostics, ...(stopped && { stopped }) };
+  return { ...brackets.findings(), evidence, diagnostics, ...(stopped && { stopped }) };
 }
 
 function evidenceOf(

@@ -7,7 +7,7 @@ import { untilStopped } from "../jobs/stop.ts";
 import { conclude } from "./conclude.ts";
 import { planAtDc } from "./dc-plan.ts";
 import { prove } from "./prover.ts";
-import { surveyAtDc } from "./risk.ts";
+import { estimateAtDc } from "./risk.ts";
 
 export async function proveAtDc(
   input: AnalysisInput,
@@ -20,7 +20,7 @@ export async function proveAtDc(
   let proof = planAtDc(input, budgets, ranks ? input.claims : input.select(() => 0));
   // A check that is stopped while it ranks keeps every claim, with what is known of each by then.
   const stopped = await untilStopped(async () => {
-    if (ranks) proof = planAtDc(input, budgets, input.select(await surveyAtDc(input, proof, budgets)));
+    if (ranks) proof = planAtDc(input, budgets, input.select(await estimateAtDc(input, proof, budgets)));
     await prove(input, proof.plan, proof.brackets);
   });
   return proof.restore(await conclude(input, proof.plan, proof.brackets, stopped, diagnostics));

@@ -9,11 +9,12 @@ import { checkpoint } from "../jobs/stop.ts";
 import { type Probe, SIGNS, sideOf, type Target, type Task, widen, workPerProbe } from "../jobs/task.ts";
 import { BranchScreening } from "./branch-screening.ts";
 import type { ClaimBrackets } from "./claim-brackets.ts";
-import { hasFailed, type RefinementGoal, refinementGoals, spreadOut, standings, wantedProbes } from "./schedule.ts";
+import { hasFailed, leadingUsages, type RefinementGoal, refinementGoals, spreadOut, wantedProbes } from "./schedule.ts";
 import { Screening } from "./screening.ts";
 
+/** How a proof is carried out: what its jobs work on, and what steers them. */
 export interface Plan {
-  /** In time it is replaced when its models miss their error. */
+  /** In time, it is replaced by one with better reduced models when those cannot prove the planned error. */
   task: Task;
   /** Present if screening is sound for some of the grid. */
   readonly pinned?: PinnedGrid;
@@ -23,15 +24,15 @@ export interface Plan {
   estimate(claim: number): number;
   /** In time: the task to try next. */
   improve?(missed: Shortfall): Task;
-  /** In time: what the solves so far have shown of their models, and by metric the largest `earlier` over its limit. */
+  /** In time: the models' usual order and largest error so far, and by metric the largest `Side.earlier` as a usage. */
   readonly seen: { order?: number; error: number; readonly earlier: number[] };
 }
 
 const LARGEST_ROUND = 32 * LANES;
 
 /**
- * Narrows the brackets in rounds: pick the riskiest open probes, solve them, and let screening pass on what they show to
- * the rest. A round is planned before it starts and read in a fixed order, so the number of threads changes nothing.
+ * Narrows the brackets in rounds: pick the riskiest open probes, solve them, and let screening pass on what they show
+ * to the rest. A round is planned before it starts and read in a fixed order, so the number of threads changes nothing.
  */
 export async function prove(input: AnalysisInput, plan: Plan, brackets: ClaimBrackets): Promise<void> {
   const { model, check, stop } = input;
@@ -46,7 +47,7 @@ export async function prove(input: AnalysisInput, plan: Plan, brackets: ClaimBra
     const share = usage(upper[claim] < Infinity ? upper[claim] : plan.estimate(claim), claims.limit[claim]);
     return upper[claim] < Infinity ? share : 1e6 * share;
   };
-  // An iterative solve is dear, so its rounds start smaller.
+  // An iterative solve is slow, so its rounds start smaller.
   const block = plan.task.system.factor.iteration ? lanesFor(plan.task.system) : LANES;
   const firstRound = 2 * block;
   const spent = new Map<RefinementGoal["name"], number>();
@@ -78,7 +79,7 @@ export async function prove(input: AnalysisInput, plan: Plan, brackets: ClaimBra
       input.progress("solving nodes", before + done, total),
     );
     solved += chosen.length;
-    // The other probes' models would be no better.
+    // If no model of this round had a useful error bound, the other probes' would not either.
     if (
       plan.task.window &&
       chosen.every((probe) => brackets.claimsOf(probe).every((claim) => isHopeless(brackets, claim)))
@@ -92,7 +93,7 @@ function isHopeless({ claims, lower, upper }: ClaimBrackets, claim: number): boo
   return lower[claim] === 0 && upper[claim] > 2 * claims.limit[claim];
 }
 
-/** Runs batches, and hands their answers to `use` in order. Those whose models missed are run again on a better task. */
+/** Runs batches, and hands their answers to `use` in order. Those whose models missed their error are run again. */
 export async function runBatches(
   { pool, stop }: AnalysisInput,
   plan: Plan,
@@ -172,11 +173,9 @@ export async function solveRound(
   const { model, check } = input;
   const { task } = plan;
   const { claims } = brackets;
-  const netOf = (probe: number): number => model.grid.netOf[brackets.probes.to[probe]];
-  // The solver skips a net that no lane of a block touches.
-  const sorted = chosen.toSorted((a, b) => netOf(a) - netOf(b) || a - b);
+  const sorted = brackets.byNet(chosen, model.grid);
   const pins = screening?.watch(brackets, sorted);
-  const enough = check.refine === "all" ? undefined : standings(brackets).listed;
+  const enough = check.refine === "all" ? undefined : leadingUsages(brackets).listed;
   const lanes = lanesFor(task.system);
   const blocks = inParts(sorted, lanes);
   const batches = blocks.map((block, index): Batch => {

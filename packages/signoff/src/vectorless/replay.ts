@@ -12,8 +12,8 @@ const [ACCURACY, MAX_SUBSTEPS] = [0.05, 16];
 const MAX_STEPS = 20_000;
 
 /**
- * Runs a witness through the grid as a transient. What it reaches, less the transient's measured error, becomes the lower
- * end of the claims that had no solve of their own. That can show more nodes to fail, and never lets one pass.
+ * Runs a witness through the grid as a transient. What it reaches, less the transient's measured error, becomes the
+ * lower end of the claims that had no solve of their own. That can show more nodes to fail, and never lets one pass.
  */
 export async function replay(
   { model, stop }: AnalysisInput,

@@ -19,7 +19,7 @@ class WorkSpent extends Error {}
  * Works on a proof of all the claims until it ends or has taken `work`, and returns each claim's estimated value. If it
  * ends, the ranking is certain where it matters: the worst claim leads, and none fails unless that one does.
  */
-export async function surveyAtDc(
+export async function estimateAtDc(
   input: AnalysisInput,
   { plan, brackets, restore }: DcProof,
   budgets: Budgets,
@@ -42,15 +42,8 @@ export async function surveyAtDc(
   });
   const { system } = plan.task;
   const even = dcNoise(model.grid, system, evenCurrents(budgets));
-  const guessed = restore({
-    claims: brackets.claims,
-    lower: brackets.lower,
-    upper: brackets.upper,
-    evidence: [],
-    diagnostics: [],
-  });
   const guess = (claim: number): number => claimValue(claims, claim, claimNoise(claims, claim, system, even));
-  return rankingValues(claims, guessed, guess, ended);
+  return rankingValues(claims, restore(brackets.findings()), guess, ended);
 }
 
 /** Currents that all start together and keep to the groups, the duties and the averages. */
@@ -71,20 +64,20 @@ export function trialLoads({ model: { budgets }, check }: AnalysisInput): TrialL
 
 /**
  * What to add to a claim's value under `trialLoads`. Those spread each budget evenly with every block on, where the
- * worst case gathers it near the claim in one mode. The difference is taken at DC.
+ * worst case concentrates it near the claim in one mode. The difference is taken at DC.
  */
-export async function gatheringExcess(input: AnalysisInput): Promise<(claim: number) => number> {
+export async function concentrationExcess(input: AnalysisInput): Promise<(claim: number) => number> {
   const { model, check } = input;
   const budgets = check.measure === "mean" ? meanBudgets(model.budgets) : instantBudgets(model.budgets);
   const currents = evenCurrents(budgets);
   if (!budgets.modes && currents.every((amperes, load) => amperes === budgets.peak[load])) return () => 0;
   const system = model.dcFor(input.claims);
   const even = dcNoise(model.grid, system, currents);
-  // Constant currents cause no overshoot, so a claim on one is judged by the sag that it rebounds from.
+  // Constant currents cause no overshoot, so a claim on overshoot is ranked by the drop at its node instead.
   const isRebound = (claim: number): boolean =>
     !isBranch(input.claims, claim) && claimNoise(input.claims, claim, system, even) < 0;
   const claims = { ...input.claims, sign: input.claims.sign.map((sign, claim) => (isRebound(claim) ? -sign : sign)) };
   const turned = { ...input, claims };
-  const estimate = await surveyAtDc(turned, planAtDc(turned, budgets, claims), budgets);
+  const estimate = await estimateAtDc(turned, planAtDc(turned, budgets, claims), budgets);
   return (claim) => estimate(claim) - Math.max(0, claimValue(claims, claim, claimNoise(claims, claim, system, even)));
 }

@@ -4,7 +4,7 @@ import { LISTED_NODES, topByMetric } from "../claims/ranking.ts";
 import type { CheckConfig } from "../config/config.ts";
 import type { ClaimBrackets } from "./claim-brackets.ts";
 
-/** Claims that want a solve, and the work that their kind may take in all, as `workPerProbe` counts it. */
+/** A reason to solve more claims: which ones, and the most work to spend on them, as `workPerProbe` counts it. */
 export interface RefinementGoal {
   readonly name: "verdict" | "tolerance" | "worst" | "violations" | "listing";
   readonly work: number;
@@ -12,7 +12,7 @@ export interface RefinementGoal {
 }
 
 /** For each metric, the usage of the worst claim and of the last one that would be listed. */
-export function standings({ claims, lower }: ClaimBrackets): { worst: number[]; listed: number[] } {
+export function leadingUsages({ claims, lower }: ClaimBrackets): { worst: number[]; listed: number[] } {
   const tops = topByMetric(claims, lower, LISTED_NODES);
   const usageOf = (claim: number | undefined): number =>
     claim === undefined ? 0 : usage(lower[claim], claims.limit[claim]);
@@ -20,9 +20,9 @@ export function standings({ claims, lower }: ClaimBrackets): { worst: number[]; 
 }
 
 /**
- * What is left to do, most important first. The verdict, and all that `refine: all` asks for, take what they take. The
- * rest is bounded, so that a known verdict is never held up for hours: the worst value, then which other nodes fail,
- * then the runners-up.
+ * What is left to do, most important first. Work on the verdict, and on all that `refine: all` asks for, has no limit.
+ * The rest has one, so that a known verdict is never held up for hours: the worst value, then which other nodes fail,
+ * then the other nodes that the report lists.
  */
 export function refinementGoals(
   brackets: ClaimBrackets,
@@ -31,7 +31,7 @@ export function refinementGoals(
 ): RefinementGoal[] {
   const { claims, lower, upper } = brackets;
   const { metric, limit } = claims;
-  const { worst, listed } = standings(brackets);
+  const { worst, listed } = leadingUsages(brackets);
   const unsettled = (claim: number): boolean => upper[claim] > limit[claim] && lower[claim] <= limit[claim];
   const exceeds = (claim: number, share: number, by: number): boolean =>
     usage(upper[claim] - by, limit[claim]) > share && upper[claim] - lower[claim] > by;
@@ -85,7 +85,7 @@ export function wantedProbes(
 }
 
 /**
- * Picks `count` of the ranked probes, keeping them apart. Neighbours tell much the same story, so each pick rules out
+ * Picks `count` of the ranked probes, keeping them apart. A solve screens its neighbours well, so each pick rules out
  * its share of the area that the ranked probes cover, as long as there are others to take.
  */
 export function spreadOut(

@@ -28,7 +28,7 @@ export class Screening {
   private readonly boundary: readonly (readonly number[])[];
   private readonly screens: Screen[];
   private readonly rounding: number[];
-  /** By side. Iteration's error in the two solves of a `Screen` counts twice: in its bound, and in its shortfall. */
+  /** By side: iteration's error in a `Screen`'s two solves, doubled as it enters both the bound and its check. */
   private readonly residual: number[] = [];
   private readonly watched = new Map<number, number>();
 
@@ -61,7 +61,7 @@ export class Screening {
     );
   }
 
-  /** Plans to pin those of the probes that can be, and returns each one's row, or `FIXED`. */
+  /** Chooses the probes whose bounds will be passed on to other nodes. Each gets its row, and any other `FIXED`. */
   watch(brackets: ClaimBrackets, probes: readonly number[]): Pins {
     const { system, covered } = this.pinned;
     const rows = Int32Array.from(probes, (probe) => {

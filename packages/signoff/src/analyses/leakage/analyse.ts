@@ -66,15 +66,14 @@ export async function analyseLeakage(input: AnalysisInput): Promise<Findings> {
   });
 
   const pairs = pairsOf(brackets.claims, system);
-  const { claims, lower, upper } = brackets;
+  const { claims, lower } = brackets;
   const evidence = (stopped ? [] : worstClaims(claims, lower)).map((claim): Evidence => {
     const { currents, shares } = noise.typicalDie(pairs.from[claim], pairs.to[claim]);
     const volts = shares.reduce((sum, share) => sum + share, 0);
     const witness = witnessFor(model, claims, claim, volts, drivenCircuit(model.grid, { value: currents }));
     return { claim, witness, drivers: driversOf(model, shares) };
   });
-  const solved = Uint8Array.from(brackets.probeOf, (probe) => brackets.solved[probe]);
-  return { claims, lower, upper, solved, evidence, diagnostics: [], ...(stopped && { stopped }) };
+  return { ...brackets.findings(), evidence, ...(stopped && { stopped }) };
 }
 
 /** Applies the check's rules to the loads. There are no defaults: a load that leaks nothing has `mean: 0`. */
@@ -165,10 +164,7 @@ async function settle(
   probes: number[],
 ): Promise<void> {
   const system = model.dc();
-  const netOf = (probe: number): number => model.grid.netOf[brackets.probes.to[probe]];
-  // The solver skips a net that no lane of a block touches.
-  probes.sort((a, b) => netOf(a) - netOf(b) || a - b);
-  for (const block of inParts(probes, lanesFor(system))) {
+  for (const block of inParts(brackets.byNet(probes, model.grid), lanesFor(system))) {
     await checkpoint(stop);
     const percentiles = noise.settle(terminalsOf(system, brackets.probes, Int32Array.from(block)));
     for (const [lane, probe] of block.entries()) {

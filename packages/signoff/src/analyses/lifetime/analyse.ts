@@ -2,7 +2,7 @@ import { meanBudgets } from "@gridgate/bounds";
 import { type Life, type LifeProblem, lifetime, worstLifetime } from "@gridgate/reliability";
 import { RULES } from "@gridgate/results";
 import { dcCurrents } from "@gridgate/simulation";
-import { type Analyse, type AnalysisInput, type Findings, nothingFound } from "../../claims/findings.ts";
+import { type Analyse, type AnalysisInput, type Findings, nothingFound, withClaims } from "../../claims/findings.ts";
 import { budgetCaveats, requireBudgetedLoad, requireLoad } from "../../claims/loading.ts";
 import { nodeScope } from "../../claims/node-scope.ts";
 import { waivingOf } from "../../claims/waivers.ts";
@@ -65,7 +65,7 @@ function analysisOf(workloadOf: (input: AnalysisInput) => Promise<Workload>): An
   };
 }
 
-/** Better and better findings. The life depends on every voltage limit, so whoever asks for it gets them all. */
+/** Yields ever narrower findings. A life depends on every voltage limit, so all of those are bracketed too. */
 async function* findingsOf(asked: AnalysisInput, workload: Workload): AsyncGenerator<Findings> {
   const { model, check } = asked;
   if (!asked.claims.metric.some((metric) => RULES[metric].minimum)) return yield await workload.voltages(asked);
@@ -73,10 +73,7 @@ async function* findingsOf(asked: AnalysisInput, workload: Workload): AsyncGener
   const waiving = waivingOf(model.grid, check, scope);
   const input = { ...asked, claims: waiving.relax(scope.claims) };
   const limits = waiving.relax(nodeScope(model.grid, check).claims);
-  const voltages =
-    limits.count > 0
-      ? await workload.voltages({ ...input, claims: limits, select: () => limits })
-      : nothingFound(limits);
+  const voltages = limits.count > 0 ? await workload.voltages(withClaims(input, limits)) : nothingFound(limits);
   const withLife = (shortest: number, longest: number): Findings => ({
     ...voltages,
     claims: input.claims,
@@ -89,10 +86,10 @@ async function* findingsOf(asked: AnalysisInput, workload: Workload): AsyncGener
 
   const problem = lifeProblem(input, limits);
   if (problem.mesh && limits.limit.some((limit, claim) => voltages.lower[claim] > limit)) return yield withLife(0, 0);
-  const isBorn = !problem.mesh || limits.limit.every((limit, claim) => voltages.upper[claim] <= limit);
+  const passesWhenNew = !problem.mesh || limits.limit.every((limit, claim) => voltages.upper[claim] <= limit);
   const required = 1 / input.claims.limit[limits.count];
   for await (const found of workload.lives(problem, voltages)) {
-    const life = isBorn ? found : { ...found, lower: 0 };
+    const life = passesWhenNew ? found : { ...found, lower: 0 };
     const diagnostics = [...voltages.diagnostics, ...lifeNotes(input, problem, limits, life)];
     yield { ...withLife(life.lower, life.upper), diagnostics, ageing: { problem, life } };
     const isSettled = life.lower >= required || life.upper < required;

@@ -5,10 +5,10 @@ import { settingsOf } from "../../config/section.ts";
 import { checkpoint } from "../../jobs/stop.ts";
 import { ELECTROMIGRATION, type Electromigration } from "./section.ts";
 
-/** It is no setting, so that nobody can try seeds until a grid passes. */
+/** It is fixed, so that nobody can try seeds until a grid passes. */
 const SEED = 1;
 
-/** A check's question for `@gridgate/reliability`. `limits` are those that end a mesh life. */
+/** A check as `@gridgate/reliability` takes it. A mesh life ends when one of `limits` is broken. */
 export function lifeProblem(
   { model, check, stop, progress }: Pick<AnalysisInput, "model" | "check" | "stop" | "progress">,
   limits: NoiseLimits,

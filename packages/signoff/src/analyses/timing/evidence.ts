@@ -10,7 +10,7 @@ import { windowCircuit } from "../../vectorless/conclude.ts";
 
 const LISTED_LOADS = 5;
 
-/** The witness of the worst endpoint, its path and what slows it. The loads' costs take a solve, so a stop omits them. */
+/** The witness of the worst endpoint, its path and what slows it. A stop omits the loads, which take a solve. */
 export async function explainWorst(
   { model, check: { step } }: AnalysisInput,
   claims: Claims,

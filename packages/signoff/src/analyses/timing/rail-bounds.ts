@@ -3,13 +3,14 @@ import { METRICS, RULES } from "@gridgate/results";
 import { passesPerSolve } from "@gridgate/simulation";
 import type { Graph, NodeBounds } from "@gridgate/timing";
 import { emptyClaims } from "../../claims/claims.ts";
-import type { AnalysisInput, Findings } from "../../claims/findings.ts";
+import { type AnalysisInput, type Findings, withClaims } from "../../claims/findings.ts";
+import type { CheckConfig } from "../../config/config.ts";
 import { DEFAULT_TOLERANCE } from "../../config/limits.ts";
 import { Stopped } from "../../jobs/stop.ts";
 import { analyseVectorless } from "../vectorless/analyse.ts";
 import { VECTORLESS_DC } from "../vectorless-dc.ts";
 
-/** Up to this many operations, every tap gets a solve of its own. Otherwise screening holds them to the worst one's. */
+/** Up to this many operations, every tap gets a solve of its own. Beyond it, most are bounded by screening. */
 const EVERY_TAP_WORK = 2e9;
 
 const NOISE = { supply: ["drop", "overshoot"], ground: ["bounce", "undershoot"] } as const;
@@ -37,12 +38,9 @@ export async function boundRails(
   const work =
     nodes.length * solves * (passesPerSolve(model.roughDc()) * model.roughDc().factor.entries + 15 * loads.count);
   const refine = work <= EVERY_TAP_WORK ? "all" : check.refine;
-  const { upper, stopped, diagnostics } = await (check.step ? analyseVectorless : VECTORLESS_DC.analyse)({
-    ...input,
-    check: { ...check, refine, instants: "steps", tolerance: DEFAULT_TOLERANCE },
-    claims,
-    select: () => claims,
-  });
+  const own: CheckConfig = { ...check, refine, instants: "steps", tolerance: DEFAULT_TOLERANCE };
+  const analyse = check.step ? analyseVectorless : VECTORLESS_DC.analyse;
+  const { upper, stopped, diagnostics } = await analyse(withClaims({ ...input, check: own }, claims));
   if (stopped) throw new Stopped(stopped);
   const [rise, fall] = [new Float64Array(circuit.nodes.count), new Float64Array(circuit.nodes.count)];
   for (const [claim, volts] of upper.entries()) (claims.sign[claim] > 0 ? rise : fall)[claims.node[claim]] = volts;

@@ -43,7 +43,7 @@ export class Taps {
   private readonly entries: Map<string, Entry>;
   private readonly loose = new Map<string, Entry | undefined>();
   /** The table's rows that name nothing known so far. */
-  private readonly strangers = new Map<string, Location>();
+  private readonly unknownRows = new Map<string, Location>();
   private hasBounce: boolean | undefined;
 
   constructor(model: Model, table: string | undefined) {
@@ -62,7 +62,7 @@ export class Taps {
     const graph = build((name, place) => {
       const entry = this.find(name);
       if (entry?.row === undefined) unlisted.push(name);
-      else this.strangers.delete(entry.row);
+      else this.unknownRows.delete(entry.row);
       if (entry) return this.tapOf(name, entry, place);
       missing.set(name, place);
       return { supply: GROUND, ground: GROUND, swing: 1 };
@@ -82,7 +82,7 @@ export class Taps {
       });
     }
     // A misspelt row would leave its instance on the nodes that the row was written to replace.
-    for (const [name, place] of unlisted.length > 0 ? this.strangers : []) {
+    for (const [name, place] of unlisted.length > 0 ? this.unknownRows : []) {
       throw new InputError({
         code: "no-match",
         message: `${quoted(name)} is no instance of the logic or of the grid, and others have no row.`,
@@ -139,7 +139,7 @@ export class Taps {
       listed.add(name);
       const known = this.entries.has(name) ? name : (spellings.get(instanceKey(name)) ?? name);
       const entry = this.entries.get(known);
-      if (!entry) this.strangers.set(name, { file, line: row.line });
+      if (!entry) this.unknownRows.set(name, { file, line: row.line });
       const pins = (["supply", "ground"] as const).flatMap((kind) => {
         const written = row.text(kind);
         if (written === "") return this.ownGrounds(name, entry);

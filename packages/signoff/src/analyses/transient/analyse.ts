@@ -9,7 +9,7 @@ import {
   type Brackets,
   type Evidence,
   type Findings,
-  openBrackets,
+  nothingFound,
 } from "../../claims/findings.ts";
 import { requireLoad, requireStimulus } from "../../claims/loading.ts";
 import { worstClaims } from "../../claims/ranking.ts";
@@ -18,9 +18,9 @@ import { untilStopped } from "../../jobs/stop.ts";
 import { MAX_STEPS, type Pass, type Span, simulatePass, traceOf } from "./pass.ts";
 import { sharesOf } from "./shares.ts";
 
-/** A pass is repeated with a finer aim, at most so often, until its error is within this share of the worst value. */
+/** Ever finer passes are made, up to this many, until the error is within this share of the worst value. */
 const [MAX_PASSES, VALUE_SHARE] = [3, 0.005];
-/** No pass aims at less than this share of the tolerance. A limit inside a bracket makes the next this much finer. */
+/** The least error to aim for, as a share of the tolerance; and the factor on it when a limit lies inside a bracket. */
 const [FINEST_AIM, SHARPER] = [1e-4, 1 / 32];
 /** A witness's resolution gives it at most this many steps, beyond one for each of the check's. */
 const MAX_TICKS = 2 ** 16;
@@ -33,12 +33,12 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
   requireStimulus(input, span.stop);
   input.progress("factoring", 0, 0);
   const start = startOf(model.grid, model.sharpDc());
-  let findings: Findings = { claims: offered, ...openBrackets(offered.count), evidence: [], diagnostics: [] };
+  let findings = nothingFound(offered);
 
   const stopped = await untilStopped(async () => {
     let own = input;
     let pass: Pass | undefined;
-    // The peaks so far are reached whatever comes later.
+    // If the first pass is stopped, the peaks that it has seen are still lower bounds.
     const keep = (part: Pass): void => {
       const { lower } = bracketsOf(own, start, part);
       if (!pass && input.check.measure === "peak") findings = { ...findings, lower };

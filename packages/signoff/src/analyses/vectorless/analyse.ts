@@ -30,16 +30,16 @@ import type { ClaimBrackets } from "../../vectorless/claim-brackets.ts";
 import { conclude } from "../../vectorless/conclude.ts";
 import { proveAtDc } from "../../vectorless/prove-at-dc.ts";
 import { type Plan, prove, solveRound } from "../../vectorless/prover.ts";
-import { gatheringExcess, type TrialLoads, trialLoads } from "../../vectorless/risk.ts";
+import { concentrationExcess, type TrialLoads, trialLoads } from "../../vectorless/risk.ts";
 import { hasFailed } from "../../vectorless/schedule.ts";
 import { isLingering, shortWindowWarnings } from "./short-window.ts";
 
 const ESTIMATE_STEPS = 200;
-/** Brackets aim at no more than this share of the worst noise that is expected, and models at this share of that. */
+/** The widest bracket to aim for, as a share of the expected worst noise; and a model's error, as a share of that. */
 const [NOISE_SHARE, MODEL_SHARE] = [0.015, 1 / 16];
-/** The riskiest nodes are first tried in these shorter windows, each if the check's own is some times as long. */
+/** The riskiest nodes are first tried in windows of these lengths, if the check's own is this many times as long. */
 const [SHORT_WINDOWS, TIMES_AS_LONG] = [[16, 128, 1024], 4];
-/** Unlimited time that has no bound is searched this far for a violation. */
+/** If ringing cannot be proved to decay, `window: steady` is searched over this many steps for a violation. */
 const UNBOUNDED_STEPS = 5000;
 
 /** Averaged over unlimited time, capacitors and inductors carry nothing, so such a check is one at DC. */
@@ -77,14 +77,14 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
   const stopped = await untilStopped(async () => {
     const trial = trialLoads(input);
     const noise = await estimateNoise(input, trial, system, steps);
-    const excess = needsRanking(input.claims, check) ? await gatheringExcess(input) : () => 0;
+    const excess = needsRanking(input.claims, check) ? await concentrationExcess(input) : () => 0;
     const claims = input.select((claim) => claimValue(input.claims, claim, noise(input.claims, claim)) + excess(claim));
     ({ brackets, restore } = scaledBrackets(input, claims, system.rowOf, (claim) => noise(claims, claim)));
     const estimates = claims.limit.map((_, claim) => gainOf(brackets.claims, claim) * noise(claims, claim));
     const { peak } = model.budgets;
-    // The worst case gathers the budgets where they count, so it is nearer to what all peaks at once would cause.
-    const gathered = sumOf(peak) / sumOf(trial.amperes);
-    const worst = gathered * estimates.reduce((most, volts) => Math.max(most, volts), 0) || Infinity;
+    // The trial spreads the budgets evenly. The worst case is nearer to what all peaks at once would cause.
+    const toPeaks = sumOf(peak) / sumOf(trial.amperes);
+    const worst = toPeaks * estimates.reduce((most, volts) => Math.max(most, volts), 0) || Infinity;
     const aim = Math.min(check.tolerance, NOISE_SHARE * worst);
     let krylov = planKrylov(grid, peak, { step, steps, memory: steps }, MODEL_SHARE * aim);
     const shared = {
@@ -172,7 +172,7 @@ function requireRoom({ check }: AnalysisInput, { peak }: Polytope, steps: number
   });
 }
 
-/** A claim's largest noise when all loads switch on at once, evenly within their budgets. It ranks claims and proves nothing. */
+/** An estimate to rank claims by: the largest noise when all loads switch on at once, evenly within their budgets. */
 async function estimateNoise(
   { model, claims: all, stop }: AnalysisInput,
   { amperes, duration }: TrialLoads,

@@ -1,13 +1,14 @@
 // Whether a finite window ends before the response does. None of this bears on a bracket.
+
 import { meanBudgets } from "@gridgate/bounds";
 import { type Diagnostic, nameAt } from "@gridgate/netlist";
 import { METRICS, measured, RULES, usage } from "@gridgate/results";
 import { isBranch } from "../../claims/claims.ts";
-import type { AnalysisInput, Findings } from "../../claims/findings.ts";
+import { type AnalysisInput, type Findings, withClaims } from "../../claims/findings.ts";
 import { worstClaims } from "../../claims/ranking.ts";
 import type { ClaimBrackets } from "../../vectorless/claim-brackets.ts";
 import { proveAtDc } from "../../vectorless/prove-at-dc.ts";
-import { standings } from "../../vectorless/schedule.ts";
+import { leadingUsages } from "../../vectorless/schedule.ts";
 
 /** A longer window would find noticeably more if it adds this share, or passes the limit. */
 const NOTICEABLE = 0.02;
@@ -16,12 +17,12 @@ const NEGLIGIBLE = 1e-6;
 
 /** `earlier` is by metric: the most that a solved claim would gain from a longer window, as a share of its limit. */
 export function isLingering(brackets: ClaimBrackets, earlier: readonly number[]): boolean {
-  const { worst } = standings(brackets);
+  const { worst } = leadingUsages(brackets);
   const margin = (metric: number): number => (worst[metric] <= 1 ? 1 - worst[metric] : Infinity);
   return earlier.some((share, metric) => share > Math.min(NOTICEABLE * worst[metric], margin(metric)) + NEGLIGIBLE);
 }
 
-/** A slow tail adds little in each step, but it shows as constant currents that reach more than the window's. */
+/** A slow decay adds little in each step, but shows in constant currents that exceed the window's noise. */
 export async function shortWindowWarnings(
   input: AnalysisInput,
   findings: Findings,
@@ -33,7 +34,7 @@ export async function shortWindowWarnings(
   let higher = "";
   if (!stopped) {
     input.progress("comparing with DC", 0, 0);
-    const rough = { ...input, claims, select: () => claims, check: { ...check, refine: "verdict" as const } };
+    const rough = withClaims({ ...input, check: { ...check, refine: "verdict" } }, claims);
     const { lower: constant } = await proveAtDc(rough, meanBudgets(model.budgets), []);
     const exceeds = (value: number, bound: number, claim: number): boolean =>
       value > (1 + NOTICEABLE) * bound + NEGLIGIBLE * claims.limit[claim];

@@ -83,7 +83,7 @@ function demandOf(
     else if (wires && !(wires.area[resistor] > 0)) gaps.widthless.add(resistor);
     else limit[resistor] = max.value * (wires && max.relative ? layerLimit(wires, resistor, check) : 1);
   }
-  // A rule that later ones override entirely has been heard, but one that is left only what cannot be judged has not.
+  // A rule that later ones override entirely is fine. One whose resistors all cannot be checked is an error.
   const isJudged = rules.map((_, rule) => !ruleOf.includes(rule));
   for (let resistor = 0; resistor < count; resistor++) if (limit[resistor] > 0) isJudged[ruleOf[resistor]] = true;
   const idle = count === 0 ? 0 : isJudged.indexOf(false);
@@ -100,7 +100,7 @@ function demandOf(
   return { metric, limit, area: wires?.area };
 }
 
-/** A current is the voltage across its chain's leader over that one's resistance. Its magnitude takes both signs. */
+/** A current is taken from the voltage across the largest resistor in series with it. Each direction is a claim. */
 function withBranches(
   { grid, unloaded }: Model,
   first: Claims,

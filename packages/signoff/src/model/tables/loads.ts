@@ -141,8 +141,8 @@ function currentOf(row: Row<Key>, name: string, pins: Pins, supplies: readonly n
 }
 
 /**
- * The current sources of one load, as nodes and a share of its current. The supply pins share it evenly, and so do the
- * ground pins: both are laid along one line, and each overlap of two is a source.
+ * The current sources of one load, as nodes and a share of its current. The supply pins divide [0, 1] into equal
+ * intervals, and so do the ground pins. Each overlap of a supply pin's and a ground pin's is one source.
  */
 function branches({ supply, ground, stranded, volts }: Pins, supplies: readonly number[]): [number, number, number][] {
   const found = stranded.map((node): [number, number, number] => [node, GROUND, 1 / stranded.length]);
@@ -160,7 +160,7 @@ function branches({ supply, ground, stranded, volts }: Pins, supplies: readonly 
   return found;
 }
 
-/** A table cut short looks like a whole one, so every cell needs a row. Power reports leave out only the passive ones. */
+/** A table cut short looks whole, so every cell needs a row. Power reports leave out only the passive ones. */
 function unlisted(
   circuit: Circuit,
   { byName }: Instances,

@@ -22,7 +22,7 @@ export interface Site {
 }
 
 /** What a connected piece of wiring is known to be. */
-interface Clue {
+interface RailGuess {
   readonly kind: Net["kind"];
   readonly volts?: number;
   readonly name?: string;
@@ -46,7 +46,7 @@ export class PadSites {
   private readonly coordinates: Coordinates;
   private readonly extent: Extent;
   private readonly dbu: number;
-  private readonly clues: ReadonlyMap<number, Clue>;
+  private readonly guesses: ReadonlyMap<number, RailGuess>;
   private readonly ports: ReadonlySet<number>;
   private readonly landings = new Map<number | string, Landing>();
   private readonly voltages: ReadonlySet<number | undefined>;
@@ -69,8 +69,8 @@ export class PadSites {
     }
     this.extent = extent;
     this.dbu = dbu;
-    this.clues = findClues(circuit, nets);
-    this.voltages = new Set([...this.clues.values()].map(({ volts }) => volts));
+    this.guesses = guessRails(circuit, nets);
+    this.voltages = new Set([...this.guesses.values()].map(({ volts }) => volts));
     this.ports = new Set(circuit.layout?.ports);
   }
 
@@ -114,8 +114,8 @@ export class PadSites {
 
   private isSameNet(first: number, second: number): boolean {
     const [a, b] = [first, second].map((node) => this.pieceOf[node]);
-    const name = this.clues.get(a)?.name;
-    return a === b || (name !== undefined && name === this.clues.get(b)?.name);
+    const name = this.guesses.get(a)?.name;
+    return a === b || (name !== undefined && name === this.guesses.get(b)?.name);
   }
 
   /** A pad further from the grid than half the grid's size is taken for a mistake of units. */
@@ -138,12 +138,12 @@ export class PadSites {
   }
 
   private findLanding(kind: Net["kind"], volts: number | undefined): Landing {
-    const { circuit, coordinates, clues, pieceOf } = this;
+    const { circuit, coordinates, guesses, pieceOf } = this;
     const { x, layer, layers } = coordinates;
     const flags = new Uint8Array(x.length);
     for (let node = 1; node < x.length; node++) {
-      const clue = clues.get(pieceOf[node]);
-      const fits = !clue || (clue.kind === kind && (volts === undefined || volts === (clue.volts ?? volts)));
+      const guess = guesses.get(pieceOf[node]);
+      const fits = !guess || (guess.kind === kind && (volts === undefined || volts === (guess.volts ?? volts)));
       flags[node] = Number(fits && !Number.isNaN(x[node]));
     }
     for (const pin of circuit.layout?.pins.nodes ?? []) flags[pin] = 0;
@@ -152,7 +152,7 @@ export class PadSites {
     const layered = possible.filter((node) => layer[node] >= 0);
     if (layered.length === 0) return { nodes: byX(possible) };
     // The top layer is that of the whole net, so that a pad cannot reach down and feed an island.
-    const fed = layered.filter((node) => clues.get(pieceOf[node])?.volts !== undefined);
+    const fed = layered.filter((node) => guesses.get(pieceOf[node])?.volts !== undefined);
     const top = topLayer(circuit, coordinates, fed.length > 0 ? fed : layered);
     if (top === undefined)
       refuseRow("ambiguous-pad", "The names and vias do not tell which layer is the top one.", BY_NODE);
@@ -161,25 +161,25 @@ export class PadSites {
 }
 
 /** By piece: from its own pads, else its nodes' names, else its file's name, else the loads that flow into it. */
-function findClues(circuit: Circuit, { nets, netOf, pieceOf }: Nets): Map<number, Clue> {
-  const clues = new Map<number, Clue>();
+function guessRails(circuit: Circuit, { nets, netOf, pieceOf }: Nets): Map<number, RailGuess> {
+  const guesses = new Map<number, RailGuess>();
   for (let node = 1; node < pieceOf.length; node++) {
-    if (clues.has(pieceOf[node])) continue;
+    if (guesses.has(pieceOf[node])) continue;
     const net = netOf[node] === FLOATING ? undefined : nets[netOf[node]];
-    const clue = net?.pads ? { kind: net.kind, volts: net.volts } : railIn(terminalOf(nameAt(circuit.nodes, node)));
-    if (clue) clues.set(pieceOf[node], clue);
+    const guess = net?.pads ? { kind: net.kind, volts: net.volts } : railIn(terminalOf(nameAt(circuit.nodes, node)));
+    if (guess) guesses.set(pieceOf[node], guess);
   }
   const files = circuit.files.map(({ path }) => railIn(basename(path)));
   for (let piece = 1; piece < pieceOf.length; piece++) {
-    const clue = files[circuit.nodeFile[piece]];
-    if (clue && pieceOf[piece] === piece && !clues.has(piece)) clues.set(piece, clue);
+    const guess = files[circuit.nodeFile[piece]];
+    if (guess && pieceOf[piece] === piece && !guesses.has(piece)) guesses.set(piece, guess);
   }
   const { count, b, value } = circuit.currentSources;
   for (let load = 0; load < count; load++) {
     const piece = pieceOf[b[load]];
-    if (value[load] > 0 && piece !== GROUND && !clues.has(piece)) clues.set(piece, { kind: "ground" });
+    if (value[load] > 0 && piece !== GROUND && !guesses.has(piece)) guesses.set(piece, { kind: "ground" });
   }
-  return clues;
+  return guesses;
 }
 
 /** The position of the first of `nodes` whose x is at least `from`. */
