@@ -1,4 +1,6 @@
 import loadHighs from "highs";
+import { expect } from "vitest";
+import { randomGroups } from "./random.ts";
 
 const highs = await loadHighs();
 
@@ -68,4 +70,71 @@ export function largestExcess(loads, groups, currents) {
     if (balanced) excesses.push(...drawn.map((amperes, step) => Math.abs(amperes - returned[step])));
   }
   return Math.max(...excesses);
+}
+
+/** The same loads and groups as the argument of `buildPolytope`. */
+export function budgetsOf(loads, groups, modes = undefined) {
+  const sided = ([drawn, returned]) => ({ draw: drawn, return: returned });
+  return {
+    peak: Float64Array.from(loads, (load) => load.peak),
+    duty: Float64Array.from(loads, (load) => load.duty),
+    side: Uint8Array.from(loads, (load) => load.draws + 2 * load.returns),
+    groups: groups.map((group) => ({
+      ...group,
+      members: Int32Array.from(group.members),
+      max: sided(group.max),
+      average: sided(group.average),
+    })),
+    modes,
+  };
+}
+
+/** `values[step][slot]` as `[step][load]`. */
+export function byLoad(polytope, loads, values) {
+  return values.map((step) => loads.map((_, load) => step[polytope.load.indexOf(load)] ?? 0));
+}
+
+export function valueAt(weights, currents) {
+  return currents.reduce((sum, step, k) => sum + step.reduce((own, i, load) => own + i * weights[k][load], 0), 0);
+}
+
+/**
+ * A random window of `count` loads, with its `truth` from the unreduced LP, good to `noise`. `crossing` adds groups
+ * that do not nest, `charge` duties and averages, and `wired` loads that both draw and return.
+ */
+export function randomWindow(buildPolytope, roll, { count, steps, crossing, charge, wired }) {
+  const amperes = roll.pick([1e-7, 1e-3, 1]);
+  const loads = Array.from({ length: count }, () => {
+    const both = wired && roll.chance(0.3);
+    const draws = both || roll.chance(0.5);
+    const duty = charge && roll.chance(0.7) ? roll.between(0.05, 0.6) : 1;
+    return { peak: amperes * roll.around(0.1, 1), duty, draws, returns: both || !draws };
+  });
+  const groups = randomGroups(roll, loads, { crossing, charge });
+  const draw = roll.pick([
+    () => roll.between(-1, 1),
+    () => roll.around(1e-6, 1),
+    () => roll.integer(-2, 3),
+    () => 1 + roll.between(0, 1e-3),
+  ]);
+  const weights = Array.from({ length: steps }, (_, step) => loads.map(() => draw() * 0.7 ** step));
+  const polytope = buildPolytope(budgetsOf(loads, groups));
+  const sign = roll.pick([1, -1]);
+  const signed = weights.map((step) => step.map((weight) => sign * weight));
+  return {
+    loads,
+    groups,
+    signed,
+    polytope,
+    sign,
+    response: weights.map((step) => Float64Array.from(polytope.load, (load) => step[load])),
+    truth: unreducedMaximum(loads, groups, signed),
+    noise: 1e-7 * amperes * count,
+    /** Asserts that the currents, by slot, are within the budgets and are worth `value`. */
+    expectWitness(bySlot, value) {
+      const currents = byLoad(polytope, loads, bySlot);
+      expect(largestExcess(loads, groups, currents)).toBeLessThan(1e-10 * amperes * count);
+      expect(Math.abs(valueAt(signed, currents) - value)).toBeLessThan(1e-10 * amperes * count);
+    },
+  };
 }

@@ -10,14 +10,22 @@ export function randomRules(roll, blocks, exclusions) {
   return rules;
 }
 
-/** Every permitted mode to which no block can be added, by enumeration. */
-export function maximalModes(rules, blocks) {
-  const permitted = Array.from({ length: 2 ** blocks }, (_, bits) => bits).filter((bits) =>
-    rules.every(({ weights, most }) => weights.reduce((sum, w, block) => sum + w * ((bits >> block) & 1), 0) <= most),
+/** Every permitted mode, by enumeration. */
+export function permittedModes(rules, blocks) {
+  const all = Array.from({ length: 2 ** blocks }, (_, bits) =>
+    Array.from({ length: blocks }, (_, at) => (bits >> at) & 1),
   );
-  return permitted
-    .filter((bits) => !permitted.some((other) => other !== bits && (other & bits) === bits))
-    .map((bits) => Array.from({ length: blocks }, (_, block) => (bits >> block) & 1));
+  return all.filter((mode) =>
+    rules.every(({ weights, most }) => weights.reduce((sum, weight, block) => sum + weight * mode[block], 0) <= most),
+  );
+}
+
+/** Every permitted mode to which no block can be added. */
+export function maximalModes(rules, blocks) {
+  const permitted = permittedModes(rules, blocks);
+  return permitted.filter(
+    (mode) => !permitted.some((other) => other !== mode && mode.every((on, at) => on <= other[at])),
+  );
 }
 
 /** The loads, with no peak for those of the blocks that are off. */

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { buildPolytope, DRAWS, Greedy, meanBudgets, RETURNS, UNLIMITED } from "../src/index.ts";
+import { budgetsOf, randomWindow, unreducedMaximum } from "../../../test/reference/lp.ts";
+import { forSeeds } from "../../../test/reference/random.ts";
+import { buildPolytope, DRAWS, Greedy, RETURNS, UNLIMITED } from "../src/index.ts";
 
 const group = (members, max, balanced = false) => ({
   members: Int32Array.from(members),
@@ -47,14 +49,93 @@ test("a cap counts the two sides separately, and a load with no peak takes no sl
   expect(result.currents).toEqual([0.5, 0.5, 0]);
 });
 
-test("the long-run mean takes the duty as its peak and the average as its cap", () => {
-  const groups = [{ ...group([0], 3), average: { draw: 1, return: 5 } }];
-  const mean = meanBudgets({
-    peak: Float64Array.of(8),
-    duty: Float64Array.of(0.25),
-    side: Uint8Array.of(DRAWS),
-    groups,
-  });
-  expect([...mean.peak, ...mean.duty]).toEqual([2, 1]);
-  expect(mean.groups[0].max).toEqual({ draw: 1, return: 3 });
+test("greedy fill is exact for nested groups, balanced or not, and its bins bracket the same value", () =>
+  forSeeds(80, (roll) => {
+    const count = roll.pick([3, 12, 60, 700]);
+    const shape = { count, steps: 1, wired: roll.chance(0.5) };
+    const { polytope, response, sign, truth, noise, expectWitness } = randomWindow(buildPolytope, roll, shape);
+    const greedy = new Greedy(polytope);
+    greedy.aim(response[0], noise * roll.around(1, 1e7));
+    for (const slack of [Infinity, 0]) {
+      const currents = new Float64Array(count);
+      const { lower, upper } = greedy.maximise(sign, slack, currents);
+      expect(upper).toBeGreaterThan(truth - noise);
+      expect(upper - lower).toBeLessThanOrEqual(slack);
+      if (greedy.exact) expectWitness([currents], lower);
+    }
+  }));
+
+test("with crossing groups and wired loads it stays above the LP, and claims to be exact only if it is", () =>
+  forSeeds(250, (roll) => {
+    const shape = { count: roll.integer(3, 10), steps: 1, crossing: true, wired: roll.chance(0.5) };
+    const { polytope, response, sign, truth, noise, expectWitness } = randomWindow(buildPolytope, roll, shape);
+    const [greedy, currents] = [new Greedy(polytope), new Float64Array(shape.count)];
+    greedy.aim(response[0], 0);
+    const { lower, upper } = greedy.maximise(sign, 0, currents);
+    expect(upper).toBeGreaterThan(truth - noise);
+    if (greedy.exact) expectWitness([currents], lower);
+  }));
+
+test("an average does not cap an instant", () => {
+  const groups = [{ ...group([0, 1], 3), average: { draw: 1, return: 1 } }];
+  expect(fill([2, 2], [2, 1], groups)).toEqual({ upper: 5, exact: true, currents: [2, 1] });
 });
+
+test("one instance, aimed again and again with any bins and lowered peaks, brackets a sorted knapsack", () =>
+  forSeeds(40, (roll) => {
+    const peaks = Array.from({ length: roll.pick([5, 40, 300]) }, () => roll.around(0.1, 1));
+    const cap = roll.between(0.02, 0.5) * peaks.length;
+    const loads = peaks.map((peak) => ({ peak, duty: 1, draws: true, returns: false }));
+    const groups = [{ members: [...peaks.keys()], max: [cap, cap], average: [Infinity, Infinity], balanced: false }];
+    const greedy = new Greedy(buildPolytope(budgetsOf(loads, groups)));
+    const currents = new Float64Array(peaks.length);
+    for (let turn = 0; turn < 12; turn++) {
+      const draw = roll.pick([
+        () => roll.between(-1, 1),
+        () => roll.around(1e-6, 1),
+        () => -roll.around(1e-6, 1),
+        () => roll.pick([-1, 0.5, 0.5, 1]) + roll.between(0, 1e-4),
+        () => turn - 5,
+      ]);
+      const weights = Float64Array.from(peaks, draw);
+      const lowered = roll.chance(0.5) ? Float64Array.from(peaks, (peak) => peak * roll.pick([0, 0.3, 1])) : undefined;
+      const amperes = lowered ?? peaks;
+      greedy.aim(weights, roll.pick([0, 1e-3, 0.1, 100]), lowered);
+      for (const sign of [1, -1]) {
+        let [truth, room] = [0, cap];
+        for (const load of [...peaks.keys()].sort((a, b) => sign * (weights[b] - weights[a]))) {
+          truth += Math.max(0, sign * weights[load]) * Math.min(room, amperes[load]);
+          room = Math.max(0, room - amperes[load]);
+        }
+        expect(greedy.maximise(sign, Infinity).upper).toBeGreaterThan(truth - 1e-9);
+        const { lower } = greedy.maximise(sign, Infinity, currents);
+        expect(currents.every((current, load) => current >= 0 && current <= amperes[load] + 1e-12)).toBe(true);
+        expect(currents.reduce((sum, current) => sum + current)).toBeLessThan(cap + 1e-9);
+        expect(currents.reduce((sum, current, load) => sum + sign * weights[load] * current, 0)).toBeCloseTo(lower, 9);
+      }
+    }
+  }));
+
+test("its duals prove its maximum: with the rows moved into the objective, the peaks alone allow no more", () =>
+  forSeeds(120, (roll) => {
+    const window = randomWindow(buildPolytope, roll, { count: roll.pick([4, 12, 40]), steps: 1 });
+    const { loads, groups, signed, sign, noise } = window;
+    if (groups.length > 0 && roll.chance(0.2)) roll.pick(groups).max = [0, 0];
+    const polytope = buildPolytope(budgetsOf(loads, groups));
+    const greedy = new Greedy(polytope);
+    if (!greedy.exact) return;
+    greedy.aim(window.response[0], 0);
+    const reducedCosts = window.response[0].map((weight) => sign * weight);
+    let bound = 0;
+    for (const [row, dual] of greedy.duals(sign).entries()) {
+      const { kind, plus, minus, limit } = polytope.rows[row];
+      if (kind === "max") expect(dual).toBeGreaterThanOrEqual(0);
+      bound += dual * limit;
+      for (const bundle of [...plus, ...minus]) {
+        const { start, end } = polytope.bundles[bundle];
+        for (let slot = start; slot < end; slot++) reducedCosts[slot] -= plus.includes(bundle) ? dual : -dual;
+      }
+    }
+    bound += reducedCosts.reduce((sum, cost, slot) => sum + Math.max(0, cost) * polytope.peak[slot], 0);
+    expect(Math.abs(bound - unreducedMaximum(loads, groups, signed))).toBeLessThan(noise);
+  }));

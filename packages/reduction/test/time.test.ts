@@ -24,7 +24,9 @@ const anyCase = fc.record({
 
 function weightOf({ size, decay, turn, angle, square }, lag, phase) {
   const time = lag + phase;
-  return size * Math.exp(-decay * time) * Math.sin(turn * time + angle) + ([square, -square][lag] ?? 0);
+  return (
+    size * Math.exp(-decay * time) * Math.sin(turn * time + angle) + (lag === 0 ? square : lag === 1 ? -square : 0)
+  );
 }
 
 /** A duty is the same budget as an average on a group of that one load. */
@@ -57,11 +59,14 @@ function problemOf({ loads, steps, duty, asAverage, sign }) {
 
 /** Each load spends its charge on its best steps. */
 function maximumAt({ loads, steps, duty, sign }, phase) {
-  const ofLoad = (load) =>
-    Array.from({ length: steps }, (_, lag) => Math.max(0, sign * weightOf(load, lag, phase)))
-      .sort((a, b) => b - a)
-      .map((weight, rank) => weight * Math.max(0, Math.min(1, duty * steps - rank)));
-  return sum(loads.flatMap(ofLoad));
+  const weights = new Float64Array(steps);
+  let total = 0;
+  for (const load of loads) {
+    for (let lag = 0; lag < steps; lag++) weights[lag] = Math.max(0, sign * weightOf(load, lag, phase));
+    if (duty < 1) weights.sort().reverse();
+    for (let rank = 0; rank < steps; rank++) total += weights[rank] * Math.max(0, Math.min(1, duty * steps - rank));
+  }
+  return total;
 }
 
 const highestOf = (given) => Math.max(...Array.from({ length: 513 }, (_, part) => maximumAt(given, part / 512)));

@@ -1,5 +1,7 @@
 import { buildPolytope, DRAWS, Greedy, lowerFromCurrents, RETURNS, solveWithHighs, UNLIMITED } from "@gridgate/bounds";
 import { expect, test } from "vitest";
+import { randomWindow, unreducedMaximum } from "../../../test/reference/lp.ts";
+import { forSeeds } from "../../../test/reference/random.ts";
 import { maximiseWindow } from "../src/index.ts";
 import { reduceVariables } from "../src/variable-reduction.ts";
 
@@ -36,7 +38,7 @@ test.each([0, 0.01, 0.2])("removes at most %f of worth, and the rest brackets th
   if (allowance > 0) expect(program.coefficients.length).toBeLessThan((16 * STEPS) / 2);
 });
 
-test("the ladder stops at once when the goal accepts the greedy bound, and when told to", async () => {
+test("the refinement stops at once when the goal accepts the greedy bound, and when told to", async () => {
   const problem = { polytope, greedy: new Greedy(polytope), response, sign: 1 };
   const checkpoint = () => Promise.reject(new Error("out of time"));
   const loose = await maximiseWindow(problem, { tolerance: 1e-9, isMet: ({ upper }) => upper < 2 * truth, checkpoint });
@@ -45,3 +47,29 @@ test("the ladder stops at once when the goal accepts the greedy bound, and when 
     "out of time",
   );
 });
+
+test("on any budgets, what is kept and the bound on what is removed add up to the unreduced LP or more", () =>
+  forSeeds(80, async (roll) => {
+    const shape = {
+      count: roll.pick([4, 10]),
+      steps: 4,
+      crossing: roll.chance(0.3),
+      charge: roll.chance(0.3),
+      wired: roll.chance(0.3),
+    };
+    const window = randomWindow(buildPolytope, roll, shape);
+    const stepWorth = window.signed.map((step) =>
+      unreducedMaximum(
+        window.loads.map((load) => ({ ...load, duty: 1 })),
+        window.groups.map((group) => ({ ...group, average: [Infinity, Infinity] })),
+        [step],
+      ),
+    );
+    const allowance = window.truth * roll.between(0, 0.8);
+    const { program, remainder } = reduceVariables(window.polytope, window.response, window.sign, stepWorth, allowance);
+    const { fractions } = program.coefficients.length > 0 ? await solveWithHighs(program, Infinity) : { fractions: [] };
+    expect(remainder).toBeLessThanOrEqual(allowance);
+    expect(lowerFromCurrents(program, fractions, fractions) + remainder).toBeGreaterThan(
+      window.truth - 10 * window.noise,
+    );
+  }));
