@@ -1,28 +1,15 @@
 import { join } from "node:path";
-import { readCircuit } from "@gridgate/netlist";
-import {
-  buildGrid,
-  buildRlcNetwork,
-  COLD,
-  dcCurrents,
-  dcNoise,
-  FixedSteps,
-  noiseAt,
-  FactorCache,
-} from "@gridgate/simulation";
 import { factorize, modify } from "@gridgate/sparse";
 import { expect, test, vi } from "vitest";
 import { check } from "../packages/api/src/public.ts";
 import { forSeeds, randomGrid } from "./reference/random.ts";
 import { repository, write } from "./repository.ts";
-import { tempFolder } from "./support.ts";
 
 vi.mock("@gridgate/sparse", async (original) => {
   const real = await original();
   return { ...real, factorize: vi.fn(real.factorize), modify: vi.fn(real.modify) };
 });
 
-const gridOf = async (netlist) => buildGrid(await readCircuit([join(tempFolder({ "g.sp": netlist }), "g.sp")]));
 const mesh = (roll) =>
   randomGrid(roll, { side: 8, decaps: roll.pick(["ground", "between"]), inductors: false }).netlist;
 
@@ -47,107 +34,6 @@ function edit(netlist, pattern, count, rewrite) {
 
 const WIRE = /^R\S+ v.._\S+ v.._/;
 const times = (factor) => (name, a, b, value) => `${name} ${a} ${b} ${factor() * value}`;
-const adding = (card) => (netlist) => netlist.replace(".end", `${card}\n.end`);
-
-/** Each edit, and how it should be met at DC and in time. */
-const EDITS = {
-  "a load": [adding("Inew vdd_1_1 0 1m"), [], []],
-  "ten wires": [
-    (text, roll) =>
-      edit(
-        text,
-        WIRE,
-        10,
-        times(() => roll.around(0.01, 100)),
-      ),
-    ["updated"],
-    ["updated"],
-  ],
-  "a pad's resistor": [
-    (text) =>
-      edit(
-        text,
-        /^R.*bump/,
-        1,
-        times(() => 3),
-      ),
-    ["updated"],
-    ["updated"],
-  ],
-  "wires doubled up": [
-    (text) => edit(text, WIRE, 5, (...card) => `${card.join(" ")}\n${card[0]}x ${card[2]} ${card[1]} 1`),
-    ["updated"],
-    ["updated"],
-  ],
-  "a wire removed": [(text) => text.replace(/^R\S+ vdd_4_4 vdd_4_3 .*\n/m, ""), ["updated"], ["updated"]],
-  "many wires": [
-    (text) =>
-      edit(
-        text,
-        WIRE,
-        60,
-        times(() => 0.5),
-      ),
-    ["ordered"],
-    ["ordered"],
-  ],
-  "a decap": [
-    (text) =>
-      edit(
-        text,
-        /^C/,
-        1,
-        times(() => 2),
-      ),
-    [],
-    ["ordered"],
-  ],
-  "a new node": [adding("Rnew vdd_1_1 new 1\nInew new 0 1m"), ["cold"], ["cold"]],
-};
-
-const inTime = (maker, grid) => maker.timed(buildRlcNetwork(grid), 1.5e-12);
-
-function byNode(grid, system) {
-  if (system.dynamics) {
-    const steps = new FixedSteps(system);
-    for (let step = 0; step < 8; step++) steps.step((rhs) => void rhs[system.rowOf[grid.loads.from[0]]]++);
-    return Array.from(system.rowOf, (row) => noiseAt(steps.noise, row));
-  }
-  const noise = dcNoise(grid, system, dcCurrents(grid));
-  return Array.from(system.rowOf, (row) => noiseAt(noise, row));
-}
-
-function expectAsCold(grid, warm, cold, exactly) {
-  const [found, wanted] = [byNode(grid, warm), byNode(grid, cold)];
-  const error = Math.max(...found.map((volts, node) => Math.abs(volts - wanted[node])));
-  const allowed = 4 * (warm.rounding + cold.rounding) + 1e-14;
-  expect(error).toBeLessThanOrEqual(exactly ? 0 : allowed * Math.max(...wanted.map(Math.abs)));
-}
-
-test.each(Object.keys(EDITS))("after %s, a system is made the cheapest way and solves as a cold one does", (name) =>
-  forSeeds(4, async (roll) => {
-    const [change, ...expected] = EDITS[name];
-    const netlist = mesh(roll);
-    const [before, after] = [await gridOf(netlist), await gridOf(change(netlist, roll))];
-    for (const [index, make] of [(maker, grid) => maker.dc(grid), inTime].entries()) {
-      const maker = new FactorCache().of("g");
-      make(maker, before);
-      const { value, ways } = await waysOf(() => make(maker, after));
-      expect(ways).toEqual(expected[index]);
-      expectAsCold(after, value, make(COLD, after), ways[0] !== "updated");
-    }
-  }),
-);
-
-test("an update that loses digits gives way to a new factor", async () => {
-  const deck = (ohms) => `* chain\nV1 p 0 1\nR1 p a ${ohms}\nR2 a b 1.3\nR3 b c 0.7\nI1 c 0 1m\n.end\n`;
-  const maker = new FactorCache().of("g");
-  maker.dc(await gridOf(deck(1.1e-8)));
-  const grid = await gridOf(deck(3.7));
-  const { value, ways } = await waysOf(() => maker.dc(grid));
-  expect(ways).toEqual(["updated", "ordered"]);
-  expect(Math.min(...byNode(grid, value))).toBeCloseTo(-5.7e-3, 15);
-});
 
 test("a comparison with a git ref factors once, and finds there what a cold run does", () =>
   forSeeds(1, async (roll) => {

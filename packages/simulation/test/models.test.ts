@@ -7,11 +7,15 @@ import {
   buildDcSystem,
   buildGrid,
   buildIterativeTimeSystem,
+  buildTimeSystem,
   FIXED,
+  meanOfSamples,
   meanOverTime,
   memoryOf,
+  nextPlan,
   PulseResponse,
   planKrylov,
+  shortfallOf,
   solveDc,
   terminalsOf,
   withModels,
@@ -222,4 +226,85 @@ test.each([
 ])("whether %s is shown to stop ringing", async (_, cards, stops) => {
   const grid = gridOf(`${cards}; I1 a 0 1`);
   expect((await memoryOf(inTime(grid, 0.5), buildDcSystem(grid), 0.5, pause)) < Infinity).toBe(stops);
+});
+
+test("a model of a grid with capacitor loops is within its proved error, decayed terms included", async () => {
+  const used = [];
+  await forSeeds(6, (roll) => {
+    const circuit = randomGrid(roll, { side: 2, decaps: "ground", inductors: false });
+    for (const net of ["vdd", "vss"]) {
+      for (const [a, b] of ["0_0 0_1", "0_1 1_1", "1_1 0_0"].map((ends) => ends.split(" "))) {
+        circuit.elements.push({ kind: "C", a: `${net}_${a}`, b: `${net}_${b}`, value: roll.around(1e-12, 1e-11) });
+      }
+    }
+    const exact = nodalModel(circuit.elements, circuit.loads).window(STEP, 60)(circuit.loads[0].from, "0");
+    return modelled(circuit, { steps: 60, memory: 60 }, { error: 1e-4 }, (model, _, worth) => {
+      const response = new PulseResponse(model);
+      const errors = exact.map((weights, lag) => {
+        const [found, volts] = [new Float64Array(model.loads.length), Float64Array.from(weights)];
+        response.read([[lag, 1]], [found]);
+        for (const [rank, load] of model.loads.entries()) volts[load] -= found[rank];
+        return worth(volts);
+      });
+      expect(model.error).toBeLessThan(1.1e-4);
+      used.push(errors.reduce((sum, error) => sum + error) / model.error);
+    });
+  });
+  expect(Math.max(...used)).toBeLessThanOrEqual(1);
+  expect(Math.max(...used)).toBeGreaterThan(0.01);
+});
+
+test("the response to the mean of samples is the mean of the triangles' responses", () =>
+  forSeeds(3, (roll) =>
+    modelled(anyCircuit(roll), { steps: 6, memory: 6 }, {}, (model, read) => {
+      const responses = [0, 1, 2, 3, 4, 5].map((lag) => read(new PulseResponse(model), lag, 1)[0]);
+      const mean = read(new PulseResponse(model, meanOfSamples(6)), 5, 1)[0];
+      expect(mean).toBeCloseTo(responses.reduce((sum, ohms) => sum + ohms) / 6, 7);
+    }),
+  ));
+
+test("a model that misses its error is withheld, and later plans reach it", async () => {
+  const rungs = Array.from(
+    { length: 12 },
+    (_, at) => `R${at} n${at} n${at + 1} 1; C${at} n${at + 1} 0 ${1e3 / 4 ** at}`,
+  );
+  const grid = gridOf(`V1 n0 0 1; ${rungs.join("; ")}; I1 n12 0 1m`);
+  const timed = inTime(grid, 1);
+  const { peak } = grid.loads;
+  const loads = terminalsOf(timed.system, grid.loads);
+  const attempt = (plan) =>
+    withModels(plan, [{ from: FIXED, to: loads.from[0] }], { loads, peak, pause }, async (reductions) => ({
+      error: reductions[0].model?.error,
+      missed: shortfallOf(reductions),
+    }));
+  let plan = { ...planKrylov(timed, peak, { step: 1, steps: 1000, memory: 1000 }, 1e-6), order: 4 };
+  let found = await attempt(plan);
+  expect(found.error).toBeUndefined();
+  while (found.missed && !plan.isLast) {
+    plan = nextPlan(timed, peak, plan, found.missed);
+    found = await attempt(plan);
+  }
+  expect(found.error).toBeLessThan(1.1e-6);
+
+  // Each system keeps its own gain as others are added or dropped.
+  const wider = nextPlan(timed, peak, plan, { slowest: 1e-3, fastest: 1e4, isArithmetic: false });
+  const systems = wider.systems.map((system, index) => ({ ...system, rounding: index === 1 ? 1e-9 : 0 }));
+  const fewer = nextPlan(timed, peak, { ...wider, systems }, { slowest: 1, fastest: 1, isArithmetic: true });
+  expect(wider.systems.length).toBeGreaterThan(plan.systems.length);
+  expect(fewer.gains).toEqual(wider.gains.toSpliced(1, 1));
+  for (const [index, system] of wider.systems.entries()) {
+    const ohms = solveDc(system, (rhs) => rhs.fill(1, loads.from[0], loads.from[0] + 1))[loads.from[0]];
+    expect(wider.gains[index] / Math.sqrt(ohms / system.dynamics.timeScale)).toBeCloseTo(1e-3, 9);
+  }
+});
+
+test("a model's error includes the rounding of its solves", async () => {
+  const { elements, loads } = criticallyDamped({ around: () => 1, pick: () => 2, chance: () => false });
+  const errorAt = (rounding) => {
+    const build = (...parts) => ({ ...buildTimeSystem(...parts), rounding });
+    return modelled({ elements, loads }, { steps: 5, memory: 5 }, {}, (model) => model.error, build);
+  };
+  // The loads' drop is about 0.1 V, so a relative error of 1e-3 in each solve is about 1e-4 V.
+  expect(await errorAt(0)).toBeLessThan(1e-8);
+  expect(await errorAt(1e-3)).toBeGreaterThan(1e-4);
 });

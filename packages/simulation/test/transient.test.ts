@@ -1,6 +1,18 @@
 import { findName } from "@gridgate/netlist";
-import { expect, test } from "vitest";
-import { buildDcSystem, FIXED, Meter, noiseAt, sampleOf, startOf, Transient, unloadedVoltages } from "../src/index.ts";
+import { expect, onTestFinished, test, vi } from "vitest";
+import {
+  buildDcSystem,
+  buildIterativeTimeSystem,
+  FIXED,
+  Meter,
+  noiseAt,
+  sampleOf,
+  startOf,
+  Transient,
+  terminalsOf,
+  unloadedVoltages,
+} from "../src/index.ts";
+import { Stages } from "../src/transient/stages.ts";
 import { gridOf, inTime } from "./support.ts";
 
 const TOLERANCE = 1e-6;
@@ -135,4 +147,49 @@ test.each([
 ])("%s is refused", (cards, holder) => {
   const grid = gridOf(`${RC}; I1 a 0 1; ${cards}`);
   expect(() => startOf(grid, buildDcSystem(grid))).toThrow(holder);
+});
+
+/** A ramp into an RC, with the tolerances that `tolerancesOf` gives for the load's rows. Errors are by step. */
+function ramp(tolerancesOf, build) {
+  const grid = gridOf(`${RC}; I1 a 0 PWL(0 0 9 9)`);
+  const timed = inTime(grid, 4, build);
+  const transient = new Transient(
+    timed,
+    startOf(grid, buildDcSystem(grid)),
+    8,
+    tolerancesOf(terminalsOf(timed.system, grid.loads)),
+  );
+  const errors = [];
+  while (transient.time < 8) {
+    const piece = transient.advance();
+    if (piece) errors.push(Math.abs(piece.quartics[4][0] + rampIntoRc(piece.end)));
+  }
+  transient.release();
+  return { errors, share: transient.error };
+}
+
+test("a tolerance across a pair of rows is met, with none at the rows themselves", () => {
+  const { errors, share } = ramp((rows) => ({
+    volts: Infinity,
+    pairs: { ...rows, volts: Float64Array.of(TOLERANCE), ohms: Float64Array.of(1) },
+  }));
+  expect(share).toBeLessThan(1);
+  expect(Math.max(...errors)).toBeLessThan(share * TOLERANCE);
+});
+
+test.each([
+  ["at a row", () => ({ volts: 1 })],
+  [
+    "across a pair",
+    (rows) => ({ volts: Infinity, pairs: { ...rows, volts: Float64Array.of(1), ohms: Float64Array.of(1) } }),
+  ],
+])("the residuals of iterative solves count in the error %s", (_, tolerancesOf) => {
+  const { step } = Stages.prototype;
+  const spy = vi.spyOn(Stages.prototype, "step").mockImplementation(function (...parts) {
+    return step.apply(this, parts) + 1;
+  });
+  onTestFinished(() => spy.mockRestore());
+  // A residual of 1 moves a row by the root of its resistance, which is over a half here, in each of five solves.
+  const { errors, share } = ramp(tolerancesOf, buildIterativeTimeSystem);
+  expect(share).toBeGreaterThan(2.5 * errors.length);
 });
