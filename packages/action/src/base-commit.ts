@@ -1,5 +1,6 @@
 import type { BaselineSource, ComparisonOptions } from "@gridgate/api";
-import { commitOf, git, repositoryOf } from "@gridgate/baseline";
+import { commitOf, git } from "@gridgate/baseline";
+import { repositoryOf } from "@gridgate/inputs";
 import { InputError } from "@gridgate/signoff";
 import type { Event } from "./event.ts";
 import type { Inputs } from "./inputs.ts";

@@ -1,3 +1,3 @@
 export { compareRun } from "./compare/compare.ts";
-export { commitOf, git, repositoryOf } from "./git/git.ts";
+export { commitOf, git } from "./git/git.ts";
 export { type BaselineSource, type ComparisonOptions, openComparison } from "./open.ts";

@@ -1,23 +1,15 @@
 import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { repositoryOf } from "@gridgate/inputs";
 import { readReport } from "@gridgate/report";
 import type { Run } from "@gridgate/results";
-import {
-  type Config,
-  type Diagnostic,
-  FactorCache,
-  type GateInput,
-  type GridConfig,
-  InputError,
-  listedChecks,
-  mainFile,
-  type RunOptions,
-} from "@gridgate/signoff";
+import type { Config, Diagnostic, GateInput, GridConfig, RunOptions } from "@gridgate/signoff";
+import { FactorCache, InputError, listedChecks, mainFile } from "@gridgate/signoff";
 import type { Baseline } from "./compare/baseline.ts";
 import { compareRun } from "./compare/compare.ts";
 import { copyGrids, identicalGrids, pastConfig } from "./git/commit-baseline.ts";
 import { CommitTree } from "./git/commit-tree.ts";
-import { commitOf, repositoryOf } from "./git/git.ts";
+import { commitOf } from "./git/git.ts";
 
 export type BaselineSource =
   /** A report's folder or a git ref, whichever it is. */
@@ -58,7 +50,7 @@ export async function openComparison(input: GateInput, comparison: ComparisonOpt
       let tree: CommitTree | undefined;
       try {
         const opened = await (async () => {
-          tree = await CommitTree.open(repositoryOf(mainFile(input)) ?? ".", source.commit);
+          tree = await CommitTree.open(repositoryOf(resolve(mainFile(input))) ?? ".", source.commit);
           return commitBaseline(tree, input, config, source.label);
         })().catch(missing);
         const identical = opened.kind === "inputs" ? opened.identical : [];
@@ -80,7 +72,7 @@ export async function openComparison(input: GateInput, comparison: ComparisonOpt
 }
 
 async function identify(name: string, input: GateInput): Promise<Exclude<BaselineSource, { name: string }>> {
-  const top = repositoryOf(mainFile(input));
+  const top = repositoryOf(resolve(mainFile(input)));
   const isReport = existsSync(join(name, "result.json"));
   const commit = top && (await commitOf(top, name).catch((error) => (isReport ? undefined : Promise.reject(error))));
   if (commit && !isReport) return { commit, label: `${name} (${commit.slice(0, 7)})` };
@@ -105,13 +97,8 @@ async function storedBaseline(
 
 async function commitBaseline(tree: CommitTree, input: GateInput, now: Config, source: string): Promise<Baseline> {
   const { config, diagnostics } = await pastConfig(tree, input);
-  return {
-    kind: "inputs",
-    source,
-    config,
-    diagnostics,
-    identical: config ? await identicalGrids(tree, now, config) : [],
-  };
+  const identical = config ? await identicalGrids(tree, now, config) : [];
+  return { kind: "inputs", source, config, diagnostics, identical };
 }
 
 /** Copies the files of the baseline's grids that have to be run. */

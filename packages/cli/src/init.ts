@@ -1,5 +1,6 @@
-import { existsSync, lstatSync } from "node:fs";
+import { lstatSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
+import { repositoryOf } from "@gridgate/inputs";
 import { createFile, printable, writing } from "@gridgate/report";
 import { InputError, starterConfig, surveyNetlists } from "@gridgate/signoff";
 import { wantsColor } from "./color.ts";
@@ -57,9 +58,4 @@ function pathFrom(folder: string, path: string): string {
 
 function isOutside(folder: string, path: string): boolean {
   return pathFrom(folder, path).split("/")[0] === "..";
-}
-
-function repositoryOf(folder: string): string | undefined {
-  if (existsSync(join(folder, ".git"))) return folder;
-  return folder === dirname(folder) ? undefined : repositoryOf(dirname(folder));
 }

@@ -1,12 +1,6 @@
 import { aligned, counted, diagnosticsText, printable } from "@gridgate/report";
-import {
-  type Diagnostic,
-  loadConfig,
-  type NetSurvey,
-  type Survey,
-  surveyConfig,
-  surveyNetlists,
-} from "@gridgate/signoff";
+import type { Diagnostic, NetSurvey, Survey } from "@gridgate/signoff";
+import { loadConfig, surveyConfig, surveyNetlists } from "@gridgate/signoff";
 import { wantsColor } from "./color.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
 

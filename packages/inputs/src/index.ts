@@ -24,6 +24,7 @@ export {
 export { collector, type KeyPath, type Locate, type Report, readNamed } from "./locate.ts";
 export { indicesOf, instanceKey, matchPatterns } from "./patterns.ts";
 export { type Amount, parseAmount, resolveAmount } from "./quantities.ts";
+export { repositoryOf } from "./repository.ts";
 export type { Format } from "./tables/header.ts";
 export { type Row, readTable, refuseRow, type TableFile } from "./tables/table.ts";
 export { parseYaml } from "./yaml.ts";

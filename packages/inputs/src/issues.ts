@@ -32,14 +32,8 @@ export function explainIssue(issue: z.core.$ZodIssue, locate: Locate, root: z.co
   const subject =
     key === undefined ? `The ${noun}` : typeof path.at(-1) === "number" ? `An entry of "${key}"` : `"${key}"`;
   if (issue.input === undefined) {
-    return [
-      {
-        code: "missing-key",
-        message: `${subject} is missing.`,
-        hint: `It must be ${issue.message}.`,
-        ...locate(...path),
-      },
-    ];
+    const hint = `It must be ${issue.message}.`;
+    return [{ code: "missing-key", message: `${subject} is missing.`, hint, ...locate(...path) }];
   }
   const found =
     issue.input === null ? "empty" : typeof issue.input === "object" ? undefined : JSON.stringify(issue.input);

@@ -35,18 +35,13 @@ export function parseYaml<Schema extends z.ZodMiniType>(
     }));
     return new InputError(first, ...others);
   };
-  const syntaxError = (message: string, line: number): InputError =>
-    refuse([
-      {
-        code: "config-syntax",
-        message: `The ${noun} is not valid YAML: ${message}`,
-        hint: /^```/m.test(text)
-          ? "Remove the ``` lines."
-          : 'Indent with spaces, and put a pattern in quotes: match: "*".',
-        file: file.path,
-        line,
-      },
-    ]);
+  const syntaxError = (cause: string, line: number): InputError => {
+    const message = `The ${noun} is not valid YAML: ${cause}`;
+    const hint = /^```/m.test(text)
+      ? "Remove the ``` lines."
+      : 'Indent with spaces, and put a pattern in quotes: match: "*".';
+    return refuse([{ code: "config-syntax", message, hint, file: file.path, line }]);
+  };
 
   const [error] = document.errors;
   if (error) throw syntaxError(error.message, lineAt(error.pos[0]));

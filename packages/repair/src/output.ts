@@ -1,5 +1,6 @@
-import { existsSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { repositoryOf } from "@gridgate/inputs";
 import { createFile, csvField, makeFolder, requireAbsent, writing } from "@gridgate/report";
 import type { Config } from "@gridgate/signoff";
 import type { Edited } from "./edit/edits.ts";
@@ -80,9 +81,6 @@ function commonFolder(folders: readonly string[]): string {
 /** Git reads a patch's paths from the top of the repository, and outside one from the working folder. */
 function patchRoot(folders: readonly string[]): string {
   const common = commonFolder(folders);
-  for (let folder = common; folder !== dirname(folder); folder = dirname(folder)) {
-    if (existsSync(join(folder, ".git"))) return folder;
-  }
   const working = realpathSync(".");
-  return holds(working, common) ? working : common;
+  return repositoryOf(common) ?? (holds(working, common) ? working : common);
 }

@@ -1,15 +1,7 @@
 import type { Circuit } from "@gridgate/netlist";
 import { METRICS, RULES } from "@gridgate/results";
-import {
-  ANALYSES,
-  type AnalysisInput,
-  analyse,
-  type Claims,
-  drivenCircuit,
-  type Findings,
-  selectClaims,
-  seriesLeaders,
-} from "@gridgate/signoff";
+import type { AnalysisInput, Claims, Findings } from "@gridgate/signoff";
+import { ANALYSES, analyse, drivenCircuit, selectClaims, seriesLeaders, withClaims } from "@gridgate/signoff";
 import { distinct, type Probes, probesWhere } from "./sizing/probes.ts";
 import type { Stimulus } from "./sizing/trial.ts";
 import { exponentOf, wearLimits } from "./wear.ts";
@@ -61,12 +53,7 @@ export async function noiseViolation(input: AnalysisInput, findings: Findings): 
   for (const claim of left > 0 ? distinct(input.model.dc(), claims, open, reached, ALIKE) : []) {
     if (own.some((found) => found.claim === claim)) continue;
     const alone = selectClaims(claims, (other) => other === claim);
-    const found = await analyse({
-      ...input,
-      check: { ...input.check, refine: "all" },
-      claims: alone,
-      select: () => alone,
-    });
+    const found = await analyse(withClaims({ ...input, check: { ...input.check, refine: "all" } }, alone));
     stimuli.push(...found.evidence.map(({ witness }) => witness));
     if (--left === 0 || found.stopped) break;
   }
@@ -103,7 +90,7 @@ export async function lifeViolation(
   const mortal = selectClaims(limits, (claim) => limits.limit[claim] < Infinity);
   if (isVectorless && mortal.count > 0) {
     const check = { ...input.check, analysis: "vectorless", window: "steady", measure: "mean" } as const;
-    const densities = { ...input, check, claims: mortal, select: () => mortal };
+    const densities = withClaims({ ...input, check }, mortal);
     stimuli.push(...((await noiseViolation(densities, await analyse(densities)))?.stimuli ?? []));
   }
   const wire = life.medians.reduce((best, median, index) => (median < life.medians[best] ? index : best), 0);

@@ -1,15 +1,6 @@
 import { type Names, nameAt } from "@gridgate/netlist";
-import {
-  type BracketTable,
-  inverted,
-  METRICS,
-  type MetricRule,
-  type NetSummary,
-  type NodeVerdict,
-  RULES,
-  rowVerdict,
-  verdictOf,
-} from "@gridgate/results";
+import type { BracketTable, MetricRule, NetSummary, NodeVerdict } from "@gridgate/results";
+import { inverted, METRICS, RULES, rowVerdict, verdictOf } from "@gridgate/results";
 import { ByteBuffer } from "./byte-buffer.ts";
 import { csvField, isPlainField } from "./csv.ts";
 

@@ -1,16 +1,5 @@
-import {
-  CHANGES,
-  type Change,
-  type Comparison,
-  type Edit,
-  type HotSpot,
-  type Loosening,
-  METRIC_RULES,
-  prefixed,
-  type Result,
-  scaleOf,
-  type Unit,
-} from "@gridgate/results";
+import type { Change, Comparison, Edit, HotSpot, Loosening, Result, Unit } from "@gridgate/results";
+import { CHANGES, METRIC_RULES, prefixed, scaleOf } from "@gridgate/results";
 import { counted, grouped, printable, type Quote } from "./text.ts";
 
 const UNITS: Record<Edit["kind"], string> = {

@@ -1,18 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, namesOf, readText } from "@gridgate/netlist";
-import {
-  inverted,
-  METRICS,
-  type Metric,
-  type NodeVerdict,
-  type PastTable,
-  RESULT_VERSION,
-  type Result,
-  RULES,
-  type StoredTable,
-  VERDICT_RANK,
-} from "@gridgate/results";
+import type { Metric, NodeVerdict, PastTable, Result, StoredTable } from "@gridgate/results";
+import { inverted, METRICS, RESULT_VERSION, RULES, VERDICT_RANK } from "@gridgate/results";
 import * as z from "zod/mini";
 import { BRACKETS_HEADER as HEADER } from "./brackets-csv.ts";
 import { bracketsFile, RESULT_FILE } from "./file-names.ts";

@@ -1,19 +1,16 @@
 import type { Diagnostic } from "@gridgate/netlist";
-import {
-  type CheckResult,
-  type Driver,
-  type FailOn,
-  type GridResult,
-  gateOutcome,
-  type Island,
-  isVoltage,
-  marginOf,
-  type Outcome,
-  type Result,
-  tightest,
-  type WaiverResult,
-  type WorstNode,
+import type {
+  CheckResult,
+  Driver,
+  FailOn,
+  GridResult,
+  Island,
+  Outcome,
+  Result,
+  WaiverResult,
+  WorstNode,
 } from "@gridgate/results";
+import { gateOutcome, isVoltage, marginOf, tightest } from "@gridgate/results";
 import { figures } from "./figures.ts";
 import { counted, grouped, printable, type Quote } from "./text.ts";
 import { passedAs, wordsFor } from "./words.ts";

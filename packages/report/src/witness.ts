@@ -31,11 +31,11 @@ function lines(texts: readonly string[]): Uint8Array {
   return Buffer.from(`${texts.join("\n")}\n`);
 }
 
-function header({ grid, check, subjects }: CheckDetail, { metric, subject, volts }: Witness): string[] {
+function header({ grid, check, subjects }: CheckDetail, { metric, subject, value }: Witness): string[] {
   const name = printable(nameAt(subjects.names, subject), 200);
   return [
     `* gridgate witness for ${printable(`${grid} / ${check}`, 200)}`,
-    `* These currents cause ${volts.toPrecision(7)} ${METRIC_RULES[metric].unit} of ${metric} at ${name}`,
+    `* These currents cause ${value.toPrecision(7)} ${METRIC_RULES[metric].unit} of ${metric} at ${name}`,
     ...(metric === "delay" ? ["* The noise that is printed is the supply lost at that endpoint's cell"] : []),
     "* To replay them: ngspice -b <this file>",
   ];

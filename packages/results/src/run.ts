@@ -82,7 +82,7 @@ export interface Witness {
   readonly sign: 1 | -1;
   readonly unloaded: number;
   /** The value that the currents reach, in the metric's unit. */
-  readonly volts: number;
+  readonly value: number;
   /** Absent at DC. */
   readonly timing?: WitnessTiming;
   /** The grid with the witness as its current sources. Everything else is shared with `CheckDetail.circuit`. */

@@ -1,14 +1,6 @@
 import { type Diagnostic, InputError } from "@gridgate/netlist";
-import {
-  type AnalysisInput,
-  type Claims,
-  claimsAt,
-  type Evidence,
-  type Findings,
-  isRiskiest,
-  openBrackets,
-  topByMetric,
-} from "@gridgate/signoff";
+import type { AnalysisInput, Claims, Evidence, Findings } from "@gridgate/signoff";
+import { claimsAt, isRiskiest, openBrackets, topByMetric } from "@gridgate/signoff";
 import type { Load, Loaded, ShardCheck, Share, StoredWitness } from "./format.ts";
 import { corruptShard, type Shard, shardLabel, staleShard } from "./shard.ts";
 import { claimsHash, evidenceOf } from "./share.ts";

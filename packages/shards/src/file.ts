@@ -3,16 +3,8 @@ import { createHash } from "node:crypto";
 import { closeSync, fstatSync, fsyncSync, lstatSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { InputError } from "@gridgate/netlist";
 import { piecesOf, readInto, readPieces } from "./bytes.ts";
-import {
-  COLUMN_TYPES,
-  type Column,
-  type ColumnType,
-  type Load,
-  type Loaded,
-  originSchema,
-  type ShardContent,
-  shardSchema,
-} from "./format.ts";
+import type { Column, ColumnType, Load, Loaded, ShardContent } from "./format.ts";
+import { COLUMN_TYPES, originSchema, shardSchema } from "./format.ts";
 import { corruptShard, RELEASE, staleShard } from "./shard.ts";
 
 export const SHARD_MAGIC = "gridgate-shard ";

@@ -1,15 +1,8 @@
 import { collector } from "@gridgate/inputs";
 import { type Diagnostic, InputError } from "@gridgate/netlist";
 import type { Run } from "@gridgate/results";
-import {
-  type CheckConfig,
-  type Config,
-  type Findings,
-  type FindingsProvider,
-  type PreparedCheck,
-  type RunOptions,
-  runChecks,
-} from "@gridgate/signoff";
+import type { CheckConfig, Config, Findings, FindingsProvider, PreparedCheck, RunOptions } from "@gridgate/signoff";
+import { runChecks } from "@gridgate/signoff";
 import { collectShards } from "./collect.ts";
 import { type Contribution, combine } from "./combine.ts";
 import type { ShardFile } from "./file.ts";

@@ -2,20 +2,17 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Diagnostic } from "@gridgate/netlist";
 import { type CheckResult, type GridResult, gravest, type Run } from "@gridgate/results";
-import {
-  type AnalysisInput,
-  analyse,
-  type Claims,
-  type Config,
-  claimsAt,
-  type Findings,
-  type FindingsProvider,
-  nothingFound,
-  type PreparedCheck,
-  type RunOptions,
-  runChecks,
-  type Solves,
+import type {
+  AnalysisInput,
+  Claims,
+  Config,
+  Findings,
+  FindingsProvider,
+  PreparedCheck,
+  RunOptions,
+  Solves,
 } from "@gridgate/signoff";
+import { analyse, claimsAt, nothingFound, runChecks } from "@gridgate/signoff";
 import { digestOf } from "./content.ts";
 import { deal, ownerOf } from "./deal.ts";
 import { requireOurs, SHARD_MAGIC, writeShardFile } from "./file.ts";

@@ -45,7 +45,7 @@ function storedWitness(circuit: Circuit, { claim, witness, drivers }: Evidence):
   const { kinds, starts, data } = waveforms;
   return {
     claim,
-    volts: witness.volts,
+    volts: witness.value,
     drivers,
     timing: witness.timing,
     loads: { a, b, value, waveform },

@@ -7,37 +7,17 @@ export { easierTiming } from "./analyses/timing/loosened.ts";
 export { seriesLeaders } from "./claims/branches/series.ts";
 export { type Claims, claimsAt, emptyClaims, selectClaims } from "./claims/claims.ts";
 export { drivenCircuit, witnessFor } from "./claims/evidence.ts";
-export {
-  type AnalysisInput,
-  type Brackets,
-  type Evidence,
-  type Findings,
-  nothingFound,
-  openBrackets,
-  withClaims,
-} from "./claims/findings.ts";
+export type { AnalysisInput, Brackets, Evidence, Findings } from "./claims/findings.ts";
+export { nothingFound, openBrackets, withClaims } from "./claims/findings.ts";
 export { findHotSpots } from "./claims/hot-spots.ts";
 export { nodeScope } from "./claims/node-scope.ts";
 export { LISTED_NODES, topByMetric } from "./claims/ranking.ts";
 export { countNodes, rowFinder, rowKey } from "./claims/table.ts";
-export {
-  type CheckConfig,
-  type Config,
-  type GridConfig,
-  isRiskiest,
-  listedChecks,
-  namedFiles,
-  type Waiver,
-} from "./config/config.ts";
+export type { CheckConfig, Config, GridConfig, Waiver } from "./config/config.ts";
+export { isRiskiest, listedChecks, namedFiles } from "./config/config.ts";
 export type { FixSettings } from "./config/fix-schema.ts";
-export {
-  type LimitRule,
-  rulesOf,
-  type Tolerances,
-  toleranceOf,
-  toleranceShareOf,
-  waivedMetrics,
-} from "./config/limits.ts";
+export type { LimitRule, Tolerances } from "./config/limits.ts";
+export { rulesOf, toleranceOf, toleranceShareOf, waivedMetrics } from "./config/limits.ts";
 export type { JobInput, JobName, JobOutput } from "./jobs/jobs.ts";
 export type { Jobs } from "./jobs/pool.ts";
 export { checkpoint, type Stop, Stopped } from "./jobs/stop.ts";

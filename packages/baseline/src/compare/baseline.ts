@@ -1,15 +1,6 @@
 import { type Circuit, type Diagnostic, findName, type Names, nameAt } from "@gridgate/netlist";
-import {
-  type BracketTable,
-  type CheckResult,
-  type GridResult,
-  type PastTable,
-  type Result,
-  type Run,
-  rowVerdict,
-  type StoredTable,
-  VERDICT_RANK,
-} from "@gridgate/results";
+import type { BracketTable, CheckResult, GridResult, PastTable, Result, Run, StoredTable } from "@gridgate/results";
+import { rowVerdict, VERDICT_RANK } from "@gridgate/results";
 import type { Config } from "@gridgate/signoff";
 
 /** What a run is compared with: an earlier version of the inputs, a stored report, or nothing that could be had. */

@@ -1,17 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "@gridgate/netlist";
 import { type BracketTable, type CheckDetail, rowVerdict, usage, VERDICT_RANK } from "@gridgate/results";
+import type { AnalysisInput, Brackets, Claims, Findings, PreparedCheck } from "@gridgate/signoff";
 import {
-  type AnalysisInput,
   analyse,
-  type Brackets,
-  type Claims,
   claimsAt,
-  type Findings,
   isRiskiest,
   LISTED_NODES,
   nodeScope,
-  type PreparedCheck,
   resolveBudgets,
   rowFinder,
   Stopped,

@@ -1,14 +1,6 @@
 import { type Names, nameAt } from "@gridgate/netlist";
-import {
-  type BaselineRows,
-  type BracketTable,
-  CHANGES,
-  type Change,
-  type PastTable,
-  RULES,
-  rowVerdict,
-  VERDICT_RANK,
-} from "@gridgate/results";
+import type { BaselineRows, BracketTable, Change, PastTable } from "@gridgate/results";
+import { CHANGES, RULES, rowVerdict, VERDICT_RANK } from "@gridgate/results";
 import { rowFinder, type Tolerances, toleranceShareOf } from "@gridgate/signoff";
 import { nameMapper } from "./baseline.ts";
 import type { Shift } from "./shift.ts";

@@ -1,18 +1,6 @@
 import { InputError } from "@gridgate/netlist";
-import {
-  CHANGES,
-  type CheckDetail,
-  type CheckResult,
-  type Comparison,
-  type Edit,
-  type GridResult,
-  isVoltage,
-  METRICS,
-  type Metric,
-  marginOf,
-  usage,
-  type Witness,
-} from "@gridgate/results";
+import type { CheckDetail, CheckResult, Comparison, Edit, GridResult, Metric, Witness } from "@gridgate/results";
+import { CHANGES, isVoltage, METRICS, marginOf, usage } from "@gridgate/results";
 import { checkpoint, countNodes, findHotSpots, makerFor, type RunOptions, Stopped } from "@gridgate/signoff";
 import { FLOATING } from "@gridgate/simulation";
 import { rankEdits } from "../edits/edits.ts";

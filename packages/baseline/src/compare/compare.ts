@@ -1,4 +1,5 @@
 import { type Circuit, type Diagnostic, InputError } from "@gridgate/netlist";
+import type { Progress } from "@gridgate/results";
 import {
   type CheckDetail,
   type CheckResult,
@@ -10,12 +11,11 @@ import {
   type Run,
   type StoredTable,
 } from "@gridgate/results";
+import type { Config, FindingsProvider } from "@gridgate/signoff";
 import {
   ANALYSES,
   analyseAll,
-  type Config,
   checksOf,
-  type FindingsProvider,
   listedChecks,
   parseConfig,
   runChecks,
@@ -113,14 +113,9 @@ async function historyOf(
     shifts.set(JSON.stringify([grid, input.check.name]), carried.shift);
     return { findings: carried.findings, stranded };
   };
-  const past = await runChecks(
-    { ...config, grids },
-    {
-      ...options,
-      onProgress: (progress) => options.onProgress?.({ ...progress, stage: `baseline: ${progress.stage}` }),
-    },
-    provider,
-  );
+  const onProgress = (progress: Progress): void =>
+    options.onProgress?.({ ...progress, stage: `baseline: ${progress.stage}` });
+  const past = await runChecks({ ...config, grids }, { ...options, onProgress }, provider);
   const same = { ...run, details: run.details.filter(({ grid }) => identical.includes(grid)) };
   return {
     config,
@@ -203,12 +198,7 @@ function brokenPast(past: GridResult | undefined): Diagnostic[] {
   if (past?.verdict !== "error") return [];
   const problems = [...past.diagnostics, ...past.checks.flatMap((check) => check.diagnostics)];
   const cause = problems.find(({ severity }) => severity === "error")?.message ?? "";
-  return [
-    {
-      severity: "warning",
-      code: "baseline-incomplete",
-      message: `Grid "${past.name}" could not be checked in full in the baseline. ${cause}`.trim(),
-      hint: "Where there is nothing to compare with, every violation counts as new.",
-    },
-  ];
+  const message = `Grid "${past.name}" could not be checked in full in the baseline. ${cause}`.trim();
+  const hint = "Where there is nothing to compare with, every violation counts as new.";
+  return [{ severity: "warning", code: "baseline-incomplete", message, hint }];
 }

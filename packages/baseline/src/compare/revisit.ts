@@ -1,18 +1,7 @@
 import type { Circuit } from "@gridgate/netlist";
 import type { BracketTable, CheckDetail, CheckResult } from "@gridgate/results";
-import {
-  analyse,
-  type CheckConfig,
-  type Config,
-  type GridConfig,
-  type RunOptions,
-  rowFinder,
-  rowKey,
-  runChecks,
-  selectClaims,
-  type Tolerances,
-  withClaims,
-} from "@gridgate/signoff";
+import type { CheckConfig, Config, GridConfig, RunOptions, Tolerances } from "@gridgate/signoff";
+import { analyse, rowFinder, rowKey, runChecks, selectClaims, withClaims } from "@gridgate/signoff";
 
 /** One check, and the config that it is part of. */
 export interface ConfiguredCheck {
@@ -50,10 +39,8 @@ export function narrowed<Table extends Omit<BracketTable, "net">>(
   const rowOf = rowFinder(table, closer.subjects.names.count);
   for (let other = 0; other < closer.table.count; other++) {
     const row = rowOf(closer.table.node[other], closer.table.metric[other]);
-    const [low, high] = [
-      Math.max(lower[row], closer.table.lower[other]),
-      Math.min(upper[row], closer.table.upper[other]),
-    ];
+    const low = Math.max(lower[row], closer.table.lower[other]);
+    const high = Math.min(upper[row], closer.table.upper[other]);
     if (low <= high) [lower[row], upper[row]] = [low, high];
   }
   return { ...table, lower, upper };

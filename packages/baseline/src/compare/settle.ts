@@ -1,14 +1,5 @@
-import {
-  type BracketTable,
-  CHANGES,
-  type CheckDetail,
-  type CheckResult,
-  METRICS,
-  nodeVerdict,
-  type PastTable,
-  rowVerdict,
-  VERDICT_RANK,
-} from "@gridgate/results";
+import type { BracketTable, CheckDetail, CheckResult, PastTable } from "@gridgate/results";
+import { CHANGES, METRICS, nodeVerdict, rowVerdict, VERDICT_RANK } from "@gridgate/results";
 import { ANALYSES, type RunOptions, type Tolerances, toleranceOf, toleranceShareOf } from "@gridgate/signoff";
 import type { PastCheck } from "./baseline.ts";
 import { carried } from "./carry.ts";

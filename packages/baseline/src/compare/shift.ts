@@ -1,16 +1,14 @@
 import { type Bracket, Greedy, type Polytope } from "@gridgate/bounds";
 import { type Claims, checkpoint, type Stop } from "@gridgate/signoff";
+import type { Rewiring, System, Terminals } from "@gridgate/simulation";
 import {
   addGross,
   LANES,
   noiseAt,
-  type Rewiring,
   readAcross,
   roundingOf,
   Simulator,
-  type System,
   solveDc,
-  type Terminals,
   terminalsOf,
   widthFor,
 } from "@gridgate/simulation";

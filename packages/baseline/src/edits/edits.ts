@@ -30,14 +30,8 @@ export interface EditRequest {
 }
 
 /** The edits that do most to a witness's noise: the harmful ones, those of unknown effect, then the helpful ones. */
-export async function rankEdits({
-  config,
-  analysis,
-  witness,
-  maker,
-  pause,
-  ...circuits
-}: EditRequest): Promise<Edit[]> {
+export async function rankEdits(request: EditRequest): Promise<Edit[]> {
+  const { config, analysis, witness, maker, pause, ...circuits } = request;
   const differences = diffCircuits(circuits.before, circuits.after);
   if (differences.length === 0) return [];
   const [before, after] = [buildGrid(circuits.before), buildGrid(circuits.after)];

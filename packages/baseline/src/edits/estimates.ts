@@ -1,15 +1,6 @@
 import { type Circuit, GROUND, sampleWaveforms } from "@gridgate/netlist";
-import {
-  COLD,
-  effectiveResistances,
-  FLOATING,
-  type Grid,
-  type Observation,
-  type Sensitivities,
-  type SystemMaker,
-  sensitivities,
-  type Terminals,
-} from "@gridgate/simulation";
+import type { Grid, Observation, Sensitivities, SystemMaker, Terminals } from "@gridgate/simulation";
+import { COLD, effectiveResistances, FLOATING, sensitivities } from "@gridgate/simulation";
 import { nameMapper } from "../compare/baseline.ts";
 import type { Difference } from "./diff.ts";
 

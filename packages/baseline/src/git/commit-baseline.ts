@@ -1,16 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename, resolve, win32 } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import {
-  type Config,
-  configOf,
-  type Diagnostic,
-  type GateInput,
-  type GridConfig,
-  InputError,
-  namedFiles,
-  readGridCircuit,
-} from "@gridgate/signoff";
+import type { Config, Diagnostic, GateInput, GridConfig } from "@gridgate/signoff";
+import { configOf, InputError, namedFiles, readGridCircuit } from "@gridgate/signoff";
 import type { CommitTree } from "./commit-tree.ts";
 
 /** The commit's version of the config, which may read nothing outside the commit. */
@@ -78,15 +70,10 @@ export async function copyGrids(tree: CommitTree, past: Config, present: Readonl
   }
 }
 
-function settingsText({
-  paths: _paths,
-  tables: _tables,
-  sectionFiles: _files,
-  netlist: _netlist,
-  folder: _folder,
-  ...settings
-}: GridConfig): string {
-  return JSON.stringify(settings);
+/** A grid's settings, without the keys that say where its files are. */
+function settingsText(grid: GridConfig): string {
+  const places = ["paths", "tables", "sectionFiles", "netlist", "folder"];
+  return JSON.stringify(Object.entries(grid).filter(([key]) => !places.includes(key)));
 }
 
 async function filesRead(

@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
 import { InputError } from "@gridgate/signoff";
 
 export interface GitOptions {
@@ -7,17 +5,6 @@ export interface GitOptions {
   readonly output?: number;
   readonly env?: NodeJS.ProcessEnv;
   readonly timeoutSeconds?: number;
-}
-
-/**
- * The top folder of the repository that holds a file. Git's own search would also accept a folder that was committed
- * with a repository's files in it, and would then obey its config. No commit can hold a `.git`.
- */
-export function repositoryOf(file: string): string | undefined {
-  for (let folder = dirname(resolve(file)); ; folder = dirname(folder)) {
-    if (existsSync(join(folder, ".git"))) return folder;
-    if (folder === dirname(folder)) return undefined;
-  }
 }
 
 /** Runs git in a repository's top folder, and gives what it prints. Rejects with an `InputError` if it fails. */

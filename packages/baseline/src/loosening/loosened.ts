@@ -1,29 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Amount, resolveAmount } from "@gridgate/inputs";
-import {
-  isVoltage,
-  type Loosening,
-  METRIC_RULES,
-  METRICS,
-  type Metric,
-  measured,
-  millivolts,
-  percent,
-} from "@gridgate/results";
-import {
-  ANALYSES,
-  type CheckConfig,
-  type Circuits,
-  type Config,
-  type GridConfig,
-  type LimitRule,
-  type ListLoosening,
-  listedChecks,
-  rulesOf,
-  toleranceShareOf,
-  type Waiver,
-  waivedMetrics,
-} from "@gridgate/signoff";
+import type { Loosening, Metric } from "@gridgate/results";
+import { isVoltage, METRIC_RULES, METRICS, measured, millivolts, percent } from "@gridgate/results";
+import type { CheckConfig, Circuits, Config, GridConfig, LimitRule, ListLoosening, Waiver } from "@gridgate/signoff";
+import { ANALYSES, listedChecks, rulesOf, toleranceShareOf, waivedMetrics } from "@gridgate/signoff";
 import { named } from "../compare/baseline.ts";
 import { tighterBudgets } from "./tighter-budgets.ts";
 

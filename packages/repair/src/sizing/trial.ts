@@ -1,20 +1,14 @@
 import type { Circuit } from "@gridgate/netlist";
 import type { Witness } from "@gridgate/results";
+import type { Excitation, Grid, Observation, System, SystemMaker, Terminals, TimeSystem } from "@gridgate/simulation";
 import {
   buildRlcNetwork,
   COLD,
-  type Excitation,
   fixedTimeScale,
-  type Grid,
   noiseAt,
-  type Observation,
   SampledTransient,
-  type System,
-  type SystemMaker,
   sensitivities,
   startOf,
-  type Terminals,
-  type TimeSystem,
   terminalsOf,
 } from "@gridgate/simulation";
 import { across, adjointOf, type Probes } from "./probes.ts";

@@ -1,11 +1,5 @@
-import {
-  type BracketTable,
-  type CheckDetail,
-  type CheckResult,
-  type GridResult,
-  rowVerdict,
-  VERDICT_RANK,
-} from "@gridgate/results";
+import type { BracketTable, CheckDetail, CheckResult, GridResult } from "@gridgate/results";
+import { rowVerdict, VERDICT_RANK } from "@gridgate/results";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { coverage } from "../summary.ts";
 import { comparisonCard, waiverCard } from "./comparison-card.ts";

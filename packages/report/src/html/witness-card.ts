@@ -1,15 +1,6 @@
 import { nameAt } from "@gridgate/netlist";
-import {
-  type CheckDetail,
-  type CheckResult,
-  isVoltage,
-  METRIC_RULES,
-  METRICS,
-  measured,
-  prefixed,
-  type Witness,
-  type WitnessTiming,
-} from "@gridgate/results";
+import type { CheckDetail, CheckResult, Witness, WitnessTiming } from "@gridgate/results";
+import { isVoltage, METRIC_RULES, METRICS, measured, prefixed } from "@gridgate/results";
 import { witnessFile } from "../file-names.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
 import type { ChartData } from "../page/data.ts";
@@ -22,7 +13,7 @@ const MAX_BUCKETS = 500;
 
 /** What drives the worst node of one metric. */
 export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Witness): Markup {
-  const { metric, volts, sign, unloaded, timing } = witness;
+  const { metric, value, sign, unloaded, timing } = witness;
   const node = nameAt(detail.subjects.names, witness.subject);
   const entry = check.worst.find((worst) => worst.metric === metric && worst.node === node) ?? {};
   const [drivers, mode] = [causesOf(entry), modeOf(entry, printable, Infinity)];
@@ -56,8 +47,8 @@ export function witnessCard(check: CheckResult, detail: CheckDetail, witness: Wi
     ),
   ];
   const mean = timing && timing.measure !== "end" && timing.measure !== "peak" ? `${timing.measure} ` : "";
-  const [before, after] = [unloaded, unloaded + sign * volts].map((level) => prefixed(level, "V", 5));
-  const body = markup`<p>These currents cause ${shown(volts)} of ${mean}${metric} at <code>${printable(node, 200)}</code>${isVoltage(metric) && `, from ${before} to ${after}`}${mode && ` (${mode})`}. To replay them: <code>ngspice -b ${witnessFile(detail, metric)}</code></p>
+  const [before, after] = [unloaded, unloaded + sign * value].map((level) => prefixed(level, "V", 5));
+  const body = markup`<p>These currents cause ${shown(value)} of ${mean}${metric} at <code>${printable(node, 200)}</code>${isVoltage(metric) && `, from ${before} to ${after}`}${mode && ` (${mode})`}. To replay them: <code>ngspice -b ${witnessFile(detail, metric)}</code></p>
 <div class="panels">${panels}</div>`;
   return card(markup`Witness <small>${metric}</small>`, body, "witness");
 }

@@ -1,4 +1,4 @@
-import type { Diagnostic } from "@gridgate/netlist";
+import { collector } from "@gridgate/inputs";
 import { dcCurrents, dcNoise } from "@gridgate/simulation";
 import { GRID_METRICS, gridScope } from "../claims/branches/scope.ts";
 import { type Claims, claimValue } from "../claims/claims.ts";
@@ -23,21 +23,12 @@ export const STATIC: Method = {
 };
 
 /** The noise under the netlist's DC currents. */
-export async function analyseStatic({
-  model,
-  check,
-  claims: offered,
-  select,
-  progress,
-}: AnalysisInput): Promise<Findings> {
+export async function analyseStatic(input: AnalysisInput): Promise<Findings> {
+  const { model, check, claims: offered, select, progress } = input;
   const { grid } = model;
   const currents = dcCurrents(grid);
-  requireLoad(
-    grid,
-    currents,
-    "DC current",
-    "Give the loads currents. If they are waveforms, use a transient or vectorless check.",
-  );
+  const hint = "Give the loads currents. If they are waveforms, use a transient or vectorless check.";
+  requireLoad(grid, currents, "DC current", hint);
   progress("solving", 0, 0);
   const system = offered.gain ? model.sharpDc() : model.roughDc();
   const noise = dcNoise(grid, system, currents);
@@ -56,15 +47,11 @@ export async function analyseStatic({
     witness: witnessFor(model, claims, claim, volts[claim], circuit),
     drivers: driversOf(model, dcShares(model, claims, claim, currents)),
   }));
-  const diagnostics: Diagnostic[] = [];
+  const { found: diagnostics, warning } = collector(check.locate);
   if (grid.loads.peak.some((peak, load) => peak > currents[load])) {
-    diagnostics.push({
-      severity: "warning",
-      code: "static-ignores-waveforms",
-      message: "A static check uses DC values, and some loads' waveforms go higher.",
-      hint: "A vectorless-dc check covers their peaks, and a transient check their waveforms.",
-      ...check.locate("analysis"),
-    });
+    const message = "A static check uses DC values, and some loads' waveforms go higher.";
+    const advice = "A vectorless-dc check covers their peaks, and a transient check their waveforms.";
+    warning("static-ignores-waveforms", ["analysis"], message, advice);
   }
   return { claims, lower: volts, upper, evidence, diagnostics };
 }

@@ -1,13 +1,5 @@
-import {
-  currentError,
-  FIXED,
-  noiseAt,
-  readAcross,
-  Simulator,
-  type System,
-  solveError,
-  terminalsOf,
-} from "@gridgate/simulation";
+import type { System } from "@gridgate/simulation";
+import { currentError, FIXED, noiseAt, readAcross, Simulator, solveError, terminalsOf } from "@gridgate/simulation";
 import type { Model } from "../model/model.ts";
 import { branchError } from "./branches/error.ts";
 import { type Claims, gainOf, isBranch } from "./claims.ts";

@@ -10,7 +10,7 @@ export function witnessFor(
   { grid, unloaded }: Model,
   claims: Claims,
   claim: number,
-  volts: number,
+  value: number,
   circuit: Circuit,
   timing?: WitnessTiming,
 ): Witness {
@@ -24,7 +24,7 @@ export function witnessFor(
     reference,
     sign: claims.sign[claim] as 1 | -1,
     unloaded: isCurrent ? 0 : unloaded[node] - unloaded[reference],
-    volts,
+    value,
     ...(timing && { timing }),
     circuit,
     floating: grid.floating,
@@ -34,12 +34,8 @@ export function witnessFor(
 /** The circuit as it was analysed: ground loads turned the right way, and loads on islands idle. */
 export function analysedCircuit({ circuit, loads }: Grid): Circuit {
   const sources = circuit.currentSources;
-  const [a, b, value, waveform] = [
-    sources.a.slice(),
-    sources.b.slice(),
-    sources.value.slice(),
-    sources.waveform.slice(),
-  ];
+  const [a, b, waveform] = [sources.a.slice(), sources.b.slice(), sources.waveform.slice()];
+  const value = sources.value.slice();
   for (let load = 0; load < loads.count; load++) {
     if (loads.from[load] === loads.to[load]) {
       value[load] = 0;

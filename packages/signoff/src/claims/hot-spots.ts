@@ -1,14 +1,6 @@
 import { type Circuit, GROUND } from "@gridgate/netlist";
-import {
-  type BracketTable,
-  CHANGES,
-  type CheckResult,
-  type HotSpot,
-  METRICS,
-  rowVerdict,
-  usage,
-  VERDICT_RANK,
-} from "@gridgate/results";
+import type { BracketTable, CheckResult, HotSpot } from "@gridgate/results";
+import { CHANGES, METRICS, rowVerdict, usage, VERDICT_RANK } from "@gridgate/results";
 import { FLOATING, Partition } from "@gridgate/simulation";
 import { describeRow, type Naming, rowFinder, rowKey } from "./table.ts";
 

@@ -1,21 +1,7 @@
 import { resolveAmount } from "@gridgate/inputs";
 import { type Circuit, nameAt } from "@gridgate/netlist";
-import {
-  type BracketTable,
-  type Driver,
-  inverted,
-  isVoltage,
-  METRICS,
-  type NodeCounts,
-  type NodeVerdict,
-  nodeVerdict,
-  RULES,
-  rowVerdict,
-  type Subjects,
-  usage,
-  VERDICT_RANK,
-  type WorstNode,
-} from "@gridgate/results";
+import type { BracketTable, Driver, NodeCounts, NodeVerdict, Subjects, WorstNode } from "@gridgate/results";
+import { inverted, isVoltage, METRICS, nodeVerdict, RULES, rowVerdict, usage, VERDICT_RANK } from "@gridgate/results";
 import { FLOATING, type Grid } from "@gridgate/simulation";
 import type { CheckConfig } from "../config/config.ts";
 import { supplyOf } from "../model/supply.ts";

@@ -77,10 +77,8 @@ function respond(task: Task, probes: readonly Probe[], inspect?: (simulator: Sim
   const responses = probes.map(() => new Float64Array(task.polytope.peak.length));
   const simulator = new Simulator(task.system, widthFor(probes.length));
   try {
-    simulator.respond(
-      rows,
-      probes.map(({ gain = 1 }) => gain),
-    );
+    const gains = probes.map(({ gain = 1 }) => gain);
+    simulator.respond(rows, gains);
     readAcross(simulator.noise, simulator.width, task.loads, responses);
     inspect?.(simulator);
   } finally {

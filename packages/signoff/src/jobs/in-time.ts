@@ -1,17 +1,7 @@
 // The jobs of a proof in time.
 import { maximiseInTime, type TimeProblem, worstCurrents } from "@gridgate/reduction";
-import {
-  type Demand,
-  type Instant,
-  meanOfSamples,
-  meanOverTime,
-  PulseResponse,
-  type ReducedModel,
-  type Reduction,
-  shortfallOf,
-  TRIANGLE,
-  withModels,
-} from "@gridgate/simulation";
+import type { Demand, Instant, ReducedModel, Reduction } from "@gridgate/simulation";
+import { meanOfSamples, meanOverTime, PulseResponse, shortfallOf, TRIANGLE, withModels } from "@gridgate/simulation";
 import { type Answer, type Batch, inParts, OPEN_SIDE, type Side, solveColumns } from "./batch.ts";
 import { checkpoint, type Stop } from "./stop.ts";
 import { goalOf, greedyOf, type Probe, SIGNS, type Task, type Window, widen } from "./task.ts";

@@ -1,13 +1,7 @@
 import { type Bracket, Greedy, type Polytope } from "@gridgate/bounds";
 import type { TimeGoal } from "@gridgate/reduction";
-import {
-  type KrylovPlan,
-  modelWork,
-  passesPerSolve,
-  roundingOf,
-  type System,
-  type Terminals,
-} from "@gridgate/simulation";
+import type { KrylovPlan, System, Terminals } from "@gridgate/simulation";
+import { modelWork, passesPerSolve, roundingOf } from "@gridgate/simulation";
 import { checkpoint, type Stop } from "./stop.ts";
 
 /** All that a thread needs to bracket probes. It is plain data, sent to each worker once. */

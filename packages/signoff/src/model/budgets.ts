@@ -20,12 +20,8 @@ export function resolveBudgets(grid: Grid, config: GridConfig): NamedBudgets {
   const peak = loads.peak.slice();
   const duty = new Float64Array(loads.count).fill(1);
   for (const [index, rule] of (config.currents?.sources ?? []).entries()) {
-    for (const load of matchPatterns(
-      rule.match,
-      tables,
-      "load",
-      config.locate("currents", "sources", index, "match"),
-    )) {
+    const place = config.locate("currents", "sources", index, "match");
+    for (const load of matchPatterns(rule.match, tables, "load", place)) {
       if (rule.peak) peak[load] = resolveAmount(rule.peak, loads.peak[load]);
       if (rule.duty !== undefined) duty[load] = rule.duty;
     }

@@ -1,17 +1,7 @@
 // What checks take beside the circuit. The figures for a grid are the sizes of its arrays. Those for a solve lie under
 // the peaks measured on the cheapest shapes (stars, chains and ladders), so that a grid that would fit is not refused.
-import {
-  type Counts,
-  circuitCounts,
-  InputError,
-  type Memory,
-  machineMemory,
-  NO_COUNTS,
-  type Problem,
-  type Purpose,
-  processBytes,
-  tooLittleMemory,
-} from "@gridgate/netlist";
+import type { Counts, Memory, Problem, Purpose } from "@gridgate/netlist";
+import { circuitCounts, InputError, machineMemory, NO_COUNTS, processBytes, tooLittleMemory } from "@gridgate/netlist";
 import { buildNetwork, FIXED, fitsDirect, type Grid, type Network } from "@gridgate/simulation";
 import type { GridConfig } from "../config/config.ts";
 

@@ -2,17 +2,14 @@ import { nodeCoordinates } from "@gridgate/inputs";
 import type { Diagnostic } from "@gridgate/netlist";
 import type { Wires } from "@gridgate/reliability";
 import type { Coordinates } from "@gridgate/results";
+import type { Grid, RlcNetwork, System, SystemMaker } from "@gridgate/simulation";
 import {
   buildRlcNetwork,
   COLD,
   currentError,
-  type Grid,
   GridInTime,
   Neighbourhoods,
   Patches,
-  type RlcNetwork,
-  type System,
-  type SystemMaker,
   timeScaleFor,
   unloadedVoltages,
 } from "@gridgate/simulation";

@@ -1,4 +1,5 @@
 import { InputError } from "@gridgate/netlist";
+import type { Grid, Network, System, SystemMaker, TimeSystem } from "@gridgate/simulation";
 import {
   buildDcSystem,
   buildIterativeSystem,
@@ -6,13 +7,8 @@ import {
   buildNetwork,
   COLD,
   fitsDirect,
-  type Grid,
   hasRoom,
-  type Network,
-  type System,
-  type SystemMaker,
   sharpened,
-  type TimeSystem,
 } from "@gridgate/simulation";
 import type { GridConfig } from "../config/config.ts";
 

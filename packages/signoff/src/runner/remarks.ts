@@ -27,27 +27,16 @@ export function remarksOn(
   const sags = worst.filter(({ metric }) => sagging.includes(metric));
   const loudest = Math.max(...sags.map(({ lower }) => lower));
   if (loudest > supply) {
-    warning(
-      "check-units",
-      ["name"],
-      `The noise reaches ${millivolts(loudest)}, more than the supply.`,
-      "Check the units of the loads and resistors.",
-    );
+    const message = `The noise reaches ${millivolts(loudest)}, more than the supply.`;
+    warning("check-units", ["name"], message, "Check the units of the loads and resistors.");
   } else if (sags.length > 0 && sags.every(({ upper }) => upper !== null && upper < IMPLAUSIBLY_QUIET * supply)) {
-    warning(
-      "check-units",
-      ["name"],
-      `The worst noise is only ${millivolts(loudest)}.`,
-      "Check the units of the loads: they are read as amperes.",
-    );
+    const message = `The worst noise is only ${millivolts(loudest)}.`;
+    warning("check-units", ["name"], message, "Check the units of the loads: they are read as amperes.");
   }
 
   if (isRiskiest(check.nodes) && nodes.total <= check.nodes.riskiest) {
-    note(
-      "partial-scope",
-      ["nodes"],
-      `Only the ${nodes.total} nodes estimated to be riskiest are in scope. Nothing is proved of the others.`,
-    );
+    const message = `Only the ${nodes.total} nodes estimated to be riskiest are in scope. Nothing is proved of the others.`;
+    note("partial-scope", ["nodes"], message);
   }
   for (const key of ["step", "window"] as const) {
     if (check[key] === undefined || method.timeKeys.includes(key)) continue;
@@ -67,27 +56,21 @@ export function remarksOn(
     entry.lower < Number.MAX_VALUE &&
     (entry.upper ?? Infinity) - entry.lower > toleranceOf(check, entry.metric, sizeOf(entry)) * (1 + 1e-9);
   if (leaders.some(isWide)) {
+    const message = "The worst value is bracketed less tightly than the tolerance.";
+    const canHelp = check.refine !== "all" && !method.staysWide;
     note(
       "wide-bracket",
       ["name"],
-      "The worst value is bracketed less tightly than the tolerance.",
-      check.refine === "all" || method.staysWide ? undefined : "refine: all narrows every node, however long it takes.",
+      message,
+      canHelp ? "refine: all narrows every node, however long it takes." : undefined,
     );
   }
   if (nodes.undecided > 0 && nodes.failed > 0 && check.refine === "verdict") {
-    note(
-      "violations-not-exhaustive",
-      ["name"],
-      `The check fails, so ${nodes.undecided} nodes were left undecided.`,
-      "refine: all settles them.",
-    );
+    const message = `The check fails, so ${nodes.undecided} nodes were left undecided.`;
+    note("violations-not-exhaustive", ["name"], message, "refine: all settles them.");
   } else if (nodes.undecided > 0 && !leaders.some(isWide)) {
-    note(
-      "limit-inside-bracket",
-      ["name"],
-      "A limit lies inside a bracket that is already within the tolerance.",
-      "A smaller tolerance may settle it.",
-    );
+    const message = "A limit lies inside a bracket that is already within the tolerance.";
+    note("limit-inside-bracket", ["name"], message, "A smaller tolerance may settle it.");
   }
   return found;
 }

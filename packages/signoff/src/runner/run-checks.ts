@@ -1,15 +1,8 @@
 import { availableParallelism } from "node:os";
 import { nodeCoordinates } from "@gridgate/inputs";
 import { type Circuit, InputError } from "@gridgate/netlist";
-import {
-  type CheckDetail,
-  type CheckResult,
-  type GridResult,
-  gravest,
-  type Progress,
-  RESULT_VERSION,
-  type Run,
-} from "@gridgate/results";
+import type { CheckDetail, CheckResult, GridResult, Progress, Run } from "@gridgate/results";
+import { gravest, RESULT_VERSION } from "@gridgate/results";
 import { buildGrid, type FactorCache } from "@gridgate/simulation";
 import { ANALYSES } from "../analyses/index.ts";
 import type { AnalysisInput } from "../claims/findings.ts";

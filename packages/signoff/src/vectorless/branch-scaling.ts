@@ -75,11 +75,11 @@ export function scaledBrackets(
 function unscaledEvidence({ model }: AnalysisInput, given: Claims, found: Evidence, amplified: number): Evidence {
   const { claim, witness, drivers } = found;
   if (!isBranch(given, claim)) return found;
-  const { volts, circuit, timing } = witness;
+  const { value, circuit, timing } = witness;
   const trace = timing && { ...timing, noise: timing.noise.map((noise) => claimValue(given, claim, noise)) };
   return {
     claim,
-    witness: witnessFor(model, given, claim, claimValue(given, claim, volts / amplified), circuit, trace),
+    witness: witnessFor(model, given, claim, claimValue(given, claim, value / amplified), circuit, trace),
     drivers: drivers?.map((driver) => ({ ...driver, volts: (gainOf(given, claim) * driver.volts) / amplified })),
   };
 }

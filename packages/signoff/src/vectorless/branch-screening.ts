@@ -1,16 +1,6 @@
 import { usage } from "@gridgate/results";
-import {
-  addCurrents,
-  FIXED,
-  noiseAt,
-  type Patch,
-  type Patches,
-  passesPerSolve,
-  roundingOf,
-  type Swings,
-  solveDc,
-  swingsOf,
-} from "@gridgate/simulation";
+import type { Patch, Patches, Swings } from "@gridgate/simulation";
+import { addCurrents, FIXED, noiseAt, passesPerSolve, roundingOf, solveDc, swingsOf } from "@gridgate/simulation";
 import { gainOf, isBranch } from "../claims/claims.ts";
 import type { AnalysisInput } from "../claims/findings.ts";
 import { topByMetric } from "../claims/ranking.ts";
@@ -131,7 +121,7 @@ export class BranchScreening {
   }
 }
 
-/** Patches around the probes, in bundles of about equally many probes each. Any slower than full solves are left out. */
+/** Patches around the probes, bundled with others of as many probes. Any slower than full solves are left out. */
 function bundlesOf(
   patches: Patches,
   { probes, system }: Task,

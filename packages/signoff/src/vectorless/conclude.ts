@@ -77,11 +77,8 @@ export function windowCircuit(
   step: number,
   currents: readonly Float64Array[],
 ): Circuit {
-  const { waveform: bySlot, waveforms } = breakpointStimulus(
-    { from: polytope.load, to: polytope.load },
-    step,
-    currents,
-  );
+  const slots = { from: polytope.load, to: polytope.load };
+  const { waveform: bySlot, waveforms } = breakpointStimulus(slots, step, currents);
   const waveform = new Int32Array(grid.loads.count).fill(-1);
   for (const [slot, load] of polytope.load.entries()) waveform[load] = bySlot[slot];
   return drivenCircuit(grid, { value: new Float64Array(grid.loads.count), waveform, waveforms });

@@ -80,11 +80,8 @@ export async function prove(input: AnalysisInput, plan: Plan, brackets: ClaimBra
     );
     solved += chosen.length;
     // If no model of this round had a useful error bound, the other probes' would not either.
-    if (
-      plan.task.window &&
-      chosen.every((probe) => brackets.claimsOf(probe).every((claim) => isHopeless(brackets, claim)))
-    )
-      return;
+    const claimsSolved = chosen.flatMap((probe) => brackets.claimsOf(probe));
+    if (plan.task.window && claimsSolved.every((claim) => isHopeless(brackets, claim))) return;
   }
 }
 

@@ -2,16 +2,8 @@ import { matchPatterns, resolveAmount } from "@gridgate/inputs";
 import { type Diagnostic, InputError, nameAt } from "@gridgate/netlist";
 import { type Leakage, LeakageNoise } from "@gridgate/reliability";
 import { percent, usage } from "@gridgate/results";
-import {
-  dcNoise,
-  type Grid,
-  LANES,
-  lanesFor,
-  passesPerSolve,
-  type System,
-  type Terminals,
-  terminalsOf,
-} from "@gridgate/simulation";
+import type { Grid, System, Terminals } from "@gridgate/simulation";
+import { dcNoise, LANES, lanesFor, passesPerSolve, terminalsOf } from "@gridgate/simulation";
 import type { Claims, Scope } from "../../claims/claims.ts";
 import { claimNoise } from "../../claims/dc-noise.ts";
 import { drivenCircuit, driversOf, witnessFor } from "../../claims/evidence.ts";
@@ -54,12 +46,8 @@ export async function analyseLeakage(input: AnalysisInput): Promise<Findings> {
     if (ranks) {
       await narrow({ ...input, check: { ...check, refine: "verdict" } }, noise, brackets, RANKING_WORK);
       const atMean = dcNoise(model.grid, system, leakage.mean);
-      const estimate = rankingValues(
-        input.claims,
-        brackets,
-        (claim) => claimNoise(input.claims, claim, system, atMean),
-        false,
-      );
+      const guess = (claim: number): number => claimNoise(input.claims, claim, system, atMean);
+      const estimate = rankingValues(input.claims, brackets, guess, false);
       brackets = new ClaimBrackets(input.select(estimate), system.rowOf);
     }
     await narrow(input, noise, brackets, Infinity);

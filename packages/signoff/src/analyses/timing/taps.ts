@@ -1,15 +1,6 @@
 import { type Format, instanceKey, readTable, refuseRow } from "@gridgate/inputs";
-import {
-  type Diagnostic,
-  didYouMean,
-  GROUND,
-  InputError,
-  type Location,
-  nameAt,
-  nearestNames,
-  type Problem,
-  quoted,
-} from "@gridgate/netlist";
+import type { Diagnostic, Location, Problem } from "@gridgate/netlist";
+import { didYouMean, GROUND, InputError, nameAt, nearestNames, quoted } from "@gridgate/netlist";
 import { FLOATING } from "@gridgate/simulation";
 import type { Graph, Placer, Tap } from "@gridgate/timing";
 import type { Model } from "../../model/model.ts";

@@ -4,13 +4,8 @@ import { roundingOf, type Start, startOf } from "@gridgate/simulation";
 import { claimValue, gainOf, isBranch } from "../../claims/claims.ts";
 import { errorsIn } from "../../claims/dc-noise.ts";
 import { analysedCircuit, driversOf, witnessFor } from "../../claims/evidence.ts";
-import {
-  type AnalysisInput,
-  type Brackets,
-  type Evidence,
-  type Findings,
-  nothingFound,
-} from "../../claims/findings.ts";
+import type { AnalysisInput, Brackets, Evidence, Findings } from "../../claims/findings.ts";
+import { nothingFound } from "../../claims/findings.ts";
 import { requireLoad, requireStimulus } from "../../claims/loading.ts";
 import { worstClaims } from "../../claims/ranking.ts";
 import { toleranceOf } from "../../config/limits.ts";
@@ -54,14 +49,8 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
     const traces = pass.traced;
     if (claims !== offered || !worstClaims(claims, values).every((claim) => traces.has(claim))) {
       own = { ...input, claims };
-      pass = await simulatePass(
-        own,
-        span,
-        start,
-        pass.aim,
-        keep,
-        claims === offered ? worstClaims(claims, values) : undefined,
-      );
+      const wanted = claims === offered ? worstClaims(claims, values) : undefined;
+      pass = await simulatePass(own, span, start, pass.aim, keep, wanted);
     }
     findings = { ...findings, claims, ...bracketsOf(own, start, pass), diagnostics: warningsOf(own, pass) };
     findings = { ...findings, evidence: await explain(own, span, start, pass) };
@@ -176,17 +165,11 @@ async function explain(input: AnalysisInput, span: Span, start: Start, pass: Pas
 
 function warningsOf({ check }: AnalysisInput, { error, isComplete }: Pass): Diagnostic[] {
   if (isComplete && error <= 1 / 2) return [];
-  return [
-    {
-      severity: "warning",
-      code: "step-not-converged",
-      message: isComplete
-        ? `Even at the finest time step, the measured error is ${error.toPrecision(2)} times the tolerance.`
-        : `The span was not over after ${MAX_STEPS} time steps, so no node can pass.`,
-      hint:
-        "Give sudden current edges a rise time, start inductors with the current that the loads draw, " +
-        "or add the capacitance that the grid really has.",
-      ...check.locate("analysis"),
-    },
-  ];
+  const message = isComplete
+    ? `Even at the finest time step, the measured error is ${error.toPrecision(2)} times the tolerance.`
+    : `The span was not over after ${MAX_STEPS} time steps, so no node can pass.`;
+  const hint =
+    "Give sudden current edges a rise time, start inductors with the current that the loads draw, " +
+    "or add the capacitance that the grid really has.";
+  return [{ severity: "warning", code: "step-not-converged", message, hint, ...check.locate("analysis") }];
 }

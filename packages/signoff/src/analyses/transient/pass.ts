@@ -1,17 +1,6 @@
 import { METRICS } from "@gridgate/results";
-import {
-  Meter,
-  noiseAt,
-  type Piece,
-  type Start,
-  type System,
-  sampleOf,
-  samplesIn,
-  type Terminals,
-  type Tolerances,
-  Transient,
-  terminalsOf,
-} from "@gridgate/simulation";
+import type { Piece, Start, System, Terminals, Tolerances } from "@gridgate/simulation";
+import { Meter, noiseAt, sampleOf, samplesIn, Transient, terminalsOf } from "@gridgate/simulation";
 import { ohmsOf } from "../../claims/branches/error.ts";
 import { claimValue, firstBranchOf, gainOf } from "../../claims/claims.ts";
 import { claimNoise } from "../../claims/dc-noise.ts";

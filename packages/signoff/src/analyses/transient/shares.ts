@@ -1,13 +1,5 @@
-import {
-  addCurrents,
-  currentsAt,
-  FixedSteps,
-  type GridInTime,
-  readAcross,
-  type Start,
-  terminalsOf,
-  timeScaleFor,
-} from "@gridgate/simulation";
+import type { GridInTime, Start } from "@gridgate/simulation";
+import { addCurrents, currentsAt, FixedSteps, readAcross, terminalsOf, timeScaleFor } from "@gridgate/simulation";
 import { gainOf } from "../../claims/claims.ts";
 import { dcShares } from "../../claims/dc-noise.ts";
 import type { AnalysisInput } from "../../claims/findings.ts";

@@ -3,18 +3,17 @@ import { collector } from "@gridgate/inputs";
 import { type Diagnostic, InputError } from "@gridgate/netlist";
 import { MAX_WINDOW_NUMBERS } from "@gridgate/reduction";
 import { millivolts } from "@gridgate/results";
+import type { KrylovPlan, TimeSystem } from "@gridgate/simulation";
 import {
   addCurrents,
   dcNoise,
   FixedSteps,
-  type KrylovPlan,
   LANES,
   memoryOf,
   nextPlan,
   noiseAt,
   pinInductors,
   planKrylov,
-  type TimeSystem,
   terminalsOf,
 } from "@gridgate/simulation";
 import { type Claims, claimValue, firstBranchOf, gainOf, isBranch } from "../../claims/claims.ts";
@@ -53,10 +52,8 @@ export async function analyseVectorless(input: AnalysisInput): Promise<Findings>
   if (isSteadyMean(check)) return proveAtDc(input, meanBudgets(model.budgets), budgetCaveats(input));
   const { lingers, ...findings } = await proveInTime(input);
   if (check.window === "steady") return findings;
-  return {
-    ...findings,
-    diagnostics: [...findings.diagnostics, ...(await shortWindowWarnings(input, findings, lingers))],
-  };
+  const warnings = await shortWindowWarnings(input, findings, lingers);
+  return { ...findings, diagnostics: [...findings.diagnostics, ...warnings] };
 }
 
 /** `lingers` is whether the responses that were solved for outlast the window. */
@@ -127,11 +124,8 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
     if (memory === Infinity) return prove(input, planOver(UNBOUNDED_STEPS, UNBOUNDED_STEPS), brackets);
     const probes = brackets.solved.length;
     const screens = check.refine === "verdict" && probes > 2 * LANES;
-    await prove(
-      input,
-      planOver(steps, memory, screens ? pinInductors(model.rlc(), model.dcOf, probes / 4) : undefined),
-      brackets,
-    );
+    const pinned = screens ? pinInductors(model.rlc(), model.dcOf, probes / 4) : undefined;
+    await prove(input, planOver(steps, memory, pinned), brackets);
   });
   const last = plans.at(-1);
   const diagnostics = [

@@ -53,13 +53,7 @@ export async function shortWindowWarnings(
     }
   }
   if (!lingers && !outgrown) return [];
-  return [
-    {
-      severity: "warning",
-      code: "short-window",
-      message: `The window ends before the response does, so a longer one would find more.${higher}`,
-      hint: "Lengthen the window, or use window: steady.",
-      ...check.locate("window"),
-    },
-  ];
+  const message = `The window ends before the response does, so a longer one would find more.${higher}`;
+  const hint = "Lengthen the window, or use window: steady.";
+  return [{ severity: "warning", code: "short-window", message, hint, ...check.locate("window") }];
 }

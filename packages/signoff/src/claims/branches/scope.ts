@@ -1,13 +1,6 @@
 import { type Diagnostic, type Elements, elementLocation, GROUND, InputError, nameAt } from "@gridgate/netlist";
-import {
-  METRIC_RULES,
-  METRICS,
-  type Metric,
-  NOISE_METRICS,
-  type Parts,
-  type ResistorMetric,
-  type Subjects,
-} from "@gridgate/results";
+import type { Metric, Parts, ResistorMetric, Subjects } from "@gridgate/results";
+import { METRIC_RULES, METRICS, NOISE_METRICS } from "@gridgate/results";
 import { FLOATING, type Grid, SHORT_OHMS } from "@gridgate/simulation";
 import type { CheckConfig } from "../../config/config.ts";
 import { limitedMetrics, rulesOf } from "../../config/limits.ts";
@@ -42,10 +35,10 @@ export function gridScope(model: Model, check: CheckConfig): Scope {
 
   const subjects = subjectsOf(grid.circuit, resistorParts(grid));
   const leaders = seriesLeaders(grid.circuit);
-  const gaps = new Gaps(grid, check);
+  const gaps: Gaps = { floating: new Set(), shorts: new Set(), widthless: new Set() };
   const demands = metrics.map((metric) => demandOf(model, check, metric, subjects, leaders, gaps));
   const claims = withBranches(model, scope.claims, demands, leaders);
-  return { ...scope, subjects, claims, diagnostics: [...scope.diagnostics, ...gaps.diagnostics()] };
+  return { ...scope, subjects, claims, diagnostics: [...scope.diagnostics, ...gapNotes(grid, check, gaps)] };
 }
 
 export function resistorParts({ circuit }: Grid): Parts {
@@ -135,38 +128,26 @@ function withBranches(
   return claims;
 }
 
-/** The branches that a limit would apply to, but that cannot be judged. None is counted, and each kind is reported. */
-class Gaps {
-  readonly floating = new Set<number>();
-  readonly shorts = new Set<number>();
-  readonly widthless = new Set<number>();
-  private readonly grid: Grid;
-  private readonly check: CheckConfig;
+/** The resistors that a limit would apply to, but that cannot be checked. None is counted, and each kind is reported. */
+type Gaps = Record<"floating" | "shorts" | "widthless", Set<number>>;
 
-  constructor(grid: Grid, check: CheckConfig) {
-    this.grid = grid;
-    this.check = check;
-  }
-
-  diagnostics(): Diagnostic[] {
-    const { circuit } = this.grid;
-    const { resistors, voltageSources: sources } = circuit;
-    const isVia = (index: number): boolean =>
-      sources.value[index] === 0 && sources.a[index] !== GROUND && sources.b[index] !== GROUND;
-    const vias = this.check.limits.current ? [...sources.value.keys()].filter(isVia) : [];
-    const resistance = "Give them their resistance to have them checked.";
-    const gaps: [Diagnostic["severity"], Elements, Iterable<number>, string, string][] = [
-      ["warning", sources, vias, "0 V sources between two nodes", "Write them as resistors to have them checked."],
-      ["warning", resistors, this.shorts, "resistors that are merged as shorts", resistance],
-      ["warning", resistors, this.floating, "resistors with no DC path to a pad", "Connect them, or leave them out."],
-      ["note", resistors, this.widthless, "vias and package resistors, for density", 'Limit their "current".'],
-    ];
-    return gaps.flatMap(([severity, elements, members, what, hint]): Diagnostic[] => {
-      const all = [...members];
-      if (all.length === 0) return [];
-      const names = `${nameAt(elements.names, all[0])}${all.length > 1 ? ` and ${all.length - 1} more` : ""}`;
-      const message = `Not checked: ${what} (${names}).`;
-      return [{ severity, code: "branches-not-checked", message, hint, ...elementLocation(circuit, elements, all[0]) }];
-    });
-  }
+function gapNotes({ circuit }: Grid, check: CheckConfig, { floating, shorts, widthless }: Gaps): Diagnostic[] {
+  const { resistors, voltageSources: sources } = circuit;
+  const isVia = (index: number): boolean =>
+    sources.value[index] === 0 && sources.a[index] !== GROUND && sources.b[index] !== GROUND;
+  const vias = check.limits.current ? [...sources.value.keys()].filter(isVia) : [];
+  const resistance = "Give them their resistance to have them checked.";
+  const kinds: [Diagnostic["severity"], Elements, Iterable<number>, string, string][] = [
+    ["warning", sources, vias, "0 V sources between two nodes", "Write them as resistors to have them checked."],
+    ["warning", resistors, shorts, "resistors that are merged as shorts", resistance],
+    ["warning", resistors, floating, "resistors with no DC path to a pad", "Connect them, or leave them out."],
+    ["note", resistors, widthless, "vias and package resistors, for density", 'Limit their "current".'],
+  ];
+  return kinds.flatMap(([severity, elements, members, what, hint]): Diagnostic[] => {
+    const all = [...members];
+    if (all.length === 0) return [];
+    const names = `${nameAt(elements.names, all[0])}${all.length > 1 ? ` and ${all.length - 1} more` : ""}`;
+    const message = `Not checked: ${what} (${names}).`;
+    return [{ severity, code: "branches-not-checked", message, hint, ...elementLocation(circuit, elements, all[0]) }];
+  });
 }

@@ -1,14 +1,6 @@
 import { type Format, type Row, readTable, refuseRow, type TableFile } from "@gridgate/inputs";
-import {
-  type Circuit,
-  type Diagnostic,
-  GROUND,
-  InputError,
-  nameAt,
-  nodeLocation,
-  quoted,
-  SourceEdit,
-} from "@gridgate/netlist";
+import type { Circuit, Diagnostic } from "@gridgate/netlist";
+import { GROUND, InputError, nameAt, nodeLocation, quoted, SourceEdit } from "@gridgate/netlist";
 import { FLOATING, type Nets, netsOf, railIn, terminalOf } from "@gridgate/simulation";
 import { type Instance, Instances } from "./instances.ts";
 import { namedNode } from "./named-node.ts";

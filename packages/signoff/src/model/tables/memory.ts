@@ -1,12 +1,6 @@
 import type { TableFile } from "@gridgate/inputs";
-import {
-  type Circuit,
-  circuitCounts,
-  InputError,
-  machineMemory,
-  processBytes,
-  tooLittleMemory,
-} from "@gridgate/netlist";
+import type { Circuit } from "@gridgate/netlist";
+import { circuitCounts, InputError, machineMemory, processBytes, tooLittleMemory } from "@gridgate/netlist";
 
 /** What is kept of each row until the last is read, and the measured peak with its garbage. */
 const ROW_BYTES = { least: 120, usual: 430 };
