@@ -193,3 +193,8 @@ test.each([
   const { errors, share } = ramp(tolerancesOf, buildIterativeTimeSystem);
   expect(share).toBeGreaterThan(2.5 * errors.length);
 });
+
+test("the errors of a tank that rings for thirty cycles add up, and so does the measured error", () => {
+  const { points, error } = follow("V1 p 0 1; L1 p a 1; C1 a 0 1; I1 a 0 PWL(0 0 999 999)", 200, "a", 1);
+  for (const [time, volts] of points) expect(Math.abs(volts - Math.cos(time))).toBeLessThan(error);
+});
