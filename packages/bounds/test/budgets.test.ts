@@ -58,6 +58,7 @@ test.each([
 ])("with %s, an instant has none, and modes apply to the mean only if they cannot take turns", (_, rest, limited) => {
   const given = budgets([1, 1], { groups: twoBlocks, modes: eitherOf(1), ...rest });
   expect([hasChargeLimits(given), buildPolytope(given).limitsCharge]).toEqual([limited, limited]);
+  expect(partOf(buildPolytope(given), [0, 1], () => true).polytope.limitsCharge).toBe(limited);
   expect(meanBudgets(given).modes).toBe(limited ? undefined : given.modes);
   expect(instantBudgets(given)).toMatchObject({ peak: given.peak, duty: Float64Array.of(1, 1), modes: given.modes });
   expect(buildPolytope(instantBudgets(given))).toMatchObject({ limitsCharge: false, rows: [] });
@@ -66,7 +67,9 @@ test.each([
 test("even currents meet the inner cap first, and count each side apart", () => {
   const groups = [{ ...group([0, 1, 2, 3], 0), max: { draw: 3, return: 1 } }, group([0, 1], 2), group([2], 9)];
   const side = Uint8Array.of(DRAWS, DRAWS, DRAWS, RETURNS);
-  expect([...evenCurrents(budgets([2, 6, 4, 4], { side, groups }))]).toEqual([0.25, 0.75, 2, 1]);
+  const given = budgets([2, 6, 4, 4], { side, groups });
+  expect([...evenCurrents(given)]).toEqual([0.25, 0.75, 2, 1]);
+  expect([...given.peak]).toEqual([2, 6, 4, 4]);
 });
 
 test("a polytope has modes only if a rule can bind, and greedy fill is then not exact", () => {
@@ -95,3 +98,19 @@ test("a part's LP is the whole one with the other loads off", () =>
     expect(Math.abs(upperFromDuals(program, duals) - truth)).toBeLessThan(10 * noise);
     expect(Math.abs(lowerFromCurrents(program, fractions, fractions) - truth)).toBeLessThan(10 * noise);
   }));
+
+test("a cap with no average still caps the long-run mean", () => {
+  expect(meanBudgets(budgets([8], { groups: [group([0], 3)] })).groups[0].max).toEqual({ draw: 3, return: 3 });
+});
+
+test("loads in the same groups share a bundle, one with no peak has no slot, and a cap is no charge limit", () => {
+  const polytope = buildPolytope(budgets([1, 2, 0, 4, 8], { groups: [group([0, 2, 3], 2)] }));
+  expect([...polytope.load]).toEqual([0, 3, 1, 4]);
+  expect(polytope.bundles.map(({ totalPeak }) => totalPeak)).toEqual([5, 10]);
+  expect(polytope.limitsCharge).toBe(false);
+});
+
+test("a part limits charge if any one of its rows is an average", () => {
+  const polytope = buildPolytope(budgets([2, 2], { groups: [group([0, 1], 3, { draw: 1, return: 1 })] }));
+  expect(partOf(polytope, [0], () => true).polytope.limitsCharge).toBe(true);
+});

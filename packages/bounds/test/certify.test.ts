@@ -85,3 +85,14 @@ test("a program holds each load's coefficient at each step that is kept, and say
   expect([...constraints.limit]).toEqual([9, 9, 3 * 2]);
   expect([...constraints.origin]).toEqual([0, 2, 1 * 3 + 2]);
 });
+
+test("currents over a cap or out of balance are scaled down just enough", () => {
+  const groups = [
+    { members: [0, 1], max: [2, 2], average: NONE, balanced: false },
+    { members: [2, 3], max: NONE, average: NONE, balanced: true },
+  ];
+  const program = programOf([load(1), load(3), load(1), load(4, 1, false)], groups, [[1, 1, 1, 1]]);
+  const feasible = new Float64Array(4).fill(1);
+  expect(lowerFromCurrents(program, feasible, feasible)).toBe(4);
+  expect([...feasible]).toEqual([0.5, 0.5, 1, 0.25]);
+});

@@ -83,7 +83,7 @@ test("an average does not cap an instant", () => {
 
 test("one instance, aimed again and again with any bins and lowered peaks, brackets a sorted knapsack", () =>
   forSeeds(40, (roll) => {
-    const peaks = Array.from({ length: roll.pick([5, 40, 300]) }, () => roll.around(0.1, 1));
+    const peaks = Array.from({ length: roll.pick([5, 5, 40, 40, 300, 300, 1500]) }, () => roll.around(0.1, 1));
     const cap = roll.between(0.02, 0.5) * peaks.length;
     const loads = peaks.map((peak) => ({ peak, duty: 1, draws: true, returns: false }));
     const groups = [{ members: [...peaks.keys()], max: [cap, cap], average: [Infinity, Infinity], balanced: false }];
@@ -96,6 +96,8 @@ test("one instance, aimed again and again with any bins and lowered peaks, brack
         () => -roll.around(1e-6, 1),
         () => roll.pick([-1, 0.5, 0.5, 1]) + roll.between(0, 1e-4),
         () => turn - 5,
+        // So nearly equal that their mean rounds to the smallest or the largest.
+        (_, load) => (load === 1 ? 1 + (turn % 2 ? 2 : -2) * Number.EPSILON : 1),
       ]);
       const weights = Float64Array.from(peaks, draw);
       const lowered = roll.chance(0.5) ? Float64Array.from(peaks, (peak) => peak * roll.pick([0, 0.3, 1])) : undefined;
@@ -139,3 +141,64 @@ test("its duals prove its maximum: with the rows moved into the objective, the p
     bound += reducedCosts.reduce((sum, cost, slot) => sum + Math.max(0, cost) * polytope.peak[slot], 0);
     expect(Math.abs(bound - unreducedMaximum(loads, groups, signed))).toBeLessThan(noise);
   }));
+
+test("nested groups are exact in whatever order they are listed, with balances inside balances and caps", () => {
+  const sides = [DRAWS, RETURNS, DRAWS, RETURNS];
+  const groups = [
+    group([0, 1, 2, 3], 3),
+    group([0, 1, 2, 3], Infinity, true),
+    group([0, 1], 1.5),
+    group([0, 1], 9, true),
+  ];
+  for (const listed of [groups, groups.toReversed()])
+    expect(fill([2, 2, 2, 2], [4, 3, 2, 1], listed, sides)).toEqual({
+      upper: 15,
+      exact: true,
+      currents: [1.5, 1.5, 1.5, 1.5],
+    });
+});
+
+test.each([
+  [DRAWS, RETURNS],
+  [RETURNS, DRAWS],
+])("two balances that share a load of side %d are not exact", (shared, other) => {
+  const sides = [shared, other, other, shared];
+  for (const second of [
+    [0, 2],
+    [0, 2, 3],
+  ]) {
+    const groups = [group([0, 1], Infinity, true), group(second, Infinity, true)];
+    expect(fill([1, 1, 1, 1], [1, 1, 1, 1], groups, sides).exact).toBe(false);
+  }
+});
+
+/** 3,000 loads of 1 A with evenly spaced weights, under a cap of 997 A. */
+const spaced = Float64Array.from({ length: 3000 }, (_, load) => (load + 1) / 3000);
+const spacedMaximum = (997 * (2004 + 3000)) / 2 / 3000;
+const manyLoads = () => {
+  const ones = spaced.map(() => 1);
+  const side = new Uint8Array(3000).fill(DRAWS);
+  return new Greedy(buildPolytope({ peak: ones, duty: ones, side, groups: [group(spaced.keys(), 997)] }));
+};
+
+test.each([10, 0.1, 0.003])("bins leave a bracket on the maximum about as wide as a gap of %f", (gap) => {
+  const greedy = manyLoads();
+  greedy.aim(spaced, gap);
+  const { lower, upper } = greedy.maximise(1, Infinity);
+  expect(lower).toBeLessThan(spacedMaximum + 1e-9);
+  expect(upper).toBeGreaterThan(spacedMaximum - 1e-9);
+  expect(upper - lower).toBeGreaterThan(1e-9);
+  // A bundle has at most 256 bins, which leave up to 3000 / (4 * 256^2).
+  expect(upper - lower).toBeLessThanOrEqual(Math.max(gap, 0.012));
+});
+
+test("equal weights with every peak lowered to zero give no current", () => {
+  const [greedy, currents] = [manyLoads(), spaced.slice()];
+  greedy.aim(
+    spaced.map(() => 1),
+    0,
+    new Float64Array(3000),
+  );
+  expect(greedy.maximise(1, 0, currents)).toEqual({ lower: 0, upper: 0 });
+  expect(currents.every((current) => current === 0)).toBe(true);
+});

@@ -62,6 +62,6 @@ export async function maximiseOverModes(problem: WindowProblem, modes: BlockMode
 }
 
 /** A block that is on may idle, so a mode's `upper` bounds its subsets too. Other modes keep the `overall` bound. */
-function cutForSubsets(mode: Uint8Array, upper: number, overall: number): BendersCut {
+export function cutForSubsets(mode: Uint8Array, upper: number, overall: number): BendersCut {
   return { base: upper, gains: Float64Array.from(mode, (on) => (on ? 0 : Math.max(0, overall - upper))) };
 }

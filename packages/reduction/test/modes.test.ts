@@ -5,12 +5,13 @@ import { maximalModes, onlyIn, permittedModes, randomRules } from "../../../test
 import { forSeeds, randomGroups } from "../../../test/reference/random.ts";
 import { maximiseWindow } from "../src/index.ts";
 import { bendersCut, decompose, solveMode } from "../src/mode-parts.ts";
+import { cutForSubsets } from "../src/modes.ts";
 
 const checkpoint = async () => Infinity;
 
 /** Blocks of four loads, and three loads that are always on. */
-function randomBlocks(roll, most) {
-  const [count, steps, charge] = [roll.integer(2, most), roll.pick([1, 1, 4]), roll.chance(0.3)];
+function randomBlocks(roll, most, { lengths = [1, 1, 4], chargeChance = 0.3, extra = () => [] } = {}) {
+  const [count, steps, charge] = [roll.integer(2, most), roll.pick(lengths), roll.chance(chargeChance)];
   const loads = Array.from({ length: 4 * count + 3 }, () => {
     const side = roll.pick([DRAWS, DRAWS, RETURNS, RETURNS, DRAWS | RETURNS]);
     const duty = charge ? roll.pick([1, 0.4]) : 1;
@@ -23,6 +24,7 @@ function randomBlocks(roll, most) {
       return { members, max: [cap, cap], average: [Infinity, Infinity], balanced: roll.chance(0.3) };
     }),
     ...(roll.chance(0.75) ? randomGroups(roll, loads, { crossing: roll.chance(0.3), charge }) : []),
+    ...extra([...loads.keys()]),
   ];
   const rules = randomRules(roll, count, 2);
   const polytope = buildPolytope(budgetsOf(loads, groups, { blocks: [...blocks.keys()], rules }));
@@ -48,7 +50,11 @@ function randomBlocks(roll, most) {
 
 test("every cut bounds every mode, and the cut from a mode's own duals is tight at that mode", () =>
   forSeeds(25, async (roll) => {
-    const { problem, count, maximumIn } = randomBlocks(roll, 3);
+    const average = roll.pick([Infinity, 4e-4]);
+    const chip = (members) => [
+      { members, max: [1.5e-3, 1.5e-3], average: [average, average], balanced: roll.chance(0.5) },
+    ];
+    const { problem, count, maximumIn } = randomBlocks(roll, 3, { lengths: [1, 3, 3], extra: chip });
     const { polytope, response } = problem;
     const decomposition = decompose(polytope, polytope.modes);
     const modes = permittedModes([], count);
@@ -62,8 +68,48 @@ test("every cut bounds every mode, and the cut from a mode's own duals is tight 
     await cutBy(undefined, 1e-3);
     const solved = await solveMode(problem, polytope.modes, Uint8Array.from(modes[own]), 1e-6, { checkpoint });
     expect(solved.upper).toBeGreaterThan(truths[own] - 1e-10);
-    const bounds = await cutBy(solved.rowDuals(), 1e-6);
-    if (response.length === 1) expect(bounds[own]).toBeLessThan(truths[own] + 1e-5);
+    const duals = solved.rowDuals();
+    const steps = response.length;
+    for (const [row, { kind }] of polytope.rows.entries()) {
+      const ofRow = duals.subarray(row * steps, (row + 1) * steps);
+      if (kind !== "balance") expect(Math.min(...ofRow)).toBeGreaterThanOrEqual(0);
+      if (kind === "average") expect(Math.min(...ofRow)).toBe(Math.max(...ofRow));
+    }
+    expect((await cutBy(duals, 1e-6))[own]).toBeLessThan(truths[own] + 1e-5);
+  }));
+
+test("a cut takes each shared row's dual at each step off that row's loads, and adds it times the limit", async () => {
+  const none = [Infinity, Infinity];
+  const loads = [true, false, true, false].map((draws) => ({ peak: 1, duty: 1, draws, returns: !draws }));
+  const groups = [
+    [0, 1],
+    [2, 3],
+  ].map((members) => ({ members, max: none, average: none, balanced: false }));
+  groups.push({ members: [0, 1, 2, 3], max: [1.5, Infinity], average: none, balanced: true });
+  const rules = [{ weights: Float64Array.of(1, 1), most: 1 }];
+  const polytope = buildPolytope(budgetsOf(loads, groups, { blocks: [0, 1], rules }));
+  expect(polytope.rows.map(({ kind }) => kind)).toEqual(["balance", "max"]);
+  const response = [Float64Array.of(10, 1, 2, 5), Float64Array.of(4, 7, 20, 1)];
+  const problem = { polytope, greedy: new Greedy(polytope), response, sign: 1 };
+  // Drawing loads lose 1 + 2 at step 0 and -3 + 8 at step 1. Returning loads gain 1 and -3.
+  const duals = Float64Array.of(1, -3, 2, 8);
+  const { cut } = await bendersCut(problem, decompose(polytope, polytope.modes), duals, 0, { checkpoint });
+  expect(cut).toEqual({ base: 1.5 * (2 + 8), gains: Float64Array.of(7 + 2 + 0 + 4, 0 + 6 + 15 + 0) });
+});
+
+test("the cut for a mode's subsets leaves every other mode the overall bound", () => {
+  expect(cutForSubsets(Uint8Array.of(1, 0, 0), 3, 5)).toEqual({ base: 3, gains: Float64Array.of(0, 2, 2) });
+  expect(cutForSubsets(Uint8Array.of(1, 0, 0), 6, 5)).toEqual({ base: 6, gains: Float64Array.of(0, 0, 0) });
+});
+
+test("a goal that asks for far less than its own tolerance is still met", () =>
+  forSeeds(8, async (roll) => {
+    const { problem, truth, expectWitness } = randomBlocks(roll, 4, { lengths: [4], chargeChance: 1 });
+    const goal = { tolerance: truth, isMet: ({ lower, upper }) => upper - lower <= 1e-3 * truth, checkpoint };
+    const maximum = await maximiseWindow(problem, goal);
+    expect(maximum.upper).toBeGreaterThanOrEqual(truth - 1e-10);
+    expect(goal.isMet(maximum)).toBe(true);
+    expectWitness(maximum);
   }));
 
 test("wherever the search is stopped, its bracket holds the best mode and one mode allows its currents", () =>

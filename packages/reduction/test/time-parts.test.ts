@@ -120,6 +120,7 @@ test("with crossing groups or charge limits, a finite window's bracket holds the
       return goal.isMet(bracket);
     };
     const { lower, upper, phase } = await maximiseInTime(problem, { ...goal, isMet });
+    if (!everyPhase) expect(phase).toBe(1);
     expect(upper).toBeGreaterThan(Math.max(...truths) - 1e-7);
     expect(lower).toBeLessThan(unreducedMaximum(loads, groups, windowAt(phase)) + 1e-7);
     expect(upper - lower).toBeLessThanOrEqual(goal.tolerance);
@@ -193,3 +194,104 @@ test("the search over phases bounds a sum of sines however early it stops, and c
       if (effort === 1e5) expect(upper - highest).toBeLessThanOrEqual(slack + 1e-4);
     }
   }));
+
+/** One load of 1 A, whose weight at a time is `weightAt(time)`. */
+function oneLoad(weightAt, deviation, { duty = 1, life = Infinity, ...rest }) {
+  const polytope = buildPolytope(budgetsOf([{ peak: 1, duty, draws: true, returns: false }], []));
+  const read = (instants, targets) => {
+    for (const [index, [lag, phase]] of instants.entries()) targets[index][0] = weightAt(lag + phase);
+  };
+  return {
+    polytope,
+    greedy: new Greedy(polytope),
+    response: { life, read, deviation },
+    sign: 1,
+    everyPhase: false,
+    ...rest,
+  };
+}
+
+test.each([90.3, 171.6, 1000])(
+  "runs of a straight response that is zero at %f are halved until they are exact",
+  async (zero) => {
+    const weightAt = (time) => zero - time;
+    const lags = new Lags(
+      oneLoad(weightAt, () => 0, { steps: 256 }),
+      within(1),
+      1e-6,
+    );
+    const runs = await lags.runs();
+    expect([...runs.map(({ from }) => from), 256]).toEqual([0, ...runs.map(({ to }) => to)]);
+    expect(runs.length).toBeLessThan(20);
+    for (const run of runs) {
+      const truthAt = (phase) =>
+        sum(upTo(run.to - run.from).map((lag) => Math.max(0, weightAt(run.from + lag + phase))));
+      expect(run.lower).toBeCloseTo(truthAt(1), 8);
+      expect(run.upper).toBeCloseTo(truthAt(1), 8);
+      if (isLong(run)) expect(boundOf(run, 0)).toBeGreaterThan(truthAt(0) - 1e-8);
+    }
+  },
+);
+
+test.each([false, true])(
+  "long runs under a duty bracket the best half of the steps (every phase: %s)",
+  async (everyPhase) => {
+    const problem = oneLoad(
+      (time) => time,
+      () => 0,
+      { steps: 64, duty: 0.5, everyPhase },
+    );
+    const { lower, upper } = await maximiseInTime(problem, within(0.1));
+    const truth = (32 * (33 + 64)) / 2;
+    expect(upper).toBeGreaterThan(truth - 1e-9);
+    expect(lower).toBeLessThan(truth + 1e-9);
+    expect(upper - lower).toBeLessThanOrEqual(0.1);
+  },
+);
+
+test.each([false, true])(
+  "a greedy fill that ignores a duty gives an envelope, but no lower bound (every phase: %s)",
+  async (everyPhase) => {
+    const problem = oneLoad(
+      (time) => 8 - time,
+      () => 0,
+      { steps: 8, duty: 0.125, everyPhase },
+    );
+    const { lower, envelope } = await maximiseInTime(problem, { ...within(1), isMet: () => true, wantsEnvelope: true });
+    expect(lower).toBeLessThanOrEqual(everyPhase ? 8 : 7);
+    expect(envelope).toBeCloseTo((8 * 9) / 2, 9);
+  },
+);
+
+test.each([1, 0.5])("a ripple that is zero at every whole step counts in long runs, at a duty of %f", async (duty) => {
+  const ripple = (time) => (time < 4 ? 0 : 1e-3 * Math.sin(Math.PI * time) ** 2);
+  const deviation = (from, to) => (to <= 4 ? 0 : 1e-3 * Math.min(1, (Math.PI * (to - from)) ** 2 / 4));
+  const truth = 1e-3 * Math.min(60, 64 * duty);
+  const isMet = ({ upper, envelope }) => {
+    if (envelope !== undefined) expect(upper).toBeGreaterThan(truth - 1e-12);
+    return false;
+  };
+  const problem = oneLoad(ripple, deviation, { steps: 64, duty, everyPhase: true });
+  expect((await maximiseInTime(problem, { ...within(20), isMet })).upper).toBeGreaterThan(truth - 1e-12);
+});
+
+test("single lags that follow long runs start from their own values", async () => {
+  const weightAt = (time) => Math.max(0, 5 - 5 * time) + Math.max(0, Math.min(40 * (time - 16), 57 - time));
+  const problem = oneLoad(weightAt, (from, to) => (to - from > 1 && to > 16 ? 100 : 0), {
+    steps: 64,
+    everyPhase: true,
+  });
+  const { upper } = await maximiseInTime(problem, { ...within(1), isMet: () => true });
+  expect(upper).toBeCloseTo(sum(upTo(64).map(weightAt)), 9);
+});
+
+test("currents held through a long run of a concave response are credited with no more than they cause", async () => {
+  const weightAt = (time) => 1 - (time / 300) ** 2;
+  const problem = oneLoad(weightAt, (from, to) => ((to - from) / 300) ** 2 / 4, { steps: Infinity, life: 256 });
+  const { byLag, value, shares } = await worstCurrents(problem, 1, within(100));
+  const caused = sum(byLag.map(([amperes], lag) => amperes * weightAt(lag + 1)));
+  expect(new Set(byLag).size).toBeLessThan(64);
+  expect(value).toBeLessThanOrEqual(caused);
+  expect(value).toBeGreaterThan(0.99 * sum(upTo(256).map((lag) => weightAt(lag + 1))));
+  expect(shares[0]).toBeCloseTo(caused, 0);
+});

@@ -1,6 +1,6 @@
 import { buildPolytope, DRAWS, Greedy, lowerFromCurrents, RETURNS, solveWithHighs, UNLIMITED } from "@gridgate/bounds";
 import { expect, test } from "vitest";
-import { randomWindow, unreducedMaximum } from "../../../test/reference/lp.ts";
+import { budgetsOf, randomWindow, unreducedMaximum } from "../../../test/reference/lp.ts";
 import { forSeeds } from "../../../test/reference/random.ts";
 import { maximiseWindow } from "../src/index.ts";
 import { reduceVariables } from "../src/variable-reduction.ts";
@@ -72,4 +72,21 @@ test("on any budgets, what is kept and the bound on what is removed add up to th
     expect(lowerFromCurrents(program, fractions, fractions) + remainder).toBeGreaterThan(
       window.truth - 10 * window.noise,
     );
+  }));
+
+test("where only peaks limit the loads, the bound on what is removed is exactly what it is worth", () =>
+  forSeeds(40, (roll) => {
+    const loads = Array.from({ length: 4 }, () => ({ peak: 1, duty: 1, draws: true, returns: false }));
+    const none = [Infinity, Infinity];
+    const apart = buildPolytope(
+      budgetsOf(
+        loads,
+        loads.map((_, load) => ({ members: [load], max: none, average: none })),
+      ),
+    );
+    const weights = Array.from({ length: 3 }, () => apart.peak.map(() => roll.around(0.01, 1)));
+    const sum = (values) => values.reduce((total, value) => total + value, 0);
+    const whole = sum(weights.map(sum));
+    const { program, remainder } = reduceVariables(apart, weights, 1, weights.map(sum), whole * roll.between(0, 1));
+    expect(sum(program.coefficients) + remainder).toBeCloseTo(whole, 12);
   }));
