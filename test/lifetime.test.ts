@@ -140,7 +140,7 @@ test.each([
   ['needs "electromigration"', { electromigration: undefined }],
   ['needs "lifetime"', { limits: { drop: "5%" } }],
   ["needs a voltage limit", {}, { failure: "mesh" }],
-  ["has no effect on analysis: static", { analysis: "static", limits: { drop: "5%" } }],
+  ["has no effect on a static check", { analysis: "static", limits: { drop: "5%" } }],
   ["riskiest nodes change", { nodes: { riskiest: 3 } }],
   ['no "layers"', {}, {}, { layers: undefined }],
   ["no wire", {}, {}, {}, "* deck\nV1 m1_0_0 0 1\nR1 m1_0_0 m2_0_0 4\nI1 m2_0_0 0 1m\n.end\n"],

@@ -9,7 +9,7 @@ export type Locate = (...path: KeyPath) => Partial<Location>;
 export type Report = (code: string, path: KeyPath, message: string, hint?: string) => void;
 
 /** Collects diagnostics, each at the line of a key. */
-export function collector(locate: Locate): { found: Diagnostic[] } & Record<Diagnostic["severity"], Report> {
+export function collector(locate: Locate): { found: Diagnostic[]; error: Report; warning: Report; note: Report } {
   const found: Diagnostic[] = [];
   const reporter =
     (severity: Diagnostic["severity"]): Report =>

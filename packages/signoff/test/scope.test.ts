@@ -68,6 +68,15 @@ test.each([
   expect([found.verdict, found.codes.includes("bipolar-load")]).toEqual([verdict, true]);
 });
 
+test.each([
+  ["between two supplies", "V2 q 0 1; R2 q b 10; I2 b 0 1m", "error"],
+  ["from a supply to ground", "V2 q 0 0; R2 q b 1", "pass"],
+])("a load that flows both ways %s, under a DC limit on drop", async (_, second, verdict) => {
+  const cards = `V1 p 0 1.8; R1 p a 1; I1 a b PWL(0 0 1n 20m 2n -19m); ${second}`;
+  const found = await checkDeck(cards, { analysis: "vectorless-dc", limits: { drop: "50mV" } });
+  expect([found.verdict, found.codes.includes("bipolar-load")]).toEqual([verdict, true]);
+});
+
 describe("the riskiest nodes", () => {
   const RISKIEST = { nodes: { riskiest: 1 } };
   /** Each load has its own resistor to the pad, so its drop is its own current times that. */

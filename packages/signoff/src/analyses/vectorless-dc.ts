@@ -16,7 +16,7 @@ export const VECTORLESS_DC: Method = {
   scope: gridScope,
   requireLoads(model, check, claims): void {
     requireExamined(model, check, claims, model.budgets.peak);
-    requireCoveredLoads(model, check);
+    requireCoveredLoads(model, check, claims);
   },
   analyse: (input) =>
     proveAtDc(input, instantBudgets(input.model.budgets), budgetCaveats(input, "A DC check has no window")),

@@ -1,8 +1,9 @@
 import { matchPatterns } from "@gridgate/inputs";
-import { type Diagnostic, elementLocation, InputError, nameAt, waveformCorners } from "@gridgate/netlist";
+import { type Diagnostic, elementLocation, GROUND, InputError, nameAt, waveformCorners } from "@gridgate/netlist";
 import { currentsAt, type Grid, stimulusOf, warnOfReversed } from "@gridgate/simulation";
 import type { CheckConfig } from "../config/config.ts";
 import type { Model } from "../model/model.ts";
+import type { Claims } from "./claims.ts";
 import type { AnalysisInput } from "./findings.ts";
 
 /** A grid that nothing loads would pass any limit. With an island it fails instead, which is the better message. */
@@ -57,18 +58,28 @@ function isReversed({ loads }: Grid, load: number): boolean {
 }
 
 /**
- * Budgets run from zero to the peak, so they leave out the reverse current of a load that flows both ways. That is safe
- * only for drop, bounce and collapse at DC, and only if the budget is for the forward direction. Otherwise the load is
- * refused, unless the config states its `peak`.
+ * Budgets run from zero to the peak, so they leave out the reverse current of a load that flows both ways. That current
+ * raises the load's first net and lowers its second. At DC this is harmless unless a claim limits either movement. Any
+ * other such load is refused, unless the config states its `peak`.
  */
-export function requireCoveredLoads({ grid, config }: Model, { limits }: CheckConfig, inTime = false): void {
+export function requireCoveredLoads(
+  { grid, config }: Model,
+  { limits }: CheckConfig,
+  claims: Claims,
+  inTime = false,
+): void {
   const onlySags = !inTime && !(limits.overshoot || limits.undershoot || limits.current || limits.density);
-  const { circuit, loads } = grid;
+  const { circuit, loads, netOf } = grid;
+  if (!loads.peak.some((_, load) => isBipolar(grid, load))) return;
+  const [rises, falls] = [new Set<number>(), new Set<number>()];
+  for (const [claim, sign] of claims.sign.entries()) {
+    (sign > 0 ? rises : falls).add(netOf[claims.node[claim]]);
+    if (claims.reference[claim] !== GROUND) (sign > 0 ? falls : rises).add(netOf[claims.reference[claim]]);
+  }
+  const isHarmless = (load: number): boolean =>
+    onlySags && !isReversed(grid, load) && !rises.has(netOf[loads.from[load]]) && !falls.has(netOf[loads.to[load]]);
   const { names, instances } = circuit.currentSources;
-  const uncovered = Uint8Array.from(loads.peak, (_, load) =>
-    Number(isBipolar(grid, load) && (!onlySags || isReversed(grid, load))),
-  );
-  if (!uncovered.includes(1)) return;
+  const uncovered = Uint8Array.from(loads.peak, (_, load) => Number(isBipolar(grid, load) && !isHarmless(load)));
   for (const { match, peak } of config.currents?.sources ?? []) {
     if (peak) for (const load of matchPatterns(match, [names, instances], "load", {})) uncovered[load] = 0;
   }

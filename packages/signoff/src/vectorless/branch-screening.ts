@@ -1,6 +1,6 @@
 import { usage } from "@gridgate/results";
-import type { Patch, Patches, Swings } from "@gridgate/simulation";
-import { addCurrents, FIXED, noiseAt, passesPerSolve, roundingOf, solveDc, swingsOf } from "@gridgate/simulation";
+import type { PairRanges, Patch, Patches } from "@gridgate/simulation";
+import { FIXED, pairRanges, passesPerSolve, patchBatches, roundingOf } from "@gridgate/simulation";
 import { gainOf, isBranch } from "../claims/claims.ts";
 import type { AnalysisInput } from "../claims/findings.ts";
 import { topByMetric } from "../claims/ranking.ts";
@@ -21,8 +21,6 @@ const LEVELS = [
 const LEAST_LEVELS = 2;
 /** Factoring a patch costs about as much as solving it for this many branches. */
 const FACTOR_COST = 64;
-/** Patches are solved together up to this many rows, which stay in the cache. */
-const BUNDLE_ROWS = 8000;
 
 /**
  * Upper bounds on branches at DC, without a solve of the whole grid for any. With every load anywhere from zero to its
@@ -34,11 +32,9 @@ export class BranchScreening {
   private readonly input: AnalysisInput;
   private readonly task: Task;
   private readonly brackets: ClaimBrackets;
-  private readonly swings: Swings;
+  private readonly ranges: PairRanges;
   private readonly rounding: number;
-  /** By probe: the voltage with every load at half its peak, how far it can stray from that, and the levels had. */
-  private readonly middle: Float64Array;
-  private readonly stray: Float64Array;
+  /** By probe: how many levels it has had. */
   private readonly levels: Uint8Array;
 
   constructor(input: AnalysisInput, task: Task, brackets: ClaimBrackets) {
@@ -46,16 +42,9 @@ export class BranchScreening {
     this.input = input;
     this.task = task;
     this.brackets = brackets;
-    this.swings = swingsOf(system, loads, polytope.peak);
-    const { volts } = this.swings;
-    const halfway = solveDc(system, (rhs) => addCurrents(rhs, loads, polytope.peak, 0.5));
-    this.rounding = roundingOf(system) * 2 * volts.reduce((most, value) => Math.max(most, value), 0);
-    const { from, to } = probes;
-    this.middle = new Float64Array(to.length).map(
-      (_, probe) => noiseAt(halfway, to[probe]) - noiseAt(halfway, from[probe]),
-    );
-    this.stray = this.middle.map((_, probe) => noiseAt(volts, to[probe]) + noiseAt(volts, from[probe]));
-    this.levels = new Uint8Array(to.length);
+    this.ranges = pairRanges(system, loads, polytope.peak, probes);
+    this.rounding = roundingOf(system) * 2 * this.ranges.swings.volts.reduce((most, value) => Math.max(most, value), 0);
+    this.levels = new Uint8Array(probes.to.length);
   }
 
   async tighten(): Promise<void> {
@@ -68,7 +57,7 @@ export class BranchScreening {
       let done = 0;
       for (const bundle of bundlesOf(model.patches(), this.task, open, hops, span)) {
         await checkpoint(stop);
-        model.patches().bound(this.task.probes, bundle, this.swings, this.stray);
+        model.patches().bound(this.task.probes, bundle, this.ranges.swings, this.ranges.radius);
         for (const { pairs } of bundle) done += pairs.length;
         progress("screening branches", done, open.length);
       }
@@ -78,12 +67,13 @@ export class BranchScreening {
 
   private apply(): void {
     const { claims, probeOf, lower, upper } = this.brackets;
-    const { middle, stray, rounding } = this;
+    const { middle, radius } = this.ranges;
     const padding = 1 + roundingOf(this.task.system);
     for (let claim = 0; claim < claims.count; claim++) {
       if (!isBranch(claims, claim)) continue;
       const probe = probeOf[claim];
-      const bound = gainOf(claims, claim) * (claims.sign[claim] * middle[probe] + padding * stray[probe] + rounding);
+      const bound =
+        gainOf(claims, claim) * (claims.sign[claim] * middle[probe] + padding * radius[probe] + this.rounding);
       if (bound < upper[claim]) upper[claim] = Math.max(bound, lower[claim]);
     }
   }
@@ -91,7 +81,7 @@ export class BranchScreening {
   /** The value with every load at its peak. No patch bounds a claim below it. */
   private atPeak(claim: number): number {
     const { claims, probeOf } = this.brackets;
-    return 2 * gainOf(claims, claim) * claims.sign[claim] * this.middle[probeOf[claim]];
+    return 2 * gainOf(claims, claim) * claims.sign[claim] * this.ranges.middle[probeOf[claim]];
   }
 
   /** For each metric, the usage above which a bound is worth tightening. Before any solve, that is a guess. */
@@ -128,7 +118,7 @@ function bundlesOf(
   open: Int32Array,
   hops: number,
   span: number,
-): Patch[][] {
+): Iterable<Patch[]> {
   const { from, to } = probes;
   const rowOf = (probe: number): number =>
     from[probe] === FIXED || to[probe] === FIXED ? Math.max(from[probe], to[probe]) : Math.min(from[probe], to[probe]);
@@ -140,15 +130,5 @@ function bundlesOf(
     const cost = patch.rows.length * (end - first + FACTOR_COST);
     if (patch.rows.length > 0 && cost < (end - first) * passesPerSolve(system) * system.factor.size) found.push(patch);
   }
-  const bundles: Patch[][] = [];
-  let rows = Infinity;
-  for (const patch of found.sort((a, b) => a.pairs.length - b.pairs.length)) {
-    if (rows >= BUNDLE_ROWS) {
-      bundles.push([]);
-      rows = 0;
-    }
-    bundles[bundles.length - 1].push(patch);
-    rows += patch.rows.length;
-  }
-  return bundles;
+  return patchBatches(found.sort((a, b) => a.pairs.length - b.pairs.length));
 }

@@ -1,5 +1,5 @@
 import type { WitnessTiming } from "@gridgate/results";
-import { breakpointStimulus, Meter, Transient } from "@gridgate/simulation";
+import { Meter, replayCurrents } from "@gridgate/simulation";
 import { gainOf } from "../claims/claims.ts";
 import type { AnalysisInput } from "../claims/findings.ts";
 import { checkpoint } from "../jobs/stop.ts";
@@ -37,23 +37,21 @@ export async function replay(
   };
   const meter = new Meter(channels, { kind: mean ? "mean" : "peak", stop: end, ...(!everyInstant && { step }) });
 
-  const nodes = (side: Int32Array): Int32Array => task.polytope.load.map((load) => side[load]);
-  const { from, to } = model.grid.loads;
-  const stimulus = breakpointStimulus({ from: nodes(from), to: nodes(to) }, step, found.currents);
-  const transient = new Transient(model.inTime(step), { stimulus }, end, { volts });
-  try {
-    while (transient.time < end && transient.steps < Math.min(MAX_STEPS, MAX_SUBSTEPS * found.currents.length)) {
-      await checkpoint(stop);
-      const piece = transient.advance();
-      if (piece) meter.read(piece);
-    }
-  } finally {
-    transient.release();
-  }
+  const request = {
+    loads: model.grid.loads,
+    selection: task.polytope.load,
+    currents: found.currents,
+    step,
+    stop: end,
+    tolerance: volts,
+    maxSteps: Math.min(MAX_STEPS, MAX_SUBSTEPS * found.currents.length),
+    pause: () => checkpoint(stop),
+  };
+  const run = await replayCurrents(model.inTime(step), request, (piece) => meter.read(piece));
   // A peak holds for a part of the window, and a mean does not.
-  if (mean && transient.time < end) return;
+  if (mean && run.time < end) return;
   for (const [rank, claim] of open.entries()) {
-    const lower = gainOf(claims, claim) * (meter.values[rank] - 2 * transient.error * volts);
+    const lower = gainOf(claims, claim) * (meter.values[rank] - 2 * run.error);
     brackets.narrow(claim, { lower: Math.min(lower, brackets.upper[claim]), upper: Infinity });
   }
 }

@@ -20,7 +20,7 @@ export const TIMING: Method = {
   },
   memory: () => ({ solver: "direct" }),
   loosened: easierTiming,
-  requireLoads: (model, check) => requireCoveredLoads(model, check, check.step !== undefined),
+  requireLoads: (model, check, claims) => requireCoveredLoads(model, check, claims, check.step !== undefined),
   // These load on first use, so that other checks do not pay for them.
   scope: async (model, check) => (await import("./scope.ts")).timingScope(model, check),
   analyse: async (input) => (await import("./analyse.ts")).analyseTiming(input),

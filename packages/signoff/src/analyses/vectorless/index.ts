@@ -28,7 +28,7 @@ export const VECTORLESS: Method = {
   scope: gridScope,
   requireLoads(model, check, claims): void {
     requireExamined(model, check, claims, model.budgets.peak, !isSteadyMean(check));
-    requireCoveredLoads(model, check, true);
+    requireCoveredLoads(model, check, claims, true);
   },
   analyse: analyseVectorless,
   modes,
