@@ -202,3 +202,14 @@ test("equal weights with every peak lowered to zero give no current", () => {
   expect(greedy.maximise(1, 0, currents)).toEqual({ lower: 0, upper: 0 });
   expect(currents.every((current) => current === 0)).toBe(true);
 });
+
+test("bins narrower than rounding still bracket the maximum", () => {
+  const greedy = manyLoads();
+  greedy.aim(
+    spaced.map((_, load) => 1 + (load % 2) * Number.EPSILON),
+    1e-16,
+  );
+  const { lower, upper } = greedy.maximise(1, Infinity);
+  expect(lower).toBeCloseTo(997, 9);
+  expect(upper).toBeCloseTo(997, 9);
+});

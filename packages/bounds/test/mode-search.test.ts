@@ -86,3 +86,33 @@ test("the simplex's bound holds before a solve, and meets a fractional knapsack'
     expect(simplex.bound()).toBeCloseTo(truth, 12);
   }
 });
+
+test("the simplex's bound holds whatever is in its tableau", () =>
+  forSeeds(100, (roll) => {
+    // The last variable is at most 0.5 a, and the first row never binds.
+    const simplex = new BoxedSimplex([Float64Array.of(1, 0), Float64Array.of(-0.5, 1)], [3, 0]);
+    for (const line of simplex.tableau)
+      line.set(line.map(() => roll.pick([roll.between(-2, 2), Number.NaN, -Infinity])));
+    expect(simplex.bound()).toBeGreaterThanOrEqual(0.5 - 1e-12);
+  }));
+
+test("with a simplex that solves nothing, the search still finds the best mode, and heeds its effort and checkpoint", async () => {
+  const { solve } = BoxedSimplex.prototype;
+  BoxedSimplex.prototype.solve = () => {};
+  try {
+    await forSeeds(10, async (roll) => {
+      const rules = randomRules(roll, 10, 0);
+      const cuts = [{ base: 0, gains: rules[0].weights.map((weight) => weight * roll.between(0.9, 1.1)) }];
+      const truth = Math.max(...permittedModes(rules, 10).map((mode) => dot(cuts[0].gains, mode)));
+      const { mode, upper } = await search(rules, cuts);
+      expect(dot(cuts[0].gains, mode)).toBeCloseTo(truth, 9);
+      expect(upper).toBeCloseTo(truth, 9);
+      expect((await search(rules, cuts, 3)).unfinished).toBe(true);
+      const stop = () => Promise.reject(new Error("out of time"));
+      const stopped = searchModes({ rules, cuts, reached: 0, slack: 0, effort: 1e6, checkpoint: stop });
+      await expect(stopped).rejects.toThrow("out of time");
+    });
+  } finally {
+    BoxedSimplex.prototype.solve = solve;
+  }
+});

@@ -138,3 +138,25 @@ test("a window's bracket closes on the best of every mode's unreduced LP, with c
     expect(maximum.upper - maximum.lower).toBeLessThanOrEqual(1e-7);
     expectWitness(maximum);
   }));
+
+test.each([
+  ["a cap's dual is the weight of the load that it cuts short at that step", Infinity, [1, 2, 3, 4]],
+  ["an average's dual is the same at every step", 0.6, [0, 0, 0, 0, 2, 2, 2, 2]],
+])("%s", async (_, average, expected) => {
+  const none = [Infinity, Infinity];
+  const loads = [0, 1, 2].map(() => ({ peak: 1, duty: 1, draws: true, returns: false }));
+  const groups = [
+    { members: [0], max: none, average: none },
+    { members: [1], max: none, average: none },
+    { members: [2], max: [0.5, 0.5], average: none },
+    { members: [0, 1, 2], max: [1.2, 1.2], average: [average, average] },
+  ];
+  const rules = [{ weights: Float64Array.of(1, 1), most: 1 }];
+  const polytope = buildPolytope(budgetsOf(loads, groups, { blocks: [0, 1], rules }));
+  const response = [1, 2, 3, 4].map((weight) => Float64Array.of(weight, 0, average < Infinity ? 0 : 10));
+  const problem = { polytope, greedy: new Greedy(polytope), response, sign: 1 };
+  const solved = await solveMode(problem, polytope.modes, Uint8Array.of(1, 0), 1e-6, { checkpoint });
+  const shared = solved.rowDuals().subarray(4);
+  expect(shared.length).toBe(expected.length);
+  for (const [index, dual] of expected.entries()) expect(shared[index]).toBeCloseTo(dual, 3);
+});

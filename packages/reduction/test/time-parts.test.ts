@@ -295,3 +295,25 @@ test("currents held through a long run of a concave response are credited with n
   expect(value).toBeGreaterThan(0.99 * sum(upTo(256).map((lag) => weightAt(lag + 1))));
   expect(shares[0]).toBeCloseTo(caused, 0);
 });
+
+test("a problem at phase 1 takes no lower bound from another phase, however long it is refined", async () => {
+  const problem = oneLoad(
+    (time) => 8 - time,
+    () => 0,
+    { steps: 8, duty: 0.125 },
+  );
+  const { lower, phase } = await maximiseInTime(problem, { ...within(1), isMet: () => false });
+  expect(lower).toBeCloseTo(7, 9);
+  expect(phase).toBe(1);
+});
+
+test("with crossing groups, one lag of a finite window is not held to the window's duty", () =>
+  forSeeds(8, async (roll) => {
+    const { problem, weightsAt } = ringing(
+      roll,
+      { steps: 10, life: 10, groups: CROSSING.groups, duty: 0.1 },
+      slow(roll),
+    );
+    const [{ upper }] = await new Lags(problem, within(1), 1e-3).maxima([[0, 1]]);
+    expect(upper).toBeGreaterThan(CROSSING.best(weightsAt(1)) - 1e-9);
+  }));

@@ -28,7 +28,9 @@ export interface TimeProblem {
   readonly greedy: Greedy;
   readonly response: TimeResponse;
   readonly sign: 1 | -1;
-  /** The window's length. If it is infinite, charge limits do not apply, and the response's `life` must be finite. */
+  /**
+   * The window's length. If it is infinite, the polytope must have no charge limits, and the response a finite life.
+   */
   readonly steps: number;
   readonly everyPhase: boolean;
 }
