@@ -1,8 +1,7 @@
-/** `tsx scripts/bundle.ts [outdir]`: builds the flat folder that serves both the package and the Action. */
+/** `tsx scripts/bundle.ts [outdir [--no-types]]`: builds the flat folder that serves both the package and the Action. */
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
-import { generateDtsBundle } from "dts-bundle-generator";
 import { build } from "esbuild";
 import { licenceNotices, usedFiles } from "./licences.ts";
 import { buildPage } from "./page.ts";
@@ -56,11 +55,14 @@ for (const [name, source] of Object.entries(BINARIES)) {
   chmodSync(join(outdir, name), 0o644);
 }
 
-const [types] = generateDtsBundle(
-  [{ filePath: join(ROOT, API), output: { noBanner: true, exportReferencedTypes: false } }],
-  { preferredConfigPath: join(ROOT, "scripts/tsconfig.types.json") },
-);
-writeFileSync(join(outdir, "index.d.ts"), types);
+if (!process.argv.includes("--no-types")) {
+  const { generateDtsBundle } = await import("dts-bundle-generator");
+  const [types] = generateDtsBundle(
+    [{ filePath: join(ROOT, API), output: { noBanner: true, exportReferencedTypes: false } }],
+    { preferredConfigPath: join(ROOT, "scripts/tsconfig.types.json") },
+  );
+  writeFileSync(join(outdir, "index.d.ts"), types);
+}
 
 const bundled = [...usedFiles(metafile), ...(await buildPage(outdir))];
 writeFileSync(join(outdir, "licenses.txt"), licenceNotices(bundled));

@@ -17,6 +17,8 @@ export default function setup(project: TestProject) {
   const cleanUp = () => rmSync(scratch, { recursive: true, force: true });
   try {
     const args = ["--import", "tsx", "scripts/bundle.ts", join(scratch, "dist")];
+    // Only the install tests need the types, which take most of the time.
+    if (!process.env.GRIDGATE_FULL) args.push("--no-types");
     execFileSync(process.execPath, args, { cwd: ROOT, stdio: "inherit" });
   } catch (error) {
     cleanUp();

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, test } from "vitest";
 import { ROOT } from "../scripts/workspace.ts";
-import { DIST, readResult, runProcess, tempFolder } from "./support.ts";
+import { DIST, IS_FULL, readResult, runProcess, tempFolder } from "./support.ts";
 
 const PROGRAM = `import { check, InputError, type Result } from "gridgate";
 
@@ -30,6 +30,7 @@ async function succeed(cwd: string, file: string, ...args: string[]) {
 const repository = tempFolder();
 
 beforeAll(async () => {
+  if (!IS_FULL) return;
   const tracked = (await succeed(ROOT, "git", "ls-files", "-z", "--", ":!dist")).split("\0").filter(Boolean);
   for (const file of tracked) if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
   cpSync(DIST, join(repository, "dist"), { recursive: true });
@@ -49,27 +50,30 @@ const SOURCES = {
   "a git URL": async () => `git+${pathToFileURL(repository)}`,
 };
 
-test.each(Object.entries(SOURCES))("installed from %s, the command and the typed API work", async (_name, source) => {
-  const project = tempFolder({
-    "package.json": '{ "private": true, "type": "module" }',
-    "grid.sp": "* 20 mV of drop\nV1 pad 0 1\nR1 pad load 2\nI1 load 0 10m\n.end\n",
-    "main.ts": PROGRAM,
-  });
-  await succeed(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", await source());
-  expect(readdirSync(join(project, "node_modules")).filter((name) => !name.startsWith("."))).toEqual(["gridgate"]);
+test.runIf(IS_FULL).each(Object.entries(SOURCES))(
+  "installed from %s, the command and the typed API work",
+  async (_name, source) => {
+    const project = tempFolder({
+      "package.json": '{ "private": true, "type": "module" }',
+      "grid.sp": "* 20 mV of drop\nV1 pad 0 1\nR1 pad load 2\nI1 load 0 10m\n.end\n",
+      "main.ts": PROGRAM,
+    });
+    await succeed(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", await source());
+    expect(readdirSync(join(project, "node_modules")).filter((name) => !name.startsWith("."))).toEqual(["gridgate"]);
 
-  const tsc = join(ROOT, "node_modules/typescript/bin/tsc");
-  await succeed(project, process.execPath, tsc, "--strict", "--module", "nodenext", "--target", "es2022", "main.ts");
-  expect(await succeed(project, process.execPath, "main.js")).toBe("fail 0.020 true InputError,check\n");
-  expect(existsSync(join(project, "gridgate-out"))).toBe(false);
+    const tsc = join(ROOT, "node_modules/typescript/bin/tsc");
+    await succeed(project, process.execPath, tsc, "--strict", "--module", "nodenext", "--target", "es2022", "main.ts");
+    expect(await succeed(project, process.execPath, "main.js")).toBe("fail 0.020 true InputError,check\n");
+    expect(existsSync(join(project, "gridgate-out"))).toBe(false);
 
-  const command = join(project, "node_modules/.bin/gridgate");
-  await succeed(project, command, "check", "-c", join(ROOT, "fixtures/healthy/gridgate.yml"), "--jobs", "2");
-  expect(readResult(join(project, "gridgate-out")).verdict).toBe("pass");
-});
+    const command = join(project, "node_modules/.bin/gridgate");
+    await succeed(project, command, "check", "-c", join(ROOT, "fixtures/healthy/gridgate.yml"), "--jobs", "2");
+    expect(readResult(join(project, "gridgate-out")).verdict).toBe("pass");
+  },
+);
 
 // Without --install-links, npm links the command to a clone that it then deletes, and still reports success.
-test("the README's global install gives a command that works", async () => {
+test.runIf(IS_FULL)("the README's global install gives a command that works", async () => {
   const [, flags] = /`npm install (.*) <git URL/.exec(readFileSync(join(ROOT, "README.md"), "utf8"));
   const prefix = tempFolder();
   const quiet = ["--prefer-offline", "--no-audit", "--no-fund"];

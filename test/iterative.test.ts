@@ -6,7 +6,7 @@ import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
 import { configOf, expectOverlap, run, runConfig, withPulses } from "./solvers.ts";
-import { fixture, gridgate, readCsv, readResult, tempFolder } from "./support.ts";
+import { fixture, gridgate, IS_FULL, readCsv, readResult, tempFolder } from "./support.ts";
 import { dataPath, hasShared, readData } from "./third-party.ts";
 
 const SIGN = { drop: -1, bounce: 1, collapse: -1 };
@@ -130,7 +130,8 @@ test.each([
   }),
 );
 
-const FIXTURES = ["esd", "healthy", "leakage", "narrow-wire", "package-resonance", "timing", "transient", "worn-rail"];
+const FIXTURES = ["esd", "leakage", "narrow-wire", "package-resonance", "timing", "transient", "worn-rail"];
+if (IS_FULL) FIXTURES.push("healthy");
 
 test.each(FIXTURES)("with no room for a factor, auto iterates to the same verdicts and values on %s", async (name) => {
   const path = join(fixture(name), "gridgate.yml");

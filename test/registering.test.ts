@@ -4,11 +4,11 @@ import { current, key } from "@gridgate/inputs";
 import { ANALYSES } from "@gridgate/signoff";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import * as z from "zod/mini";
+import { runGate } from "../packages/api/src/index.ts";
 import { nodeScope } from "../packages/signoff/src/claims/node-scope.ts";
 import { settingsOf } from "../packages/signoff/src/config/section.ts";
 import { sourceOf } from "../packages/signoff/src/model/section-files.ts";
 import { configIn, deck } from "../packages/signoff/test/support.ts";
-import { runGate } from "../packages/api/src/index.ts";
 
 const section = {
   key: "toy",

@@ -6,7 +6,7 @@ import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel, TICKS } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
 import { rowsOf } from "./solvers.ts";
-import { tempFolder } from "./support.ts";
+import { IS_FULL, tempFolder } from "./support.ts";
 
 const SIGN = { drop: -1, overshoot: 1, bounce: 1, undershoot: -1, collapse: -1 };
 const STEP = 10e-12;
@@ -207,6 +207,7 @@ test("screened brackets in time hold every node's own solve, for RC and RLC", as
     const shape = { ...anyShape(roll, 11), loaded: 0.3 };
     const { run } = scenario(roll, shape, { charge: roll.chance(0.3) });
     const window = roll.pick([5 * STEP, 30 * STEP]);
+    if (window > 5 * STEP && !IS_FULL) return;
     const check = {
       analysis: "vectorless",
       step: STEP,

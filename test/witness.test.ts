@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ROOT } from "../scripts/workspace.ts";
-import { fixture, gridgate, readResult, runProcess, tempFolder } from "./support.ts";
+import { fixture, gridgate, IS_FULL, readResult, runProcess, tempFolder } from "./support.ts";
 
 const skip = spawnSync("ngspice", ["--version"]).error !== undefined && !process.env.GRIDGATE_REQUIRE_NGSPICE;
 
@@ -32,7 +32,7 @@ function project(deck: string, check: string, currents = "{}") {
 
 describe.skipIf(skip)("ngspice reaches `lower` within 1%", () => {
   test.each([
-    ["healthy", 8],
+    ...(IS_FULL ? [["healthy", 8]] : []),
     ["weak-stripe", 1],
     ["package-resonance", 3],
     ["several-supplies", 3],

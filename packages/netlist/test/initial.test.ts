@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { initialCards, nameAt, SourceEdit } from "../src/index.ts";
-import { allNames, errors, hasNgspice, ngspice, parse, read, written } from "./helpers.ts";
+import { nameAt, SourceEdit } from "../src/index.ts";
+import { errors, parse, read } from "./helpers.ts";
 
 const voltages = (circuit) =>
   Object.fromEntries(circuit.initial.nodes.map(({ index, value }) => [nameAt(circuit.nodes, index), value]));
@@ -62,15 +62,4 @@ test.each([
   [".tran 1p 2n uic", "bad-tran"],
 ])("refuses %j", async (card, code) => {
   expect(await errors(() => parse("L1 out 0 1n", ".tran 1p 1n", card))).toMatchObject([{ code, line: 4 }]);
-});
-
-test.skipIf(!hasNgspice).each(["", "uic"])("ngspice starts the written deck as it does the original: %j", (uic) => {
-  const deck = `${DECK}\nC3 c 0 1n\n.nodeset v(c)=0.4`;
-  const tran = `.tran 10p 10n ${uic}`;
-  const circuit = parse(deck, tran);
-  const nodes = allNames(circuit.nodes).slice(1);
-  const commands = ["run", ...nodes.map((node, at) => `meas tran m${at} find v(${node}) at=2n`)];
-  const original = ngspice(`${deck}\n${tran}`, commands);
-  const flat = ngspice([written(circuit), ...initialCards(circuit), tran].join("\n"), commands);
-  for (const [at, node] of nodes.entries()) expect(flat.get(`m${at}`), node).toBeCloseTo(original.get(`m${at}`), 5);
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { findName, spiceNode } from "../src/index.ts";
-import { allNames, hasNgspice, ngspice, parse, sample, written } from "./helpers.ts";
+import { findName, initialCards, spiceNode } from "../../src/index.ts";
+import { allNames, hasNgspice, ngspice, parse, sample, written } from "../helpers.ts";
 
 describe.skipIf(!hasNgspice)("against ngspice", () => {
   test("expressions", () => {
@@ -113,4 +113,36 @@ R1 n vdd {k*3}
       for (const name of [`m${n}`, `p${n}`]) expect(found.get(name), node).toBeCloseTo(1 - (n + 1) / 1000, 6);
     }
   });
+});
+
+const WITH_INITIAL = `.param half=0.5
+.ic v(xa.mid)=0.9 v(a) = {half/2}
+V1 p 0 1
+R1 p a 10
+C1 a 0 1n
+C2 p b 2n ic={half/5} m=2
+R2 b 0 20
+L1 a c 100n ic=10m m=4
+R3 c 0 5
+Xa a tank start=0.3
+Xb b tank
+.ic V(XB.MID) 0.7
+.nodeset v(xb.mid)=0.1
+.subckt tank n start=0.2
+R1 n mid 10
+C1 mid 0 1n
+L1 mid low 50n ic={start/100}
+R2 low 0 30
+.ic v(mid)={start}
+.ends`;
+
+test.skipIf(!hasNgspice).each(["", "uic"])("ngspice starts the written deck as it does the original: %j", (uic) => {
+  const deck = `${WITH_INITIAL}\nC3 c 0 1n\n.nodeset v(c)=0.4`;
+  const tran = `.tran 10p 10n ${uic}`;
+  const circuit = parse(deck, tran);
+  const nodes = allNames(circuit.nodes).slice(1);
+  const commands = ["run", ...nodes.map((node, at) => `meas tran m${at} find v(${node}) at=2n`)];
+  const original = ngspice(`${deck}\n${tran}`, commands);
+  const flat = ngspice([written(circuit), ...initialCards(circuit), tran].join("\n"), commands);
+  for (const [at, node] of nodes.entries()) expect(flat.get(`m${at}`), node).toBeCloseTo(original.get(`m${at}`), 5);
 });

@@ -2,10 +2,10 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
-import { readCircuit, spiceNode } from "../src/index.ts";
-import { allNames, hasNgspice, KINDS, ngspice, written } from "./helpers.ts";
+import { readCircuit, spiceNode } from "../../src/index.ts";
+import { allNames, hasNgspice, KINDS, ngspice, written } from "../helpers.ts";
 
-const DATA = fileURLToPath(new URL("../../../../shared/data", import.meta.url));
+const DATA = fileURLToPath(new URL("../../../../../shared/data", import.meta.url));
 
 describe.skipIf(!existsSync(DATA))("public decks", () => {
   test.each([

@@ -5,12 +5,12 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { graphOfReport, readBench, readReport } from "../src/index.ts";
-import { libertyText } from "./library.ts";
-import { CORNERS, cornersOf, delayOf, graphOf, ideal, randomBench, SURROUNDINGS, seeded } from "./support.ts";
+import { graphOfReport, readBench, readReport } from "../../src/index.ts";
+import { libertyText } from "../library.ts";
+import { CORNERS, cornersOf, delayOf, graphOf, ideal, randomBench, SURROUNDINGS, seeded } from "../support.ts";
 
 /** Third-party libraries may not be redistributed, so they are looked for beside the repository. */
-const DATA = fileURLToPath(new URL("../../../../shared/data/timing", import.meta.url));
+const DATA = fileURLToPath(new URL("../../../../../shared/data/timing", import.meta.url));
 const hasSta = !spawnSync("sta", ["-version"]).error || Boolean(process.env.GRIDGATE_REQUIRE_OPENSTA);
 const data = (name) => String((name.endsWith(".gz") ? gunzipSync : Buffer.from)(readFileSync(join(DATA, name))));
 

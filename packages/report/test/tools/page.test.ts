@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Browser, BrowserContext } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { HTML_FILE, writeReport } from "../src/index.ts";
-import { launch, skipBrowser } from "./browser.ts";
-import { squareRun } from "./runs.ts";
-import { HOSTILE, SCENARIOS } from "./scenarios.ts";
+import { HTML_FILE, writeReport } from "../../src/index.ts";
+import { launch, skipBrowser } from "../browser.ts";
+import { squareRun } from "../runs.ts";
+import { HOSTILE, SCENARIOS } from "../scenarios.ts";
 
 const SPECIAL = {
   "3,4": { lower: 0.08, before: 0.04, change: "new" },
