@@ -2,7 +2,7 @@ import fc from "fast-check";
 
 /** Runs `body` on reproducible seeds. GRIDGATE_RUNS multiplies their number, for a longer search. */
 export function forSeeds(runs, body) {
-  const numRuns = runs * Number(process.env.GRIDGATE_RUNS ?? 1);
+  const numRuns = Math.ceil(runs * Number(process.env.GRIDGATE_RUNS ?? 1));
   const property = fc.asyncProperty(fc.noBias(fc.noShrink(fc.nat())), async (seed) => void (await body(dice(seed))));
   return fc.assert(property, { seed: 20261220, numRuns });
 }

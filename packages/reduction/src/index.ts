@@ -1,5 +1,5 @@
 export { maximiseWindow } from "./maximise.ts";
-export type { Goal, Maximum, WindowProblem } from "./problem.ts";
+export type { WindowProblem } from "./problem.ts";
 export { maximiseInTime } from "./time/maximise.ts";
-export type { TimeGoal, TimeMaximum, TimeProblem } from "./time/problem.ts";
+export type { TimeGoal, TimeProblem } from "./time/problem.ts";
 export { addShares, MAX_WINDOW_NUMBERS, worstCurrents } from "./time/worst-currents.ts";

@@ -1,15 +1,13 @@
 import type { Bracket } from "@gridgate/bounds";
 import { GROUND, Partition } from "@gridgate/netlist";
+import type { Grid, Network, System } from "@gridgate/simulation";
 import {
   BranchList,
   buildDcSystem,
   effectiveResistances,
   FIXED,
-  type Grid,
-  type Network,
   noiseAt,
   SHORT_OHMS,
-  type System,
   solveDc,
   solveError,
 } from "@gridgate/simulation";

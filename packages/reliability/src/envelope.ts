@@ -1,8 +1,8 @@
 import { Greedy, type Polytope } from "@gridgate/bounds";
+import type { Patch, Terminals } from "@gridgate/simulation";
 import {
   FIXED,
   lanesFor,
-  type Patch,
   Patches,
   pairRanges,
   patchBatches,
@@ -11,7 +11,6 @@ import {
   Simulator,
   solveDc,
   solveError,
-  type Terminals,
   terminalsOf,
 } from "@gridgate/simulation";
 import { addProbe, type Envelope, type Probes, probeValue } from "./wear.ts";

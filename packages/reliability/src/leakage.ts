@@ -1,4 +1,5 @@
 import type { Bracket } from "@gridgate/bounds";
+import type { System, Terminals } from "@gridgate/simulation";
 import {
   addCurrents,
   FIXED,
@@ -7,9 +8,7 @@ import {
   readAcross,
   responseError,
   Simulator,
-  type System,
   solveDc,
-  type Terminals,
   widthFor,
 } from "@gridgate/simulation";
 import { lognormalSkew, type Moments, Percentile, type Statistics } from "./percentile.ts";

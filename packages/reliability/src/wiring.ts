@@ -1,14 +1,6 @@
 import { Partition } from "@gridgate/netlist";
-import {
-  addCurrents,
-  FIXED,
-  FLOATING,
-  type Grid,
-  leakCurrents,
-  type System,
-  solveDc,
-  terminalsOf,
-} from "@gridgate/simulation";
+import type { Grid, System } from "@gridgate/simulation";
+import { addCurrents, FIXED, FLOATING, leakCurrents, solveDc, terminalsOf } from "@gridgate/simulation";
 import { SHORT, WIRE, type Wires } from "./geometry.ts";
 
 /**

@@ -1,18 +1,12 @@
 export { Partition } from "@gridgate/netlist";
 export { buildGrid, type Grid, netsOf } from "./grid/grid.ts";
-export { type Loads, warnOfReversed } from "./grid/loads.ts";
+export { warnOfReversed } from "./grid/loads.ts";
 export { FLOATING, type Net, type Nets } from "./grid/nets.ts";
 export { railIn, terminalOf } from "./grid/rail-names.ts";
 export { SHORT_OHMS } from "./grid/shorts.ts";
 export { memoryOf } from "./krylov/decay.ts";
-export {
-  type KrylovPlan,
-  modelWork,
-  nextPlan,
-  numbersPerSolve,
-  planKrylov,
-  type Shortfall,
-} from "./krylov/plan.ts";
+export type { KrylovPlan, Shortfall } from "./krylov/plan.ts";
+export { modelWork, nextPlan, numbersPerSolve, planKrylov } from "./krylov/plan.ts";
 export { meanOfSamples, meanOverTime, TRIANGLE } from "./krylov/pulse.ts";
 export { type Instant, PulseResponse } from "./krylov/pulse-response.ts";
 export { type Demand, type Reduction, shortfallOf, withModels } from "./krylov/reduce.ts";
@@ -20,21 +14,9 @@ export type { ReducedModel } from "./krylov/reduced-model.ts";
 export { COLD, FactorCache, type SystemMaker } from "./reuse/factor-cache.ts";
 export { type Rewiring, rewiringBetween } from "./reuse/rewiring.ts";
 export { Neighbourhoods } from "./screening/neighbours.ts";
-export {
-  type PairRanges,
-  type Patch,
-  Patches,
-  pairRanges,
-  patchBatches,
-  type Swings,
-  swingsOf,
-} from "./screening/patches.ts";
-export {
-  effectiveResistances,
-  type Observation,
-  type Sensitivities,
-  sensitivities,
-} from "./sensitivity/sensitivity.ts";
+export { type PairRanges, type Patch, Patches, pairRanges, patchBatches } from "./screening/patches.ts";
+export type { Observation, Sensitivities } from "./sensitivity/sensitivity.ts";
+export { effectiveResistances, sensitivities } from "./sensitivity/sensitivity.ts";
 export {
   fitsDirect,
   hasRoom,
@@ -51,23 +33,10 @@ export { BranchList, buildNetwork, FIXED, heldNodes, type Network } from "./syst
 export { asRefusal } from "./system/refusals.ts";
 export { currentError, responseError, roundingOf, solveError } from "./system/residuals.ts";
 export { Simulator } from "./system/simulator.ts";
-export {
-  buildDcSystem,
-  buildRlcNetwork,
-  buildTimeSystem,
-  type RlcNetwork,
-  type System,
-  type TimeSystem,
-} from "./system/system.ts";
-export {
-  addCurrents,
-  addGross,
-  addLanes,
-  noiseAt,
-  readAcross,
-  type Terminals,
-  terminalsOf,
-} from "./system/terminals.ts";
+export type { RlcNetwork, System, TimeSystem } from "./system/system.ts";
+export { buildDcSystem, buildRlcNetwork, buildTimeSystem } from "./system/system.ts";
+export type { Terminals } from "./system/terminals.ts";
+export { addCurrents, addGross, addLanes, noiseAt, readAcross, terminalsOf } from "./system/terminals.ts";
 export { GridInTime } from "./time/grid-in-time.ts";
 export { type PinnedGrid, pinInductors } from "./time/pinned.ts";
 export type { Tolerances } from "./transient/error-norm.ts";

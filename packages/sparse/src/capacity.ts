@@ -1,5 +1,5 @@
 import { CapacityError } from "./errors.ts";
-import type { Factor } from "./factorize.ts";
+import type { Factor } from "./factor.ts";
 import { MEMORY_BYTES } from "./heap.ts";
 import { adjacencyOf, mergeParallel } from "./iterative/adjacency.ts";
 import { workspaceRows } from "./iterative/layout.ts";

@@ -1,21 +1,8 @@
 import { refuseHopeless } from "./capacity.ts";
-import { type Heap, newHeap, newMemory } from "./heap.ts";
-import type { Iteration } from "./iterative/layout.ts";
+import type { Factor } from "./factor.ts";
+import { newHeap, newMemory } from "./heap.ts";
 import { type Kernels, loadKernels, positionOf } from "./kernels.ts";
 import { checkSymmetric, type SymmetricMatrix } from "./matrix.ts";
-
-/** A Cholesky factor. It is plain data in shared memory: `postMessage` hands it to a worker without a copy. */
-export interface Factor {
-  size: number;
-  /** The nonzeros of L, with its diagonal. */
-  entries: number;
-  /** The fill-reducing permutation: matrix row r is row `position[r]` of a `Block`. */
-  position: Int32Array;
-  /** The memory, which holds the factor below `heap.start` and solvers' blocks above. */
-  heap: Heap;
-  /** Present if the factor is only a preconditioner, so that a solve iterates. */
-  iteration?: Iteration;
-}
 
 /**
  * Orders and factorises a matrix. `like` is a factor of a matrix with the same pattern, whose ordering and

@@ -1,7 +1,8 @@
 export { directBytes, threadBytes, threadsThatFit } from "./capacity.ts";
 export { Vectors } from "./dense.ts";
 export { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "./errors.ts";
-export { type Factor, factorize } from "./factorize.ts";
+export type { Factor } from "./factor.ts";
+export { factorize } from "./factorize.ts";
 export { MEMORY_BYTES } from "./heap.ts";
 export { type Adjacency, adjacencyOf } from "./iterative/adjacency.ts";
 export { inverseDiagonal } from "./iterative/layout.ts";

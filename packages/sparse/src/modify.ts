@@ -1,4 +1,4 @@
-import type { Factor } from "./factorize.ts";
+import type { Factor } from "./factor.ts";
 import { allocate, free, newHeap, newMemory } from "./heap.ts";
 import { loadKernels, positionOf } from "./kernels.ts";
 import { checkTriplets, type Triplets } from "./matrix.ts";

@@ -1,4 +1,4 @@
-import type { Factor } from "./factorize.ts";
+import type { Factor } from "./factor.ts";
 import { allocate, free } from "./heap.ts";
 import { goalOf, iterate } from "./iterative/gradients.ts";
 import { type Kernels, loadKernels } from "./kernels.ts";

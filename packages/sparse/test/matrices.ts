@@ -1,4 +1,5 @@
-import { type Factor, Solver, type SymmetricMatrix, type Triplets, type Width } from "../src/index.ts";
+import type { Factor } from "../src/factor.ts";
+import { Solver, type SymmetricMatrix, type Triplets, type Width } from "../src/index.ts";
 
 export type Entry = [row: number, column: number, value: number];
 

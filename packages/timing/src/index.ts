@@ -1,4 +1,4 @@
-export { type Conditions, longestDelays, narrowStudy, type Study, startStudy, type Timeline } from "./analyse.ts";
+export { longestDelays, narrowStudy, type Study, startStudy, type Timeline } from "./analyse.ts";
 export { readBench } from "./bench.ts";
 export { graphOfDesign } from "./design-graph.ts";
 export { withExclusions } from "./exclusions.ts";
@@ -8,5 +8,4 @@ export { combineLibraries } from "./liberty/corners.ts";
 export { readLibrary } from "./liberty/library.ts";
 export { graphOfReport, readReport } from "./paths/graph.ts";
 export { type NodeBounds, requireNominalSwings } from "./ranges.ts";
-export type { Source } from "./source.ts";
 export { readVerilog } from "./verilog/flatten.ts";

@@ -1,3 +1,4 @@
+import type { System, Terminals } from "@gridgate/simulation";
 import {
   addCurrents,
   lanesFor,
@@ -6,22 +7,13 @@ import {
   readAcross,
   responseError,
   Simulator,
-  type System,
   solveDc,
-  type Terminals,
   terminalsOf,
   widthFor,
 } from "@gridgate/simulation";
 import type { Graph } from "./graph.ts";
-import {
-  type ByLag,
-  type Checkpoint,
-  type RailModel,
-  RailRows,
-  type Replayed,
-  type Weights,
-  type Window,
-} from "./rail-model.ts";
+import type { ByLag, Checkpoint, RailModel, Replayed, Weights, Window } from "./rail-model.ts";
+import { RailRows } from "./rail-model.ts";
 import { quietRails } from "./sta.ts";
 
 const MAX_HELD_WEIGHTS = 2e7;

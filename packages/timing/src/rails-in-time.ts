@@ -1,8 +1,6 @@
+import type { GridInTime, Instant, KrylovPlan, Terminals } from "@gridgate/simulation";
 import {
   FIXED,
-  type GridInTime,
-  type Instant,
-  type KrylovPlan,
   modelWork,
   nextPlan,
   PulseResponse,
@@ -11,21 +9,12 @@ import {
   sampleOf,
   samplesIn,
   shortfallOf,
-  type Terminals,
   terminalsOf,
   withModels,
 } from "@gridgate/simulation";
 import type { Graph } from "./graph.ts";
-import {
-  type ByLag,
-  type Checkpoint,
-  type RailModel,
-  RailRows,
-  type Replayed,
-  WEIGHT_SECONDS,
-  type Weights,
-  type Window,
-} from "./rail-model.ts";
+import type { ByLag, Checkpoint, RailModel, Replayed, Weights, Window } from "./rail-model.ts";
+import { RailRows, WEIGHT_SECONDS } from "./rail-model.ts";
 import { quietRails } from "./sta.ts";
 
 /** A rail's volts for each ampere of each load, by lag. Under any currents they are off by up to `error` volts in all. */

@@ -1,13 +1,7 @@
 import { type Bracket, Greedy } from "@gridgate/bounds";
 import { maximiseWindow } from "@gridgate/reduction";
-import {
-  type ByLag,
-  type Checkpoint,
-  type RailModel,
-  WEIGHT_SECONDS,
-  type Weights,
-  type Window,
-} from "./rail-model.ts";
+import type { ByLag, Checkpoint, RailModel, Weights, Window } from "./rail-model.ts";
+import { WEIGHT_SECONDS } from "./rail-model.ts";
 
 export interface Worst extends Bracket {
   /** Within the budgets, or undefined if none were found. */

@@ -1,14 +1,7 @@
 // A block whose via is missing may still be joined to the grid by its leakage resistor, and so take the wrong rail's
 // voltage. A resistor's value cannot tell leakage from a thin wire, but the currents of the block's loads can.
-import {
-  type Circuit,
-  type Diagnostic,
-  type Elements,
-  elementLocation,
-  GROUND,
-  nameAt,
-  Partition,
-} from "@gridgate/netlist";
+import type { Circuit, Diagnostic, Elements } from "@gridgate/netlist";
+import { elementLocation, GROUND, nameAt, Partition } from "@gridgate/netlist";
 import { OPEN_OHMS } from "./pieces.ts";
 import { GROUND_SHORT_OHMS, type Potentials, SAME_VOLTS, type Supplies, suppliesOf } from "./potentials.ts";
 import { sourceRange } from "./sources.ts";

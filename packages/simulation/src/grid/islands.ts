@@ -1,12 +1,5 @@
-import {
-  type Circuit,
-  type Diagnostic,
-  elementLocation,
-  GROUND,
-  type Location,
-  nameAt,
-  nodeLocation,
-} from "@gridgate/netlist";
+import type { Circuit, Diagnostic, Location } from "@gridgate/netlist";
+import { elementLocation, GROUND, nameAt, nodeLocation } from "@gridgate/netlist";
 import type { Loads } from "./loads.ts";
 import { FLOATING, type Nets } from "./nets.ts";
 

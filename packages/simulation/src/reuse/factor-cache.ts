@@ -2,15 +2,8 @@ import { type Factor, factorize, modify, NotPositiveDefiniteError, type Triplets
 import type { Grid } from "../grid/grid.ts";
 import { solveDc } from "../system/dc.ts";
 import { addFlows, buildNetwork, type Network, nodalMatrix, positionsOf } from "../system/network.ts";
-import {
-  buildDcSystem,
-  buildTimeSystem,
-  type RlcNetwork,
-  type System,
-  type Terms,
-  type TimeSystem,
-  timeTerms,
-} from "../system/system.ts";
+import type { RlcNetwork, System, Terms, TimeSystem } from "../system/system.ts";
+import { buildDcSystem, buildTimeSystem, timeTerms } from "../system/system.ts";
 import { changesBetween, sameEnds, sameValues } from "./changes.ts";
 
 /** Where a grid's systems come from. */

@@ -3,15 +3,8 @@ import type { Grid } from "../grid/grid.ts";
 import { couplingOf, uncoupled } from "./inductance.ts";
 import { buildNetwork, Entries, FIXED, type Network, positionsOf } from "./network.ts";
 import { asRefusal } from "./refusals.ts";
-import {
-  buildTimeSystem,
-  dynamicsOf,
-  type RlcNetwork,
-  type System,
-  type Terms,
-  type TimeSystem,
-  timeTerms,
-} from "./system.ts";
+import type { RlcNetwork, System, Terms, TimeSystem } from "./system.ts";
+import { buildTimeSystem, dynamicsOf, timeTerms } from "./system.ts";
 import { largest } from "./terminals.ts";
 
 const MAX_SWEEPS = 8;

@@ -1,16 +1,8 @@
 import { type Factor, factorize, Solver, type Triplets } from "@gridgate/sparse";
 import type { Grid } from "../grid/grid.ts";
 import { findInductance, type Inductance, reluctances } from "./inductance.ts";
-import {
-  type Branches,
-  buildNetwork,
-  Entries,
-  FIXED,
-  findCapacitances,
-  type Network,
-  nodalMatrix,
-  positionsOf,
-} from "./network.ts";
+import type { Branches, Network } from "./network.ts";
+import { buildNetwork, Entries, FIXED, findCapacitances, nodalMatrix, positionsOf } from "./network.ts";
 import { asRefusal, illConditioned } from "./refusals.ts";
 
 /** A factored grid. It is plain data, so worker threads can share it. */

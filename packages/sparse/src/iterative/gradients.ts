@@ -1,7 +1,8 @@
 import { ConvergenceError } from "../errors.ts";
+import type { Iteration, Layout } from "../factor.ts";
 import { allocate, free, type Heap } from "../heap.ts";
 import type { Kernels } from "../kernels.ts";
-import { type Iteration, type Layout, workspaceRows } from "./layout.ts";
+import { workspaceRows } from "./layout.ts";
 
 /** Norms of one lane's residual r, solution x and right-hand side b, in one connected component. */
 interface Norms {

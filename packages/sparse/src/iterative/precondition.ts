@@ -1,5 +1,5 @@
 import { CapacityError, ConvergenceError } from "../errors.ts";
-import type { Factor } from "../factorize.ts";
+import type { Factor } from "../factor.ts";
 import { allocate, free, MEMORY_BYTES } from "../heap.ts";
 import { loadKernels } from "../kernels.ts";
 import { checkSymmetric, checkTriplets, type DominantMatrix, type Triplets } from "../matrix.ts";
