@@ -14,7 +14,7 @@ export interface Decomposition {
 
 /** A mode's maximum, with currents by the slots of the whole polytope. */
 export interface ModeMaximum extends Maximum {
-  /** The duals of the whole polytope's rows, at `[row * steps + step]`. A cap's dual is never negative. */
+  /** The duals of the whole polytope's rows, at `[row * steps + step]`. */
   rowDuals(): Float64Array;
 }
 
@@ -57,9 +57,10 @@ export async function bendersCut(
   const penalties = new Float64Array(polytope.bundles.length * steps);
   let base = 0;
   for (const row of duals ? shared : []) {
-    const { plus, minus, limit } = polytope.rows[row];
+    const { kind, plus, minus, limit } = polytope.rows[row];
     for (let step = 0; step < steps; step++) {
-      const dual = (duals as Float64Array)[row * steps + step];
+      // Weak duality needs an inequality's dual to be at least 0, which a solver's rounding may not leave it.
+      const dual = Math.max(kind === "balance" ? -Infinity : 0, (duals as Float64Array)[row * steps + step]);
       base += dual * limit;
       for (const bundle of plus) penalties[bundle * steps + step] += sign * dual;
       for (const bundle of minus) penalties[bundle * steps + step] -= sign * dual;
@@ -116,7 +117,7 @@ export async function solveMode(
       const row = part.rows[Math.floor(origin / steps)];
       const { kind } = polytope.rows[row];
       const at = row * steps + (origin % steps);
-      found.fill(kind === "balance" ? dual : Math.max(0, dual), kind === "average" ? row * steps : at, at + 1);
+      found.fill(dual, kind === "average" ? row * steps : at, at + 1);
     });
     return found.map((dual) => (Number.isFinite(dual) ? dual : 0));
   };

@@ -66,6 +66,7 @@ test("every cut bounds every mode, and the cut from a mode's own duals is tight 
       return bounds;
     };
     await cutBy(undefined, 1e-3);
+    await cutBy(new Float64Array(polytope.rows.length * response.length).fill(-5), 1e-3);
     const solved = await solveMode(problem, polytope.modes, Uint8Array.from(modes[own]), 1e-6, { checkpoint });
     expect(solved.upper).toBeGreaterThan(truths[own] - 1e-10);
     const duals = solved.rowDuals();
