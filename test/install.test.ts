@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, test } from "vitest";
 import { ROOT } from "../scripts/workspace.ts";
-import { DIST, IS_FULL, readResult, runProcess, tempFolder } from "./support.ts";
+import { IS_FULL } from "./reference/depth.ts";
+import { DIST, readResult, runProcess, tempFolder } from "./support.ts";
 
 const PROGRAM = `import { check, InputError, type Result } from "gridgate";
 

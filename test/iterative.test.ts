@@ -2,11 +2,12 @@ import { join } from "node:path";
 import { InputError } from "@gridgate/netlist";
 import { COLD } from "@gridgate/simulation";
 import { expect, test } from "vitest";
+import { IS_FULL } from "./reference/depth.ts";
 import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
 import { configOf, expectOverlap, run, runConfig, withPulses } from "./solvers.ts";
-import { fixture, gridgate, IS_FULL, readCsv, readResult, tempFolder } from "./support.ts";
+import { fixture, gridgate, readCsv, readResult, tempFolder } from "./support.ts";
 import { dataPath, hasShared, readData } from "./third-party.ts";
 
 const SIGN = { drop: -1, bounce: 1, collapse: -1 };
@@ -159,7 +160,7 @@ test("a grid too ill-conditioned for a proof is refused", async () => {
   expect(check.diagnostics).toMatchObject([{ code: "not-converged" }]);
 });
 
-test("the results do not depend on --jobs", async () => {
+test.runIf(IS_FULL)("the results do not depend on --jobs", async () => {
   const { cwd } = await gridgate(["generate", ".", "--nodes", "100000"]);
   const grid = {
     netlist: join(cwd, "grid.sp"),

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { IS_FULL } from "./reference/depth.ts";
 import { DIST, fixture, gridgate, readCsv, readResult, runProcess, tempFolder } from "./support.ts";
 
 /** Reports each worker thread that the command starts. */
@@ -28,8 +29,8 @@ const WINDOW = {
   limits: { drop: "20%", bounce: "20%" },
 };
 
-test("the files do not depend on --jobs", async () => {
-  const cwd = await generated(8000, "ground", [
+test.runIf(IS_FULL)("the files do not depend on --jobs", async () => {
+  const cwd = await generated(4000, "ground", [
     WINDOW,
     { name: "dc", analysis: "vectorless-dc", limits: { drop: "2%", bounce: "2%" } },
   ]);

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../scripts/workspace.ts";
+import { IS_FULL } from "./reference/depth.ts";
 import { runStep } from "./runner.ts";
 import { DIST, type Finished, gridgate, readCsv, readResult, runProcess, tempFolder } from "./support.ts";
 
@@ -115,7 +116,7 @@ test.each(["direct", "iterative"])(
   },
 );
 
-test("a machine with room for one thread runs one, to the same result", async () => {
+test.runIf(IS_FULL)("a machine with room for one thread runs one, to the same result", async () => {
   const cwd = await generated(["--nodes", "2000", "--decaps", "between"], [{ ...WINDOW, window: "1ns" }]);
   const runs = await Promise.all(
     [100, 4000].map((mib) => gridgate(["check", "--jobs", "2", "--out", `${mib}`], { cwd, env: machine(mib) })),
@@ -128,7 +129,7 @@ test("a machine with room for one thread runs one, to the same result", async ()
   expect(small).toEqual(large);
 });
 
-describe("memory that runs out gives no verdict and no crash", () => {
+describe.runIf(IS_FULL)("memory that runs out gives no verdict and no crash", () => {
   let cwd = "";
   beforeAll(async () => {
     cwd = await generated(["--nodes", "3000", "--decaps", "between"], [WINDOW]);

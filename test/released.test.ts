@@ -81,6 +81,11 @@ describe.concurrent("shards", () => {
     expect(stdout).toContain("The shards were run by gridgate 0.1.0");
   });
 
+  test("are refused where their claims are numbered otherwise, though they are as many", async () => {
+    const { code, stdout } = await gridgate(["merge", "shards"], { cwd: released("renumbered") });
+    expect([code, stdout]).toEqual([2, expect.stringContaining("may have other nodes in scope")]);
+  });
+
   test("do not merge with this release's", async () => {
     const cwd = released("rail");
     await gridgate(["check", "--shard", "1/2", "--out", "new"], { cwd });

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { IS_FULL } from "./reference/depth.ts";
 import { fixture, gridgate, readCsv, readResult, tempFolder } from "./support.ts";
 
 const LIMITS = { drop: "20%", bounce: "20%" };
@@ -209,7 +210,7 @@ describe("shards that are not one whole run never pass", () => {
   });
 });
 
-describe("a shard resumes", () => {
+describe.runIf(IS_FULL)("a shard resumes", () => {
   const CHECKPOINT = "shards/1/shard-1-of-2.checkpoint";
   const SHARD = "shards/1/shard-1-of-2.bin";
   const sizeOf = (path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;

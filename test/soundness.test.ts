@@ -2,11 +2,12 @@ import { join } from "node:path";
 import { loadConfig, runChecks } from "@gridgate/signoff";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
+import { IS_FULL } from "./reference/depth.ts";
 import { unreducedMaximum } from "./reference/lp.ts";
 import { nodalModel, TICKS } from "./reference/nodal.ts";
 import { currentsSection, forSeeds, randomGrid, randomGroups } from "./reference/random.ts";
 import { rowsOf } from "./solvers.ts";
-import { IS_FULL, tempFolder } from "./support.ts";
+import { tempFolder } from "./support.ts";
 
 const SIGN = { drop: -1, overshoot: 1, bounce: 1, undershoot: -1, collapse: -1 };
 const STEP = 10e-12;
@@ -201,13 +202,12 @@ test("screened DC brackets hold every node's own LP, with limits on both sides o
   expect(Math.max(...spared)).toBeGreaterThan(0.4);
 });
 
-test("screened brackets in time hold every node's own solve, for RC and RLC", async () => {
+test.runIf(IS_FULL)("screened brackets in time hold every node's own solve, for RC and RLC", async () => {
   const spared = { ground: [], series: [], between: [] };
   await forSeeds(12, async (roll) => {
     const shape = { ...anyShape(roll, 11), loaded: 0.3 };
     const { run } = scenario(roll, shape, { charge: roll.chance(0.3) });
     const window = roll.pick([5 * STEP, 30 * STEP]);
-    if (window > 5 * STEP && !IS_FULL) return;
     const check = {
       analysis: "vectorless",
       step: STEP,

@@ -7,9 +7,6 @@ import { ROOT } from "../scripts/workspace.ts";
 
 export { ROOT };
 
-/** Whether to run the slow tests too, as `npm run test:full` and CI do. */
-export const IS_FULL = Boolean(process.env.GRIDGATE_FULL);
-
 /** The bundle made for this run of the tests. */
 export const DIST = join(inject("scratch"), "dist");
 

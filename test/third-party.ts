@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { ROOT } from "../scripts/workspace.ts";
-import { IS_FULL } from "./support.ts";
+import { IS_FULL } from "./reference/depth.ts";
 
 /** Public benchmark decks may not be redistributed, so they are looked for beside the repository. */
 export const SHARED = join(ROOT, "..", "shared");

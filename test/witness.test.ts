@@ -3,7 +3,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ROOT } from "../scripts/workspace.ts";
-import { fixture, gridgate, IS_FULL, readResult, runProcess, tempFolder } from "./support.ts";
+import { IS_FULL } from "./reference/depth.ts";
+import { fixture, gridgate, readResult, runProcess, tempFolder } from "./support.ts";
 
 const skip = spawnSync("ngspice", ["--version"]).error !== undefined && !process.env.GRIDGATE_REQUIRE_NGSPICE;
 

@@ -1,8 +1,9 @@
 import fc from "fast-check";
+import { SEED_SHARE } from "./depth.ts";
 
-/** Runs `body` on reproducible seeds. GRIDGATE_RUNS multiplies their number, for a longer search. */
+/** Runs `body` on reproducible seeds. `runs` is their number in the full run. */
 export function forSeeds(runs, body) {
-  const numRuns = Math.ceil(runs * Number(process.env.GRIDGATE_RUNS ?? 1));
+  const numRuns = Math.ceil(runs * SEED_SHARE);
   const property = fc.asyncProperty(fc.noBias(fc.noShrink(fc.nat())), async (seed) => void (await body(dice(seed))));
   return fc.assert(property, { seed: 20261220, numRuns });
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { IS_FULL } from "../../../test/reference/depth.ts";
 import { readText } from "../src/index.ts";
 import { errors, folderOf } from "./helpers.ts";
 
@@ -54,7 +55,7 @@ const CASES = [
   ["too-many-errors", "a file of something else", () => "1,2,3\n".repeat(MIB)],
 ];
 
-test.each(CASES)("%s, in a small heap, for %s", (code, _name, make) => {
+test.runIf(IS_FULL).each(CASES)("%s, in a small heap, for %s", (code, _name, make) => {
   const made = make();
   const files = typeof made === "string" || Buffer.isBuffer(made) ? { "top.sp": made } : made;
   const script = fileURLToPath(new URL("report-refusal.ts", import.meta.url));

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { IS_FULL } from "../../../test/reference/depth.ts";
 import { allocationFailure, circuitCounts, machineMemory, processBytes, readCircuit } from "../src/index.ts";
 import { errors, folderOf } from "./helpers.ts";
 
@@ -80,7 +81,7 @@ describe("a netlist that cannot fit is refused from its first megabytes, with no
   });
 });
 
-test.each([
+test.runIf(IS_FULL).each([
   ["comments", CHAIN.replaceAll("R", "* R"), 0],
   ["a library's other section", `.lib slow\n${CHAIN}  .ENDL\n`, 0],
   ["a control block", `.control\n${CHAIN}.endc\n`, 0],

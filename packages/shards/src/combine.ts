@@ -1,4 +1,5 @@
 import { type Diagnostic, InputError } from "@gridgate/netlist";
+import { METRICS } from "@gridgate/results";
 import type { AnalysisInput, Claims, Evidence, Findings } from "@gridgate/signoff";
 import { claimsAt, isRiskiest, openBrackets, topByMetric } from "@gridgate/signoff";
 import type { Load, Loaded, ShardCheck, Share, StoredWitness } from "./format.ts";
@@ -21,8 +22,8 @@ type Holder = Contribution & { readonly share: Share };
 export function combine(input: AnalysisInput, parts: readonly Contribution[]): Findings {
   const holders = parts.filter((part): part is Holder => part.share !== undefined);
   const hash = claimsHash(input.claims);
-  const other = holders.find(({ share }) => (share.claimsHash ?? hash) !== hash);
-  if (other) throw staleShard(other, "has other nodes in scope than this gridgate finds");
+  const other = holders.find(({ share }) => (share.claimsHash ? share.claimsHash !== hash : isRenumbered(input)));
+  if (other) throw staleShard(other, "may have other nodes in scope than this gridgate finds");
   const scope = agreedScope(input, holders);
   const claims = claimsAt(input.claims, scope);
   const claimAt = new Int32Array(input.claims.count).fill(-1);
@@ -63,6 +64,15 @@ export function combine(input: AnalysisInput, parts: readonly Contribution[]): F
   const evidence = worstEvidence(input, claims, lower, witnesses);
   const timing = holders.find(({ share }) => share.timing)?.share.timing;
   return { claims, lower, upper, solved, evidence, waves, timing, diagnostics: diagnosticsOf(holders) };
+}
+
+/**
+ * Release 0.1.0 stored no hash of its claims. It made none on a metric that a bounce limit only implies, none on a wire
+ * that only its card gives a size, and some on nodes inside a capacitor's model. Elsewhere its claims are today's.
+ */
+function isRenumbered({ model: { grid }, check, claims }: AnalysisInput): boolean {
+  if (claims.metric.some((metric) => !check.limits[METRICS[metric]])) return true;
+  return Boolean((grid.inner && check.nodes === "all") || (grid.circuit.drawing && check.limits.density));
 }
 
 /** The places of the claims to be covered: all of them, unless the shards picked the riskiest nodes. */
