@@ -46,7 +46,7 @@ function mergeCheck({ grid, inputs, input }: PreparedCheck, files: readonly Shar
 
 /** All the shards are of one release. If that is an earlier one, its results are taken as they are. */
 function releaseWarnings({ analysis, step }: CheckConfig, files: readonly ShardFile[]): Diagnostic[] {
-  const [{ gridgate, path, shard, boundsTimeError }] = files;
+  const { gridgate, path, shard, boundsTimeError } = files.find((file) => !file.boundsTimeError) ?? files[0];
   const { found, warning } = collector(() => ({ file: path }));
   const hint = "Run the shards again before you rely on a pass.";
   if (gridgate !== RELEASE) {

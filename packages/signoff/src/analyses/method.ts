@@ -10,7 +10,7 @@ import type { Section } from "../config/section.ts";
 import type { MemoryUse } from "../model/memory.ts";
 import type { Model } from "../model/model.ts";
 
-/** All that is known about one kind of check. No code outside its module tests for an analysis by name. */
+/** All that is known about one kind of check. Other code asks this, and not the analysis's name. */
 export interface Method {
   /** The metrics that it can limit. */
   readonly metrics: readonly Metric[];
