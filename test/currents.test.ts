@@ -52,28 +52,32 @@ function expectContains({ lower, upper }, truth, slack, name) {
 
 test("screened DC brackets hold every resistor's unreduced LP, with limits on both sides of the worst", async () => {
   const spared = [];
-  await forSeeds(2, async (roll) => {
-    const shape = { side: 10, decaps: "ground", inductors: roll.chance(0.5), loaded: 0.2 };
-    const { model, resistors, run, truth } = scenario(roll, shape, { crossing: roll.chance(0.3) });
-    const weights = model.dc();
-    const exact = resistors.map((name) => truth(weights, name));
-    const worst = Math.max(...exact);
-    const uneven = resistors.map((match, index) => ({ match, max: roll.around(1.05, 20) * exact[index] + 1e-6 }));
-    for (const [limits, verdict] of [
-      [{ current: 1.1 * worst }, "pass"],
-      [{ current: 0.9 * worst, drop: 1 }, "fail"],
-      [{ current: uneven }, "pass"],
-    ]) {
-      const found = await run({ analysis: "vectorless-dc", limits });
-      expect(found.verdict).toBe(verdict);
-      for (const [index, name] of resistors.entries()) expectContains(found.rows.get(name), exact[index], 1e-9, name);
-      if (limits.current === uneven) continue;
-      const first = found.worst.find(({ metric }) => metric === "current");
-      expectContains(first, worst, 1e-9, "the worst");
-      expect(first.upper - first.lower).toBeLessThanOrEqual(0.01 * limits.current);
-      spared.push(1 - found.nodes.solved / found.nodes.total);
-    }
-  });
+  await forSeeds(
+    2,
+    async (roll) => {
+      const shape = { side: 10, decaps: "ground", inductors: roll.chance(0.5), loaded: 0.2 };
+      const { model, resistors, run, truth } = scenario(roll, shape, { crossing: roll.chance(0.3) });
+      const weights = model.dc();
+      const exact = resistors.map((name) => truth(weights, name));
+      const worst = Math.max(...exact);
+      const uneven = resistors.map((match, index) => ({ match, max: roll.around(1.05, 20) * exact[index] + 1e-6 }));
+      for (const [limits, verdict] of [
+        [{ current: 1.1 * worst }, "pass"],
+        [{ current: 0.9 * worst, drop: 1 }, "fail"],
+        [{ current: uneven }, "pass"],
+      ]) {
+        const found = await run({ analysis: "vectorless-dc", limits });
+        expect(found.verdict).toBe(verdict);
+        for (const [index, name] of resistors.entries()) expectContains(found.rows.get(name), exact[index], 1e-9, name);
+        if (limits.current === uneven) continue;
+        const first = found.worst.find(({ metric }) => metric === "current");
+        expectContains(first, worst, 1e-9, "the worst");
+        expect(first.upper - first.lower).toBeLessThanOrEqual(0.01 * limits.current);
+        spared.push(1 - found.nodes.solved / found.nodes.total);
+      }
+    },
+    2,
+  );
   expect(Math.max(...spared)).toBeGreaterThan(0.5);
 });
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { SEED_SHARE } from "./depth.ts";
 
-/** Runs `body` on reproducible seeds. `runs` is their number in the full run. */
-export function forSeeds(runs, body) {
-  const numRuns = Math.ceil(runs * SEED_SHARE);
+/** Runs `body` on reproducible seeds. `runs` is their number in the full run, and no run takes under `least`. */
+export function forSeeds(runs, body, least = 1) {
+  const numRuns = Math.max(least, Math.ceil(runs * SEED_SHARE));
   const property = fc.asyncProperty(fc.noBias(fc.noShrink(fc.nat())), async (seed) => void (await body(dice(seed))));
   return fc.assert(property, { seed: 20261220, numRuns });
 }

@@ -230,26 +230,30 @@ test.each([
 
 test("a model of a grid with capacitor loops is within its proved error, decayed terms included", async () => {
   const used = [];
-  await forSeeds(6, (roll) => {
-    const circuit = randomGrid(roll, { side: 2, decaps: "ground", inductors: false });
-    for (const net of ["vdd", "vss"]) {
-      for (const [a, b] of ["0_0 0_1", "0_1 1_1", "1_1 0_0"].map((ends) => ends.split(" "))) {
-        circuit.elements.push({ kind: "C", a: `${net}_${a}`, b: `${net}_${b}`, value: roll.around(1e-12, 1e-11) });
+  await forSeeds(
+    6,
+    (roll) => {
+      const circuit = randomGrid(roll, { side: 2, decaps: "ground", inductors: false });
+      for (const net of ["vdd", "vss"]) {
+        for (const [a, b] of ["0_0 0_1", "0_1 1_1", "1_1 0_0"].map((ends) => ends.split(" "))) {
+          circuit.elements.push({ kind: "C", a: `${net}_${a}`, b: `${net}_${b}`, value: roll.around(1e-12, 1e-11) });
+        }
       }
-    }
-    const exact = nodalModel(circuit.elements, circuit.loads).window(STEP, 60)(circuit.loads[0].from, "0");
-    return modelled(circuit, { steps: 60, memory: 60 }, { error: 1e-4 }, (model, _, worth) => {
-      const response = new PulseResponse(model);
-      const errors = exact.map((weights, lag) => {
-        const [found, volts] = [new Float64Array(model.loads.length), Float64Array.from(weights)];
-        response.read([[lag, 1]], [found]);
-        for (const [rank, load] of model.loads.entries()) volts[load] -= found[rank];
-        return worth(volts);
+      const exact = nodalModel(circuit.elements, circuit.loads).window(STEP, 60)(circuit.loads[0].from, "0");
+      return modelled(circuit, { steps: 60, memory: 60 }, { error: 1e-4 }, (model, _, worth) => {
+        const response = new PulseResponse(model);
+        const errors = exact.map((weights, lag) => {
+          const [found, volts] = [new Float64Array(model.loads.length), Float64Array.from(weights)];
+          response.read([[lag, 1]], [found]);
+          for (const [rank, load] of model.loads.entries()) volts[load] -= found[rank];
+          return worth(volts);
+        });
+        expect(model.error).toBeLessThan(1.1e-4);
+        used.push(errors.reduce((sum, error) => sum + error) / model.error);
       });
-      expect(model.error).toBeLessThan(1.1e-4);
-      used.push(errors.reduce((sum, error) => sum + error) / model.error);
-    });
-  });
+    },
+    6,
+  );
   expect(Math.max(...used)).toBeLessThanOrEqual(1);
   expect(Math.max(...used)).toBeGreaterThan(0.01);
 });
