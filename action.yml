@@ -16,14 +16,20 @@ inputs:
     required: false
   baseline:
     description: >-
-      What to compare with: a report's folder, a commit's full SHA, or none. By default, the commit that a pull request,
-      push or merge group builds on; grids that it has unchanged are then skipped.
+      What to compare with: a report's folder, a commit's full SHA, or none. By default, the branch that a pull request,
+      push or merge group is bound for. Except on a push, grids that it has unchanged are then skipped.
     required: false
   fail-on:
     description: What fails the step, either violations or regressions.
     default: violations
+  fail-on-loosening:
+    description: Whether the step also fails if the change asks less of the grid than the baseline did, or if that cannot be told.
+    default: "false"
+  comment-key:
+    description: Any text that tells this step's comment from that of another step with the same config.
+    default: ${{ toJSON(matrix) }}
   token:
-    description: The token for the comment and the tracking issue. If it is empty, nothing is posted.
+    description: The token for the comment and the tracking issue, and to fetch the baseline. If it is empty, nothing is posted.
     default: ${{ github.token }}
   shard:
     description: The part of the run to do, such as 2/8. The step then fails only on an error, and the merge is the gate.
@@ -44,6 +50,8 @@ outputs:
     description: The smallest proved distance to a limit, in volts. Empty if some node or check has no proved bound.
   report-path:
     description: The absolute path of the report's folder. Empty if no report was written.
+  checkpoint-path:
+    description: The absolute path of a shard's checkpoint, if it has work left for a re-run.
 
 runs:
   using: node24

@@ -99,15 +99,16 @@ test("what the base branch gained meanwhile is not laid to the pull request, and
 
 test.each([
   ["push", (base: string) => ({ before: base })],
-  ["merge_group", (base: string) => ({ merge_group: { base_sha: base } })],
+  ["merge_group", (base: string) => ({ merge_group: { base_sha: base, base_ref: "refs/heads/main" } })],
 ])("a %s is compared with the commit before it, and gets no comment", async (name, payloadOf) => {
   const [api, origin] = [await standIn(), repository(FILES)];
   const event = { name, payload: payloadOf(git(origin, "rev-parse", "HEAD")) };
+  git(origin, "switch", "--create", "next");
   commit(origin, WEAKENED);
   commit(origin, { "README.md": "Hello" });
   const { code, outputs } = await runStep({ workspace: shallowClone(origin), event, api });
   expect([code, outputs.regressions, api.requests]).toEqual([1, "fail", []]);
-  expect(readResult(outputs["report-path"]).skipped).toEqual(["io"]);
+  expect(readResult(outputs["report-path"]).skipped).toEqual(name === "push" ? undefined : ["io"]);
 });
 
 test("where the checkout kept no credentials, the base is fetched with the token", async () => {
@@ -167,12 +168,6 @@ describe("fail-on: regressions", () => {
     expect(plain.commands[0]).toMatch(/^::warning title=gridgate%3A no-baseline/);
     expect(readResult(plain.outputs["report-path"]).grids).toHaveLength(2);
     expect((await runStep({ ...step, inputs: REGRESSIONS })).code).toBe(1);
-  });
-
-  test("fails on the push that creates a branch", async () => {
-    const event = { name: "push", payload: { before: "0".repeat(40) } };
-    const { code, outputs } = await runStep({ workspace: repository(FILES), event, inputs: REGRESSIONS });
-    expect([code, outputs.regressions]).toEqual([1, "error"]);
   });
 });
 

@@ -24,6 +24,7 @@ test("a pass succeeds, and sets the outputs that action.yml declares", async () 
     regressions: "",
     "worst-margin": String(Math.min(...margins)),
     "report-path": out,
+    "checkpoint-path": "",
   });
   const declared = readFileSync(join(ROOT, "action.yml"), "utf8").split("outputs:")[1].split("runs:")[0];
   expect([...declared.matchAll(/^ {2}([\w-]+):/gm)].map(([, name]) => name)).toEqual(Object.keys(outputs));

@@ -60,7 +60,7 @@ test("the baseline's files go through git's filters, as Git LFS needs", async ()
   expect((await gridgate(["check", "--baseline", "HEAD", ...REGRESSIONS], { cwd })).code).toBe(0);
 });
 
-describe("a baseline that cannot be used gets exit code 2, and the last report is kept", async () => {
+describe("a baseline that cannot be used gets exit code 2, and the last report is withdrawn", async () => {
   const { out: good } = await gridgate(["check"], { cwd: tempFolder(FILES) });
   const [json, csv] = ["result.json", "core.dc.csv"].map((name) => readFileSync(join(good, name), "utf8"));
 
@@ -83,7 +83,7 @@ describe("a baseline that cannot be used gets exit code 2, and the last report i
       "gridgate-out/.gridgate-files": "result.json\n",
     });
     const { code, stderr, out } = await gridgate(["check", `--baseline=${baseline}`], { cwd });
-    expect([code, existsSync(join(out, "result.json"))]).toEqual([2, true]);
+    expect([code, existsSync(join(out, "result.json"))]).toEqual([2, false]);
     expect(stderr).toContain(message);
   });
 

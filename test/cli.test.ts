@@ -99,7 +99,8 @@ describe("the report's folder", () => {
     const { cwd, out } = await gridgate(["check"], { cwd: fixture("package-resonance") });
     writeFileSync(join(out, "core.before.csv"), readFileSync(join(out, "core.dc.csv")));
     await gridgate(["check", "-c", "../weak-stripe/gridgate.yml"], { cwd });
-    expect(visible(out)).toEqual([
+    expect(visible(out).filter((name) => name.endsWith(".input"))).toHaveLength(1);
+    expect(visible(out).filter((name) => !name.endsWith(".input"))).toEqual([
       "core.before.csv",
       "core.dc.csv",
       "core.dc.drop.witness.sp",
@@ -113,7 +114,7 @@ describe("the report's folder", () => {
   test("keeps no earlier pass after a run that could not start", async () => {
     const { cwd, out } = await gridgate(["check"], { cwd: fixture("transient") });
     expect((await gridgate(["check", "-c", "absent.yml"], { cwd })).code).toBe(2);
-    expect(visible(out).filter((name) => !name.endsWith(".sp"))).toEqual([]);
+    expect(visible(out).filter((name) => !/\.(sp|input)$/.test(name))).toEqual([]);
   });
 
   test("never replaces a file that gridgate did not write", async () => {

@@ -1,6 +1,8 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type RequestListener } from "node:http";
 import type { AddressInfo } from "node:net";
+import { join } from "node:path";
 import { buffer, json } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 
@@ -34,6 +36,8 @@ export async function standIn() {
   const comments: Post[] = [];
   const issues: Post[] = [];
   const requests: string[] = [];
+  /** Pull request 7 is found only once it has been given a `head`. */
+  const pull: { head?: { sha: string } } = {};
   /** Each answers one request with its method, in place of the real answer. */
   const faults: (Reply & { method: string })[] = [];
   let [lastId, limitedUntil] = [0, 0];
@@ -57,6 +61,8 @@ export async function standIn() {
     }
     if (url.pathname === "/user") return token === "personal" ? { status: 200, data: USERS.personal } : FORBIDDEN;
 
+    if (url.pathname === "/repos/chip/pdn/pulls/7" && pull.head) return { status: 200, data: pull };
+
     const route = /^\/repos\/chip\/pdn\/issues(?:\/(7\/comments)|\/(comments\/)?(\d+))?$/.exec(url.pathname);
     if (!route) return { status: 404, data: { message: "Not Found" } };
     const posts = route[1] || route[2] ? comments : issues;
@@ -75,7 +81,7 @@ export async function standIn() {
     const { status, data, headers } = await answer(request);
     response.writeHead(status, { "content-type": "application/json", ...headers }).end(JSON.stringify(data));
   });
-  return { url, comments, issues, requests, faults, add, close };
+  return { url, comments, issues, pull, requests, faults, add, close };
 }
 
 function page(posts: Post[], url: URL): Reply {
@@ -86,11 +92,26 @@ function page(posts: Post[], url: URL): Reply {
   return { status: 200, data: posts.slice((number - 1) * size, number * size), headers };
 }
 
-/** A private repository over git's HTTP protocol, on loopback. Only the token `write` may fetch it. */
+/** A private repository over the HTTP protocols of git and Git LFS, on loopback. Only the token `write` may fetch it. */
 export async function privateRemote(repository: string) {
   const expected = `Basic ${Buffer.from("x-access-token:write").toString("base64")}`;
   const { url } = await serve(async (request, response) => {
     if (request.headers.authorization !== expected) return void response.writeHead(403).end();
+    if (request.url?.endsWith("/objects/batch")) {
+      const { objects } = (await json(request)) as { objects: { oid: string }[] };
+      const found = objects.map((object) => ({
+        ...object,
+        actions: { download: { href: `${url}/lfs/${object.oid}` } },
+      }));
+      return void response
+        .writeHead(200, { "content-type": "application/vnd.git-lfs+json" })
+        .end(JSON.stringify({ objects: found }));
+    }
+    const [, oid] = /^\/lfs\/(\w+)$/.exec(request.url ?? "") ?? [];
+    if (oid)
+      return void response.end(
+        readFileSync(join(repository, ".git/lfs/objects", oid.slice(0, 2), oid.slice(2, 4), oid)),
+      );
     const isListing = request.method === "GET";
     const args = ["upload-pack", "--stateless-rpc", ...(isListing ? ["--advertise-refs"] : []), repository];
     const env = { ...process.env, GIT_PROTOCOL: "version=2" };

@@ -28,7 +28,10 @@ describe("init", () => {
       { name: "Ialu", match: "Ialu_*", max: "100%" },
       { name: "Iram", match: "Iram_*", max: "100%" },
     ]);
-    expect(parse(read(root, WORKFLOW)).jobs.gridgate.steps[1].with).toEqual({ config: "pdn/gridgate.yml" });
+    expect(parse(read(root, WORKFLOW)).jobs.gridgate.steps[1].with).toEqual({
+      config: "pdn/gridgate.yml",
+      "fail-on-loosening": expect.stringContaining("loosening-approved"),
+    });
     const { code, out } = await gridgate(["check"], { cwd });
     expect(code).toBe(0);
     expect(readResult(out).grids[0].checks[0].worst[0].lower).toBeCloseTo(0.021, 9);

@@ -34,6 +34,8 @@ export async function runStep({ workspace, inputs, event, api, node = process.ex
       GITHUB_EVENT_PATH: join(runner, "event"),
       GITHUB_REPOSITORY: "chip/pdn",
       GITHUB_RUN_ID: "42",
+      GITHUB_REF: undefined,
+      GITHUB_SHA: undefined,
       GITHUB_API_URL: api?.url,
       GITHUB_SERVER_URL: api?.url,
       ...Object.fromEntries(given.map(([name, value]) => [`INPUT_${name.toUpperCase()}`, value])),

@@ -28,6 +28,8 @@ jobs:
     steps:
       - uses: actions/checkout@v5
       - id: gate
+        # A first push has no earlier version, so there the weak stripe would be a regression.
+        if: ${{ !github.event.created || matrix.fail-on == 'violations' }}
         uses: ./
         with:
           config: fixtures/${{ matrix.fixture }}/gridgate.yml

@@ -29,14 +29,15 @@ jobs:
           path: ${{ runner.temp }}/shard/*.checkpoint
           key: shard-${{ github.run_id }}-${{ matrix.shard }}-${{ github.run_attempt }}
           restore-keys: shard-${{ github.run_id }}-${{ matrix.shard }}-
-      - uses: ./
+      - id: shard
+        uses: ./
         timeout-minutes: 345 # ends before the job's 6 hours do, so that the checkpoint is saved
         with:
           config: ${{ env.CONFIG }}
           shard: ${{ matrix.shard }}/${{ strategy.job-total }}
           out: ${{ runner.temp }}/shard
       - name: Save the checkpoint for a re-run
-        if: ${{ failure() || cancelled() }}
+        if: ${{ !success() || steps.shard.outputs.checkpoint-path }} # a check's own timeout leaves the step green
         uses: actions/cache/save@v4
         with:
           path: ${{ runner.temp }}/shard/*.checkpoint

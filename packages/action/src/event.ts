@@ -7,7 +7,11 @@ export interface Event {
   readonly isChange: boolean;
   /** That commit. Absent for the push that creates a branch. */
   readonly base?: string;
+  /** The branch that the change is bound for, if `base` is not on it yet and so may hold the same fault. */
+  readonly target?: string;
   readonly pullRequest?: { readonly number: number; readonly head: string };
+  /** Whether the run speaks for the default branch as it is. */
+  readonly isOnDefault: boolean;
 }
 
 /** A commit's full name. GitHub writes zeros for none. */
@@ -17,27 +21,27 @@ const commit = z.string().check(z.regex(COMMIT));
 const PULL_REQUEST = z.object({
   pull_request: z.object({ number: z.int(), base: z.object({ sha: commit }), head: z.object({ sha: commit }) }),
 });
-const MERGE_GROUP = z.object({ merge_group: z.object({ base_sha: commit }) });
+const MERGE_GROUP = z.object({ merge_group: z.object({ base_sha: commit, base_ref: z.optional(z.string()) }) });
 const PUSH = z.object({ before: commit });
+const REPOSITORY = z.object({ repository: z.object({ default_branch: z.string() }) });
 
-/** `pull_request_target` is left out: it checks out the base, so every grid would look unchanged. */
 export function readEvent(): Event {
-  switch (process.env.GITHUB_EVENT_NAME) {
-    case "pull_request": {
-      const pull = PULL_REQUEST.safeParse(payload()).data?.pull_request;
-      return {
-        isChange: true,
-        base: pull?.base.sha,
-        pullRequest: pull && { number: pull.number, head: pull.head.sha },
-      };
-    }
-    case "merge_group":
-      return { isChange: true, base: MERGE_GROUP.safeParse(payload()).data?.merge_group.base_sha };
-    case "push":
-      return { isChange: true, base: PUSH.safeParse(payload()).data?.before };
-    default:
-      return { isChange: false };
+  const { GITHUB_EVENT_NAME: name, GITHUB_REF: ref } = process.env;
+  const content = payload();
+  if (name === "pull_request" || name === "pull_request_target") {
+    const pull = PULL_REQUEST.safeParse(content).data?.pull_request;
+    const pullRequest = pull && { number: pull.number, head: pull.head.sha };
+    return { isChange: true, base: pull?.base.sha, pullRequest, isOnDefault: false };
   }
+  if (name === "merge_group") {
+    const group = MERGE_GROUP.safeParse(content).data?.merge_group;
+    return { isChange: true, base: group?.base_sha, target: group?.base_ref, isOnDefault: false };
+  }
+  const branch = REPOSITORY.safeParse(content).data?.repository.default_branch;
+  const target = ref && branch && ref !== `refs/heads/${branch}` ? `refs/heads/${branch}` : undefined;
+  const isOnDefault = target === undefined;
+  if (name !== "push") return { isChange: false, isOnDefault };
+  return { isChange: true, base: PUSH.safeParse(content).data?.before, target, isOnDefault };
 }
 
 function payload(): unknown {

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
 import type { getOctokit } from "@actions/github";
 
@@ -17,10 +16,8 @@ interface Post {
 export interface GitHub {
   readonly octokit: ReturnType<typeof getOctokit>;
   readonly repo: { readonly owner: string; readonly repo: string };
-  /** The hidden line that starts each of this step's posts. */
-  readonly marker: string;
-  /** Anyone can copy the marker, so the author counts too. */
-  isOurs(post: Post): boolean;
+  /** Whether a post starts with `marker`. Anyone can copy that, so the author counts too. */
+  isOurs(post: Post, marker: string): boolean;
 }
 
 export interface ApiFailure {
@@ -29,7 +26,7 @@ export interface ApiFailure {
   readonly response?: { readonly headers: Record<string, string | undefined> };
 }
 
-export async function connect(token: string, key: string): Promise<GitHub> {
+export async function connect(token: string): Promise<GitHub> {
   const octokit = (await import("@actions/github")).getOctokit(token);
   octokit.hook.wrap("request", async (request, options) => {
     for (let attempt = 1; ; attempt++) {
@@ -49,10 +46,9 @@ export async function connect(token: string, key: string): Promise<GitHub> {
     (error: ApiFailure) => (error.status === 403 && !isRateLimit(error) ? undefined : Promise.reject(error)),
   );
   const [owner, repo] = (process.env.GITHUB_REPOSITORY ?? "").split("/");
-  const marker = `<!-- gridgate ${createHash("sha256").update(key).digest("hex").slice(0, 16)} -->\n`;
-  const isOurs = ({ body, user }: Post): boolean =>
+  const isOurs = ({ body, user }: Post, marker: string): boolean =>
     (login ? user?.login === login : user?.type === "Bot") && (body ?? "").startsWith(marker.trimEnd());
-  return { octokit, repo: { owner, repo }, marker, isOurs };
+  return { octokit, repo: { owner, repo }, isOurs };
 }
 
 export function isRateLimit({ status, message = "", response }: ApiFailure): boolean {

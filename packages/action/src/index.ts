@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { debug, ExitCode, setFailed, setOutput, warning } from "@actions/core";
 import { runGate, suggest } from "@gridgate/api";
 import {
@@ -5,19 +7,23 @@ import {
   diagnosticAnnotation,
   diagnosticsText,
   headline,
+  looseningFailure,
   markdownRefusal,
   markdownReport,
   printable,
   regressions,
   shownOutcome,
   terminalReport,
+  withdrawReport,
   worstMargin,
 } from "@gridgate/report";
 import type { Result } from "@gridgate/results";
+import { checkpointFileName } from "@gridgate/shards";
 import { asRefusal, InputError } from "@gridgate/signoff";
 import { comparisonFor } from "./base-commit.ts";
+import { requirePullRequest } from "./checkout.ts";
 import { readEvent } from "./event.ts";
-import { type Inputs, readDestination, readInputs } from "./inputs.ts";
+import { type Inputs, readDestination, readInputs, readOut, requireNoLinks } from "./inputs.ts";
 import { publish, type Report } from "./publish.ts";
 import { annotate, log, MAX_SUMMARY_BYTES, summarize } from "./runner.ts";
 
@@ -31,6 +37,7 @@ export async function run(): Promise<void> {
   } catch (thrown) {
     const error = asRefusal(thrown);
     setOutput("verdict", "error");
+    withdraw();
     if (error instanceof InputError) return refuse(error);
     if (error instanceof Error) debug(error.stack ?? "");
     const message = `internal error: ${printable(String(error))}`;
@@ -41,11 +48,14 @@ export async function run(): Promise<void> {
 
 async function gate(): Promise<void> {
   const inputs = readInputs();
-  const { workspace, config, out, jobs, shard, merge, failOn } = inputs;
-  const comparison = await comparisonFor(inputs, readEvent(), readDestination().token);
+  const { workspace, base, config, out, jobs, shard, merge, failOn } = inputs;
+  const event = readEvent();
+  requireNoLinks(inputs);
+  await requirePullRequest(config, event);
+  const comparison = await comparisonFor(inputs, event, readDestination().token);
   const cancellation = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancellation.abort());
-  const input = { config, base: workspace, root: workspace };
+  const input = { config, base, root: workspace };
   const result = await runGate({ input, out, jobs, shard, merge, comparison, signal: cancellation.signal });
 
   const checked = result.grids.length > 0;
@@ -55,7 +65,10 @@ async function gate(): Promise<void> {
   setOutput("regressions", result.baseline?.verdict ?? "");
   setOutput("worst-margin", worstMargin(result) ?? "");
   setOutput("report-path", checked ? out : "");
-  const wantsFix = shownOutcome(result, failOn) === "fail" && !shard && !merge && !cancellation.signal.aborted;
+  const checkpoint = shard && join(out, checkpointFileName(shard));
+  setOutput("checkpoint-path", checkpoint && existsSync(checkpoint) ? checkpoint : "");
+  const fails = (failOn === "regressions" ? result.baseline : result)?.verdict === "fail";
+  const wantsFix = fails && !shard && !merge && !cancellation.signal.aborted;
   // Suggestions are a courtesy: whatever goes wrong with them, the verdict is still shown.
   const proposals = wantsFix
     ? await suggest(input, result, SUGGESTION_SECONDS, { jobs, signal: cancellation.signal }).catch((error) => {
@@ -66,12 +79,26 @@ async function gate(): Promise<void> {
   const report: Report = {
     markdown: (maxBytes) => markdownReport(result, maxBytes, failOn, proposals),
     isNews: checked || Boolean(result.baseline?.loosened.length),
-    isClear: result.verdict === "pass" && !result.skipped,
+    isWhole: !result.skipped,
+    isClear: result.verdict === "pass",
   };
   // A cancelled run has usually been overtaken by a newer one, whose comment it must not replace.
   await (cancellation.signal.aborted ? summarize(report.markdown(MAX_SUMMARY_BYTES)) : show(report));
   if (succeeds(result, inputs)) process.exitCode = ExitCode.Success;
-  else setFailed(`gridgate: ${failOn === "regressions" ? regressions(result) : headline(result)}`);
+  else
+    setFailed(
+      `gridgate: ${looseningFailure(result) ?? (failOn === "regressions" ? regressions(result) : headline(result))}`,
+    );
+}
+
+/** A step that fails to start must not leave an earlier pass in its folder. */
+function withdraw(): void {
+  try {
+    withdrawReport(readOut());
+  } catch (error) {
+    // The folder itself is at fault, which the step reports.
+    if (!(error instanceof InputError)) throw error;
+  }
 }
 
 /** A shard's job is to hand its findings to the merge, which is the gate. */
@@ -88,7 +115,12 @@ async function refuse({ diagnostics }: InputError): Promise<void> {
 }
 
 function showRefusal(diagnostics: InputError["diagnostics"]): Promise<void> {
-  return show({ markdown: (maxBytes) => markdownRefusal(diagnostics, maxBytes), isNews: true, isClear: false });
+  return show({
+    markdown: (maxBytes) => markdownRefusal(diagnostics, maxBytes),
+    isNews: true,
+    isWhole: true,
+    isClear: false,
+  });
 }
 
 async function show(report: Report): Promise<void> {

@@ -1,20 +1,27 @@
-import { lstatSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { getInput, getMultilineInput } from "@actions/core";
 import { type Division, parseShard } from "@gridgate/api";
+import { repositoryOf } from "@gridgate/inputs";
+import { readText } from "@gridgate/netlist";
 import type { FailOn } from "@gridgate/results";
 import { InputError } from "@gridgate/signoff";
 import { COMMIT } from "./event.ts";
 
+const DEFAULT_OUT = "gridgate-out";
+
 /** The step's inputs, with absolute paths. */
 export interface Inputs extends Division {
   readonly workspace: string;
+  /** What reports' paths are relative to: the top of the repository, as GitHub places annotations by those. */
+  readonly base: string;
   readonly config: string;
   readonly out: string;
   readonly jobs?: number;
   /** `event`: the commit that the triggering event builds on, if it has one. */
   readonly baseline: "event" | "none" | { readonly commit: string } | { readonly folder: string };
   readonly failOn: FailOn;
+  readonly failOnLoosening: boolean;
 }
 
 /** The inputs that say where a report goes. They are never refused, so errors in the other inputs can be posted too. */
@@ -22,17 +29,24 @@ export interface Destination {
   readonly token: string;
   /** The tracking issue's title, or empty. */
   readonly issue: string;
-  /** Tells this step's comment or issue from another config's. */
-  readonly key: string;
+  /** Tell this step's tracking issue from another config's, and its comment from any other step's. */
+  readonly issueKey: string;
+  readonly commentKey: string;
 }
 
 export function readDestination(): Destination {
   const token = getInput("shard") ? "" : getInput("token");
-  return { token, issue: getInput("issue"), key: getInput("config") || "gridgate.yml" };
+  const issueKey = getInput("config") || "gridgate.yml";
+  // Outside a matrix the key is "null". A step with nothing to tell it apart has the key of its config alone.
+  const marks = [getInput("fail-on"), getInput("comment-key")].filter(
+    (mark) => !["", "violations", "null"].includes(mark),
+  );
+  return { token, issue: getInput("issue"), issueKey, commentKey: [issueKey, ...marks].join("\n") };
 }
 
 export function readInputs(): Inputs {
-  const workspace = resolve(process.env.GITHUB_WORKSPACE ?? ".");
+  const { workspace, base, config } = readPlaces();
+  const loosening = getInput("fail-on-loosening") || "false";
   const [jobs, shard, baseline] = [getInput("jobs"), getInput("shard"), getInput("baseline")];
   const merge = getMultilineInput("merge");
   const failOn = getInput("fail-on") || "violations";
@@ -43,23 +57,75 @@ export function readInputs(): Inputs {
     const hint = "Leave it out to fail on any violation.";
     throw badInput("fail-on", `must be violations or regressions, not "${failOn}"`, hint);
   }
+  if (!/^(true|false)$/i.test(loosening)) {
+    throw badInput("fail-on-loosening", `must be true or false, not "${loosening}"`, "Leave it out to only be warned.");
+  }
+  const failOnLoosening = loosening.toLowerCase() === "true";
   const forMerge = ["baseline", "issue"].find((name) => getInput(name) && getInput(name) !== "none");
-  if (shard && (forMerge || failOn === "regressions")) {
-    throw badInput(forMerge ?? "fail-on", "cannot go with a shard", "Give it to the step that merges the shards.");
+  if (shard && (forMerge || failOn === "regressions" || failOnLoosening)) {
+    throw badInput(
+      forMerge ?? (failOnLoosening ? "fail-on-loosening" : "fail-on"),
+      "cannot go with a shard",
+      "Give it to the step that merges the shards.",
+    );
   }
   const folder = (name: string, path: string): string => confined(workspace, name, resolve(workspace, path));
   const named = (): Inputs["baseline"] =>
     COMMIT.test(baseline) ? { commit: baseline } : { folder: folder("baseline", baseline) };
   return {
     workspace,
-    config: resolve(workspace, getInput("config") || "gridgate.yml"),
-    out: folder("out", getInput("out") || "gridgate-out"),
+    base,
+    config,
+    out: readOut(),
     jobs: jobs === "" ? undefined : Number(jobs),
     shard: shard === "" ? undefined : parseShard(shard),
     merge: merge.length === 0 ? undefined : merge.map((path) => folder("merge", path)),
     baseline: shard || baseline === "none" ? "none" : baseline === "" ? "event" : named(),
     failOn,
+    failOnLoosening,
   };
+}
+
+function readPlaces(): Pick<Inputs, "workspace" | "base" | "config"> {
+  const workspace = resolve(process.env.GITHUB_WORKSPACE ?? ".");
+  const config = resolve(workspace, getInput("config") || "gridgate.yml");
+  const top = existsSync(join(workspace, ".git")) ? undefined : repositoryOf(config);
+  return { workspace, config, base: top?.startsWith(workspace + sep) ? top : workspace };
+}
+
+/** The report's folder. If the default one holds another config's report, from an earlier step, the next is taken. */
+export function readOut(): string {
+  const { workspace, base, config } = readPlaces();
+  const given = getInput("out") || DEFAULT_OUT;
+  for (let number = 1; ; number++) {
+    const out = confined(workspace, "out", resolve(workspace, number > 1 ? `${given}-${number}` : given));
+    const other = given === DEFAULT_OUT ? configOfReport(out) : undefined;
+    if (other === undefined || resolve(base, other) === config) return out;
+  }
+}
+
+function configOfReport(folder: string): string | undefined {
+  try {
+    const path: unknown = JSON.parse(readText(join(folder, "result.json"), { root: folder }).text).config.path;
+    return typeof path === "string" ? path : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** An upload of the report's folder follows links, and a commit can put one there that leads to a secret. */
+export function requireNoLinks({ out, workspace }: Inputs): void {
+  const linkIn = (folder: string): string | undefined => {
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      const path = join(folder, entry.name);
+      const link = entry.isSymbolicLink() ? path : entry.isDirectory() ? linkIn(path) : undefined;
+      if (link) return link;
+    }
+    return undefined;
+  };
+  const link = lstatSync(out, { throwIfNoEntry: false })?.isDirectory() && linkIn(out);
+  if (link)
+    throw badInput("out", `holds the symbolic link ${relative(workspace, link)}`, "Remove it, or name another folder.");
 }
 
 /** A workflow may name a folder anywhere, but not through a link in the workspace: the commit controls those. */

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
-import type { ComparisonOptions } from "@gridgate/baseline";
+import type { Compare, ComparisonOptions } from "@gridgate/baseline";
+import type { InputFile } from "@gridgate/netlist";
 import { type CheckName, prepareFolder, withdrawReport, writeReport } from "@gridgate/report";
 import type { Result, Run } from "@gridgate/results";
 import { type Config, configOf, type GateInput, listedChecks, namedFiles, type RunOptions } from "@gridgate/signoff";
@@ -14,17 +15,28 @@ export interface GateOptions extends RunOptions, Division {
 
 /** One run from inputs to files, as the command, the Action and the API all make it. */
 export async function runGate({ input, out, comparison, ...options }: GateOptions): Promise<Result> {
-  if (comparison && options.shard) {
-    throw misuse("A shard cannot be compared with a baseline.", "Give the baseline to the merge.");
+  let compare: Compare | undefined;
+  try {
+    if (comparison && options.shard) {
+      throw misuse("A shard cannot be compared with a baseline.", "Give the baseline to the merge.");
+    }
+    compare = comparison && (await (await import("@gridgate/baseline")).openComparison(input, comparison));
+  } finally {
+    // The last report in `out` may be the baseline, so it is read first. It goes even if that fails.
+    if (out !== undefined) withdrawReport(out);
   }
-  // The last report in `out` may be the baseline, so a comparison is opened before that report is withdrawn.
-  const compare = comparison && (await (await import("@gridgate/baseline")).openComparison(input, comparison));
-  if (out !== undefined) withdrawReport(out);
   const config = configOf(input);
   if (out !== undefined) prepareFolder(out, checkNames(config));
   const check = (part: Config, extra?: RunOptions): Promise<Run> => makeRun(part, out, { ...options, ...extra });
   const run = await (compare ? compare(config, check, options) : check(config));
-  if (out !== undefined && run.result.grids.length > 0) writeReport(run, out, inputPaths(config, run.result));
+  if (out !== undefined && run.result.grids.length > 0) {
+    writeReport(
+      run,
+      out,
+      inputPaths(config, run.result),
+      options.shard ? undefined : netlistsAndTables(config, run.result),
+    );
+  }
   return run.result;
 }
 
@@ -36,4 +48,10 @@ function checkNames({ grids }: Config): CheckName[] {
 function inputPaths(config: Config, result: Result): string[] {
   const read = result.grids.flatMap((grid) => grid.inputs.map((file) => resolve(config.base ?? ".", file.path)));
   return [...config.grids.flatMap(namedFiles), ...read];
+}
+
+/** What a comparison rebuilds the grids from, by path. Liberty files and the like are not needed, and often confidential. */
+function netlistsAndTables({ base = ".", grids }: Config, result: Result): Map<string, InputFile> {
+  const files = result.grids.flatMap(({ inputs }) => inputs.map((file) => [resolve(base, file.path), file] as const));
+  return new Map(files.filter(([path]) => !grids.some(({ sectionFiles }) => sectionFiles?.has(path))));
 }

@@ -16,6 +16,8 @@ export type BaselineSource =
   | { readonly name: string }
   | { readonly folder: string; readonly label: string }
   | { readonly commit: string; readonly label: string }
+  /** No earlier version exists, as on a repository's first push. Every violation is new. */
+  | { readonly none: Diagnostic; readonly label: string }
   /** One that is already known to be out of reach. */
   | { readonly problems: readonly Diagnostic[]; readonly label: string };
 
@@ -23,6 +25,8 @@ export interface ComparisonOptions {
   readonly with: BaselineSource;
   /** Whether the gate rests on the comparison, so that every unsettled node is worth a second solve. */
   readonly thorough?: boolean;
+  /** Whether a loosening, or a comparison that cannot rule one out, fails the run. */
+  readonly failOnLoosening?: boolean;
   /** Leaves out the grids that a commit has unchanged. */
   readonly skipUnchanged?: boolean;
   /** Goes on without a baseline that cannot be had. The verdict on regressions is then `error`. */
@@ -44,7 +48,7 @@ export async function openComparison(input: GateInput, comparison: ComparisonOpt
     const diagnostics = error.diagnostics.map((problem): Diagnostic => ({ ...problem, severity: "warning" }));
     return { kind: "missing", source: source.label, diagnostics };
   };
-  const { thorough } = comparison;
+  const { thorough, failOnLoosening } = comparison;
   if ("commit" in source) {
     return async (config, check, options) => {
       let tree: CommitTree | undefined;
@@ -61,14 +65,20 @@ export async function openComparison(input: GateInput, comparison: ComparisonOpt
         const run = await check({ ...config, grids }, { factorCache });
         const baseline = await withFiles(tree, opened, run, config).catch(missing);
         const result = { ...run.result, ...(skipped.length > 0 && { skipped: skipped.map(({ name }) => name) }) };
-        return await compareRun({ ...run, result }, config, baseline, { ...options, thorough, factorCache });
+        return await compareRun({ ...run, result }, config, baseline, {
+          ...options,
+          thorough,
+          failOnLoosening,
+          factorCache,
+        });
       } finally {
         tree?.remove();
       }
     };
   }
   const baseline = await storedBaseline(source).catch(missing);
-  return async (config, check, options) => compareRun(await check(config), config, baseline, { ...options, thorough });
+  return async (config, check, options) =>
+    compareRun(await check(config), config, baseline, { ...options, thorough, failOnLoosening });
 }
 
 async function identify(name: string, input: GateInput): Promise<Exclude<BaselineSource, { name: string }>> {
@@ -90,15 +100,18 @@ async function identify(name: string, input: GateInput): Promise<Exclude<Baselin
 async function storedBaseline(
   source: Exclude<BaselineSource, { name: string } | { commit: string }>,
 ): Promise<Baseline> {
-  if ("folder" in source) return { kind: "report", source: source.label, ...readReport(source.folder) };
+  if ("folder" in source)
+    return { kind: "report", source: source.label, folder: source.folder, ...readReport(source.folder) };
+  if ("none" in source)
+    return { kind: "inputs", source: source.label, diagnostics: [source.none], identical: [], isFirst: true };
   const [first, ...others] = source.problems;
   throw new InputError(first, ...others);
 }
 
 async function commitBaseline(tree: CommitTree, input: GateInput, now: Config, source: string): Promise<Baseline> {
-  const { config, diagnostics } = await pastConfig(tree, input);
+  const { config, ...absence } = await pastConfig(tree, input);
   const identical = config ? await identicalGrids(tree, now, config) : [];
-  return { kind: "inputs", source, config, diagnostics, identical };
+  return { kind: "inputs", source, config, ...absence, identical };
 }
 
 /** Copies the files of the baseline's grids that have to be run. */

@@ -183,6 +183,7 @@ describe("loosened settings", () => {
     const currents = { groups: [group], sources: [{ match: "Ic", peak: "1mA" }] };
     expect((await compare({ ...base, cards, currents }, base)).loosened).toMatchObject([
       { kind: "budget", message: "The budgets changed, and may now allow less current." },
+      { kind: "load", message: expect.stringContaining("fell from 1 mA to 0 A") },
     ]);
     const clamped = (nodes) => ({
       analysis: "esd",

@@ -13,7 +13,7 @@ describe("a limit on currents", () => {
   test.each([
     ["1.005m", { unchanged: 1 }],
     ["1.02m", { worse: 1 }],
-    ["0.8m", { fixed: 1 }],
+    ["0.8m", { excused: 1 }],
   ])("a load of %s is %j", async (load, counts) => {
     const compared = await compare(before, { cards: WIRES.replace(/1m$/, load) });
     expect(compared.counts).toEqual(counts);

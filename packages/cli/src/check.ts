@@ -11,6 +11,7 @@ export interface CheckFlags {
   readonly out: string;
   readonly baseline?: string;
   readonly failOn?: FailOn;
+  readonly failOnLoosening?: boolean;
   readonly limit?: string;
   readonly jobs?: number;
   readonly shard?: string;
@@ -18,11 +19,13 @@ export interface CheckFlags {
 
 /** `gridgate check` or, given the shards to `merge`, `gridgate merge`. Resolves to the exit code. */
 export async function check(netlists: readonly string[], flags: CheckFlags, merge?: string[]): Promise<number> {
-  const { config, out, baseline, failOn, limit, jobs } = flags;
+  const { config, out, baseline, failOn, failOnLoosening, limit, jobs } = flags;
   const input = limit === undefined ? { config } : { netlists, limit };
   const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
   const comparison =
-    baseline === undefined ? undefined : { with: { name: baseline }, thorough: failOn === "regressions" };
+    baseline === undefined
+      ? undefined
+      : { with: { name: baseline }, thorough: failOn === "regressions", failOnLoosening };
   const result = await interruptible((options) => runGate({ input, out, jobs, shard, merge, comparison, ...options }));
   process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: out, failOn }));
   return EXIT_CODES[gateOutcome(result, failOn)];

@@ -1,3 +1,4 @@
+import { parseArgs } from "node:util";
 import { CommanderError } from "commander";
 import { wantsColor } from "./color.ts";
 import { EXIT_CODES } from "./exit-codes.ts";
@@ -21,8 +22,21 @@ export async function run(args: readonly string[]): Promise<void> {
     }).parseAsync(args, { from: "user" });
   } catch (error) {
     code = await explain(error);
+    if (code !== EXIT_CODES.pass) await withdraw(args);
   }
   process.exitCode = code;
+}
+
+/** A check that fails to start must not leave an earlier pass in its folder. Its flags may not have been parsed. */
+async function withdraw([command, ...args]: readonly string[]): Promise<void> {
+  if (command !== "check" && command !== "merge") return;
+  const { out } = parseArgs({ args, options: { out: { type: "string" } }, strict: false }).values;
+  const { withdrawReport } = await import("@gridgate/report");
+  try {
+    withdrawReport(typeof out === "string" ? out : "gridgate-out");
+  } catch {
+    // A folder that cannot be written to is the failure that was just reported, or the next run's.
+  }
 }
 
 /** `gridgate check | head` still exits with its verdict. */

@@ -39,6 +39,7 @@ export function program(version: string, exit: (code: number) => void): Command 
     .option("--shard <i/n>", "run part i of n, such as 2/8, for gridgate merge; run it again to resume")
     .addOption(baselineOption())
     .addOption(failOnOption())
+    .addOption(looseningOption())
     .addHelpText("after", EXIT_HELP)
     .action(async (netlists: string[], flags: CheckFlags, command: Command) => {
       const misuse = inputMisuse(netlists, command) ?? limitMisuse(netlists, flags) ?? baselineMisuse(flags);
@@ -55,6 +56,7 @@ export function program(version: string, exit: (code: number) => void): Command 
     .option("--out <folder>", "where to write the report's files", path, "gridgate-out")
     .addOption(baselineOption())
     .addOption(failOnOption())
+    .addOption(looseningOption())
     .addHelpText("after", EXIT_HELP)
     .action(async (shards: string[], flags: CheckFlags, command: Command) => {
       const misuse = baselineMisuse(flags);
@@ -148,7 +150,12 @@ function failOnOption(): Option {
   return new Option("--fail-on <what>", description).choices(["violations", "regressions"]);
 }
 
-function baselineMisuse({ baseline, failOn }: CheckFlags): string | undefined {
+function looseningOption(): Option {
+  return new Option("--fail-on-loosening", "also fail if the run asks less of the grid than the baseline did");
+}
+
+function baselineMisuse({ baseline, failOn, failOnLoosening }: CheckFlags): string | undefined {
+  if (failOnLoosening && baseline === undefined) return "--fail-on-loosening needs a --baseline";
   return failOn === "regressions" && baseline === undefined ? "--fail-on regressions needs a --baseline" : undefined;
 }
 

@@ -1,5 +1,5 @@
 import type { Change, Comparison, Edit, HotSpot, Loosening, Result, Unit } from "@gridgate/results";
-import { CHANGES, METRIC_RULES, prefixed, scaleOf } from "@gridgate/results";
+import { CHANGES, looseningOutcome, METRIC_RULES, prefixed, scaleOf } from "@gridgate/results";
 import { counted, grouped, printable, type Quote } from "./text.ts";
 
 const UNITS: Record<Edit["kind"], string> = {
@@ -74,3 +74,15 @@ export function estimateText({ estimate }: Edit): string {
   if (estimate === null) return "unknown";
   return `about ${estimate < 0 ? "" : "+"}${Number((1e3 * estimate).toPrecision(2))} mV`;
 }
+
+/** Why a run that is to fail on any loosening does. */
+export function looseningFailure(result: Result): string | undefined {
+  const outcome = looseningOutcome(result);
+  if (outcome === "error") return "The baseline is incomplete, so a loosening cannot be ruled out";
+  return outcome === "fail"
+    ? "This change asks less of the grid than the baseline did, which is not allowed"
+    : undefined;
+}
+
+export const NOT_COMPARED =
+  "Some or all of the baseline could not be had, so this change may ask less of the grid unnoticed";

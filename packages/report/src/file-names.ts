@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+import type { InputFile } from "@gridgate/netlist";
 import type { Metric } from "@gridgate/results";
 
 export const RESULT_FILE = "result.json";
@@ -5,6 +7,13 @@ export const HTML_FILE = "report.html";
 export const SARIF_FILE = "report.sarif";
 export const JUNIT_FILE = "report.junit.xml";
 export const WITNESS_ENDING = ".witness.sp";
+
+export const COPY_ENDING = ".input";
+
+/** The name of the report's copy of one version of one input. */
+export function copyFile({ path, sha256 }: InputFile): string {
+  return `${createHash("sha256").update(`${sha256} ${path}`).digest("hex").slice(0, 16)}${COPY_ENDING}`;
+}
 
 export interface CheckName {
   readonly grid: string;

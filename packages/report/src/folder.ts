@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "@gridgate/netlist";
-import { type CheckName, RESULT_FILE, WITNESS_ENDING } from "./file-names.ts";
+import { type CheckName, COPY_ENDING, RESULT_FILE, WITNESS_ENDING } from "./file-names.ts";
 import { type Chunks, isReportFile, possibleFiles } from "./formats.ts";
 import { makeFolder, requireAbsent, writing } from "./writing.ts";
 
@@ -27,16 +27,16 @@ export interface ReportFile {
 
 /**
  * Removes an earlier run's verdict and tables, so that a run that ends early leaves none to be taken for its own.
- * Witness decks can be inputs, so they stay until `replaceFiles` knows which are.
+ * Witness decks can be inputs, and the copies of inputs a baseline's, so those stay until `replaceFiles`.
  */
 export function withdrawReport(folder: string): void {
   writing(folder, () => {
     const owned = ownedFiles(folder);
     if (owned.length === 0) return;
-    const decks = owned.filter((name) => name.endsWith(WITNESS_ENDING));
+    const staying = owned.filter((name) => name.endsWith(WITNESS_ENDING) || name.endsWith(COPY_ENDING));
     if (owned.includes(RESULT_FILE)) rmSync(join(folder, RESULT_FILE));
-    for (const name of owned) if (!decks.includes(name)) rmSync(join(folder, name), { force: true });
-    writeManifest(folder, decks);
+    for (const name of owned) if (!staying.includes(name)) rmSync(join(folder, name), { force: true });
+    writeManifest(folder, staying);
   });
 }
 

@@ -2,6 +2,7 @@ import { METRICS, type Run } from "@gridgate/results";
 import {
   bracketsFile,
   type CheckName,
+  COPY_ENDING,
   HTML_FILE,
   JUNIT_FILE,
   RESULT_FILE,
@@ -35,5 +36,9 @@ export function possibleFiles(checks: readonly CheckName[]): string[] {
 }
 
 export function isReportFile(name: string): boolean {
-  return name === RESULT_FILE || Object.hasOwn(FORMATS, name) || name.endsWith(".csv") || name.endsWith(WITNESS_ENDING);
+  return (
+    name === RESULT_FILE ||
+    Object.hasOwn(FORMATS, name) ||
+    [".csv", WITNESS_ENDING, COPY_ENDING].some((ending) => name.endsWith(ending))
+  );
 }

@@ -1,8 +1,8 @@
 export { type Annotation, annotations, diagnosticAnnotation } from "./annotations.ts";
-export { regressions } from "./comparison.ts";
+export { looseningFailure, regressions } from "./comparison.ts";
 export { csvField } from "./csv.ts";
 export { diagnosticsText } from "./diagnostics.ts";
-export { type CheckName, HTML_FILE } from "./file-names.ts";
+export { type CheckName, copyFile, HTML_FILE } from "./file-names.ts";
 export { writeReport } from "./files.ts";
 export { prepareFolder, withdrawReport } from "./folder.ts";
 export { markdownRefusal, markdownReport } from "./markdown.ts";

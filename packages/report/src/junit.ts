@@ -1,4 +1,5 @@
 import type { BaselineResult, CheckResult, GridResult, Outcome, Result } from "@gridgate/results";
+import { gravest, looseningOutcome } from "@gridgate/results";
 import { regressions } from "./comparison.ts";
 import { checkFindings, type Finding, gridFindings, runFindings, shardFinding, skippedFinding } from "./findings.ts";
 import { type Markup, markup } from "./markup.ts";
@@ -57,8 +58,9 @@ function skippedSuite(name: string): Suite {
   return { name, cases: [{ name: "grid", state: "skipped", message: skippedFinding(name).message, findings: [] }] };
 }
 
-function baselineSuite(result: Result, { verdict, loosened }: BaselineResult): Suite {
-  const state = verdict === "pass" && (result.shard || loosened.length > 0) ? "skipped" : verdict;
+function baselineSuite(result: Result, { verdict, loosened, incomplete }: BaselineResult): Suite {
+  const outcome = gravest([verdict, looseningOutcome(result)]);
+  const state = outcome === "pass" && (result.shard || loosened.length > 0 || incomplete) ? "skipped" : outcome;
   const message = regressions(result);
   return { name: "gridgate baseline", cases: [{ name: "regressions", state, message, findings: runFindings(result) }] };
 }

@@ -1,6 +1,15 @@
 import type { Diagnostic } from "@gridgate/netlist";
-import type { CheckResult, FailOn, GridResult, NodeVerdict, Outcome, Result } from "@gridgate/results";
-import { changesText, editText, estimateText, regressions, spotStatus, subjectOf } from "./comparison.ts";
+import type { CheckResult, FailOn, GridResult, HotSpot, NodeVerdict, Outcome, Result } from "@gridgate/results";
+import {
+  changesText,
+  editText,
+  estimateText,
+  looseningFailure,
+  NOT_COMPARED,
+  regressions,
+  spotStatus,
+  subjectOf,
+} from "./comparison.ts";
 import { figures } from "./figures.ts";
 import { code, fenced, paragraph, prose, table } from "./markdown-text.ts";
 import { type Proposal, proposalMarkdown } from "./proposal.ts";
@@ -35,13 +44,13 @@ interface Section {
 }
 
 /**
- * The verdict and what was loosened, then a section for each check, worst first, with any proposals after the
- * failures. Sections that do not fit in `maxBytes` are left out.
+ * The verdict, what changed and the edits to blame; then a section for each check, worst first, with any proposals after
+ * the failures. Sections that do not fit in `maxBytes` are left out.
  */
 export function markdownReport(
   result: Result,
   maxBytes = Number.POSITIVE_INFINITY,
-  failOn?: FailOn,
+  failOn: FailOn = "violations",
   proposals: readonly Proposal[] = [],
 ): string {
   const sections = result.grids
@@ -49,10 +58,17 @@ export function markdownReport(
     .concat(proposals.map((proposal) => ({ outcome: "fail", text: proposalMarkdown(proposal) })))
     .sort((a, b) => SECTION_ORDER[a.outcome] - SECTION_ORDER[b.outcome]);
   const comparison = result.baseline ? regressions(result, code) : "";
-  const rule = failOn === "regressions" ? " on regressions" : "";
+  const refused = looseningFailure(result);
+  const rule = refused ? " on loosening" : failOn === "regressions" ? " on regressions" : "";
   const head = `${title(shownOutcome(result, failOn), rule)}${headline(result, code)}\n${paragraph(comparison)}`;
   const skipped = result.skipped ? `Skipped, as unchanged: ${listed(result.skipped.map(code)).join(", ")}` : "";
-  const leading = [loosenedAlert(result), fenced(result.baseline?.diagnostics ?? []), paragraph(skipped)];
+  const leading = [
+    loosenedAlert(result),
+    baselineAlert(result),
+    paragraph(refused ? `${refused}.` : ""),
+    ...blamed(result),
+    paragraph(skipped),
+  ];
   return fitted(head, [...leading.filter(Boolean), ...sections.map(({ text }) => text)], maxBytes);
 }
 
@@ -87,14 +103,56 @@ function loosenedAlert({ baseline }: Result): string {
     (item) => `${subjectOf(item, code)}: ${prose(item.message)}${item.file ? ` (${code(place(item))})` : ""}`,
   );
   if (items.length === 0) return "";
-  const lines = ["[!WARNING]", "**This change asks less of the grid than the baseline did.**"];
-  return paragraph([...lines, ...listed(items).map((item) => `- ${item}`)].map((line) => `> ${line}`).join("\n"));
+  return alert(
+    "This change asks less of the grid than the baseline did",
+    listed(items).map((item) => `- ${item}`),
+  );
+}
+
+function baselineAlert({ baseline }: Result): string {
+  if (!baseline?.diagnostics.length) return "";
+  return (
+    alert(baseline.incomplete ? NOT_COMPARED : "There is no earlier version to compare with") +
+    fenced(baseline.diagnostics)
+  );
+}
+
+function alert(title: string, lines: readonly string[] = []): string {
+  return paragraph(["[!WARNING]", `**${title}.**`, ...lines].map((line) => `> ${line}`).join("\n"));
+}
+
+/** The edits of each check that has regressed. */
+function blamed({ grids }: Result): string[] {
+  return grids.flatMap((grid) =>
+    grid.checks.flatMap((check) => {
+      const edits = hasRegressed(check) && editTable(check);
+      return edits ? [paragraph(`**Edits to blame in ${code(grid.name)} / ${code(check.name)}**`) + edits] : [];
+    }),
+  );
+}
+
+function hasRegressed({ comparison }: CheckResult): boolean {
+  return comparison !== undefined && comparison.verdict !== "pass";
+}
+
+/** Text that is shown only on a click. `summary` holds no user's text. */
+function folded(summary: string, text: string): string {
+  return text && `\n<details><summary>${summary}</summary>\n${text}\n</details>\n`;
+}
+
+/** Errors and warnings in view, and notes folded away. */
+function problemBlocks(diagnostics: readonly Diagnostic[]): string {
+  const notes = diagnostics.filter(({ severity }) => severity === "note");
+  return (
+    fenced(diagnostics.filter(({ severity }) => severity !== "note")) +
+    folded(counted(notes.length, "note"), fenced(notes))
+  );
 }
 
 function gridSection(grid: GridResult): Section[] {
   const problems = gridProblems(grid);
   if (problems.length === 0) return [];
-  return [{ outcome: grid.verdict, text: `\n### Grid ${code(grid.name)}\n${fenced(problems)}` }];
+  return [{ outcome: grid.verdict, text: `\n### Grid ${code(grid.name)}\n${problemBlocks(problems)}` }];
 }
 
 function checkSection(grid: GridResult, check: CheckResult): Section {
@@ -106,6 +164,7 @@ function checkSection(grid: GridResult, check: CheckResult): Section {
     ),
     paragraph(`${check.analysis}: ${coverage(check)}`),
     paragraph(check.comparison ? `Against the baseline: ${changesText(check.comparison)}` : ""),
+    hasRegressed(check) ? "" : editTable(check),
     nodeTable(check),
     timingTables(check),
     hotSpotTable(check),
@@ -114,8 +173,7 @@ function checkSection(grid: GridResult, check: CheckResult): Section {
         .map((note) => `- ${MARKS.waived} ${note}`)
         .join("\n"),
     ),
-    editTable(check),
-    fenced(check.diagnostics),
+    problemBlocks(check.diagnostics),
   ];
   return { outcome: check.verdict, text: parts.join("") };
 }
@@ -139,15 +197,28 @@ function timingTables(check: CheckResult): string {
   return tables.join("") + paragraph(view?.note ?? "");
 }
 
+/** The hot spots that the baseline had as they are now are folded away. */
 function hotSpotTable(check: CheckResult): string {
-  const rows = (check.hotSpots ?? []).slice(0, MAX_ROWS).map((spot) => {
-    const { noise, limit } = figures(spot);
-    const status = `${MARKS[spot.verdict]} ${spotStatus(spot)}`;
-    return [status, grouped(spot.nodes), spot.metric, code(spot.node), noise, limit, code(place(spot))];
-  });
-  const { one, many, value } = wordsFor(check.hotSpots ?? []);
+  const { hotSpots = [] } = check;
+  const { one, many, value } = wordsFor(hotSpots);
   const header = ["Hot spot", capital(many), "Metric", `Worst ${one}`, `Worst ${value}`, "Limit", "Where"];
-  return table(header, rows, "lrllrr") + paragraph(moreHotSpots(check, MAX_ROWS));
+  const tableOf = (spots: readonly HotSpot[]): string => {
+    const rows = spots.map((spot) => {
+      const { noise, limit } = figures(spot);
+      const status = `${MARKS[spot.verdict]} ${spotStatus(spot)}`;
+      return [status, grouped(spot.nodes), spot.metric, code(spot.node), noise, limit, code(place(spot))];
+    });
+    return table(header, rows, "lrllrr");
+  };
+  const changed = hotSpots.filter(({ change }) => change !== "unchanged");
+  const sorted = [...changed, ...hotSpots.filter(({ change }) => change === "unchanged")];
+  const old = sorted.slice(changed.length, MAX_ROWS);
+  const more = moreHotSpots({ ...check, hotSpots: sorted }, MAX_ROWS);
+  return (
+    tableOf(changed.slice(0, MAX_ROWS)) +
+    folded(counted(old.length, "unchanged hot spot"), tableOf(old)) +
+    paragraph(more)
+  );
 }
 
 function editTable({ comparison }: CheckResult): string {

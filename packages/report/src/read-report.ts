@@ -64,7 +64,15 @@ function parseResult({ text, file }: { text: string; file: string }): Result {
   const schema = z.object({
     config: z.optional(z.object({ path: z.string() })),
     configText: z.optional(z.string()),
-    grids: z.array(z.object({ name: z.string(), islands, diagnostics, checks: z.array(check) })),
+    grids: z.array(
+      z.object({
+        name: z.string(),
+        inputs: z.array(z.object({ path: z.string(), sha256: z.string() })),
+        islands,
+        diagnostics,
+        checks: z.array(check),
+      }),
+    ),
   });
   let result: Result | null;
   try {

@@ -99,8 +99,8 @@ function sarifResult(finding: Finding, home: string, fingerprint: string): Sarif
     level: severity,
     message: { text: plainText(hint ? `${message} ${hint}` : message) },
     locations: [{ physicalLocation }],
-    // The only key that GitHub reads.
-    partialFingerprints: { primaryLocationLineHash: fingerprint },
+    // GitHub reads only `primaryLocationLineHash`. Its upload action adds that, and warns of any other value for it.
+    partialFingerprints: { "gridgateSubject/v1": fingerprint },
     ...(spot?.verdict === "waived" && { suppressions: [{ kind: "external" }] }),
     ...(spot && {
       properties: {

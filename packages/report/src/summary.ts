@@ -22,9 +22,9 @@ const ENDINGS: Record<Outcome, string> = {
   pass: "passed",
 };
 
-/** The outcome to show. A run whose every grid was skipped has proved nothing, so it is no pass. */
+/** The verdict or, given what the run fails on, the gate's outcome. A run that skipped every grid is no pass. */
 export function shownOutcome(result: Result, failOn?: FailOn): Outcome | "skipped" {
-  const outcome = gateOutcome(result, failOn);
+  const outcome = failOn ? gateOutcome(result, failOn) : result.verdict;
   return outcome === "pass" && result.grids.length === 0 ? "skipped" : outcome;
 }
 

@@ -1,7 +1,17 @@
 import type { Diagnostic } from "@gridgate/netlist";
 import type { CheckResult, FailOn, GridResult, NetSummary, Outcome, Result } from "@gridgate/results";
+import { looseningOutcome } from "@gridgate/results";
 import picocolors from "picocolors";
-import { changesText, editText, estimateText, regressions, spotStatus, subjectOf } from "./comparison.ts";
+import {
+  changesText,
+  editText,
+  estimateText,
+  looseningFailure,
+  NOT_COMPARED,
+  regressions,
+  spotStatus,
+  subjectOf,
+} from "./comparison.ts";
 import { diagnosticLines } from "./diagnostics.ts";
 import { figures } from "./figures.ts";
 import {
@@ -47,8 +57,11 @@ export function terminalReport(result: Result, { color = false, folder, failOn }
   lines.push(...baselineLines(result, paint));
   const summary = `${badge(shownOutcome(result), paint)}  ${paint.bold(headline(result))}`;
   const gate = failOn === "regressions" && result.grids.length > 0;
-  if (gate) lines.push(summary, `${badge(shownOutcome(result, failOn), paint)}  ${paint.bold(regressions(result))}`);
+  if (gate)
+    lines.push(summary, `${badge(result.baseline?.verdict ?? "error", paint)}  ${paint.bold(regressions(result))}`);
   else lines.push(...(result.baseline && result.grids.length > 0 ? [regressions(result)] : []), summary);
+  const refused = looseningFailure(result);
+  if (refused) lines.push(`${badge(looseningOutcome(result), paint)}  ${paint.bold(refused)}`);
   const files = folder === undefined ? "" : `; files in ${printable(folder)}`;
   lines.push(paint.dim(`Took ${duration(result.seconds)}${files}`));
   return `${lines.join("\n")}\n`;
@@ -57,6 +70,7 @@ export function terminalReport(result: Result, { color = false, folder, failOn }
 function baselineLines({ baseline }: Result, paint: Paint): string[] {
   if (!baseline) return [];
   const lines = problemLines(baseline.diagnostics, paint);
+  if (baseline.incomplete) lines.unshift(paint.bold(`${paint.yellow("NOT COMPARED")}  ${NOT_COMPARED}`));
   if (baseline.loosened.length > 0) {
     const title = `${paint.yellow("LOOSENED")}  This change asks less of the grid than the baseline did`;
     const items = baseline.loosened.map(

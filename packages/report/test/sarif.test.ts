@@ -54,7 +54,7 @@ test("a hot spot is one result, on its worst node's line", () => {
 test("a fingerprint follows the node, not its line, its value or its case", () => {
   const print = (fields, name = "dc") =>
     runOf(resultOf([checkOf([worstNode({ lower: 0.06, upper: 0.09, ...fields })], { name })])).results[0]
-      .partialFingerprints.primaryLocationLineHash;
+      .partialFingerprints["gridgateSubject/v1"];
   expect(print({})).toBe("26cd1ba4f6a24840:1");
   expect(print({ line: 99, lower: 0.08, node: "N1" })).toBe(print({}));
   expect(new Set([print({}), print({ node: "n2" }), print({ metric: "bounce" }), print({}, "ac")]).size).toBe(4);
@@ -80,6 +80,8 @@ test("a flood is cut to what GitHub shows, errors first, and says so", () => {
     "drop-violation",
     "result.json has 25,002 more findings.",
   ]);
-  expect(new Set(results.map((one) => one.partialFingerprints.primaryLocationLineHash)).size).toBe(5000);
+  expect(new Set(results.map((one) => one.partialFingerprints["gridgateSubject/v1"])).size).toBe(5000);
+  // GitHub's upload action computes this one, and warns of any other value.
+  expect(results[0].partialFingerprints).not.toHaveProperty("primaryLocationLineHash");
   expect(gzipSync(sarifReport(result)[0]).length).toBeLessThan(1e7);
 });

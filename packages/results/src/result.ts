@@ -208,12 +208,16 @@ export interface BaselineResult {
   /** The verdict on regressions alone. `error` if the baseline could not be had, or a check could not run. */
   readonly verdict: Outcome;
   readonly loosened: readonly Loosening[];
+  /** Present if some of the baseline could not be had, so that `loosened` may be missing entries. */
+  readonly incomplete?: true;
+  /** Present if the run was asked to fail on any loosening, and on a comparison that is `incomplete`. */
+  readonly failsOnLoosening?: true;
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** A setting that asks less than the baseline's did, located in the present config. */
+/** A way in which a run asks less than the baseline did, located in the present config or netlist. */
 export interface Loosening extends Partial<Location> {
-  readonly kind: "limit" | "budget" | "scope" | "window" | "analysis" | "removed" | "waiver";
+  readonly kind: "limit" | "budget" | "load" | "source" | "scope" | "window" | "analysis" | "removed" | "waiver";
   readonly grid: string;
   readonly check?: string;
   /** A sentence that may hold the user's names, such as `The drop limit rose from 5% to 6%.` */

@@ -40,7 +40,14 @@ export type FailOn = "violations" | "regressions";
 
 /** The outcome that the exit code follows. Without a baseline, nothing is known of regressions. */
 export function gateOutcome(result: Result, failOn: FailOn = "violations"): Outcome {
-  return failOn === "violations" ? result.verdict : (result.baseline?.verdict ?? "error");
+  const outcome = failOn === "violations" ? result.verdict : (result.baseline?.verdict ?? "error");
+  return gravest([outcome, looseningOutcome(result)]);
+}
+
+/** A pass, unless the run is to fail on a loosening and has one, or cannot rule one out. */
+export function looseningOutcome({ baseline }: Result): Outcome {
+  if (!baseline?.failsOnLoosening) return "pass";
+  return baseline.loosened.length > 0 ? "fail" : baseline.incomplete ? "error" : "pass";
 }
 
 type Entry = Pick<WorstNode, "metric" | "lower" | "upper" | "limit" | "ceiling">;

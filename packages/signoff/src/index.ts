@@ -2,7 +2,7 @@ export { type Diagnostic, InputError } from "@gridgate/netlist";
 export { asRefusal, FactorCache } from "@gridgate/simulation";
 export { ANALYSES } from "./analyses/index.ts";
 export { milderWear } from "./analyses/lifetime/loosened.ts";
-export type { Circuits, ListLoosening } from "./analyses/method.ts";
+export type { Circuits, ListLoosening, Method } from "./analyses/method.ts";
 export { easierTiming } from "./analyses/timing/loosened.ts";
 export { seriesLeaders } from "./claims/branches/series.ts";
 export { type Claims, claimsAt, emptyClaims, selectClaims } from "./claims/claims.ts";
@@ -17,7 +17,7 @@ export type { CheckConfig, Config, GridConfig, Waiver } from "./config/config.ts
 export { isRiskiest, listedChecks, namedFiles } from "./config/config.ts";
 export type { FixSettings } from "./config/fix-schema.ts";
 export type { LimitRule, Tolerances } from "./config/limits.ts";
-export { rulesOf, toleranceOf, toleranceShareOf, waivedMetrics } from "./config/limits.ts";
+export { rulesOf, toleranceOf, toleranceShareOf, waivedMetrics, withTolerance } from "./config/limits.ts";
 export type { JobInput, JobName, JobOutput } from "./jobs/jobs.ts";
 export type { Jobs } from "./jobs/pool.ts";
 export { checkpoint, type Stop, Stopped } from "./jobs/stop.ts";

@@ -9,10 +9,17 @@ export type Baseline = { readonly source: string; readonly diagnostics?: readonl
       readonly kind: "inputs";
       /** Absent if that version has no usable config. */
       readonly config?: Config;
+      /** Whether it has none because nothing was checked then, so that nothing can have been loosened. */
+      readonly isFirst?: boolean;
       /** The grids whose files and settings are known to be those of the present run. */
       readonly identical: readonly string[];
     }
-  | { readonly kind: "report"; readonly result: Result; readonly tables: readonly StoredTable[] }
+  | {
+      readonly kind: "report";
+      readonly folder: string;
+      readonly result: Result;
+      readonly tables: readonly StoredTable[];
+    }
   | { readonly kind: "missing" }
 );
 
@@ -21,7 +28,7 @@ export interface PastCheck {
   readonly grid: GridResult;
   readonly check: CheckResult;
   readonly table: PastTable;
-  /** Absent in a stored report. */
+  /** Absent if a stored report has no copy of the grid's files. */
   readonly circuit?: Circuit;
 }
 

@@ -1,5 +1,8 @@
-import { type Circuit, type Diagnostic, InputError } from "@gridgate/netlist";
-import type { Progress } from "@gridgate/results";
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import type { Circuit, Diagnostic } from "@gridgate/netlist";
+import type { BaselineResult, BracketTable, Progress } from "@gridgate/results";
 import {
   type CheckDetail,
   type CheckResult,
@@ -17,9 +20,9 @@ import {
   analyseAll,
   checksOf,
   listedChecks,
-  parseConfig,
   runChecks,
   toleranceShareOf,
+  withTolerance,
 } from "@gridgate/signoff";
 import { COLD } from "@gridgate/simulation";
 import { findLoosened } from "../loosening/loosened.ts";
@@ -29,6 +32,7 @@ import { compareCheck } from "./compare-check.ts";
 import type { ConfiguredCheck } from "./revisit.ts";
 import { type CompareOptions, isExact, type Past, type Present } from "./settle.ts";
 import type { Shift } from "./shift.ts";
+import { storedCircuit, storedConfig } from "./stored.ts";
 
 /** The baseline, whatever its kind, as results. */
 interface History {
@@ -37,11 +41,20 @@ interface History {
   readonly tables: readonly (StoredTable & { readonly circuit?: Circuit; readonly shift?: Shift })[];
 }
 
+const NO_CONFIG: Diagnostic = {
+  severity: "warning",
+  code: "baseline-incomplete",
+  message: "The baseline was made without a config, so loosened settings cannot be told.",
+  hint: "Make it again with the config.",
+};
+
 /** Adds to a finished run of `config` its comparison with a baseline. `config` still lists any skipped grids. */
 export async function compareRun(run: Run, config: Config, baseline: Baseline, options: CompareOptions): Promise<Run> {
   const { source, diagnostics = [] } = baseline;
+  const strict = options.failOnLoosening && ({ failsOnLoosening: true } as const);
   if (baseline.kind === "missing") {
-    return { ...run, result: { ...run.result, baseline: { source, verdict: "error", loosened: [], diagnostics } } };
+    const lost: BaselineResult = { source, verdict: "error", loosened: [], incomplete: true, ...strict, diagnostics };
+    return { ...run, result: { ...run.result, baseline: lost } };
   }
   const started = performance.now();
   const history = await historyOf(run, config, baseline, options);
@@ -59,7 +72,7 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
       }
       const { configured } = present;
       const past = pastOf(history, grid.name, check.name);
-      const pastConfigured = history.config && configuredCheck(history.config, grid.name, check.name, past?.circuit);
+      const pastConfigured = history.config && configuredCheck(history.config, grid.name, check.name, past);
       const rules = {
         tolerance: Math.min(configured.check.tolerance, pastConfigured?.check.tolerance ?? Infinity),
         toleranceShare: Math.min(
@@ -77,10 +90,18 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
     grids.push({ ...grid, checks });
   }
 
-  const notes = [...diagnostics, ...grids.flatMap((grid) => brokenPast(named(history.grids, grid.name)))];
+  const gaps = grids.flatMap((grid) => gapsIn(history, grid));
+  const isFirst = baseline.kind === "inputs" && baseline.isFirst;
+  const incomplete = (gaps.length > 0 || !(history.config || isFirst)) && ({ incomplete: true } as const);
+  const notes = [...diagnostics, ...gaps, ...(!history.config && baseline.kind === "report" ? [NO_CONFIG] : [])];
   const verdict = gravest(grids.flatMap(regressionOutcomes));
   const seconds = Math.round(1000 * run.result.seconds + performance.now() - started) / 1000;
-  const result: Result = { ...run.result, grids, baseline: { source, verdict, loosened, diagnostics: notes }, seconds };
+  const result: Result = {
+    ...run.result,
+    grids,
+    baseline: { source, verdict, loosened, ...incomplete, ...strict, diagnostics: notes },
+    seconds,
+  };
   return { result, details };
 }
 
@@ -91,9 +112,7 @@ async function historyOf(
   baseline: Exclude<Baseline, { kind: "missing" }>,
   options: CompareOptions,
 ): Promise<History> {
-  if (baseline.kind === "report") {
-    return { config: storedConfig(baseline.result), grids: baseline.result.grids, tables: baseline.tables };
-  }
+  if (baseline.kind === "report") return storedHistory(run, presentConfig, baseline, options);
   const { config, identical } = baseline;
   if (!config) return { grids: [], tables: [] };
   const grids = config.grids.flatMap((grid) => {
@@ -130,44 +149,66 @@ async function historyOf(
   };
 }
 
-function storedConfig({ config, configText }: Result): Config | undefined {
-  try {
-    return config && configText !== undefined ? parseConfig(configText, config, ".") : undefined;
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    throw new InputError({
-      code: "bad-baseline",
-      message: `The baseline's config cannot be read: ${error.message}`,
-      hint: "Make the baseline again with this version of gridgate.",
-    });
+/** A stored report's results, with the circuit of each grid that is still checked. */
+async function storedHistory(
+  { result, details }: Run,
+  present: Config,
+  { folder, result: stored, tables }: Extract<Baseline, { kind: "report" }>,
+  { signal }: CompareOptions,
+): Promise<History> {
+  const config = storedConfig(stored, present);
+  const circuits = new Map<string, Circuit | undefined>();
+  for (const past of stored.grids) {
+    const [circuit, own] = [details.find(({ grid }) => grid === past.name)?.circuit, named(config?.grids, past.name)];
+    const hashesOf = (grid?: GridResult): unknown => grid?.inputs.map(({ sha256 }) => sha256);
+    if (isDeepStrictEqual(hashesOf(past), hashesOf(named(result.grids, past.name)))) circuits.set(past.name, circuit);
+    else if (circuit && own)
+      circuits.set(past.name, await storedCircuit(folder, past, own, { base: present.base, signal }));
   }
+  return {
+    config,
+    grids: stored.grids,
+    tables: tables.map((table) => ({ ...table, circuit: circuits.get(table.grid) })),
+  };
 }
 
-function loosenedIn({ result, details }: Run, config: Config, past: Config, { tables }: History): Loosening[] {
-  return findLoosened(past, config, (name) => ({
-    supplies: (named(result.grids, name)?.nets ?? []).flatMap(({ kind, volts }) =>
-      kind === "supply" ? [Math.abs(volts)] : [],
-    ),
-    circuit: details.find(({ grid }) => grid === name)?.circuit,
-    pastCircuit: tables.find(({ grid }) => grid === name)?.circuit,
-  }));
+function loosenedIn({ result, details }: Run, config: Config, past: Config, history: History): Loosening[] {
+  return findLoosened(past, config, (name) => {
+    const [now, before] = [named(result.grids, name), named(history.grids, name)];
+    const [own, tables] = [
+      details.filter(({ grid }) => grid === name),
+      history.tables.filter(({ grid }) => grid === name),
+    ];
+    const read = new Set(now?.inputs.map(({ path }) => path));
+    return {
+      supplies: (now?.nets ?? []).flatMap(({ kind, volts }) => (kind === "supply" ? [Math.abs(volts)] : [])),
+      circuit: own.at(0)?.circuit,
+      pastCircuit: tables.at(0)?.circuit,
+      details: own,
+      pastTables: tables,
+      unread: (own.length > 0 && before ? before.inputs : [])
+        .map(({ path }) => path)
+        .filter((path) => !read.has(path) && existsSync(resolve(config.base ?? ".", path))),
+    };
+  });
 }
 
+/** A check's settings, with the tolerance that its rows give it. */
 function configuredCheck(
   config: Config,
   gridName: string,
   name: string,
-  circuit: Circuit | undefined,
+  side?: { readonly circuit?: Circuit; readonly table: Pick<BracketTable, "limit" | "metric"> },
 ): ConfiguredCheck | undefined {
   const grid = named(config.grids, gridName);
-  const check = grid && named(circuit ? checksOf(grid, circuit) : listedChecks(grid), name);
-  return check && { config, grid, check };
+  const check = grid && named(side?.circuit ? checksOf(grid, side.circuit) : listedChecks(grid), name);
+  return check && { config, grid, check: side ? withTolerance(check, side.table) : check };
 }
 
 function presentOf({ result, details }: Run, config: Config, gridName: string, name: string): Present | undefined {
   const check = named(named(result.grids, gridName)?.checks, name);
   const detail = details.find((other) => other.grid === gridName && other.check === name);
-  const configured = detail && configuredCheck(config, gridName, name, detail.circuit);
+  const configured = detail && configuredCheck(config, gridName, name, detail);
   return check && detail && configured && { check, detail, configured };
 }
 
@@ -185,7 +226,12 @@ function pastOf({ grids, tables }: History, gridName: string, name: string): Pas
 function makesEasier({ kind, grid, check }: Loosening, gridName: string, { name, analysis }: CheckResult): boolean {
   if (grid !== gridName) return false;
   if (check !== undefined) return check === name && (kind === "window" || kind === "analysis" || kind === "budget");
-  return kind === "scope" || (kind === "budget" && ANALYSES[analysis].currents === "budgets");
+  return (
+    kind === "scope" ||
+    kind === "load" ||
+    kind === "source" ||
+    (kind === "budget" && ANALYSES[analysis].currents === "budgets")
+  );
 }
 
 /** A grid or check that was not compared has been neither cleared nor run. */
@@ -194,11 +240,25 @@ function regressionOutcomes({ verdict, checks }: GridResult): Outcome[] {
   return checks.length === 0 ? [uncompared] : checks.map(({ comparison }) => comparison?.verdict ?? uncompared);
 }
 
-function brokenPast(past: GridResult | undefined): Diagnostic[] {
-  if (past?.verdict !== "error") return [];
-  const problems = [...past.diagnostics, ...past.checks.flatMap((check) => check.diagnostics)];
-  const cause = problems.find(({ severity }) => severity === "error")?.message ?? "";
-  const message = `Grid "${past.name}" could not be checked in full in the baseline. ${cause}`.trim();
-  const hint = "Where there is nothing to compare with, every violation counts as new.";
-  return [{ severity: "warning", code: "baseline-incomplete", message, hint }];
+/** What the baseline lacks of a grid that is checked now. */
+function gapsIn({ grids, tables }: History, { name, verdict }: GridResult): Diagnostic[] {
+  const gap = (message: string, hint: string): Diagnostic[] => [
+    { severity: "warning", code: "baseline-incomplete", message, hint },
+  ];
+  const past = named(grids, name);
+  if (past?.verdict === "error") {
+    const problems = [...past.diagnostics, ...past.checks.flatMap((check) => check.diagnostics)];
+    const cause = problems.find(({ severity }) => severity === "error");
+    return gap(
+      `Grid "${name}" could not be checked in full in the baseline. ${cause?.message ?? ""}`.trim(),
+      cause?.code === "missing-file"
+        ? "Every violation counts as new. If the file is generated, compare with the default branch's stored report."
+        : "Where there is nothing to compare with, every violation counts as new.",
+    );
+  }
+  if (verdict === "error" || !tables.some(({ grid, circuit }) => grid === name && !circuit)) return [];
+  return gap(
+    `The files of grid "${name}" have changed, and the baseline has no copy of them, so its loads and pads were not compared.`,
+    "Keep the report's whole folder, with its .input files. Release 0.1.0 wrote none.",
+  );
 }

@@ -15,6 +15,7 @@ const TOLERANCE_SHARE = 1 / 4;
 export interface CompareOptions extends RunOptions {
   /** Whether the gate rests on the comparison, so that every unsettled node is worth a second solve. */
   readonly thorough?: boolean;
+  readonly failOnLoosening?: boolean;
   /** Carries no bracket between the sides. Tests and benchmarks compare with this. */
   readonly cold?: boolean;
 }

@@ -9,7 +9,7 @@ import type { CommitTree } from "./commit-tree.ts";
 export async function pastConfig(
   tree: CommitTree,
   input: GateInput,
-): Promise<{ config?: Config; diagnostics: Diagnostic[] }> {
+): Promise<{ config?: Config; diagnostics: Diagnostic[]; isFirst?: boolean }> {
   const confined = { base: tree.copyOf(resolve(("config" in input && input.base) || ".")), root: tree.root };
   if ("netlists" in input) {
     const netlists = input.netlists.map((path) => tree.copyOf(resolve(path)));
@@ -25,14 +25,17 @@ export async function pastConfig(
       ? `The baseline's config is not valid: ${error.message}`
       : "The baseline has no such config.";
     const hint = "Every violation counts as new, and loosened settings cannot be told.";
-    return { diagnostics: [{ severity: "warning", code: "baseline-incomplete", message, hint }] };
+    return {
+      diagnostics: [{ severity: "warning", code: "baseline-incomplete", message, hint }],
+      isFirst: !existsSync(copy),
+    };
   }
 }
 
 /** The grids that have the commit's settings, and read only files that the commit has unchanged. */
 export async function identicalGrids(tree: CommitTree, now: Config, past: Config): Promise<string[]> {
-  const { deleted, relinked } = await tree.rearrangements();
-  if (relinked) return [];
+  const { deleted, isRewritten } = await tree.rearrangements();
+  if (isRewritten) return [];
   const deletedNames = new Set(deleted.map((path) => basename(path)));
   const identical: string[] = [];
   for (const grid of now.grids) {

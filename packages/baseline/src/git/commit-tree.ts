@@ -5,6 +5,8 @@ import { writing } from "@gridgate/report";
 import { git } from "./git.ts";
 
 const LINK = "120000";
+/** The files that decide how git turns a blob into a file. */
+const CONVERTERS = [".gitattributes", ".lfsconfig"];
 const MAX_LINKS = 40;
 const PATHS_PER_COMMAND = 100;
 
@@ -26,13 +28,20 @@ export class CommitTree {
   private readonly top: string;
   private readonly commit: string;
   private readonly entries: ReadonlyMap<string, Entry>;
+  /** Makes git take the copy for its working tree, and so obey the commit's attributes and not the change's. */
+  private readonly env: NodeJS.ProcessEnv;
 
-  private constructor(top: string, commit: string, entries: readonly Entry[]) {
+  private constructor(top: string, commit: string, entries: readonly Entry[], gitFolder: string) {
     this.top = top;
     this.commit = commit;
     this.entries = new Map(entries.map((entry) => [entry.path, entry]));
     const folder = writing(tmpdir(), () => mkdtempSync(join(tmpdir(), "gridgate-baseline-")));
     this.root = join(folder, basename(top) || "repository");
+    this.env = {
+      GIT_DIR: gitFolder,
+      GIT_WORK_TREE: this.root,
+      GIT_INDEX_FILE: join(folder, `${basename(this.root)}.index`),
+    };
   }
 
   static async open(top: string, commit: string): Promise<CommitTree> {
@@ -40,7 +49,7 @@ export class CommitTree {
     const entries = [...listing.matchAll(/(\d+) (\w+) (\w+)\t([^\0]+)\0/g)]
       .filter(([, , type]) => type === "blob")
       .map(([, mode, , id, path]) => ({ path, mode, id }));
-    return new CommitTree(top, commit, entries);
+    return new CommitTree(top, commit, entries, (await git(top, ["rev-parse", "--absolute-git-dir"])).trimEnd());
   }
 
   copyOf(path: string): string {
@@ -62,18 +71,32 @@ export class CommitTree {
     for (const path of paths) {
       const [entry, target] = [await this.find(path), this.copyOf(path)];
       if (!entry || existsSync(target)) continue;
-      const output = writing(this.root, () => {
-        mkdirSync(dirname(target), { recursive: true });
-        return openSync(target, "wx");
-      });
-      try {
-        await git(this.top, ["cat-file", "--filters", `--path=${entry.path}`, entry.id], { output });
-      } finally {
-        closeSync(output);
-      }
+      await this.copyConverters(entry.path);
+      await this.write(target, ["--filters", `--path=${entry.path}`, entry.id]);
       copied++;
     }
     return copied;
+  }
+
+  /** Copies the files in each folder above a path that say how to convert it. Git follows no link to one. */
+  private async copyConverters(path: string): Promise<void> {
+    const folders = path.split("/").map((_, depth, parts) => parts.slice(0, depth));
+    for (const own of folders.flatMap((parts) => CONVERTERS.map((name) => [...parts, name].join("/")))) {
+      const [entry, target] = [this.entries.get(own), join(this.root, own)];
+      if (entry && entry.mode !== LINK && !existsSync(target)) await this.write(target, ["blob", entry.id]);
+    }
+  }
+
+  private async write(target: string, args: readonly string[]): Promise<void> {
+    const output = writing(this.root, () => {
+      mkdirSync(dirname(target), { recursive: true });
+      return openSync(target, "wx");
+    });
+    try {
+      await git(this.root, ["cat-file", ...args], { output, env: this.env });
+    } finally {
+      closeSync(output);
+    }
   }
 
   /** Whether the commit has each of these files as the working tree has it. Git LFS downloads nothing for this. */
@@ -91,8 +114,8 @@ export class CommitTree {
     return true;
   }
 
-  /** What can make the same `.include` card read another file: deleted files, and symbolic links that differ. */
-  async rearrangements(): Promise<{ readonly deleted: readonly string[]; readonly relinked: boolean }> {
+  /** What can make the same card read other text: deleted files, and symbolic links or attributes that differ. */
+  async rearrangements(): Promise<{ readonly deleted: readonly string[]; readonly isRewritten: boolean }> {
     const listing = await git(this.top, [
       "diff",
       "--raw",
@@ -105,7 +128,9 @@ export class CommitTree {
     const changes = [...listing.matchAll(/:(\d+) (\d+) \w+ \w+ (\w)\0([^\0]+)\0/g)];
     return {
       deleted: changes.filter(([, , , status]) => status === "D").map(([, , , , path]) => join(this.top, path)),
-      relinked: changes.some(([, before, after]) => before === LINK || after === LINK),
+      isRewritten: changes.some(
+        ([, before, after, , path]) => before === LINK || after === LINK || CONVERTERS.includes(posix.basename(path)),
+      ),
     };
   }
 

@@ -9,6 +9,8 @@ export interface ReadOptions {
   base?: string;
   /** If set, no file or include may resolve outside this folder, through symbolic links or otherwise. */
   root?: string;
+  /** If set, only these files exist: each absolute path, with the path of a copy that is read in its place. */
+  copies?: ReadonlyMap<string, string>;
   signal?: AbortSignal;
   /** Called with the absolute path of each file that does not exist, before that is refused. */
   onMissing?(path: string): void;
@@ -46,10 +48,12 @@ function destination(path: string): string {
   }
 }
 
+/** Git's own folder can hold a token, and an error would quote it, so it is never read. */
 export function isAllowed(path: string, { root }: ReadOptions): boolean {
-  if (root === undefined) return true;
-  const route = relative(destination(resolve(root)), destination(path));
-  return route.split(sep)[0] !== ".." && !isAbsolute(route);
+  const route = relative(destination(resolve(root ?? ".")), destination(path));
+  const parts = route.split(sep);
+  if (parts.some((part) => part.toLowerCase() === ".git")) return false;
+  return root === undefined || (parts[0] !== ".." && !isAbsolute(route));
 }
 
 /**
@@ -60,7 +64,7 @@ export function includedPath(written: string, chain: readonly LocatedFile[], opt
   const candidates = [chain[chain.length - 1], chain[0]].flatMap((file) =>
     [written, written.replaceAll("\\", "/")].map((path) => resolve(dirname(file.path), path)),
   );
-  return candidates.find((path) => isAllowed(path, options) && existsSync(path)) ?? candidates[1];
+  return candidates.find((path) => options.copies?.has(path) ?? (isAllowed(path, options) && existsSync(path))) ?? candidates[1];
 }
 
 function neighbours(path: string, options: ReadOptions): string[] {
@@ -81,15 +85,17 @@ export function unreadable(shown: string, error: unknown): unknown {
 export function locate(given: string, options: ReadOptions): LocatedFile {
   const path = resolve(given);
   const shown = shownPath(path, options);
-  if (!isAllowed(path, options)) {
+  const source = options.copies ? options.copies.get(path) : path;
+  if (source === undefined) refuse("missing-file", `The report has no copy of ${quoted(shown)}.`);
+  if (!options.copies && !isAllowed(path, options)) {
     refuse(
       "outside-root",
       `The file ${quoted(shown)} is outside the folder that may be read.`,
-      "Copy it into the project. A symbolic link that leads outside does not count.",
+      "Copy it into the project, and not under .git. A symbolic link that leads outside does not count.",
     );
   }
   try {
-    const realPath = realpathSync.native(path);
+    const realPath = realpathSync.native(source);
     const stats = statSync(realPath);
     if (stats.isFile()) return { path, realPath, shown, size: stats.size };
   } catch (error) {

@@ -21,6 +21,7 @@ export function runStatus({ verdict, shard, grids, skipped, baseline }: Result):
     waived && "waivers",
     grids.some(({ checks }) => checks.some(({ confidence }) => confidence !== undefined)) && "statistical checks",
     baseline?.loosened.length && "looser settings",
+    baseline?.incomplete && "an incomplete comparison",
     skipped?.length && counted(skipped.length, "skipped grid"),
   ].filter(Boolean);
   if (provisos.length === 0) return { status: "pass", title: "pass" };

@@ -1,7 +1,15 @@
 // What a check's limits, tolerance and waivers mean for each metric.
 
 import type { Amount } from "@gridgate/inputs";
-import { isVoltage, METRIC_RULES, METRICS, type Metric, type ResistorMetric, type Unit } from "@gridgate/results";
+import {
+  isVoltage,
+  METRIC_RULES,
+  METRICS,
+  type Metric,
+  type ResistorMetric,
+  RULES,
+  type Unit,
+} from "@gridgate/results";
 
 /** A limit on the resistors that fit both `match` and `layer`. Later rules override earlier ones. */
 export interface LimitRule {
@@ -21,12 +29,30 @@ export interface Ceiling extends Amount {
 export interface Tolerances {
   /** For voltages. */
   readonly tolerance: number;
+  /** Present if `tolerance` is the default, which `withTolerance` lowers under a small limit. */
+  readonly hasDefaultTolerance?: boolean;
   /** For other metrics, as a share of the limit. */
   readonly toleranceShare?: number;
 }
 
 export const DEFAULT_TOLERANCE = 1e-3;
 const DEFAULT_SHARE = 0.01;
+/** The default tolerance of a voltage is at most this share of the least limit, but never under a microvolt. */
+const [LIMIT_SHARE, LEAST_TOLERANCE] = [0.02, 1e-6];
+
+/** The check with its tolerance in volts, given the limits of its claims or rows. A limit of zero does not count. */
+export function withTolerance<Check extends Tolerances>(
+  check: Check,
+  { limit, metric }: { readonly limit: Float64Array; readonly metric: Uint8Array },
+): Check {
+  if (!check.hasDefaultTolerance) return check;
+  let least = Infinity;
+  for (let row = 0; row < limit.length; row++) {
+    if (limit[row] > 0 && limit[row] < least && RULES[metric[row]].unit === "V") least = limit[row];
+  }
+  const scaled = Math.max(LEAST_TOLERANCE, Number((LIMIT_SHARE * least).toPrecision(6)));
+  return { ...check, tolerance: Math.min(check.tolerance, scaled), hasDefaultTolerance: false };
+}
 
 export function toleranceShareOf({ toleranceShare }: Tolerances): number {
   return toleranceShare ?? DEFAULT_SHARE;

@@ -144,7 +144,7 @@ const checkKeys = {
     z._default(z.union([z.enum(["loads", "all"]), patterns(), riskiest], NODES), "loads"),
   ),
   tolerance: optional(
-    "The bracket width to reach: a voltage (default 1mV), or for other metrics a share of the limit (default 1%).",
+    "The bracket width to reach: a voltage (default 1mV, or 2% of the least limit if that is less), or for other metrics a share of the limit (default 1%).",
     quantity("V", "a voltage above zero, such as 1mV, or a percentage", (amount) =>
       amount.value > 0 ? amount : undefined,
     ),

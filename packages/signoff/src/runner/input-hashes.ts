@@ -29,7 +29,7 @@ export function inputHashes(grid: GridConfig, check: CheckConfig, circuit?: Circ
   const schema = configSchema();
   const { currents, coordinates } = grid;
   const others = Object.fromEntries(Object.entries(grid).filter(([key]) => !APART.split(" ").includes(key)));
-  const own = { ...check, name: undefined, timeout: undefined };
+  const own = { ...check, name: undefined, timeout: undefined, hasDefaultTolerance: undefined };
   const settings = [
     canonical(currents, schema, ["grids", 0, "currents"]),
     canonical(coordinates, schema, ["grids", 0, "coordinates"]),

@@ -44,6 +44,7 @@ export function parseConfig(written: string, file: InputFile, folder: string): C
       return {
         ...check,
         tolerance: tolerance && !tolerance.relative ? tolerance.value : DEFAULT_TOLERANCE,
+        hasDefaultTolerance: tolerance?.relative ?? true,
         toleranceShare: tolerance?.relative ? tolerance.value : method.toleranceShare?.(written),
         ...(waivers && {
           waivers: waivers.map((waiver) => ({ ...waiver, expired: (waiver.expires ?? today) < today })),

@@ -51,6 +51,7 @@ export function checksOf({ checks }: GridConfig, circuit: Circuit): readonly Che
       measure: "peak",
       nodes: "loads",
       tolerance: DEFAULT_TOLERANCE,
+      hasDefaultTolerance: true,
       refine: "verdict",
       locate: () => ({}),
     },

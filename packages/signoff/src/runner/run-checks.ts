@@ -12,6 +12,7 @@ import { subjectCoordinates } from "../claims/subjects.ts";
 import { tabulate } from "../claims/table.ts";
 import { waivingOf } from "../claims/waivers.ts";
 import { type CheckConfig, type Config, type GridConfig, listedChecks } from "../config/config.ts";
+import { withTolerance } from "../config/limits.ts";
 import { Pool } from "../jobs/pool.ts";
 import { withExcerpts } from "../model/excerpts.ts";
 import { CHECKING, type MemoryGuard, memoryGuard } from "../model/memory.ts";
@@ -132,18 +133,19 @@ async function runCheck(
   session: Session,
   config: GridConfig,
   model: Model,
-  check: CheckConfig,
+  written: CheckConfig,
   requireMemory: MemoryGuard,
 ): Promise<CheckResult> {
   const started = performance.now();
   const { grid } = model;
   const { circuit } = grid;
-  const empty = emptyCheck(config, check, circuit);
+  const empty = emptyCheck(config, written, circuit);
   try {
-    const method = ANALYSES[check.analysis];
-    if (session.solves(config.name, check.name))
-      requireMemory(method.memory(check), `A ${check.analysis} check of the grid`);
-    const scope = await method.scope(model, check);
+    const method = ANALYSES[written.analysis];
+    if (session.solves(config.name, written.name))
+      requireMemory(method.memory(written), `A ${written.analysis} check of the grid`);
+    const scope = await method.scope(model, written);
+    const check = withTolerance(written, scope.claims);
     const { subjects, confidence } = scope;
     method.requireLoads?.(model, check, scope.claims);
     const waiving = waivingOf(grid, check, scope);

@@ -1,0 +1,163 @@
+import { describe, expect, test } from "vitest";
+import { current, GEOMETRY, WIRES } from "../../signoff/test/wires.ts";
+import { compare } from "./comparing.ts";
+
+const RAIL = "V1 p 0 1; R0 p n0 0.05; R1 n0 n1 9; R2 n1 n2 0.1; C1 n2 0 1p; I1 n1 0 10m; I2 n2 0 10m";
+const DC = { analysis: "vectorless-dc", limits: { drop: "5%" } };
+const messages = async (before, changes) => (await compare(before, changes)).loosened.map(({ message }) => message);
+const edited = (cards, ...pairs) => ({ cards: pairs.reduce((text, [from, to]) => text.replaceAll(from, to), cards) });
+
+describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
+  const before = { cards: RAIL, check: { ...DC, analysis } };
+
+  test.each([
+    ["loads shrink", [["10m", "1m"]], [/load at n1 fell from 10 mA to 1 mA, one of 2 nodes/]],
+    ["a load is deleted", [["; I1 n1 0 10m", ""]], [/load at n1 fell from 10 mA to 0/, /no longer applies to n1\./]],
+    ["a load moves to the pad", [["I2 n2", "I2 n0"]], [/load at n2 fell/, /no longer applies to n2\./]],
+    ["a source feeds the rail", [["I2", "I3 0 n1 9m; I2"]], [/load at n1 fell from 10 mA to 1 mA/]],
+    [
+      "the supply rises",
+      [["p 0 1", "p 0 10"]],
+      [/supply at p rose from 1 V to 10 V/, /limit of n1 and 1 more rose from 50 mV to 500 mV/],
+    ],
+    ["a pad is added", [["R0", "V2 q 0 1; Rq q n1 1m; R0"]], [/A new pad feeds q. The grid had 1, and has 2/]],
+    ["the pad moves", [["V1 p", "V1 n0"]], [/A new pad feeds n0/]],
+    [
+      "renamed nodes draw less",
+      [
+        [" n", " m"],
+        ["10m", "9m"],
+      ],
+      [/renamed, added or removed fell from 20 mA to 18 mA/],
+    ],
+    [
+      "renamed nodes have more supply",
+      [
+        [" n", " m"],
+        [" p 0 1", " q 0 2"],
+        [" p ", " q "],
+      ],
+      [/highest supply rose/, /drop limit rose from 50 mV to 100 mV/],
+    ],
+  ])("it is listed when %s", async (_, pairs, expected) => {
+    expect(await messages(before, edited(RAIL, ...pairs))).toEqual(expected.map((text) => expect.stringMatching(text)));
+  });
+
+  test.each([
+    ["a wire is widened", [["n1 9", "n1 1"]]],
+    ["a strap is added", [["R2", "R3 n0 n2 1; R2"]]],
+    ["a load grows", [["I2 n2 0 10m", "I2 n2 0 11m"]]],
+    ["a load is split", [["I2 n2 0 10m", "Ia n2 0 4m; Ib n2 0 6m"]]],
+    [
+      "elements are renumbered",
+      [
+        ["I1", "I7"],
+        ["I2", "I1"],
+        ["R1", "R9"],
+      ],
+    ],
+    [
+      "every node is renamed",
+      [
+        [" n", " m"],
+        [" p ", " q "],
+      ],
+    ],
+    ["the supply falls", [["p 0 1", "p 0 0.9"]]],
+  ])("nothing is listed when %s", async (_, pairs) => {
+    expect(await messages(before, edited(RAIL, ...pairs))).toEqual([]);
+  });
+
+  test("a violation that goes with its load is excused, not fixed", async () => {
+    expect((await compare(before, edited(RAIL, ["10m", "1m"]))).counts).toEqual({ excused: 2 });
+  });
+
+  test.each([[{ nodes: ["n1", "n2"] }], [{ limits: { drop: "50mV" } }]])(
+    "%j is another spelling of the same",
+    async (check) => {
+      expect(await messages(before, { check })).toEqual([]);
+    },
+  );
+});
+
+test("a netlist's value that a rule replaces counts for nothing", async () => {
+  const before = { cards: RAIL, check: DC, currents: { sources: [{ match: "*", peak: "10mA" }] } };
+  expect(await messages(before, edited(RAIL, ["10m", "1m"]))).toEqual([]);
+});
+
+test.each([
+  [{ groups: [{ name: "a", match: "I1*", max: "2mA" }] }, 'Group "a" now also limits I1b.'],
+  [{ sources: [{ match: "I1*", peak: "2mA" }] }, "The peak load at n2 fell from 10 mA to 2 mA."],
+  [{ sources: [{ match: "I1*", duty: "10%" }] }, "The mean load at n2 fell from 10 mA to 1 mA."],
+])("a load that is renamed into %j is listed", async (currents, message) => {
+  expect(await messages({ cards: RAIL, check: DC, currents }, edited(RAIL, ["I2", "I1b"]))).toEqual([message]);
+});
+
+test("a node that is renamed out of a pattern is listed", async () => {
+  const before = { cards: RAIL, check: { ...DC, nodes: "n*" } };
+  expect(await messages(before, edited(RAIL, ["n2", "far"]))).toEqual(["The drop limit no longer applies to n2."]);
+});
+
+describe("in a transient check", () => {
+  const cards = `${RAIL.replace("I2 n2 0 10m", "I2 n2 0 PWL(0 0 10p 10m 20p 0)")}; .tran 10p 100p`;
+  test.each([
+    ["10p 10m 20p", "40p 10m 80p", ["A load at n2 has another waveform, which may make less noise."]],
+    ["10p 10m", "10p 5m", ["The peak load at n2 fell from 10 mA to 5 mA."]],
+    ["10p 10m", "10p 15m", []],
+  ])("%s becoming %s lists %j", async (from, to, expected) => {
+    expect(await messages({ cards, check: { ...DC, analysis: "transient" } }, edited(cards, [from, to]))).toEqual(
+      expected,
+    );
+  });
+});
+
+describe("under rules on resistors", () => {
+  const before = {
+    cards: WIRES,
+    check: current([
+      { match: "Rlow*", max: "0.9mA" },
+      { match: "Rtop*", max: "5mA" },
+    ]),
+    ...GEOMETRY,
+  };
+  test.each([
+    [
+      [
+        ["Rlow", "Rtop2"],
+        ["Rtop ", "Rlow "],
+      ],
+      [/current limit of Rlow rose from 900 µA to 5 mA/],
+    ],
+    [[["Rlow", "Rlow7"]], []],
+  ])("%j lists %j", async (pairs, expected) => {
+    expect(await messages(before, edited(WIRES, ...pairs))).toEqual(
+      expected.map((text) => expect.stringMatching(text)),
+    );
+  });
+
+  test("other rules that give the same limits are not listed", async () => {
+    const check = current([
+      { match: "Rtop", max: "5mA" },
+      { match: "Rlow", max: "900uA" },
+    ]);
+    expect(await messages(before, { check })).toEqual([]);
+  });
+});
+
+describe("the default tolerance", () => {
+  const small = (ohms) => ({ cards: `V1 p 0 1; R1 p a ${ohms}; I1 a 0 1m`, check: { ...DC, limits: { drop: "1mV" } } });
+  test.each([
+    [2.31, {}, { worse: 1 }],
+    [1.57, {}, { unchanged: 1 }],
+    [2.31, { tolerance: "1mV" }, { worse: 1 }],
+  ])("scales with the limit: 1.56 mV becoming %f mV under %j is %j", async (ohms, check, counts) => {
+    const found = await compare(small(1.56), { cards: small(ohms).cards, check });
+    expect(found.counts).toEqual(counts);
+    expect(found.loosened).toHaveLength(check.tolerance ? 1 : 0);
+  });
+
+  test("gives way to one that both sides state", async () => {
+    const before = { ...small(1.56), check: { ...small(1).check, tolerance: "1mV" } };
+    expect((await compare(before, { cards: small(2.31).cards })).counts).toEqual({ unchanged: 1 });
+  });
+});
