@@ -1,6 +1,7 @@
 import { type Circuit, type Names, nameAt } from "@gridgate/netlist";
 import type { Coordinates, Positions } from "@gridgate/results";
-import { LAYER_FIRST, LAYER_LAST, readPositions, X_FIELD, Y_FIELD } from "./positions.ts";
+import { patternForm } from "./position-pattern.ts";
+import { LAYER_FIRST, LAYER_LAST, readPositions } from "./positions.ts";
 
 export interface CoordinateSettings {
   readonly pattern?: string;
@@ -14,14 +15,6 @@ export interface Extent {
   readonly y1: number;
 }
 
-const FIELDS: Readonly<Record<string, string>> = {
-  "{x}": X_FIELD,
-  "{y}": Y_FIELD,
-  "{layer}": "(?<layer>[a-z0-9]+)",
-  "*": ".*?",
-};
-const FIELD = /(\{x\}|\{y\}|\{layer\}|\*)/;
-
 const MAX_LAYER = 99;
 
 /** The layer comes last if every name with a position ends in one, and the numbers before could not be layers. */
@@ -32,21 +25,6 @@ function usualPositions(nodes: Names): Positions {
   const last = readPositions(nodes, LAYER_LAST);
   const agree = first.x.every((x, node) => Number.isNaN(x) || !Number.isNaN(last.x[node]));
   return agree && last.x.some((x) => x > MAX_LAYER) ? last : first;
-}
-
-/** Text between the fields, and few stars, keep a match unique and quick. */
-export function isPositionPattern(pattern: string): boolean {
-  const parts = pattern.split(FIELD);
-  const times = (field: string): number => parts.filter((part) => part === field).length;
-  const isText = (part: string, index: number): boolean =>
-    !/[{}]/.test(part) && (part !== "" || index === 0 || index === parts.length - 1);
-  const separated = parts.every((part, index) => index % 2 === 1 || isText(part, index));
-  return separated && times("{x}") === 1 && times("{y}") === 1 && times("{layer}") <= 1 && times("*") <= 2;
-}
-
-function compile(pattern: string): RegExp {
-  const parts = pattern.split(FIELD).map((part, index) => (index % 2 ? FIELDS[part] : part.replace(/\W/g, "\\$&")));
-  return new RegExp(`^${parts.join("")}$`, "i");
 }
 
 const known = new WeakMap<Names, { settings: CoordinateSettings | undefined; coordinates: Coordinates }>();
@@ -62,7 +40,10 @@ export function nodeCoordinates({ nodes, layout }: Circuit, settings?: Coordinat
     const layer = new Int32Array(nodes.count).fill(-1);
     coordinates = { x: layout.x.map(microns), y: layout.y.map(microns), layer, layers: [], dbu: 1 };
   } else
-    coordinates = { ...(pattern === undefined ? usualPositions(nodes) : readPositions(nodes, compile(pattern))), dbu };
+    coordinates = {
+      ...(pattern === undefined ? usualPositions(nodes) : readPositions(nodes, patternForm(pattern))),
+      dbu,
+    };
   known.set(nodes, { settings, coordinates });
   return coordinates;
 }

@@ -1,4 +1,4 @@
-export { type Extent, extentOf, isPositionPattern, nodeCoordinates } from "./coordinates.ts";
+export { type Extent, extentOf, nodeCoordinates } from "./coordinates.ts";
 export {
   box,
   choice,
@@ -23,6 +23,7 @@ export {
 } from "./keys.ts";
 export { collector, type KeyPath, type Locate, type Report, readNamed } from "./locate.ts";
 export { indicesOf, instanceKey, matchPatterns } from "./patterns.ts";
+export { isPositionPattern } from "./position-pattern.ts";
 export { type Amount, parseAmount, resolveAmount } from "./quantities.ts";
 export { repositoryOf } from "./repository.ts";
 export type { Format } from "./tables/header.ts";

@@ -7,7 +7,7 @@ export function matchPatterns(
   noun: string,
   place: Partial<Location>,
 ): Int32Array {
-  const matches = patterns.flatMap((pattern) => {
+  const matchesOf = (pattern: string): Int32Array[] => {
     const found = tables.map((names) => matchNames(names, pattern)).filter((indices) => indices.length > 0);
     if (found.length > 0) return found;
     const nearest = tables.flatMap((names) => nearestNames(names, pattern.replaceAll("*", ""), 3)).filter(Boolean);
@@ -17,10 +17,16 @@ export function matchPatterns(
       hint: nearest.length > 0 ? `The nearest names are ${nearest.join(", ")}.` : "Check it against the netlist.",
       ...place,
     });
-  });
-  if (matches.length === 1) return matches[0];
+  };
+  const first = patterns.slice(0, 1).flatMap(matchesOf);
+  const others = new Set(patterns.slice(1));
+  if (first.length === 1 && others.size === 0) return first[0];
   const matched = new Uint8Array(tables[0].count);
-  for (const indices of matches) for (const index of indices) matched[index] = 1;
+  const mark = (matches: readonly Int32Array[]): void => {
+    for (const indices of matches) for (const index of indices) matched[index] = 1;
+  };
+  mark(first);
+  for (const pattern of others) mark(matchesOf(pattern));
   return indicesOf(matched);
 }
 

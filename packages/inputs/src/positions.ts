@@ -8,6 +8,11 @@ export const [X_FIELD, Y_FIELD] = [`(?<x>${NUMBER})`, `(?<y>${NUMBER})`];
 export const LAYER_FIRST = new RegExp(`(?<![a-z0-9])(?<layer>[a-z0-9]*)_${X_FIELD}_${Y_FIELD}$`, "i");
 export const LAYER_LAST = /^[a-z]\w*_(?<x>-?\d+)_(?<y>-?\d+)_(?<layer>\d\d?)$/i;
 
+/** Finds the fields in a name, as a regular expression with named groups does. */
+export interface Form {
+  exec(name: string): { groups?: { x?: string; y?: string; layer?: string } } | null;
+}
+
 const UNDERSCORE = 0x5f;
 const DIGIT_ZERO = 0x30;
 /** Within these lengths, a number and a layer's key are exact in a double. */
@@ -21,7 +26,7 @@ const ALPHANUMERIC = Uint8Array.from({ length: 256 }, (_, byte) => Number.parseI
  * whole numbers are read from their bytes, to the same effect. Each field has a short loop of its own, which is
  * compiled soon enough to help even a small grid.
  */
-export function readPositions(names: Names, form: RegExp): Positions {
+export function readPositions(names: Names, form: Form): Positions {
   const { count, bytes, offsets } = names;
   const usual = form === LAYER_FIRST || form === LAYER_LAST;
   const ends = offsets.slice(1, count + 1);

@@ -16,7 +16,7 @@ const OTHER_SUFFIXES: Partial<Record<InputUnit, Record<string, number>>> = {
   s: { min: 60, h: 3600, y: YEAR, years: YEAR },
   "A/m2": { "A/m2": 1, "A/cm2": 1e4, "MA/cm2": 1e10, "uA/um2": 1e6, "mA/um2": 1e9, "A/um2": 1e12 },
 };
-const QUANTITY = /^\+?(\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d{1,3}))?\s*(\S*)$/;
+const QUANTITY = /^\+?(\d+(?:\.\d*)?|\.\d+)(?!\d)(?:[eE]([+-]?\d{1,3}))?\s*(\S*)$/;
 
 /** Reads `5%`, `40mV`, `40 mV`, `10min` or a bare number of SI units. Nothing negative is a quantity. */
 export function parseAmount(input: string | number, unit: InputUnit | undefined): Amount | undefined {

@@ -1,9 +1,10 @@
 import { collapsed, InputError, type InputFile, type Problem } from "@gridgate/netlist";
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { type Document, LineCounter, parseDocument } from "yaml";
 import * as z from "zod/mini";
 import { aliasFault } from "./aliases.ts";
 import { explainIssue } from "./issues.ts";
-import type { KeyPath, Locate } from "./locate.ts";
+import type { Locate } from "./locate.ts";
+import { Outline } from "./outline.ts";
 
 export interface ParsedYaml<Content> {
   readonly content: Content;
@@ -23,9 +24,8 @@ export function parseYaml<Schema extends z.ZodMiniType>(
   // Text pasted from a web page is often spaced with non-breaking spaces, which YAML takes for letters.
   const text = written.replaceAll("\u00a0", " ");
   const lines = new LineCounter();
-  const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true, logLevel: "error" });
+  const document = documentOf(text, lines);
   const lineAt = (offset: number): number => lines.linePos(offset).line;
-  const locate: Locate = (...keys) => ({ file: file.path, line: lineAt(offsetOf(document, keys)) });
 
   const refuse = (problems: readonly Problem[]): InputError => {
     const source = text.split("\n");
@@ -45,6 +45,9 @@ export function parseYaml<Schema extends z.ZodMiniType>(
 
   const [error] = document.errors;
   if (error) throw syntaxError(error.message, lineAt(error.pos[0]));
+  const outline = new Outline(document);
+  if (outline.badKey) throw syntaxError(outline.badKey.cause, lineAt(outline.badKey.offset));
+  const locate: Locate = (...keys) => ({ file: file.path, line: lineAt(outline.offsetOf(keys)) });
   const fault = aliasFault(document, noun);
   if (fault) throw refuse([{ ...fault.problem, file: file.path, line: lineAt(fault.offset) }]);
   let content: unknown;
@@ -53,23 +56,35 @@ export function parseYaml<Schema extends z.ZodMiniType>(
   } catch (cause) {
     throw syntaxError((cause as Error).message, 1);
   }
-  const parsed = z.safeParse(schema, content, { reportInput: true });
+  let parsed: z.core.util.SafeParseResult<z.output<Schema>>;
+  try {
+    parsed = z.safeParse(schema, content, { reportInput: true });
+  } catch (cause) {
+    // zod passes a list's faults as arguments, and some 100,000 of them overflow the stack.
+    if (!(cause instanceof RangeError)) throw cause;
+    const [message, hint] = [`The ${noun} has too many faults to list.`, "Check one entry of its longest list alone."];
+    throw refuse([{ code: "too-many-errors", message, hint, file: file.path, line: 1 }]);
+  }
   if (!parsed.success) throw refuse(parsed.error.issues.flatMap((issue) => explainIssue(issue, locate, schema, noun)));
   return { content: parsed.data, text, locate, refuse };
 }
 
-function offsetOf(document: Document, keys: KeyPath): number {
-  let node: unknown = document.contents;
-  let offset = isNode(node) ? (node.range?.[0] ?? 0) : 0;
-  for (const key of keys) {
-    if (isAlias(node)) node = node.resolve(document);
-    const pair = isMap(node)
-      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
-      : undefined;
-    const marker = pair ? pair.key : isSeq(node) ? node.items[key as number] : undefined;
-    if (!isNode(marker)) break;
-    offset = marker.range?.[0] ?? offset;
-    node = pair ? pair.value : marker;
+/** `Outline` checks the keys. No config needs `!!omap`, whose own check of them is as slow. */
+function documentOf(text: string, lineCounter: LineCounter): Document {
+  // Each fault becomes an `Error`, and a text can have a million. Their stack traces would take most of the time.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return parseDocument(text, {
+      lineCounter,
+      prettyErrors: false,
+      merge: true,
+      logLevel: "error",
+      uniqueKeys: false,
+      resolveKnownTags: false,
+      customTags: (tags) => tags.filter((tag) => typeof tag === "string" || !tag.tag.endsWith(":omap")),
+    });
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
-  return offset;
 }

@@ -17,7 +17,17 @@ export { readCircuit } from "./read-circuit.ts";
 export { SourceEdit } from "./source-edit.ts";
 export { parseValue } from "./value.ts";
 export type { Waveforms } from "./waveforms.ts";
-export { isCurved, pwlWaveforms, sampleWaveforms, waveformAt, waveformCorners, waveformRange } from "./waveforms.ts";
+export {
+  isCurved,
+  openingCorners,
+  pwlWaveforms,
+  repeatedCorners,
+  sampleWaveforms,
+  waveformAt,
+  waveformCorners,
+  waveformRange,
+  waveformRepeats,
+} from "./waveforms.ts";
 export { type ElementKind, writeElements } from "./write/elements.ts";
 export { initialCards } from "./write/initial.ts";
 export { spiceNode } from "./write/spice-names.ts";

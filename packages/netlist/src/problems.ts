@@ -7,12 +7,26 @@ export type Place = Pick<Problem, "file" | "line" | "excerpt">;
 export class Refusal {
   readonly problem: Problem;
 
-  constructor(code: string, message: string, hint?: string) {
-    this.problem = hint === undefined ? { code, message } : { code, message, hint };
+  constructor(code: string, message: string, hint?: Hint) {
+    this.problem = problemOf(code, message, hint);
   }
 }
 
-export function refuse(code: string, message: string, hint?: string): never {
+/** A costly hint is given as a function. It is called only for the first problem of its kind, which alone is shown. */
+type Hint = string | (() => string | undefined);
+
+function problemOf(code: string, message: string, hint?: Hint): Problem {
+  if (typeof hint !== "function") return hint === undefined ? { code, message } : { code, message, hint };
+  return {
+    code,
+    message,
+    get hint(): string | undefined {
+      return hint();
+    },
+  };
+}
+
+export function refuse(code: string, message: string, hint?: Hint): never {
   throw new Refusal(code, message, hint);
 }
 

@@ -1,7 +1,7 @@
 import { exponential } from "./shapes/exponential.ts";
 import { pulse, pulseAt } from "./shapes/pulse.ts";
 import { pwl, repeatingPwl } from "./shapes/pwl.ts";
-import type { CornerVisitor, Range, Shape } from "./shapes/shape.ts";
+import type { CornerVisitor, Range, Repeats, Shape } from "./shapes/shape.ts";
 import { sine } from "./shapes/sine.ts";
 
 export const PULSE = 0;
@@ -69,6 +69,35 @@ export function waveformCorners(
     lastValue = value;
     return visit(lastTime, value) === true;
   });
+}
+
+/** How a waveform repeats, if it has a second cycle and starts by `stop`. */
+export function waveformRepeats({ kinds, starts, data }: Waveforms, index: number, stop: number): Repeats | undefined {
+  const repeats = SHAPES[kinds[index]].repeats?.(data, starts[index], starts[index + 1]);
+  return repeats && repeats.cycles > 1 && repeats.from <= stop * (1 + SAME_TIME) ? repeats : undefined;
+}
+
+/** A period under this share of the times that it is added to is lost in their rounding. */
+const SHORTEST_PERIOD = 2 ** -40;
+
+/**
+ * About how many corners a waveform's repeats have in [0, stop], found without visiting them. It is infinite if its
+ * cycles cannot be told apart: `waveformCorners` may then never end, so ask this first.
+ */
+export function repeatedCorners(waveforms: Waveforms, index: number, stop: number): number {
+  const repeats = waveformRepeats(waveforms, index, stop);
+  if (!repeats) return 0;
+  const { from, period, cycles, corners } = repeats;
+  if (!(period >= SHORTEST_PERIOD * Math.max(stop, -from))) return Infinity;
+  const cyclesBy = (time: number): number => Math.min(cycles, Math.max(0, time - from) / period);
+  return corners * (cyclesBy(stop) - cyclesBy(0));
+}
+
+/** As `waveformCorners`, but ends after a few cycles, which show every edge and level that the rest have. */
+export function openingCorners(waveforms: Waveforms, index: number, stop: number, visit: CornerVisitor): void {
+  const repeats = waveformRepeats(waveforms, index, stop);
+  const end = repeats ? Math.min(stop, Math.max(0, repeats.from) + 3 * repeats.period) : stop;
+  waveformCorners(waveforms, index, end, visit);
 }
 
 /** Waveform `w` is the (time, value) pairs of `points` from `starts[w]` up to `starts[w + 1]`, counted in pairs. */

@@ -11,11 +11,13 @@ export const LIMITS = {
   /** Of Liberty groups, brackets, concatenations and modules within modules. */
   depth: 64,
   tablePoints: 10_000,
+  cellArcs: 100_000,
   busBits: 65_536,
   /** Instances, and bits of nets and connections, once the hierarchy is flat. */
   instances: 2_000_000,
   bits: 16_000_000,
   benchInputs: 1024,
+  reportColumns: 64,
   /** Pins on all the paths of a report. */
   reportPins: 2_000_000,
 } as const;

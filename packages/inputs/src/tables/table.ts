@@ -56,16 +56,21 @@ export function readTable<Key extends string>(
   const problems: Problem[] = [];
   let rows = 0;
   let lastLine = header.line - 1;
+  let [fillers, emptyLines] = [0, 0];
+  /** The line of the row being read, from the parser's count of the empty lines so far. */
+  const lineAfter = (empty: number): number => lastLine + 1 + empty - emptyLines;
 
-  const take = (record: string[], lines: number): void => {
-    const line = lastLine + 1;
+  const take = (record: string[], lines: number, empty: number): void => {
+    const line = lineAfter(empty);
+    emptyLines = empty;
     lastLine = header.line - 1 + lines;
     const cells = record.map(tidied);
-    if (isFiller(cells, header)) return;
-    if (++rows > format.maxRows) {
+    const isRow = !isFiller(cells, header);
+    if ((isRow ? ++rows : ++fillers) > format.maxRows) {
       const message = `The table has more than ${format.maxRows.toLocaleString("en-US")} rows.`;
       throw new InputError({ code: "too-many-rows", message, file, line });
     }
+    if (!isRow) return;
     try {
       if (rows === 1) refuseUnitsRow(cells, header, format);
       visit(rowOf(cells, line, header, format, marks));
@@ -80,14 +85,16 @@ export function readTable<Key extends string>(
       ...CSV,
       delimiter: header.delimiter,
       max_record_size: MAX_ROW_LENGTH,
-      on_record: (record, { lines }) => void take(record, lines),
+      // The parser makes an `Error` for each row of another width, which is slow.
+      skip_empty_lines: true,
+      on_record: (record, { lines, empty_lines }) => void take(record, lines, empty_lines),
     });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const tooLong = error.code === "CSV_MAX_RECORD_SIZE";
     const message = tooLong ? "The row is longer than 1 MiB." : "The row has a quote that is stray or never closed.";
     const hint = 'Put a cell that holds " in quotes, and double the ones inside it.';
-    problems.push({ code: "bad-row", message, hint, file, line: lastLine + 1 });
+    problems.push({ code: "bad-row", message, hint, file, line: lineAfter(Number(error.empty_lines ?? emptyLines)) });
   }
   problems.push(...marks.doubts(header.delimiter).map((doubt) => ({ ...doubt, file })));
   if (rows === 0 && problems.length === 0) {

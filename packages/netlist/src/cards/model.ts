@@ -41,6 +41,18 @@ export function modelValue(
   return undefined;
 }
 
+/** By model, its first parameter that would not be applied: to a card without a value, and to one with. */
+const unapplied = new WeakMap<Model, readonly (string | undefined)[]>();
+
+function findUnapplied(model: Model, valueKeys: readonly string[], hasValue: boolean): string | undefined {
+  for (const [key, text] of model.parameters) {
+    const scales = model.mayScale && hasValue && key === model.type;
+    const isRead = THERMAL_KEYS.has(key) || HARMLESS.has(key) || (valueKeys.includes(key) && !scales);
+    if (!isRead && parseValue(text) !== Number(scales)) return key;
+  }
+  return undefined;
+}
+
 /** Refuses a model parameter that would not be applied, unless it has no effect. `valueKeys` name the default value. */
 export function checkModel(
   card: Card,
@@ -49,10 +61,10 @@ export function checkModel(
   valueKeys: readonly string[],
   hasValue: boolean,
 ): void {
-  for (const [key, text] of model.parameters) {
-    const scales = model.mayScale && hasValue && key === model.type;
-    const isRead = THERMAL_KEYS.has(key) || HARMLESS.has(key) || (valueKeys.includes(key) && !scales);
-    if (isRead || parseValue(text) === Number(scales)) continue;
+  const keys = unapplied.get(model) ?? [false, true].map((stated) => findUnapplied(model, valueKeys, stated));
+  unapplied.set(model, keys);
+  const key = keys[Number(hasValue)];
+  if (key !== undefined) {
     refuse(
       "unsupported-parameter",
       `The parameter ${quoted(key)} of ${card.label()}'s model ${quoted(name)} may change the circuit, and is not supported.`,

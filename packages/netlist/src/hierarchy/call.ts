@@ -62,7 +62,7 @@ function refuseUnknown(card: Card, name: string, within: Definition): never {
   return refuse(
     "unknown-subcircuit",
     `${card.label()} calls the subcircuit ${quoted(name)}, which is not defined.`,
-    didYouMean(nearestNames(known, name, 1)) ?? "Include the file that defines it.",
+    () => didYouMean(nearestNames(known, name, 1)) ?? "Include the file that defines it.",
   );
 }
 
@@ -96,10 +96,13 @@ export function enterCall(deck: Deck, card: Card, caller: Scope): Scope | undefi
       const message = `${card.label()} sets ${quoted(key)}, which ${quoted(name)} does not declare but may take from outside.`;
       refuse("ambiguous-parameter", message, `Declare it on the .subckt card of ${quoted(name)}, or remove it here.`);
     } else {
+      const message = `${card.label()} sets ${quoted(key)}, which ${quoted(name)} does not declare, so it has no effect.`;
       deck.warn(card, {
         code: "unknown-override",
-        message: `${card.label()} sets ${quoted(key)}, which ${quoted(name)} does not declare, so it has no effect.`,
-        hint: didYouMean(nearestNames(firstKeys(callee.parameters), key, 1)),
+        message,
+        get hint() {
+          return didYouMean(nearestNames(firstKeys(callee.parameters), key, 1));
+        },
       });
     }
   }

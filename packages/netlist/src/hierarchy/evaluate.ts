@@ -91,7 +91,7 @@ export class Evaluator {
     return refuse(
       "unknown-parameter",
       `${quoted(name)} is neither a number nor a defined parameter.`,
-      didYouMean(nearestNames(known, name, 1)) ?? "Define it with .param, or include the file that does.",
+      () => didYouMean(nearestNames(known, name, 1)) ?? "Define it with .param, or include the file that does.",
     );
   }
 

@@ -10,6 +10,8 @@ import { measure, type Size } from "./measure.ts";
 import { type Scope, topScope } from "./scope.ts";
 
 const CARDS_BETWEEN_PAUSES = 1 << 16;
+/** Long cards and expressions make a card thousands of times slower, so the clock counts too. */
+const [CARDS_BETWEEN_LOOKS, MILLISECONDS_BETWEEN_PAUSES] = [32, 200];
 /** Where each card is used this many times, counting them first takes next to none of the time. */
 const WORTH_COUNTING = 8;
 
@@ -17,8 +19,13 @@ const WORTH_COUNTING = 8;
 function* expandScope(deck: Deck, root: Scope): Generator<void> {
   const card = new Card();
   const frames = [{ scope: root, next: 0 }];
+  let lastPause = performance.now();
   for (let done = 1; frames.length > 0; done++) {
-    if (done % CARDS_BETWEEN_PAUSES === 0) yield;
+    const isLate = done % CARDS_BETWEEN_LOOKS === 0 && performance.now() - lastPause > MILLISECONDS_BETWEEN_PAUSES;
+    if (isLate || done % CARDS_BETWEEN_PAUSES === 0) {
+      yield;
+      lastPause = performance.now();
+    }
     const frame = frames[frames.length - 1];
     const { cards } = frame.scope.definition;
     if (frame.next === cards.count) {

@@ -23,6 +23,7 @@ export const pulse: Shape = {
   valueAt: (data, start, _end, time) => pulseAt(data, start, time),
   range: (data, start) => rangeOf(data[start], data[start + 1]),
   isLevel: (position) => position < 2,
+  repeats: (data, start) => ({ from: data[start + 2], period: data[start + 6], cycles: data[start + 7], corners: 4 }),
   corners(data, start, end, from, visit): void {
     const [initial, pulsed, delay, rise, fall, width, period, pulses] = data.subarray(start, end);
     const phases = [0, rise, rise + width, rise + width + fall];

@@ -1,4 +1,4 @@
-import type { Range, Shape } from "./shape.ts";
+import type { Range, Repeats, Shape } from "./shape.ts";
 
 /** The numbers are (time, value) pairs. The first value holds before them and the last after. */
 function pwlAt(data: Float64Array, start: number, end: number, time: number): number {
@@ -52,6 +52,11 @@ export const repeatingPwl: Shape = {
   },
   range: (data, start, end) => pwlRange(data, start, end - 1),
   isLevel: pwl.isLevel,
+  repeats(data, start, end): Repeats {
+    const from = data[end - 1];
+    const corners = (end - 1 - pointBefore(data, start, end - 1, from)) / 2;
+    return { from, period: data[end - 3] - from, cycles: Infinity, corners };
+  },
   corners(data, start, end, from, visit): void {
     const loop = data[end - 1];
     const period = data[end - 3] - loop;

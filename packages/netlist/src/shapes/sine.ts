@@ -14,12 +14,13 @@ export const sine: Shape = {
   range: (data, start) => rangeOf(data[start] - data[start + 1], data[start] + data[start + 1]),
   isLevel: (position) => position < 2,
   isCurved: true,
+  repeats: (data, start) => ({ from: data[start + 3], period: 1 / data[start + 2], cycles: Infinity, corners: 2 }),
   corners(data, start, end, from, visit): void {
     const [, , frequency, delay, damping, degrees] = data.subarray(start, end);
     if (visit(delay, sineAt(data, start, end, delay))) return;
     // The slope is zero where tan(angle) = speed / damping, which is every half turn.
     const speed = 2 * Math.PI * frequency;
-    const first = Math.atan2(speed, damping) - degrees * RADIANS_PER_DEGREE;
+    const first = Math.atan2(speed, damping) - (degrees % 360) * RADIANS_PER_DEGREE;
     for (let turn = Math.floor((Math.max(0, from - delay) * speed - first) / Math.PI) + 1; ; turn++) {
       const time = delay + (first + turn * Math.PI) / speed;
       if (visit(time, sineAt(data, start, end, time))) return;

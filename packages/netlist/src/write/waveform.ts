@@ -28,7 +28,7 @@ function appendRepeating(out: ByteList, { waveforms, tran }: Circuit, index: num
   const start = starts[index];
   const end = starts[index + 1] - 1;
   const period = data[end - 2] - data[end];
-  if (!tran || (tran.stop / period) * (end - start) > 2 * MOST_UNROLLED_POINTS) {
+  if (!tran || ((tran.stop - Math.min(0, data[end])) / period) * (end - start) > 2 * MOST_UNROLLED_POINTS) {
     appendList(out, "PWL", data, start, end);
     out.appendAscii(` r=${data[end]}`);
     return;

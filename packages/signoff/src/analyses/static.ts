@@ -5,9 +5,10 @@ import { type Claims, claimValue } from "../claims/claims.ts";
 import { claimNoise, dcShares, errorsIn } from "../claims/dc-noise.ts";
 import { drivenCircuit, driversOf, witnessFor } from "../claims/evidence.ts";
 import { requireExamined } from "../claims/examined.ts";
-import type { AnalysisInput, Findings } from "../claims/findings.ts";
+import { type AnalysisInput, type Findings, nothingFound } from "../claims/findings.ts";
 import { requireLoad } from "../claims/loading.ts";
 import { worstClaims } from "../claims/ranking.ts";
+import { checkpoint, untilStopped } from "../jobs/stop.ts";
 import type { Method } from "./method.ts";
 
 export const STATIC: Method = {
@@ -29,6 +30,9 @@ export async function analyseStatic(input: AnalysisInput): Promise<Findings> {
   const currents = dcCurrents(grid);
   const hint = "Give the loads currents. If they are waveforms, use a transient or vectorless check.";
   requireLoad(grid, currents, "DC current", hint);
+  // The one solve cannot be stopped, but an interrupt must keep the static checks after it from starting.
+  const stopped = await untilStopped(async () => void (await checkpoint({ ...input.stop, deadline: Infinity })));
+  if (stopped) return { ...nothingFound(offered), stopped };
   progress("solving", 0, 0);
   const system = offered.gain ? model.sharpDc() : model.roughDc();
   const noise = dcNoise(grid, system, currents);

@@ -1,4 +1,11 @@
-import { isCurved, sampleWaveforms, type Waveforms, waveformAt, waveformCorners } from "@gridgate/netlist";
+import {
+  isCurved,
+  sampleWaveforms,
+  type Waveforms,
+  waveformAt,
+  waveformCorners,
+  waveformRepeats,
+} from "@gridgate/netlist";
 
 /** Corners closer than this share of the whole span are one. */
 const SAME_TIME = 1e-13;
@@ -12,6 +19,15 @@ const GAUSS = [
 ];
 /** The fit's largest error lies between those points, and is less than this many times the largest at them. */
 const BETWEEN_POINTS = 1.5;
+/** A step spans about this many corners of repeating waveforms at most, or else this many cycles of each. */
+const [MOST_CORNERS, FEWEST_CYCLES] = [2 ** 16, 16];
+
+function reachOf(waveforms: Waveforms, stop: number): Float64Array {
+  const reach = new Float64Array(waveforms.count);
+  const corners = reach.reduce((sum, _, index) => sum + (waveformRepeats(waveforms, index, stop)?.corners ?? 0), 0);
+  const cycles = Math.max(FEWEST_CYCLES, MOST_CORNERS / corners);
+  return reach.map((_, index) => cycles * (waveformRepeats(waveforms, index, stop)?.period ?? Infinity));
+}
 
 /**
  * Each waveform over one time step, as `start + (end - start) x + 6 bulge x (1 - x)` for x from 0 to 1. That has the
@@ -29,6 +45,8 @@ export class InputFit {
   readonly sameTime: number;
   /** By waveform, its first corner after the step's start. */
   private readonly next: Float64Array;
+  /** By waveform, how far past that corner a step may go. */
+  private readonly reach: Float64Array;
   /** For the waveforms with a corner in the step: their value just after it, and their next corner then. */
   private passed: [waveform: number, after: number, next: number][] = [];
 
@@ -39,6 +57,7 @@ export class InputFit {
     const { count } = waveforms;
     [this.start, this.end, this.bulge, this.fitError, this.next] = [0, 1, 2, 3, 4].map(() => new Float64Array(count));
     this.sameTime = SAME_TIME * stop;
+    this.reach = reachOf(waveforms, stop);
     sampleWaveforms(waveforms, 0, this.start);
     this.fit(-2 * this.sameTime, 0);
   }
@@ -56,6 +75,14 @@ export class InputFit {
       first.copyWithin(rank + 1, rank)[rank] = time;
     }
     return first;
+  }
+
+  /** The latest end for a step. A fit visits every corner in it, and cannot be interrupted. */
+  latestEnd(): number {
+    const { next, reach } = this;
+    let latest = Infinity;
+    for (let index = 0; index < next.length; index++) latest = Math.min(latest, next[index] + reach[index]);
+    return latest;
   }
 
   fit(from: number, to: number): void {

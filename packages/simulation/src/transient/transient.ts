@@ -146,8 +146,8 @@ export class Transient {
     const { time, stop } = this;
     const usual = Math.min(this.lengthAt(this.level), this.longest);
     const corners = this.input.corners(CROWDED);
-    const goal =
-      corners[CROWDED - 1] < time + usual ? stop : corners[0] < stop - this.input.sameTime ? corners[0] : stop;
+    const wanted = corners[CROWDED - 1] < time + usual ? this.input.latestEnd() : corners[0];
+    const goal = wanted < stop - this.input.sameTime ? wanted : stop;
     if (goal - time <= (usual * LONGEST_LENGTH) / USUAL_LENGTH) return goal;
     return time + Math.min(usual, (goal - time) / 2);
   }

@@ -1,5 +1,5 @@
 import { quoted } from "@gridgate/netlist";
-import { refuse } from "../source.ts";
+import { LIMITS, refuse } from "../source.ts";
 import type { Library } from "./library.ts";
 import { child, children, numberOf, type Statement, textOf } from "./syntax.ts";
 import { readTable, type Table } from "./table.ts";
@@ -98,6 +98,7 @@ function sameKeys(a: ReadonlyMap<string, unknown>, b: ReadonlyMap<string, unknow
 /** Keyed by what identifies an arc in every library. Hold, pulse width, preset and clear arcs take no part. */
 function arcsOf(pins: ReadonlyMap<string, Statement>, { templates, units }: Library): Map<string, Arc> {
   const arcs = new Map<string, Arc>();
+  const repeats = new Map<string, number>();
   for (const [pin, group] of pins) {
     for (const timing of children(group, "timing")) {
       const type = textOf(timing, "timing_type") ?? "combinational";
@@ -126,9 +127,13 @@ function arcsOf(pins: ReadonlyMap<string, Statement>, { templates, units }: Libr
               kind === "setup"
                 ? { from: pin, fromEdge: edge, to: other, toEdge: otherEdge }
                 : { from: other, fromEdge: otherEdge, to: pin, toEdge: edge };
-            let key = [type, other, otherEdge, pin, edge, textOf(timing, "when")].join(" ");
-            while (arcs.has(key)) key += "'";
-            arcs.set(key, { kind, ...ends, delay, slew, singleStage: false });
+            const key = [type, other, otherEdge, pin, edge, textOf(timing, "when")].join(" ");
+            const rank = repeats.get(key) ?? 0;
+            repeats.set(key, rank + 1);
+            arcs.set(`${rank} ${key}`, { kind, ...ends, delay, slew, singleStage: false });
+            if (arcs.size > LIMITS.cellArcs) {
+              refuse(timing, "bad-liberty", `The cell has over ${LIMITS.cellArcs} timing arcs.`, "Check related_pin.");
+            }
           }
         }
       }

@@ -62,8 +62,14 @@ function value(scanner: Scanner): string {
   return scanner.isWord ? scanner.take() : scanner.unexpected("a value");
 }
 
+/** A library is asked for its defaults at every pin, so a large group is indexed. */
+const LARGE_GROUP = 64;
+const indexes = new WeakMap<Statement, ReadonlyMap<string, Statement>>();
+
 export function child(group: Statement, name: string): Statement | undefined {
-  return group.body.findLast((item) => item.name === name);
+  if (group.body.length < LARGE_GROUP) return group.body.findLast((item) => item.name === name);
+  if (!indexes.has(group)) indexes.set(group, new Map(group.body.map((item) => [item.name, item])));
+  return indexes.get(group)?.get(name);
 }
 
 export function children(group: Statement, name: string): Statement[] {

@@ -1,7 +1,7 @@
 import { type Location, quoted } from "@gridgate/netlist";
 import { FALL, RISE } from "../liberty/cell.ts";
 import type { Units } from "../liberty/table.ts";
-import { decimal, refuse, type Source } from "../source.ts";
+import { decimal, LIMITS, refuse, type Source } from "../source.ts";
 import { type Point, REPORT_COMMAND, type ReportedPath, splitPin } from "./path.ts";
 
 /** Each heading and the column at which it ends. Numbers are aligned to the right, under their heading. */
@@ -39,6 +39,10 @@ function readPath(lines: readonly string[], start: Location, units: Units): Repo
     name,
     end: index + name.length,
   }));
+  if (columns.length > LIMITS.reportColumns) {
+    const place = { file: start.file, line: start.line + heading };
+    refuse(place, "bad-report", `The table has over ${LIMITS.reportColumns} columns.`, REPORT_COMMAND);
+  }
   const launch: Point[] = [];
   const capture: Point[] = [];
   const edges: number[] = [];

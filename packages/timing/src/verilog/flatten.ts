@@ -5,6 +5,7 @@ import { LIMITS, refuse, type Source, USE_REPORT } from "../source.ts";
 import { type Bits, type Call, type Module, parseVerilog } from "./parse.ts";
 
 const RAIL = /^(vdd|vss|vcc|gnd|vpwr|vgnd|vpb|vnb|vnw|vpw)/i;
+const USUAL_IDLE_PINS = 8;
 
 /** A structural Verilog netlist. The top module is the one that no other uses, and `/` joins the names below it. */
 export function readVerilog(source: Source, corners: Corners): Design {
@@ -27,6 +28,9 @@ export function readVerilog(source: Source, corners: Corners): Design {
   let [callsLeft, bitsLeft]: number[] = [LIMITS.instances, LIMITS.bits];
   const tooLarge = (place: Location): never =>
     refuse(place, "design-too-large", "The flat design has too many instances or nets.", "Use a path report.");
+
+  // What joins no bits takes time too, so it counts as one.
+  const sizes = new Map([...modules.values()].map((module) => [module, emptyJoins(module)]));
 
   const expand = (module: Module, prefix: string, depth: number): ((bits: Bits) => number[]) => {
     if (depth > LIMITS.depth) {
@@ -53,6 +57,8 @@ export function readVerilog(source: Source, corners: Corners): Design {
         parent[Math.max(a, b)] = Math.min(a, b);
       }
     };
+    bitsLeft -= sizes.get(module) as number;
+    if (bitsLeft < 0) tooLarge(module);
     for (const assign of module.assigns) join(netsOf(assign.left), netsOf(assign.right), assign);
     const names = new Set<string>();
     for (const call of module.calls) {
@@ -88,6 +94,16 @@ export function readVerilog(source: Source, corners: Corners): Design {
     );
   for (const { nets } of instances) for (const [pin, net] of nets) nets.set(pin, rootOf(net));
   return { netNames, inputs: ports("output"), outputs: ports("input"), instances, file: top.file, line: top.line };
+}
+
+/** Empty assignments, and the open and rail pins past those that any cell may have. */
+function emptyJoins({ assigns, calls }: Module): number {
+  let count = assigns.filter(({ left }) => left.length === 0).length;
+  for (const { connections } of calls) {
+    const idle = connections.filter(({ pin, bits }) => bits.length === 0 || RAIL.test(pin ?? ""));
+    count += Math.max(0, idle.length - USUAL_IDLE_PINS);
+  }
+  return count;
 }
 
 function topOf(modules: ReadonlyMap<string, Module>, file: string): Module {

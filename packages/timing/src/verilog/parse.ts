@@ -114,6 +114,7 @@ class Parser {
     if (NET_TYPES.includes(scanner.token)) scanner.take();
     scanner.accept("signed");
     const range = scanner.token === "[" ? this.range() : undefined;
+    if (range && scanner.token === ";") scanner.unexpected("a name");
     return () => {
       const { place } = scanner;
       const name = this.name();
@@ -155,6 +156,7 @@ class Parser {
       const part = scanner.token === "{" ? this.expression(module, depth + 1) : undefined;
       const times = part || isSized ? count : 1;
       this.requireWidth(times * Math.max(1, part?.length ?? 1));
+      if (part?.length === 0) return part;
       return this.counted(Array.from({ length: times }, () => part ?? [""]).flat());
     }
     const name = this.name();

@@ -1,10 +1,11 @@
-import { InputError, type Waveforms, waveformAt, waveformCorners } from "@gridgate/netlist";
+import { InputError, repeatedCorners, type Waveforms, waveformAt, waveformCorners } from "@gridgate/netlist";
 import type { AnalysisInput } from "../../claims/findings.ts";
-import { checkpoint } from "../../jobs/stop.ts";
+import { checkpoint, type Stop } from "../../jobs/stop.ts";
 
 const MOST_CORNERS = 1e6;
 /** A stretch between corners that is not straight is sampled this often. */
 const CURVE_SAMPLES = 256;
+const STRETCHES_PER_CHECKPOINT = 1024;
 
 /** Each current source's mean over the check's window, or else the netlist's `.tran`. Wear follows the mean current. */
 export async function meanSources({ model, check, stop }: AnalysisInput): Promise<Float64Array> {
@@ -21,9 +22,7 @@ export async function meanSources({ model, check, stop }: AnalysisInput): Promis
         ...check.locate("analysis"),
       });
     }
-    await checkpoint(stop);
-    const mean = meanOf(waveforms, waveform, span);
-    if (mean === undefined) {
+    if (repeatedCorners(waveforms, waveform, span) > MOST_CORNERS) {
       throw new InputError({
         code: "too-many-steps",
         message: `A load's waveform has more than ${MOST_CORNERS} corners in the span that it is averaged over.`,
@@ -31,22 +30,28 @@ export async function meanSources({ model, check, stop }: AnalysisInput): Promis
         ...check.locate("window"),
       });
     }
-    means.set(waveform, mean);
+    means.set(waveform, await meanOf(waveforms, waveform, span, stop));
   }
   return currentSources.value.map((value, source) => means.get(currentSources.waveform[source]) ?? value);
 }
 
 /** By the midpoint rule between corners, which is exact on a straight stretch. */
-function meanOf(waveforms: Waveforms, waveform: number, span: number): number | undefined {
-  let [area, reached, corners] = [0, 0, 0];
+async function meanOf(waveforms: Waveforms, waveform: number, span: number, stop: Stop): Promise<number> {
+  let [area, reached, left] = [0, 0, 0];
   const advance = (time: number): boolean => {
+    if (time <= reached) return false;
     const at = (share: number): number => waveformAt(waveforms, waveform, reached + share * (time - reached));
     const isStraight = Math.abs(at(0.01) + at(0.59) - 2 * at(0.3)) <= 1e-9 * Math.abs(at(0.3));
     const samples = isStraight ? 1 : CURVE_SAMPLES;
     for (let sample = 0.5; sample < samples; sample++) area += (at(sample / samples) * (time - reached)) / samples;
     reached = time;
-    return ++corners > MOST_CORNERS;
+    return --left === 0;
   };
-  waveformCorners(waveforms, waveform, span, advance);
-  return advance(span) ? undefined : area / span;
+  while (left === 0) {
+    await checkpoint(stop);
+    left = STRETCHES_PER_CHECKPOINT;
+    waveformCorners(waveforms, waveform, span, advance, reached);
+  }
+  advance(span);
+  return area / span;
 }

@@ -13,7 +13,8 @@ function constant(
   expected: string,
 ): Scalar {
   return scalar(expected, (input) => {
-    const [, digits, unit] = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(\S*)$/.exec(String(input).trim()) ?? [];
+    const [, digits, unit] =
+      /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)(?!\d)\s*(\S*)$/.exec(String(input).trim()) ?? [];
     const value = digits && Object.hasOwn(units, unit) ? units[unit](Number(digits)) : Number.NaN;
     return value >= low && value <= high ? value : undefined;
   });

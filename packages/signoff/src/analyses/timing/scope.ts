@@ -50,7 +50,11 @@ export function logicOf(model: Model, check: CheckConfig): Logic {
   });
   requireNominalSwings(graph);
   const ends = new Map<string, number[]>();
-  for (const end of graph.ends) ends.set(graph.pin[end], [...(ends.get(graph.pin[end]) ?? []), end]);
+  for (const end of graph.ends) {
+    const vertices = ends.get(graph.pin[end]) ?? [];
+    vertices.push(end);
+    ends.set(graph.pin[end], vertices);
+  }
   const logic = { graph, taps, period, endpoints: [...ends] };
   read.set(model, { check, logic });
   return logic;

@@ -1,4 +1,4 @@
-import { type Diagnostic, InputError, nameAt, waveformCorners } from "@gridgate/netlist";
+import { type Diagnostic, InputError, nameAt, openingCorners, repeatedCorners } from "@gridgate/netlist";
 import { METRICS, usage, type Waves } from "@gridgate/results";
 import { roundingOf, type Start, startOf } from "@gridgate/simulation";
 import { claimValue, gainOf, isBranch } from "../../claims/claims.ts";
@@ -72,14 +72,14 @@ function spanOf({ model, check }: AnalysisInput): Span {
   }
   const steps = Math.max(1, Math.ceil(stop / step - 1e-6));
   let [most, edge] = [steps, Infinity];
-  for (let index = 0; index < waveforms.count && most <= MAX_STEPS; index++) {
-    let [corners, last, level] = [0, 0, Number.NaN];
-    waveformCorners(waveforms, index, stop, (time, value) => {
-      if (time > last && corners > 0 && value !== level) edge = Math.min(edge, time - last);
+  for (let index = 0; index < waveforms.count; index++) {
+    most = Math.max(most, repeatedCorners(waveforms, index, stop));
+    if (most > MAX_STEPS) break;
+    let [last, level] = [Infinity, Number.NaN];
+    openingCorners(waveforms, index, stop, (time, value) => {
+      if (time > last && value !== level) edge = Math.min(edge, time - last);
       [last, level] = [time, value];
-      return ++corners > MAX_STEPS;
     });
-    most = Math.max(most, corners);
   }
   if (most <= MAX_STEPS) return { step: Math.min(step, stop), steps, stop, edge };
   throw new InputError({

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { type Extent, extentOf, indicesOf, nodeCoordinates, refuseRow } from "@gridgate/inputs";
-import { type Circuit, GROUND, InputError, nameAt, quoted } from "@gridgate/netlist";
+import { type Circuit, GROUND, InputError, type Location, nameAt, quoted } from "@gridgate/netlist";
 import type { Coordinates } from "@gridgate/results";
 import { FLOATING, type Net, type Nets, railIn, terminalOf } from "@gridgate/simulation";
 import type { GridConfig } from "../../config/config.ts";
@@ -34,6 +34,9 @@ interface Landing {
   readonly layer?: string;
 }
 
+/** All pads together may cover this many nodes, and every node this many times more. */
+const [FREE_COVERED, MOST_OVERLAP] = [1_000_000, 16];
+
 const BY_NODE = 'A pad can also be given by its node, under the header "node,volts".';
 
 /**
@@ -50,8 +53,11 @@ export class PadSites {
   private readonly ports: ReadonlySet<number>;
   private readonly landings = new Map<number | string, Landing>();
   private readonly voltages: ReadonlySet<number | undefined>;
+  private readonly place: Partial<Location>;
+  private covered = 0;
 
   constructor(circuit: Circuit, nets: Nets, config: GridConfig) {
+    this.place = config.locate("pads");
     this.circuit = circuit;
     this.pieceOf = nets.pieceOf;
     this.coordinates = nodeCoordinates(circuit, config.coordinates);
@@ -86,10 +92,10 @@ export class PadSites {
     for (let at = firstFrom(nodes, x, padX - reach); at < nodes.length && x[nodes[at]] <= padX + reach; at++) {
       if (Math.abs(y[nodes[at]] - padY) <= reach) inside.push(nodes[at]);
     }
+    this.countCovered(inside.length);
     const away = (node: number): number => Math.hypot(x[node] - padX, y[node] - padY);
-    const nearest = (): number => nodes.reduce((best, node) => (away(node) < away(best) ? node : best));
     if (inside.length === 0) {
-      const node = nearest();
+      const node = nearestOf(nodes, x, padX, away);
       if (layer !== undefined) return { nodes: [node], layer, distance: away(node) / this.dbu };
       refuseRow("misplaced-pad", `The pad covers no node. The nearest is ${this.name(node)}.`, BY_NODE);
     }
@@ -101,6 +107,15 @@ export class PadSites {
     const other = inside.find((node) => !this.isSameNet(inside[0], node));
     if (other !== undefined) this.refuseBoth(inside[0], other, "which are not connected");
     return { nodes: inside, layer };
+  }
+
+  /** Pads that each cover much of the grid would take the product of the two sizes. */
+  private countCovered(count: number): void {
+    this.covered += count;
+    if (this.covered <= FREE_COVERED + MOST_OVERLAP * this.pieceOf.length) return;
+    const message = `The pads so far cover the grid's nodes more than ${MOST_OVERLAP} times over.`;
+    const hint = 'Check their sizes, which are in microns, and "dbu".';
+    throw new InputError({ code: "misplaced-pad", message, hint, ...this.place });
   }
 
   private name(node: number): string {
@@ -180,6 +195,21 @@ function guessRails(circuit: Circuit, { nets, netOf, pieceOf }: Nets): Map<numbe
     if (value[load] > 0 && piece !== GROUND && !guesses.has(piece)) guesses.set(piece, { kind: "ground" });
   }
   return guesses;
+}
+
+/** The first of the nearest of `nodes`. They ascend in x, so the search goes outwards from the pad until x rules them out. */
+function nearestOf(nodes: Int32Array, x: Float64Array, padX: number, away: (node: number) => number): number {
+  const middle = firstFrom(nodes, x, padX);
+  let [best, least] = [0, Infinity];
+  const isNear = (at: number): boolean => at >= 0 && at < nodes.length && Math.abs(x[nodes[at]] - padX) <= least;
+  for (let left = middle - 1, right = middle; isNear(left) || isNear(right); left--, right++) {
+    for (const at of [left, right]) {
+      if (!isNear(at)) continue;
+      const distance = away(nodes[at]);
+      if (distance < least || (distance === least && at < best)) [best, least] = [at, distance];
+    }
+  }
+  return nodes[best];
 }
 
 /** The position of the first of `nodes` whose x is at least `from`. */
