@@ -149,6 +149,12 @@ describe("shards that are not one whole run never pass", () => {
   const nothing = () => {};
   test.concurrent.each([
     ["missing", nothing, "Shard 2/3 is missing", ["shards/1", "shards/3"]],
+    [
+      "missing, and another unfinished",
+      content(({ json }) => Object.assign(json.checks[0], { stopped: "interrupt" })),
+      "Shard 3/3 is missing. Shard 2/3 did not finish.",
+      ["shards/1", SECOND],
+    ],
     ["repeated", nothing, "Shard 2/3 is given twice", ["shards", SECOND]],
     ["no such folder", nothing, "elsewhere: error: There is no such file", ["elsewhere"]],
     ["empty", bytes(() => ""), `${SECOND}: error: The shard file does not start`],

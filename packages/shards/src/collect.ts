@@ -79,10 +79,19 @@ function missing(files: readonly ShardFile[]): Problem[] {
   for (let index = 1; index <= count && labels.length < LISTED_SHARDS; index++) {
     if (!present.has(index)) labels.push(shardLabel({ index, count }));
   }
-  const list = `${labels.join(", ")}${absent > labels.length ? ` and ${absent - labels.length} more` : ""}`;
-  const message = absent === 1 ? `Shard ${list} is missing.` : `Shards ${list} are missing.`;
+  // Named here too, so that one more round of jobs is enough.
+  const stopped = files
+    .filter(({ checks }) => checks.some((check) => check.stopped))
+    .map(({ shard }) => shardLabel(shard));
+  const unfinished = stopped.length > 0 ? ` ${listed(stopped, stopped.length)} did not finish.` : "";
+  const message = `${listed(labels, absent)} ${absent === 1 ? "is" : "are"} missing.${unfinished}`;
   const hint = "A shard that was killed has no shard file yet. Run it again with the same --out, and it resumes.";
   return [{ code: "missing-shard", message, hint }];
+}
+
+function listed(labels: readonly string[], total: number): string {
+  const more = total > LISTED_SHARDS ? ` and ${total - LISTED_SHARDS} more` : "";
+  return `${total === 1 ? "Shard" : "Shards"} ${labels.slice(0, LISTED_SHARDS).join(", ")}${more}`;
 }
 
 function requireSameChecks({ grids }: Config, file: ShardFile): void {
