@@ -35,7 +35,8 @@ describe.each([20, 24])("on Node %i", (major) => {
     expect(Number(outputs["worst-margin"])).toBeCloseTo(-0.02, 9);
     expect(commands[0]).toMatch(/^::error title=.*,file=parts\/alu\.sp,line=2::Ralu changed from 4 Ω to 7 Ω\./);
     expect(summary.replace(base.slice(0, 7), "BASE")).toMatchSnapshot();
-    expect(api.comments).toMatchObject([{ body: expect.stringContaining(summary) }]);
+    const bodies = api.comments.map(({ body }) => body.replace(/^Commit \w{40} .*\n\n/m, ""));
+    expect(bodies).toEqual([expect.stringContaining(summary)]);
     expect([readdirSync(scratch), git(workspace, "status", "--short")]).toEqual([[], "?? gridgate-out/"]);
 
     const reverted = await runStep({ ...pullRequest(FILES, { "README.md": "Hello" }), api, node });

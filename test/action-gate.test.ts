@@ -107,9 +107,9 @@ describe("a change that asks less", () => {
     expect((await gridgate(["check", "--fail-on-loosening"], { cwd })).code).toBe(2);
   });
 
-  test("is not what a first config is", async () => {
+  test("cannot be ruled out where the base has no config, which may have moved", async () => {
     const step = await runStep({ ...pullRequest({ "core.sp": grid(1) }, GOOD), inputs: STRICT });
-    expect([step.code, step.summary]).toEqual([0, expect.stringContaining("no earlier version")]);
+    expect([step.code, step.summary]).toEqual([1, expect.stringContaining("no such config")]);
   });
 });
 

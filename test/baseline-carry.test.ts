@@ -215,7 +215,7 @@ test.each([
 
 test("against a git ref, a rise just past the tolerance is found among old violations", () =>
   forSeeds(1, async (roll) => {
-    const grid = { ...randomVersion(roll, 10, false), check: { limits: { drop: 1e-6 } } };
+    const grid = { ...randomVersion(roll, 10, false), check: { limits: { drop: 1e-6 }, tolerance: 1e-3 } };
     // The stub's drop is its neighbour's plus a millivolt for each ohm, and no other node's depends on its resistor.
     const stub = { from: "stub", to: "0", peak: 1e-3, duty: 1, draws: true, returns: false };
     const filesWith = (value) =>

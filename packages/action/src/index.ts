@@ -54,9 +54,23 @@ async function gate(): Promise<void> {
   await requirePullRequest(config, event);
   const comparison = await comparisonFor(inputs, event, readDestination().token);
   const cancellation = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancellation.abort());
+  const cancel = (): void => cancellation.abort();
+  process.on("SIGINT", cancel);
+  // Outside an analysis a handler might not get to run, so there SIGTERM ends the process.
+  const onAnalysing = (isAnalysing: boolean): void => {
+    if (!cancellation.signal.aborted) process[isAnalysing ? "on" : "off"]("SIGTERM", cancel);
+  };
   const input = { config, base, root: workspace };
-  const result = await runGate({ input, out, jobs, shard, merge, comparison, signal: cancellation.signal });
+  const result = await runGate({
+    input,
+    out,
+    jobs,
+    shard,
+    merge,
+    comparison,
+    onAnalysing,
+    signal: cancellation.signal,
+  });
 
   const checked = result.grids.length > 0;
   log(terminalReport(result, { color: true, folder: checked ? out : undefined, failOn }));

@@ -109,9 +109,9 @@ async function storedBaseline(
 }
 
 async function commitBaseline(tree: CommitTree, input: GateInput, now: Config, source: string): Promise<Baseline> {
-  const { config, ...absence } = await pastConfig(tree, input);
+  const { config, diagnostics } = await pastConfig(tree, input);
   const identical = config ? await identicalGrids(tree, now, config) : [];
-  return { kind: "inputs", source, config, ...absence, identical };
+  return { kind: "inputs", source, config, diagnostics, identical };
 }
 
 /** Copies the files of the baseline's grids that have to be run. */

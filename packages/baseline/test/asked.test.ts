@@ -28,7 +28,26 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
         [" n", " m"],
         ["10m", "9m"],
       ],
-      [/renamed, added or removed fell from 20 mA to 18 mA/],
+      [/load at m1 fell from 10 mA to 9 mA, one of 2 nodes/],
+    ],
+    [
+      "nodes that cannot be paired draw less",
+      [
+        [" n", " m"],
+        ["; R", "; Rx"],
+        ["10m", "9m"],
+      ],
+      [/added or removed fell from 20 mA to 18 mA/],
+    ],
+    [
+      "nodes that cannot be paired have more supply",
+      [
+        [" n", " m"],
+        ["; R", "; Rx"],
+        [" p 0 1", " q 0 2"],
+        [" p ", " q "],
+      ],
+      [/highest supply rose/, /rose from 50 mV to 100 mV/],
     ],
     [
       "renamed nodes have more supply",
@@ -37,7 +56,7 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
         [" p 0 1", " q 0 2"],
         [" p ", " q "],
       ],
-      [/highest supply rose/, /drop limit rose from 50 mV to 100 mV/],
+      [/supply at q rose from 1 V to 2 V/, /limit of n1 and 1 more rose from 50 mV to 100 mV/],
     ],
   ])("it is listed when %s", async (_, pairs, expected) => {
     expect(await messages(before, edited(RAIL, ...pairs))).toEqual(expected.map((text) => expect.stringMatching(text)));
@@ -46,6 +65,7 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
   test.each([
     ["a wire is widened", [["n1 9", "n1 1"]]],
     ["a strap is added", [["R2", "R3 n0 n2 1; R2"]]],
+    ["a load moves across a 0 V via", [["I2 n2", "Vvia n2 low 0; I2 low"]]],
     ["a load grows", [["I2 n2 0 10m", "I2 n2 0 11m"]]],
     ["a load is split", [["I2 n2 0 10m", "Ia n2 0 4m; Ib n2 0 6m"]]],
     [
@@ -86,7 +106,7 @@ test("a netlist's value that a rule replaces counts for nothing", async () => {
 });
 
 test.each([
-  [{ groups: [{ name: "a", match: "I1*", max: "2mA" }] }, 'Group "a" now also limits I1b.'],
+  [{ groups: [{ name: "a", match: "I1*", max: "2mA" }] }, 'Group "a" now also limits a load at n2.'],
   [{ sources: [{ match: "I1*", peak: "2mA" }] }, "The peak load at n2 fell from 10 mA to 2 mA."],
   [{ sources: [{ match: "I1*", duty: "10%" }] }, "The mean load at n2 fell from 10 mA to 1 mA."],
 ])("a load that is renamed into %j is listed", async (currents, message) => {
@@ -98,12 +118,26 @@ test("a node that is renamed out of a pattern is listed", async () => {
   expect(await messages(before, edited(RAIL, ["n2", "far"]))).toEqual(["The drop limit no longer applies to n2."]);
 });
 
+test("a node that is renamed into a waiver is listed", async () => {
+  const before = { cards: RAIL, check: { ...DC, waivers: [{ nodes: "n1*", ceiling: "500mV", reason: "Known." }] } };
+  expect((await compare(before, edited(RAIL, ["n2", "n1b"]))).loosened).toMatchObject([{ kind: "waiver" }]);
+});
+
+test("a load that is split between its two ends is listed under a limit on collapse", async () => {
+  const cards = "V1 p 0 1; R1 p a 3; Vg g 0 0; R2 g b 3; I1 a b 10m";
+  const before = { cards, check: { ...DC, limits: { collapse: "50mV" } } };
+  const split = `${cards.replace("I1 a b 10m", "I1 a 0 10m; I2 0 b 10m")}; R3 p c 1; R4 g d 1; I3 c d 1m`;
+  expect(await messages(before, { cards: split })).toContainEqual(expect.stringMatching(/No load runs from a to b/));
+});
+
 describe("in a transient check", () => {
   const cards = `${RAIL.replace("I2 n2 0 10m", "I2 n2 0 PWL(0 0 10p 10m 20p 0)")}; .tran 10p 100p`;
   test.each([
-    ["10p 10m 20p", "40p 10m 80p", ["A load at n2 has another waveform, which may make less noise."]],
+    ["10p 10m 20p", "40p 10m 80p", ["The load at n2 has another waveform, which may make less noise."]],
     ["10p 10m", "10p 5m", ["The peak load at n2 fell from 10 mA to 5 mA."]],
     ["10p 10m", "10p 15m", []],
+    ["PWL(0 0 10p 10m 20p 0)", "PULSE(0 10m 0 10p 10p 1e-30 1)", []],
+    [".tran", ".ic v(n2)=1; .tran", ["The initial conditions changed, which may make less noise."]],
   ])("%s becoming %s lists %j", async (from, to, expected) => {
     expect(await messages({ cards, check: { ...DC, analysis: "transient" } }, edited(cards, [from, to]))).toEqual(
       expected,

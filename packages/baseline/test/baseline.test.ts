@@ -192,7 +192,7 @@ describe("loosened settings", () => {
       esd: { current: "2A", clamps: [{ nodes, voltage: "1V", resistance: 1 }] },
     });
     const moved = await compare({ cards, check: clamped("c") }, { cards: base.cards, check: clamped("a") });
-    expect(moved.loosened).toMatchObject([{ message: '"esd" changed, and may now ask less of the grid.' }]);
+    expect(moved.loosened).toMatchObject([{ message: "The clamp at a is new." }]);
   });
 
   test("stricter settings, and the same ones in other words, are not listed", async () => {

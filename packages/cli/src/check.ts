@@ -26,7 +26,9 @@ export async function check(netlists: readonly string[], flags: CheckFlags, merg
     baseline === undefined
       ? undefined
       : { with: { name: baseline }, thorough: failOn === "regressions", failOnLoosening };
-  const result = await interruptible((options) => runGate({ input, out, jobs, shard, merge, comparison, ...options }));
+  const result = await interruptible((options) => runGate({ input, out, jobs, shard, merge, comparison, ...options }), {
+    isTermFatal: true,
+  });
   process.stdout.write(terminalReport(result, { color: wantsColor(process.stdout), folder: out, failOn }));
   return EXIT_CODES[gateOutcome(result, failOn)];
 }

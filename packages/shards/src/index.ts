@@ -2,7 +2,7 @@
 import type * as Merging from "./merge.ts";
 import type * as Running from "./run-shard.ts";
 
-export { MAX_SHARDS, type Shard } from "./shard.ts";
+export { checkpointFileName, MAX_SHARDS, type Shard } from "./shard.ts";
 
 export const runShard: typeof Running.runShard = async (...args) => (await import("./run-shard.ts")).runShard(...args);
 

@@ -26,6 +26,7 @@ import {
 } from "@gridgate/signoff";
 import { COLD } from "@gridgate/simulation";
 import { findLoosened } from "../loosening/loosened.ts";
+import { pairNodes } from "../loosening/node-pairs.ts";
 import { type Baseline, named, tablesOf } from "./baseline.ts";
 import { carryOver } from "./carry.ts";
 import { compareCheck } from "./compare-check.ts";
@@ -38,6 +39,8 @@ import { storedCircuit, storedConfig } from "./stored.ts";
 interface History {
   readonly config?: Config;
   readonly grids: readonly GridResult[];
+  /** The grids that a stored report left out. */
+  readonly skipped?: readonly string[];
   readonly tables: readonly (StoredTable & { readonly circuit?: Circuit; readonly shift?: Shift })[];
 }
 
@@ -161,13 +164,17 @@ async function storedHistory(
   for (const past of stored.grids) {
     const [circuit, own] = [details.find(({ grid }) => grid === past.name)?.circuit, named(config?.grids, past.name)];
     const hashesOf = (grid?: GridResult): unknown => grid?.inputs.map(({ sha256 }) => sha256);
-    if (isDeepStrictEqual(hashesOf(past), hashesOf(named(result.grids, past.name)))) circuits.set(past.name, circuit);
+    const isPlacedAlike =
+      !own?.pads || isDeepStrictEqual(own.coordinates, named(present.grids, past.name)?.coordinates);
+    if (isPlacedAlike && isDeepStrictEqual(hashesOf(past), hashesOf(named(result.grids, past.name))))
+      circuits.set(past.name, circuit);
     else if (circuit && own)
       circuits.set(past.name, await storedCircuit(folder, past, own, { base: present.base, signal }));
   }
   return {
     config,
     grids: stored.grids,
+    skipped: stored.skipped,
     tables: tables.map((table) => ({ ...table, circuit: circuits.get(table.grid) })),
   };
 }
@@ -179,11 +186,16 @@ function loosenedIn({ result, details }: Run, config: Config, past: Config, hist
       details.filter(({ grid }) => grid === name),
       history.tables.filter(({ grid }) => grid === name),
     ];
+    const [circuit, pastCircuit] = [own.at(0)?.circuit, tables.at(0)?.circuit];
+    const pairs = circuit && pastCircuit && pairNodes(pastCircuit, circuit);
     const read = new Set(now?.inputs.map(({ path }) => path));
     return {
       supplies: (now?.nets ?? []).flatMap(({ kind, volts }) => (kind === "supply" ? [Math.abs(volts)] : [])),
-      circuit: own.at(0)?.circuit,
-      pastCircuit: tables.at(0)?.circuit,
+      circuit,
+      pastCircuit,
+      pairs,
+      nodeNow: pairs?.nodeNow,
+      hasRun: (check) => [own, tables].every((side) => side.some((rows) => rows.check === check.name)),
       details: own,
       pastTables: tables,
       unread: (own.length > 0 && before ? before.inputs : [])
@@ -226,12 +238,7 @@ function pastOf({ grids, tables }: History, gridName: string, name: string): Pas
 function makesEasier({ kind, grid, check }: Loosening, gridName: string, { name, analysis }: CheckResult): boolean {
   if (grid !== gridName) return false;
   if (check !== undefined) return check === name && (kind === "window" || kind === "analysis" || kind === "budget");
-  return (
-    kind === "scope" ||
-    kind === "load" ||
-    kind === "source" ||
-    (kind === "budget" && ANALYSES[analysis].currents === "budgets")
-  );
+  return kind === "load" || kind === "source" || (kind === "budget" && ANALYSES[analysis].currents === "budgets");
 }
 
 /** A grid or check that was not compared has been neither cleared nor run. */
@@ -241,10 +248,13 @@ function regressionOutcomes({ verdict, checks }: GridResult): Outcome[] {
 }
 
 /** What the baseline lacks of a grid that is checked now. */
-function gapsIn({ grids, tables }: History, { name, verdict }: GridResult): Diagnostic[] {
+function gapsIn({ grids, tables, skipped }: History, { name, verdict }: GridResult): Diagnostic[] {
   const gap = (message: string, hint: string): Diagnostic[] => [
     { severity: "warning", code: "baseline-incomplete", message, hint },
   ];
+  if (skipped?.includes(name)) {
+    return gap(`The baseline's run skipped grid "${name}".`, "Make the baseline with a run that skips no grid.");
+  }
   const past = named(grids, name);
   if (past?.verdict === "error") {
     const problems = [...past.diagnostics, ...past.checks.flatMap((check) => check.diagnostics)];

@@ -9,7 +9,7 @@ import type { CommitTree } from "./commit-tree.ts";
 export async function pastConfig(
   tree: CommitTree,
   input: GateInput,
-): Promise<{ config?: Config; diagnostics: Diagnostic[]; isFirst?: boolean }> {
+): Promise<{ config?: Config; diagnostics: Diagnostic[] }> {
   const confined = { base: tree.copyOf(resolve(("config" in input && input.base) || ".")), root: tree.root };
   if ("netlists" in input) {
     const netlists = input.netlists.map((path) => tree.copyOf(resolve(path)));
@@ -25,10 +25,7 @@ export async function pastConfig(
       ? `The baseline's config is not valid: ${error.message}`
       : "The baseline has no such config.";
     const hint = "Every violation counts as new, and loosened settings cannot be told.";
-    return {
-      diagnostics: [{ severity: "warning", code: "baseline-incomplete", message, hint }],
-      isFirst: !existsSync(copy),
-    };
+    return { diagnostics: [{ severity: "warning", code: "baseline-incomplete", message, hint }] };
   }
 }
 

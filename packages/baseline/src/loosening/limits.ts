@@ -20,11 +20,12 @@ export function compareRowsAndSettings(
 ): void {
   const [detail, stored] = [facts.details.find(isOf(now)), facts.pastTables.find(isOf(now))];
   const isRanked = isRiskiest(past.nodes) || isRiskiest(now.nodes);
-  const rows = detail && stored && looserRows(stored.table, facts.pastCircuit, detail);
+  const rows = detail && stored && looserRows(stored.table, facts, detail);
   const isNarrower = !coversScope(now.nodes, past.nodes);
   let explainsScope = isNarrower && (!rows || isRanked);
   for (const [index, metric] of METRICS.entries()) {
-    const { lost, raised } = rows?.[index] ?? {};
+    const { lost, raised, waived } = rows?.[index] ?? {};
+    if (waived) list("waiver", ["waivers"], waived);
     const isPicked = METRIC_RULES[metric].subject !== "resistor";
     let explained = false;
     if (!rows || isRanked || lost || raised) {

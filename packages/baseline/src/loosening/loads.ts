@@ -1,15 +1,16 @@
 // Whether the loads ask less, in amperes at each node, whichever file or rule gave them their currents.
 
-import { elementLocation, GROUND, type Location, nameAt, nodeLocation, waveformCorners } from "@gridgate/netlist";
+import { GROUND, nameAt, nodeLocation } from "@gridgate/netlist";
 import { measured } from "@gridgate/results";
 import type { CheckConfig, Method, NamedBudgets } from "@gridgate/signoff";
 import { ANALYSES } from "@gridgate/signoff";
 import { dcCurrents, type Grid } from "@gridgate/simulation";
 import { named } from "../compare/baseline.ts";
+import type { ListInNetlist } from "./facts.ts";
+import type { NodePairs } from "./node-pairs.ts";
+import { otherStimulus } from "./stimulus.ts";
 
 const ROUNDING = 1e-9;
-/** Two waveforms are compared on at most this many corners. */
-const MAX_CORNERS = 10_000;
 
 /** One version of a grid. */
 export interface Version {
@@ -17,33 +18,39 @@ export interface Version {
   readonly budgets: NamedBudgets;
 }
 
-export type ListInNetlist = (kind: "load" | "source", message: string, place: Partial<Location>) => void;
-
-/** `checks` are those that both versions have, and `nodeNow` finds a node of the past one in the present one. */
+/** `checks` are those that both versions have: each as it was, and as it is. */
 export function lighterLoads(
   past: Version,
   now: Version,
-  checks: readonly CheckConfig[],
-  nodeNow: (node: number) => number,
+  checks: readonly (readonly CheckConfig[])[],
+  pairs: NodePairs,
   list: ListInNetlist,
 ): void {
-  const uses = (kind: Method["currents"]): CheckConfig[] =>
-    checks.filter(({ analysis }) => ANALYSES[analysis].currents === kind);
-  const measures: [used: boolean, what: string, amperesOf: (version: Version) => Float64Array][] = [
-    [uses("budgets").length > 0, "peak", ({ budgets }) => budgets.peak],
-    [uses("budgets").length > 0, "mean", ({ budgets }) => budgets.peak.map((peak, load) => peak * budgets.duty[load])],
-    [uses("dc").length > 0, "DC", ({ grid }) => dcCurrents(grid)],
-    [uses("waveforms").length + uses("section").length > 0, "peak", ({ grid }) => grid.loads.peak],
-  ];
-  for (const [used, what, amperesOf] of measures) {
-    if (used && listLighter(past.grid, now.grid, [amperesOf(past), amperesOf(now)], what, nodeNow, list)) break;
+  const uses = (kind: Method["currents"]): boolean =>
+    checks.some(([, { analysis }]) => ANALYSES[analysis].currents === kind);
+  const inBoth = (amperesOf: (version: Version) => Float64Array): Float64Array[] => [past, now].map(amperesOf);
+  const measures: [what: string, amperes: Float64Array[]][] = [];
+  if (uses("budgets")) {
+    measures.push(["peak", inBoth(({ budgets }) => budgets.peak)]);
+    measures.push(["mean", inBoth(({ budgets }) => budgets.peak.map((peak, load) => peak * budgets.duty[load]))]);
   }
-  if (uses("budgets").length > 0) listTighterGroups(past, now, nodeNow, list);
-  const spans = uses("waveforms").map(({ window }) =>
-    typeof window === "number" ? window : now.grid.circuit.tran?.stop,
+  if (uses("dc")) measures.push(["DC", inBoth(({ grid }) => dcCurrents(grid))]);
+  if (uses("waveforms")) measures.push(["peak", inBoth(({ grid }) => grid.loads.peak)]);
+  for (const [before, after] of checks) {
+    const amperesOf = before.analysis === after.analysis ? ANALYSES[after.analysis].sectionCurrents : undefined;
+    if (!amperesOf) continue;
+    const [was, is] = [amperesOf(past.grid, before), amperesOf(now.grid, after)];
+    for (const what of Object.keys(was)) measures.push([what, [was[what], is[what]]]);
+  }
+  if (measures.some(([what, amperes]) => listLighter(past.grid, now.grid, amperes, what, pairs, list))) return;
+  if (uses("budgets")) listTighterGroups(past, now, pairs, list);
+  if (checks.some(([, { limits }]) => limits.collapse)) listLostReturns(past.grid, now.grid, pairs, list);
+  const spans = checks.flatMap(([, { analysis, window }]) =>
+    ANALYSES[analysis].currents === "waveforms"
+      ? [typeof window === "number" ? window : (now.grid.circuit.tran?.stop ?? 0)]
+      : [],
   );
-  if (spans.length > 0)
-    listOtherShapes(past.grid, now.grid, Math.max(...spans.map((span) => span ?? 0)), nodeNow, list);
+  if (spans.length > 0) otherStimulus(past.grid, now.grid, Math.max(...spans), pairs, list);
 }
 
 /** By node: the current that moves it towards the other rail. A source that feeds a supply net counts against it. */
@@ -61,106 +68,117 @@ function drawnAt({ circuit, loads, nominal }: Grid, amperes: Float64Array): Floa
   return drawn;
 }
 
-/** Nodes whose names have changed cannot be paired, so their currents are compared in sum. */
+/** Sums values by node of the present grid, shorted ones together. `gone` is the sum over nodes that have no pair. */
+function gathered(
+  values: Float64Array,
+  size: number,
+  placeOf: (node: number) => number,
+): { at: Float64Array; gone: number } {
+  const at = new Float64Array(size);
+  let gone = 0;
+  for (const [node, value] of values.entries()) {
+    if (placeOf(node) < 0) gone += value;
+    else at[placeOf(node)] += value;
+  }
+  return { at, gone };
+}
+
+/** Nodes that cannot be paired are compared in sum, but a new one must not feed the grid. */
 function listLighter(
   past: Grid,
   now: Grid,
   amperes: readonly Float64Array[],
   what: string,
-  nodeNow: (node: number) => number,
+  { nodeNow, shorted }: NodePairs,
   list: ListInNetlist,
 ): boolean {
-  const [before, after] = [drawnAt(past, amperes[0]), drawnAt(now, amperes[1])];
-  const hasFallen = (was: number, is: number): boolean => is < was - ROUNDING * Math.abs(was);
+  const size = now.circuit.nodes.count;
+  const { at: before, gone } = gathered(drawnAt(past, amperes[0]), size, (node) => shorted(nodeNow(node)));
+  const { at: after } = gathered(drawnAt(now, amperes[1]), size, shorted);
   const unpaired = after.slice();
-  let [count, worst, gone] = [0, { node: 0, was: 0, is: 0 }, 0];
-  for (const [old, was] of before.entries()) {
-    const node = nodeNow(old);
-    if (node < 0) {
-      gone += was;
-      continue;
-    }
-    unpaired[node] = 0;
-    if (!hasFallen(was, after[node])) continue;
-    if (count++ === 0 || was - after[node] > worst.was - worst.is) worst = { node, was, is: after[node] };
-  }
-  const fell = (was: number, is: number): string => `fell from ${shown(was)} to ${shown(is)}`;
-  if (count > 0) {
-    const others = count > 1 ? `, one of ${count} nodes that are loaded less` : "";
-    const message = `The ${what} load at ${nameAt(now.circuit.nodes, worst.node)} ${fell(worst.was, worst.is)}${others}.`;
-    list("load", message, nodeLocation(now.circuit, worst.node));
-  }
+  for (let old = 0; old < past.circuit.nodes.count; old++) if (nodeNow(old) >= 0) unpaired[shorted(nodeNow(old))] = 0;
   const added = unpaired.reduce((sum, is) => sum + is, 0);
-  if (hasFallen(gone, added))
-    list("load", `The ${what} load on nodes that were renamed, added or removed ${fell(gone, added)}.`, {});
-  return count > 0 || hasFallen(gone, added);
+  const fell = (was: number, is: number): string => `fell from ${shown(was)} to ${shown(is)}`;
+  const lighter = Int32Array.from(after.keys()).filter((node) => hasFallen(before[node], after[node]));
+  if (lighter.length > 0) {
+    const node = lighter.reduce((worst, own) =>
+      before[own] - after[own] > before[worst] - after[worst] ? own : worst,
+    );
+    const others = lighter.length > 1 ? `, one of ${lighter.length} nodes that are loaded less` : "";
+    const message = `The ${what} load at ${nameAt(now.circuit.nodes, node)} ${fell(before[node], after[node])}${others}.`;
+    list("load", message, nodeLocation(now.circuit, node));
+  }
+  if (gone > 0 && hasFallen(gone, added))
+    list("load", `The ${what} load on nodes that were added or removed ${fell(gone, added)}.`, {});
+  return lighter.length > 0 || (gone > 0 && hasFallen(gone, added));
 }
 
-/** With the same settings, a group changes when a load is renamed or moved into it, or out of it. */
-function listTighterGroups(past: Version, now: Version, nodeNow: (node: number) => number, list: ListInNetlist): void {
-  const { circuit, loads } = now.grid;
-  const endOf = ({ from, to }: Grid["loads"], load: number): number => from[load] || to[load];
-  const loaded = new Set(past.grid.loads.from.map((_, load) => nodeNow(endOf(past.grid.loads, load))));
+function hasFallen(was: number, is: number): boolean {
+  return is < was - ROUNDING * Math.abs(was);
+}
+
+/** Collapse is the drop plus the bounce at a load's two ends, so a load that is split in two is held to less. */
+function listLostReturns(past: Grid, now: Grid, { nodeNow, shorted }: NodePairs, list: ListInNetlist): void {
+  const keyOf = (from: number, to: number): number => shorted(from) * now.circuit.nodes.count + shorted(to);
+  const present = new Set(Array.from(now.loads.from, (from, load) => keyOf(from, now.loads.to[load])));
+  for (let load = 0; load < past.loads.count; load++) {
+    const [from, to] = [nodeNow(past.loads.from[load]), nodeNow(past.loads.to[load])];
+    if (from <= GROUND || to <= GROUND || present.has(keyOf(from, to))) continue;
+    const [first, second] = [from, to].map((node) => nameAt(now.circuit.nodes, node));
+    list(
+      "load",
+      `No load runs from ${first} to ${second} any more, so their collapse is not checked.`,
+      nodeLocation(now.circuit, from),
+    );
+    return;
+  }
+}
+
+/** With the same settings, groups and modes change when a load is added, renamed or moved. */
+function listTighterGroups(past: Version, now: Version, { nodeNow, shorted }: NodePairs, list: ListInNetlist): void {
+  const { circuit } = now.grid;
+  /** By node of the present grid: the summed peaks of some loads. */
+  const peaksOf = (version: Version, members: Iterable<number>): Map<number, number> => {
+    const peaks = new Map<number, number>();
+    for (const load of members) {
+      const end = version.grid.loads.from[load] || version.grid.loads.to[load];
+      const node = shorted(version === past ? nodeNow(end) : end);
+      peaks.set(node, (peaks.get(node) ?? 0) + version.budgets.peak[load]);
+    }
+    return peaks;
+  };
+  const [pastAll, all] = [past, now].map((version) => peaksOf(version, version.budgets.peak.keys()));
   for (const group of now.budgets.groups) {
     const old = named(past.budgets.groups, group.name);
     if (!old) continue;
-    const within = new Set(old.members.map((load) => nodeNow(endOf(past.grid.loads, load))));
-    const joined = group.members.find((load) => loaded.has(endOf(loads, load)) && !within.has(endOf(loads, load)));
+    const pastWithin = peaksOf(past, old.members);
+    // A load has entered the group where less current than before is left outside it.
+    const [joined] =
+      [...peaksOf(now, group.members)].find(([node, within]) => {
+        const total = pastAll.get(node) ?? 0;
+        return (all.get(node) ?? 0) - within < total - (pastWithin.get(node) ?? 0) - ROUNDING * total;
+      }) ?? [];
     const caps = (["max", "average"] as const).flatMap((key) =>
       (["draw", "return"] as const).map((side) => [old[key][side], group[key][side]]),
     );
-    const [was, is] = caps.find(([before, after]) => after < before * (1 - ROUNDING)) ?? [];
+    const [was, is] = caps.find(([before, after]) => before < Infinity && hasFallen(before, after)) ?? [];
     if (joined !== undefined) {
-      const message = `Group "${group.name}" now also limits ${nameAt(circuit.currentSources.names, joined)}.`;
-      list("load", message, elementLocation(circuit, circuit.currentSources, joined));
-    } else if (was < Infinity) {
+      list(
+        "load",
+        `Group "${group.name}" now also limits a load at ${nameAt(circuit.nodes, joined)}.`,
+        nodeLocation(circuit, joined),
+      );
+    } else if (was !== undefined) {
       list("load", `Group "${group.name}" is held to ${shown(is)}, down from ${shown(was)}.`, {});
     }
   }
-}
-
-/** Slower or shifted edges make less noise at the same peak, so any waveform that is not merely scaled is listed. */
-function listOtherShapes(
-  past: Grid,
-  now: Grid,
-  span: number,
-  nodeNow: (node: number) => number,
-  list: ListInNetlist,
-): void {
-  const shapesOf = (
-    { circuit: { currentSources, waveforms }, loads }: Grid,
-    renamed: (node: number) => number,
-  ): [number, string][] => {
-    const shapes = new Map([[-1, "constant"]]);
-    return Array.from(currentSources.waveform, (waveform, load) => {
-      if (!shapes.has(waveform)) {
-        const corners: number[][] = [];
-        waveformCorners(waveforms, waveform, span, (time, value) => corners.push([time, value]) >= MAX_CORNERS);
-        const peak = corners.reduce((most, [, value]) => Math.max(most, Math.abs(value)), 0) || 1;
-        shapes.set(
-          waveform,
-          corners.map(([time, value]) => `${time.toPrecision(9)} ${Math.abs(value / peak).toFixed(9)}`).join(),
-        );
-      }
-      return [renamed(loads.from[load] || loads.to[load]), shapes.get(waveform) as string];
-    });
-  };
-  const present = new Map<number, Set<string>>();
-  for (const [node, shape] of shapesOf(now, (own) => own))
-    present.set(node, (present.get(node) ?? new Set<string>()).add(shape));
-  const anywhere = new Set([...present.values()].flatMap((shapes) => [...shapes]));
-  const changed = shapesOf(past, nodeNow).filter(
-    ([node, shape]) => !((node < 0 ? anywhere : present.get(node))?.has(shape) ?? true),
-  );
-  if (changed.length === 0) return;
-  const node = changed.find(([own]) => own >= 0)?.[0];
-  const where = node === undefined ? "A load" : `A load at ${nameAt(now.circuit.nodes, node)}`;
-  const others = changed.length > 1 ? `, one of ${changed.length}` : "";
-  list(
-    "load",
-    `${where} has another waveform${others}, which may make less noise.`,
-    node === undefined ? {} : nodeLocation(now.circuit, node),
-  );
+  const [pastCap, cap] = [past, now].map(({ budgets }) => budgets.modes?.rules.find(({ key }) => key[0] === "power"));
+  if (
+    pastCap &&
+    cap?.weights.some((watts, block) => hasFallen(watts / cap.most, pastCap.weights[block] / pastCap.most))
+  ) {
+    list("load", "A block now takes more of the power cap, which may rule out modes that were checked before.", {});
+  }
 }
 
 function shown(amperes: number): string {

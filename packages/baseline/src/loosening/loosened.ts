@@ -5,10 +5,10 @@ import { isVoltage, METRIC_RULES } from "@gridgate/results";
 import type { CheckConfig, Config, GridConfig, ListLoosening, Waiver } from "@gridgate/signoff";
 import { ANALYSES, checksOf, listedChecks, resolveBudgets, waivedMetrics } from "@gridgate/signoff";
 import { buildGrid } from "@gridgate/simulation";
-import { named, nameMapper } from "../compare/baseline.ts";
-import type { GridFacts } from "./facts.ts";
+import { named } from "../compare/baseline.ts";
+import type { GridFacts, ListInNetlist } from "./facts.ts";
 import { allowsMore, compareLayers, compareRowsAndSettings, hasPattern, shown } from "./limits.ts";
-import type { ListInNetlist, Version } from "./loads.ts";
+import type { Version } from "./loads.ts";
 import { lighterLoads } from "./loads.ts";
 import { easierSources } from "./sources.ts";
 import { tighterBudgets } from "./tighter-budgets.ts";
@@ -32,7 +32,9 @@ export function findLoosened(past: Config, now: Config, factsOf: (grid: string) 
     if (pastGrid) compareGrids(pastGrid, grid, facts, list);
     const checks = facts.circuit ? checksOf(grid, facts.circuit) : listedChecks(grid);
     const pastChecks = pastGrid && (facts.pastCircuit ? checksOf(pastGrid, facts.pastCircuit) : listedChecks(pastGrid));
-    const shared = checks.filter(({ name }) => named(pastChecks, name));
+    const shared = checks.flatMap((check) =>
+      (pastChecks ?? []).filter(({ name }) => name === check.name && facts.hasRun?.(check)).map((old) => [old, check]),
+    );
     const listInNetlist: ListInNetlist = (kind, message, place) =>
       found.push({ kind, grid: grid.name, message, ...grid.locate("netlist"), ...place });
     if (pastGrid) compareCircuits(pastGrid, grid, shared, facts, listInNetlist);
@@ -64,23 +66,23 @@ function compareGrids(past: GridConfig, now: GridConfig, facts: GridFacts, list:
   if (past.layers && now.layers) compareLayers(past, now, list);
 }
 
-/** The loads and pads of a grid whose files have changed. */
+/** The loads and pads of a grid whose files have changed, or whose coordinates have, which place its tables' pads. */
 function compareCircuits(
   past: GridConfig,
   now: GridConfig,
-  checks: readonly CheckConfig[],
-  { circuit, pastCircuit }: GridFacts,
+  checks: readonly (readonly CheckConfig[])[],
+  { circuit, pastCircuit, pairs }: GridFacts,
   list: ListInNetlist,
 ): void {
-  if (!circuit || !pastCircuit || isDeepStrictEqual(circuit.files, pastCircuit.files)) return;
+  if (!circuit || !pastCircuit || !pairs) return;
+  if (isDeepStrictEqual([circuit.files, now.coordinates], [pastCircuit.files, past.coordinates])) return;
   const versionOf = (own: Circuit, config: GridConfig): Version => {
     const grid = buildGrid(own);
     return { grid, budgets: resolveBudgets(grid, config) };
   };
   const [before, after] = [versionOf(pastCircuit, past), versionOf(circuit, now)];
-  const nodeNow = nameMapper(pastCircuit.nodes, circuit.nodes);
-  lighterLoads(before, after, checks, nodeNow, list);
-  easierSources(before.grid, after.grid, nodeNow, list);
+  lighterLoads(before, after, checks, pairs, list);
+  easierSources(before.grid, after.grid, pairs, list);
 }
 
 function compareChecks(past: CheckConfig, now: CheckConfig, facts: GridFacts, list: ListLoosening): void {

@@ -2,6 +2,7 @@ import type { Budgets } from "@gridgate/bounds";
 import type { KeyPath, Report } from "@gridgate/inputs";
 import type { Circuit, Diagnostic } from "@gridgate/netlist";
 import type { Loosening, Metric } from "@gridgate/results";
+import type { Grid } from "@gridgate/simulation";
 import type { Claims, Scope } from "../claims/claims.ts";
 import type { Analyse } from "../claims/findings.ts";
 import type { CheckConfig } from "../config/config.ts";
@@ -35,6 +36,8 @@ export interface Method {
   files?(check: CheckSettings): string[];
   /** The default tolerance of values that are no voltages, as a share of the limit, if it is not the usual one. */
   toleranceShare?(check: CheckSettings): number | undefined;
+  /** The amperes that its section gives each load, by what they are. A baseline lists any that fall. */
+  sectionCurrents?(grid: Grid, check: CheckConfig): Record<string, Float64Array>;
   memory(check: CheckConfig): MemoryUse;
   /** Lists where its own settings ask less than they did. `past` may be of another analysis. */
   loosened(past: CheckConfig, now: CheckConfig, list: ListLoosening, circuits: Circuits): void;
@@ -57,4 +60,8 @@ export type ListLoosening = (kind: Loosening["kind"], key: KeyPath, message: str
 export interface Circuits {
   readonly circuit?: Circuit;
   readonly pastCircuit?: Circuit;
+  /** With both: what a node of the baseline's is now, or -1. */
+  readonly nodeNow?: (node: number) => number;
+  /** Whether a check ran on both sides, so that each version of its settings fits its own netlist. */
+  readonly hasRun?: (check: CheckConfig) => boolean;
 }

@@ -1,5 +1,5 @@
 import { matchPatterns } from "@gridgate/inputs";
-import { type Diagnostic, elementLocation, GROUND, InputError, nameAt, waveformCorners } from "@gridgate/netlist";
+import { type Diagnostic, elementLocation, GROUND, InputError, nameAt, openingCorners } from "@gridgate/netlist";
 import { currentsAt, type Grid, stimulusOf, warnOfReversed } from "@gridgate/simulation";
 import type { CheckConfig } from "../config/config.ts";
 import type { Model } from "../model/model.ts";
@@ -27,7 +27,7 @@ export function requireStimulus({ model: { grid }, check }: AnalysisInput, stop:
   let moves = [0, stop].some((time) => currentsAt(stimulus, time).some((amperes) => amperes !== 0));
   for (let pair = 0; pair < waveform.length && !moves; pair++) {
     if (waveform[pair] < 0) continue;
-    waveformCorners(waveforms, waveform[pair], stop, (_, value) => {
+    openingCorners(waveforms, waveform[pair], stop, (_, value) => {
       moves = offset[pair] + gain[pair] * value !== 0;
       return moves;
     });

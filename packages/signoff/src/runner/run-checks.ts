@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { setImmediate } from "node:timers/promises";
 import { nodeCoordinates } from "@gridgate/inputs";
 import { type Circuit, InputError } from "@gridgate/netlist";
 import type { CheckDetail, CheckResult, GridResult, Progress, Run } from "@gridgate/results";
@@ -30,6 +31,8 @@ export interface RunOptions {
   readonly jobs?: number;
   /** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
   readonly signal?: AbortSignal;
+  /** Told when an analysis starts and ends. Only an analysis is sure to notice `signal` promptly. */
+  readonly onAnalysing?: (isAnalysing: boolean) => void;
   readonly onProgress?: (progress: Progress) => void;
   /** Shared by runs on versions of the same grids, which then make their factors from each other's. */
   readonly factorCache?: FactorCache;
@@ -160,11 +163,13 @@ async function runCheck(
       progress: (stage, done, total) =>
         session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
     };
-    const { findings, stranded } = await session.provider({
-      grid: config.name,
-      inputs: empty.inputs,
-      stranded: scope.stranded,
-      input,
+    session.onAnalysing?.(true);
+    const prepared = { grid: config.name, inputs: empty.inputs, stranded: scope.stranded, input };
+    const { findings, stranded } = await session.provider(prepared).finally(async () => {
+      if (!session.onAnalysing) return;
+      // A signal that came during the analysis is delivered within two turns of the event loop.
+      for (const _ of [1, 2]) await setImmediate();
+      session.onAnalysing(false);
     });
     const tabulated = waiving.apply(tabulate(grid, subjects, check, findings, stranded));
     const { table, nodes, worst, waivers } = tabulated;

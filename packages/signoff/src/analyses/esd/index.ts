@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Circuit, nameAt } from "@gridgate/netlist";
+import type { Clamp } from "@gridgate/reliability";
 import { measured } from "@gridgate/results";
 import type { CheckConfig } from "../../config/config.ts";
 import { settingsOf } from "../../config/section.ts";
@@ -21,14 +22,32 @@ export const ESD: Method = {
   },
   // A discharge solves only the nets that have clamps.
   memory: () => ({ solver: "none" }),
-  loosened: onPresentNetlist(ESD_SECTION, milderDischarge),
+  loosened(past, now, list, circuits): void {
+    const { circuit, pastCircuit, nodeNow } = circuits;
+    if (!circuit || !pastCircuit || !nodeNow || !circuits.hasRun?.(past) || !settingsOf(past, ESD_SECTION)) {
+      const onPresent = onPresentNetlist(ESD_SECTION, (before, after, own, present) =>
+        milderDischarge(before, after, own, present, clampsOf({ circuit: present }, before)),
+      );
+      onPresent(past, now, list, circuits);
+      return;
+    }
+    const before = clampsOf({ circuit: pastCircuit }, past).map((clamp) => ({ ...clamp, node: nodeNow(clamp.node) }));
+    milderDischarge(past, now, list, circuit, before);
+  },
   scope: esdScope,
   analyse: analyseEsd,
 };
 
-function milderDischarge(past: CheckConfig, now: CheckConfig, list: ListLoosening, circuit: Circuit): void {
+/** `before` has the baseline's clamps, on the present nodes. */
+function milderDischarge(
+  past: CheckConfig,
+  now: CheckConfig,
+  list: ListLoosening,
+  circuit: Circuit,
+  before: readonly Clamp[],
+): void {
   const [was, is] = [past, now].map((check) => settingsOf(check, ESD_SECTION).current);
-  const [before, after] = [clampsOf({ circuit }, past), clampsOf({ circuit }, now)];
+  const after = clampsOf({ circuit }, now);
   if (is < was) {
     list("budget", ["esd", "current"], `The discharge fell from ${measured(was, "A", 4)} to ${measured(is, "A", 4)}.`);
   }

@@ -14,6 +14,10 @@ export const LEAKAGE: Method = {
   section: LEAKAGE_SECTION,
   currents: "section",
   sharding: "nodes",
+  sectionCurrents(grid, check): Record<string, Float64Array> {
+    const { mean, spread } = leakageOf(grid, check);
+    return { "mean leakage": mean, "varying leakage": mean.map((amperes, load) => amperes * spread[load]) };
+  },
   memory: () => ({ solver: "direct" }),
   loosened: onPresentNetlist(LEAKAGE_SECTION, milderLeakage),
   scope: leakageScope,

@@ -1,0 +1,155 @@
+// Whether a check of the netlist's own waveforms is driven as hard as it was. Slower or shifted edges make less noise at
+// the same peak, so the only change that is known to be harmless is that of a node's whole current by one factor above 1.
+
+import {
+  type Circuit,
+  nameAt,
+  nodeLocation,
+  type Sources,
+  type Waveforms,
+  waveformAt,
+  waveformCorners,
+} from "@gridgate/netlist";
+import type { Grid } from "@gridgate/simulation";
+import type { ListInNetlist } from "./facts.ts";
+import type { NodePairs } from "./node-pairs.ts";
+
+const ROUNDING = 1e-9;
+/** Sums that differ in their terms, and have more corners than this, are taken to differ. */
+const MAX_CORNERS = 100_000;
+
+/** A sum of sources: each term's gain, constant value and waveform. */
+interface Sum {
+  readonly waveforms: Waveforms;
+  readonly terms: { readonly gain: number; readonly value: number; readonly waveform: number }[];
+}
+
+export function otherStimulus(
+  past: Grid,
+  now: Grid,
+  span: number,
+  { nodeNow, shorted }: NodePairs,
+  list: ListInNetlist,
+): void {
+  const { circuit } = now;
+  const name = (node: number): string => nameAt(circuit.nodes, node);
+  const [pastLoads, loads] = [past, now].map((grid) =>
+    sumsOf(grid.circuit, grid.circuit.currentSources, (load) => {
+      const end = grid.loads.from[load] || grid.loads.to[load];
+      return [
+        shorted(grid === past ? nodeNow(end) : end),
+        grid.loads.orientation[load] * (grid.loads.from[load] ? 1 : -1),
+      ];
+    }),
+  );
+  const changed = [...pastLoads].filter(([node, sum]) => node > 0 && !isScaled(sum, loads.get(node), span, Infinity));
+  if (changed.length > 0) {
+    const [[node]] = changed;
+    const others = changed.length > 1 ? `, one of ${changed.length}` : "";
+    list(
+      "load",
+      `The load at ${name(node)} has another waveform${others}, which may make less noise.`,
+      nodeLocation(circuit, node),
+    );
+  }
+
+  const [pastSupplies, supplies] = [past, now].map((grid) => {
+    const sources = grid.circuit.voltageSources;
+    return sumsOf(grid.circuit, sources, (source) => {
+      const end = sources.a[source] || sources.b[source];
+      return [sources.waveform[source] < 0 ? -1 : grid === past ? nodeNow(end) : end, 1];
+    });
+  });
+  const supply = [...pastSupplies.keys(), ...supplies.keys()].find((node) => {
+    const [before, after] = [pastSupplies.get(node), supplies.get(node)];
+    return (
+      node >= 0 && !(before && after ? isScaled(before, after, span, 1) : isConstant((before ?? after) as Sum, span))
+    );
+  });
+  if (supply !== undefined) {
+    list(
+      "source",
+      `The supply at ${name(supply)} has another waveform, which may make less noise.`,
+      nodeLocation(circuit, supply),
+    );
+  }
+
+  if (startOf(past.circuit, nodeNow) !== startOf(circuit, (node) => node)) {
+    const { file, line } =
+      Object.values(circuit.initial ?? {})
+        .flat()
+        .at(0) ?? {};
+    list("source", "The initial conditions changed, which may make less noise.", file ? { file, line } : {});
+  }
+}
+
+/** By the node that `placeOf` gives each source, with its gain. */
+function sumsOf(
+  { waveforms }: Circuit,
+  sources: Sources,
+  placeOf: (source: number) => [number, number],
+): Map<number, Sum> {
+  const sums = new Map<number, Sum>();
+  for (let source = 0; source < sources.count; source++) {
+    const [node, gain] = placeOf(source);
+    const sum = sums.get(node) ?? { waveforms, terms: [] };
+    sum.terms.push({ gain, value: sources.value[source], waveform: sources.waveform[source] });
+    sums.set(node, sum);
+  }
+  return sums;
+}
+
+function valueAt({ waveforms, terms }: Sum, time: number): number {
+  return terms.reduce(
+    (sum, { gain, value, waveform }) => sum + gain * (waveform < 0 ? value : waveformAt(waveforms, waveform, time)),
+    0,
+  );
+}
+
+/** The corners of the sums up to `span`, and a time between each two, where a curve would show. Nothing if too many. */
+function timesOf(sums: readonly Sum[], span: number): number[] | undefined {
+  const corners = [0, span];
+  for (const { waveforms, terms } of sums) {
+    for (const { waveform } of terms) {
+      if (waveform >= 0) waveformCorners(waveforms, waveform, span, (time) => corners.push(time) > MAX_CORNERS);
+      if (corners.length > MAX_CORNERS) return undefined;
+    }
+  }
+  return corners.sort((a, b) => a - b).flatMap((time, index) => [time, (time + (corners[index + 1] ?? time)) / 2]);
+}
+
+function isConstant(sum: Sum, span: number): boolean {
+  return timesOf([sum], span)?.every((time) => valueAt(sum, time) === valueAt(sum, 0)) ?? false;
+}
+
+/** Whether `after` is `before` times one factor from 1 to `most`. Constants are compared elsewhere, by their sizes. */
+function isScaled(before: Sum, after: Sum | undefined, span: number, most: number): boolean {
+  const textOf = ({ waveforms: { kinds, starts, data }, terms }: Sum): string =>
+    terms
+      .map(
+        ({ gain, value, waveform: at }) =>
+          `${gain} ${at < 0 ? value : `${kinds[at]}:${data.subarray(starts[at], starts[at + 1])}`}`,
+      )
+      .join();
+  if (!after || [before, after].every(({ terms }) => terms.every(({ waveform }) => waveform < 0))) return true;
+  if (textOf(before) === textOf(after)) return true;
+  const times = timesOf([before, after], span);
+  if (!times) return false;
+  const [was, is] = [before, after].map((sum) => times.map((time) => valueAt(sum, time)));
+  const top = was.reduce((best, value, index) => (Math.abs(value) > Math.abs(was[best]) ? index : best), 0);
+  if (was[top] === 0) return is.every((value) => value >= 0);
+  const factor = Math.min(most, Math.max(1, is[top] / was[top]));
+  return is.every((value, index) => Math.abs(value - factor * was[index]) <= ROUNDING * Math.abs(factor * was[top]));
+}
+
+/** The initial conditions as text, each by the present nodes that it is on. */
+function startOf(circuit: Circuit, nodeNow: (node: number) => number): string {
+  const { initial, tran } = circuit;
+  const onElements = (["capacitors", "inductors"] as const).flatMap((kind) =>
+    (initial?.[kind] ?? []).map(
+      ({ index, value }) => `${kind} ${nodeNow(circuit[kind].a[index])} ${nodeNow(circuit[kind].b[index])} ${value}`,
+    ),
+  );
+  const onNodes = (initial?.nodes ?? []).map(({ index, value }) => `${nodeNow(index)} ${value}`);
+  return [...onNodes, ...(tran?.uic ? ["uic", ...onElements] : [])].sort().join();
+}
