@@ -1,3 +1,73 @@
+declare const TABLE: {
+	readonly drop: {
+		readonly net: "supply";
+		readonly sign: -1;
+		readonly help: "How far a supply node may fall below its unloaded voltage.";
+		readonly unit: "V";
+		readonly subject: "node";
+		readonly percentOf: "the supply";
+	};
+	readonly overshoot: {
+		readonly net: "supply";
+		readonly sign: 1;
+		readonly help: "How far a supply node may rise above its unloaded voltage.";
+		readonly unit: "V";
+		readonly subject: "node";
+		readonly percentOf: "the supply";
+	};
+	readonly bounce: {
+		readonly net: "ground";
+		readonly sign: 1;
+		readonly help: "How far a ground node may rise.";
+		readonly unit: "V";
+		readonly subject: "node";
+		readonly percentOf: "the supply";
+	};
+	readonly undershoot: {
+		readonly net: "ground";
+		readonly sign: -1;
+		readonly help: "How far a ground node may fall.";
+		readonly unit: "V";
+		readonly subject: "node";
+		readonly percentOf: "the supply";
+	};
+	readonly collapse: {
+		readonly net: "supply";
+		readonly sign: -1;
+		readonly help: "How much supply-to-ground voltage a load may lose.";
+		readonly unit: "V";
+		readonly subject: "node";
+		readonly percentOf: "the supply";
+	};
+	readonly current: {
+		readonly unit: "A";
+		readonly subject: "resistor";
+		readonly help: "The most current in a resistor, either way.";
+	};
+	readonly density: {
+		readonly unit: "A/m2";
+		readonly subject: "resistor";
+		readonly percentOf: "the layer's limit";
+		readonly help: "The most current density in a wire. 100% is the limit of its layer, under layers.";
+	};
+	readonly stress: {
+		readonly unit: "V";
+		readonly subject: "node";
+		readonly help: "The most voltage at a pad that takes a discharge.";
+	};
+	readonly lifetime: {
+		readonly unit: "s";
+		readonly subject: "grid";
+		readonly minimum: true;
+		readonly help: "The least time that the grid must last under electromigration: 10y.";
+	};
+	readonly delay: {
+		readonly unit: "s";
+		readonly subject: "endpoint";
+		readonly help: "The clock period: the longest that a path may take, with its setup time.";
+	};
+};
+export type Metric = keyof typeof TABLE;
 /** Something to tell the user about their input. */
 export interface Diagnostic {
 	readonly severity: "error" | "warning" | "note";
@@ -216,11 +286,15 @@ export interface BaselineResult {
 	/** The verdict on regressions alone. `error` if the baseline could not be had, or a check could not run. */
 	readonly verdict: Outcome;
 	readonly loosened: readonly Loosening[];
+	/** Present if some of the baseline could not be had, so that `loosened` may be missing entries. */
+	readonly incomplete?: true;
+	/** Present if the run was asked to fail on any loosening, and on a comparison that is `incomplete`. */
+	readonly failsOnLoosening?: true;
 	readonly diagnostics: readonly Diagnostic[];
 }
-/** A setting that asks less than the baseline's did, located in the present config. */
+/** A way in which a run asks less than the baseline did, located in the present config or netlist. */
 export interface Loosening extends Partial<Location$1> {
-	readonly kind: "limit" | "budget" | "scope" | "window" | "analysis" | "removed" | "waiver";
+	readonly kind: "limit" | "budget" | "load" | "source" | "scope" | "window" | "analysis" | "removed" | "waiver";
 	readonly grid: string;
 	readonly check?: string;
 	/** A sentence that may hold the user's names, such as `The drop limit rose from 5% to 6%.` */
@@ -258,105 +332,6 @@ export interface Edit extends Location$1 {
 	readonly node: string;
 	readonly metric: Metric;
 }
-declare const TABLE: {
-	readonly drop: {
-		readonly net: "supply";
-		readonly sign: -1;
-		readonly help: "How far a supply node may fall below its unloaded voltage.";
-		readonly unit: "V";
-		readonly subject: "node";
-		readonly analyses: readonly [
-			...Analysis[],
-			"leakage"
-		];
-		readonly percentOf: "the supply";
-	};
-	readonly overshoot: {
-		readonly net: "supply";
-		readonly sign: 1;
-		readonly help: "How far a supply node may rise above its unloaded voltage.";
-		readonly unit: "V";
-		readonly subject: "node";
-		readonly analyses: readonly [
-			...Analysis[],
-			"leakage"
-		];
-		readonly percentOf: "the supply";
-	};
-	readonly bounce: {
-		readonly net: "ground";
-		readonly sign: 1;
-		readonly help: "How far a ground node may rise.";
-		readonly unit: "V";
-		readonly subject: "node";
-		readonly analyses: readonly [
-			...Analysis[],
-			"leakage"
-		];
-		readonly percentOf: "the supply";
-	};
-	readonly undershoot: {
-		readonly net: "ground";
-		readonly sign: -1;
-		readonly help: "How far a ground node may fall.";
-		readonly unit: "V";
-		readonly subject: "node";
-		readonly analyses: readonly [
-			...Analysis[],
-			"leakage"
-		];
-		readonly percentOf: "the supply";
-	};
-	readonly collapse: {
-		readonly net: "supply";
-		readonly sign: -1;
-		readonly help: "How much supply-to-ground voltage a load may lose.";
-		readonly unit: "V";
-		readonly subject: "node";
-		readonly analyses: readonly [
-			...Analysis[],
-			"leakage"
-		];
-		readonly percentOf: "the supply";
-	};
-	readonly current: {
-		readonly unit: "A";
-		readonly subject: "resistor";
-		readonly analyses: readonly Analysis[];
-		readonly help: "The most current in a resistor, either way.";
-	};
-	readonly density: {
-		readonly unit: "A/m2";
-		readonly subject: "resistor";
-		readonly analyses: readonly Analysis[];
-		readonly percentOf: "the layer's limit";
-		readonly help: "The most current density in a wire. 100% is the limit of its layer, under layers.";
-	};
-	readonly stress: {
-		readonly unit: "V";
-		readonly subject: "node";
-		readonly analyses: readonly [
-			"esd"
-		];
-		readonly help: "The most voltage at a pad that takes a discharge.";
-	};
-	readonly lifetime: {
-		readonly unit: "s";
-		readonly subject: "grid";
-		readonly analyses: readonly Analysis[];
-		readonly minimum: true;
-		readonly help: "The least time that the grid must last under electromigration: 10y.";
-	};
-	readonly delay: {
-		readonly unit: "s";
-		readonly subject: "endpoint";
-		readonly analyses: readonly [
-			"timing"
-		];
-		readonly help: "The clock period: the longest that a path may take, with its setup time.";
-	};
-};
-export type Metric = keyof typeof TABLE;
 export interface Progress {
 	readonly grid: string;
 	/** Absent while the grid is being read. */
