@@ -100,6 +100,15 @@ describe("configs", () => {
     return expectRefusal({ "gridgate.yml": text }, "bad-value");
   });
 
+  test("a long pattern that nearly matches long names at every place", () =>
+    expectRefusal(
+      {
+        "grid.sp": deck(lines(2000, (index) => `Ra${index} n1 ${"a".repeat(4000)}${index} 1`)),
+        "gridgate.yml": config(`analysis: static, limits: { drop: 5% }, nodes: "*${"a?".repeat(1000)}b"`),
+      },
+      "gridgate.yml:7: error: A pattern takes more than 64 passes",
+    ));
+
   test("a position pattern that can divide a name in many ways", () =>
     expectPass({
       "grid.sp": deck(`R2 n1 ${"1".repeat(4000)} 1`),

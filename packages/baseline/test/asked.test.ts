@@ -21,6 +21,8 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
       [/supply at p rose from 1 V to 10 V/, /limit of n1 and 1 more rose from 50 mV to 500 mV/],
     ],
     ["a pad is added", [["R0", "V2 q 0 1; Rq q n1 1m; R0"]], [/A new pad feeds q. The grid had 1, and has 2/]],
+    ["the pad moves to a new node", [["V1 p 0 1", "V1 z 0 1; Rz z n2 1m"]], [/A new pad feeds z/]],
+    ["the pad is renamed as it moves", [["V1 p 0 1; R0 p n0", "V1 z 0 1; R0 z n2"]], [/A new pad feeds z/]],
     ["the pad moves", [["V1 p", "V1 n0"]], [/A new pad feeds n0/]],
     [
       "renamed nodes draw less",
@@ -66,6 +68,14 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
     ["a wire is widened", [["n1 9", "n1 1"]]],
     ["a strap is added", [["R2", "R3 n0 n2 1; R2"]]],
     ["a load moves across a 0 V via", [["I2 n2", "Vvia n2 low 0; I2 low"]]],
+    ["the pad gains a package", [["V1 p 0 1", "V1 z 0 1; Rz z p 1m"]]],
+    [
+      "a new extraction reuses a resistor's name",
+      [
+        ["R2 n1 n2 0.1", "R2 n1 x 0.05; R3 x n2 0.05"],
+        ["n2", "y"],
+      ],
+    ],
     ["a load grows", [["I2 n2 0 10m", "I2 n2 0 11m"]]],
     ["a load is split", [["I2 n2 0 10m", "Ia n2 0 4m; Ib n2 0 6m"]]],
     [
@@ -130,6 +140,25 @@ test("a load that is split between its two ends is listed under a limit on colla
   expect(await messages(before, { cards: split })).toContainEqual(expect.stringMatching(/No load runs from a to b/));
 });
 
+describe("with a ground net", () => {
+  const cards = "V1 p 0 1; R1 p a 9; Vg g 0 0; R2 g b 3; I1 a b PWL(0 0 10p 10m 20p 0); .tran 10p 100p";
+  const before = { cards, check: { analysis: "transient", limits: { drop: "5%", bounce: "5%" } } };
+  test.each([
+    ["I1 a b", "I2 0 b PWL(0 0 50p 10m 99p 0); I1 a 0", /load at b has another waveform/],
+    ["R1 p a 9", "R1 p m 1; R3 m a 8; Vn m g 1", /A new pad feeds m/],
+  ])("%s becoming %s is listed", async (from, to, expected) => {
+    expect(await messages(before, edited(cards, [from, to]))).toEqual([expect.stringMatching(expected)]);
+  });
+});
+
+test("a load that joins a group is listed though the group is renamed", async () => {
+  const currents = (name) => ({ groups: [{ name, match: "I1*", max: "2mA" }] });
+  const changes = { ...edited(RAIL, ["I2", "I1b"]), currents: currents("b") };
+  expect(await messages({ cards: RAIL, check: DC, currents: currents("a") }, changes)).toEqual([
+    'Group "b" now also limits a load at n2.',
+  ]);
+});
+
 describe("in a transient check", () => {
   const cards = `${RAIL.replace("I2 n2 0 10m", "I2 n2 0 PWL(0 0 10p 10m 20p 0)")}; .tran 10p 100p`;
   test.each([
@@ -137,6 +166,11 @@ describe("in a transient check", () => {
     ["10p 10m", "10p 5m", ["The peak load at n2 fell from 10 mA to 5 mA."]],
     ["10p 10m", "10p 15m", []],
     ["PWL(0 0 10p 10m 20p 0)", "PULSE(0 10m 0 10p 10p 1e-30 1)", []],
+    [
+      ".tran",
+      "Rf n2 f 1m; If f 0 PWL(0 0 10p -8m 20p 0 1n 0 2n 9m); .tran",
+      ["The load at f has another waveform, which may make less noise."],
+    ],
     [".tran", ".ic v(n2)=1; .tran", ["The initial conditions changed, which may make less noise."]],
   ])("%s becoming %s lists %j", async (from, to, expected) => {
     expect(await messages({ cards, check: { ...DC, analysis: "transient" } }, edited(cards, [from, to]))).toEqual(

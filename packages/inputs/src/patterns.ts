@@ -8,7 +8,7 @@ export function matchPatterns(
   place: Partial<Location>,
 ): Int32Array {
   const matchesOf = (pattern: string): Int32Array[] => {
-    const found = tables.map((names) => matchNames(names, pattern)).filter((indices) => indices.length > 0);
+    const found = tables.map((names) => matchNames(names, pattern, place)).filter((indices) => indices.length > 0);
     if (found.length > 0) return found;
     const nearest = tables.flatMap((names) => nearestNames(names, pattern.replaceAll("*", ""), 3)).filter(Boolean);
     throw new InputError({

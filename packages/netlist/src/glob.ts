@@ -1,10 +1,15 @@
 import { grown, LOWER, QUESTION_MARK, STAR } from "./bytes.ts";
+import type { Location } from "./circuit.ts";
+import { InputError } from "./diagnostic.ts";
 import type { Names } from "./name-table.ts";
 
 const NAMES_PER_BLOCK = 32;
 const WORDS_PER_BLOCK = 32;
 /** Stands before and after each name, so that a glob's fixed ends count too. No UTF-8 text holds it. */
 const EDGE = 0xff;
+
+/** Only a long, repetitive glob on a name like it comes near this. */
+const MAX_PASSES = 64;
 
 const signatures = new WeakMap<Names, Int32Array>();
 
@@ -51,8 +56,9 @@ function hasAll(bits: Int32Array, base: number, required: readonly number[]): bo
   return true;
 }
 
-/** Only the latest star is ever retried, so the work is at most the product of the two lengths. */
-function matches(pattern: Uint8Array, bytes: Uint8Array, start: number, end: number): boolean {
+/** Only the latest star is ever retried. Gives up, with nothing, once its retries have gone over the name too often. */
+function matches(pattern: Uint8Array, bytes: Uint8Array, start: number, end: number): boolean | undefined {
+  let allowance = MAX_PASSES * (end - start);
   let next = 0;
   let afterStar = -1;
   let retry = start;
@@ -71,6 +77,8 @@ function matches(pattern: Uint8Array, bytes: Uint8Array, start: number, end: num
       next++;
       at++;
     } else if (afterStar >= 0) {
+      allowance -= at - retry;
+      if (allowance < 0) return undefined;
       next = afterStar;
       at = ++retry;
     } else return false;
@@ -83,7 +91,7 @@ function matches(pattern: Uint8Array, bytes: Uint8Array, start: number, end: num
  * The indices of the names that match, ascending and without case. `*` is any run of characters and `?` any one.
  * Blocks of names that lack any three plain characters of the glob are skipped whole.
  */
-export function matchNames(names: Names, glob: string): Int32Array {
+export function matchNames(names: Names, glob: string, place?: Partial<Location>): Int32Array {
   const { count, bytes, offsets } = names;
   const pattern = Uint8Array.from(Buffer.from(glob), (byte) => LOWER[byte]);
   const required = requiredBits(pattern);
@@ -95,7 +103,11 @@ export function matchNames(names: Names, glob: string): Int32Array {
     if (total + NAMES_PER_BLOCK > found.length) found = grown(found, 2 * found.length);
     const end = Math.min(count, first + NAMES_PER_BLOCK);
     for (let name = first; name < end; name++) {
-      if (matches(pattern, bytes, offsets[name], offsets[name + 1])) found[total++] = name;
+      const isMatch = matches(pattern, bytes, offsets[name], offsets[name + 1]);
+      if (isMatch) found[total++] = name;
+      if (isMatch !== undefined) continue;
+      const message = `A pattern takes more than ${MAX_PASSES} passes over one name to match.`;
+      throw new InputError({ code: "pattern-limit", message, hint: "Shorten the text after its *.", ...place });
     }
   }
   return found.slice(0, total);

@@ -141,15 +141,18 @@ function listTighterGroups(past: Version, now: Version, { nodeNow, shorted }: No
   const peaksOf = (version: Version, members: Iterable<number>): Map<number, number> => {
     const peaks = new Map<number, number>();
     for (const load of members) {
-      const end = version.grid.loads.from[load] || version.grid.loads.to[load];
-      const node = shorted(version === past ? nodeNow(end) : end);
-      peaks.set(node, (peaks.get(node) ?? 0) + version.budgets.peak[load]);
+      for (const end of [version.grid.loads.from[load], version.grid.loads.to[load]]) {
+        const node = shorted(version === past ? nodeNow(end) : end);
+        if (node > GROUND) peaks.set(node, (peaks.get(node) ?? 0) + version.budgets.peak[load]);
+      }
     }
     return peaks;
   };
   const [pastAll, all] = [past, now].map((version) => peaksOf(version, version.budgets.peak.keys()));
+  // Groups whose names are gone are taken, in their order, to be those with new names.
+  const renamed = past.budgets.groups.filter(({ name }) => !named(now.budgets.groups, name));
   for (const group of now.budgets.groups) {
-    const old = named(past.budgets.groups, group.name);
+    const old = named(past.budgets.groups, group.name) ?? renamed.shift();
     if (!old) continue;
     const pastWithin = peaksOf(past, old.members);
     // A load has entered the group where less current than before is left outside it.

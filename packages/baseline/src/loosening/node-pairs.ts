@@ -21,6 +21,7 @@ export function pairNodes(past: Circuit, now: Circuit): NodePairs {
   const pairs = new Int32Array(past.nodes.count).map((_, node) => byName(node));
   const taken = new Uint8Array(now.nodes.count);
   for (const node of pairs) if (node >= 0) taken[node] = 1;
+  const [wasLoaded, isLoaded] = [past, now].map(({ currentSources: { a, b } }) => new Set([...a, ...b]));
   const isFree = (old: number, node: number): boolean => pairs[old] < 0 && !taken[node];
   for (let round = 0, grew = pairs.includes(-1); grew && round < ROUNDS; round++) {
     grew = false;
@@ -31,12 +32,15 @@ export function pairNodes(past: Circuit, now: Circuit): NodePairs {
         const same = pairs[a] < 0 || pairs[b] < 0 ? findName(after.names, nameAt(before.names, old)) : -1;
         if (same < 0) continue;
         const [c, d] = [after.a[same], after.b[same]];
-        const isAlike = before.value[old] === after.value[same] && isFree(a, c) && isFree(b, d);
+        const isEqual = before.value[old] === after.value[same];
+        const isAlike = isEqual && isFree(a, c) && isFree(b, d);
         for (const [from, to, isLed] of [
           [a, c, pairs[b] === d],
           [b, d, pairs[a] === c],
         ] as const) {
           if (!isFree(from, to) || !(isLed || isAlike)) continue;
+          // An extractor gives old numbers to other wires.
+          if (!isEqual && wasLoaded.has(from) !== isLoaded.has(to)) continue;
           [pairs[from], taken[to], grew] = [to, 1, true];
         }
       }

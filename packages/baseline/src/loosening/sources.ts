@@ -1,6 +1,6 @@
 // Whether the grid is fed more easily. A pad is the package's to give, so one that the grid gains is no repair of it.
 
-import type { Location } from "@gridgate/netlist";
+import type { Circuit, Location } from "@gridgate/netlist";
 import { elementLocation, GROUND, nameAt, nodeLocation } from "@gridgate/netlist";
 import { measured } from "@gridgate/results";
 import type { Grid } from "@gridgate/simulation";
@@ -35,22 +35,48 @@ export function easierSources(past: Grid, now: Grid, { nodeNow }: NodePairs, lis
   const oldNets = new Set(now.netOf.filter((_, node) => known[node] || isRebuilt));
   const before = new Set([...pastPads.keys()].map(nodeNow));
   const feeding = [...pads].filter(([node]) => oldNets.has(now.netOf[node]));
-  // A pad on a new node may be an old one under another name, unless there are more pads than there were.
-  const added = feeding.find(([node]) => !before.has(node) && (known[node] || feeding.length > pastPads.size));
+  // A pad on a new node may be an old one, renamed or behind a new element, unless there are more pads than there were
+  // or it leads elsewhere.
+  const lost = new Set([...pastPads.keys()].filter((node) => nodeNow(node) < 0));
+  const entries = new Set([...before, ...linksOf(past.circuit, lost).map(([, next]) => nodeNow(next))]);
+  const links = linksOf(circuit, new Set(pads.keys()));
+  const moved = new Set(
+    links.filter(([, next]) => (known[next] || !isRebuilt) && !entries.has(next)).map(([pad]) => pad),
+  );
+  const added = feeding.find(
+    ([node]) => !before.has(node) && (known[node] || moved.has(node) || feeding.length > pastPads.size),
+  );
   if (!added) return;
   const message = `A new pad feeds ${nameAt(circuit.nodes, added[0])}. The grid had ${pastPads.size}, and has ${pads.size}.`;
   list("source", message, added[1]());
 }
 
-/** The nodes of loaded nets that a source ties to node 0, and of ground nets that a resistor or an inductor does. */
-function padsOf({ circuit, nets, netOf, pieceOf, loads }: Grid): Map<number, () => Location> {
+/** Each of `nodes` with each node but 0 that a resistor, an inductor or a source joins it to. */
+function linksOf(circuit: Circuit, nodes: ReadonlySet<number>): [number, number][] {
+  const links: [number, number][] = [];
+  for (const { a, b, count } of [circuit.resistors, circuit.inductors, circuit.voltageSources]) {
+    for (let index = 0; index < count; index++) {
+      if (nodes.has(a[index]) && b[index] !== GROUND) links.push([a[index], b[index]]);
+      if (nodes.has(b[index]) && a[index] !== GROUND) links.push([b[index], a[index]]);
+    }
+  }
+  return links;
+}
+
+/**
+ * The nodes of loaded nets that a source ties to node 0 or to a lower rail, and of ground nets that a resistor or an
+ * inductor ties to node 0.
+ */
+function padsOf({ circuit, nets, netOf, nominal, pieceOf, loads }: Grid): Map<number, () => Location> {
   const isLoaded = new Set([...loads.from, ...loads.to].map((node) => pieceOf[node]));
   const pads = new Map<number, () => Location>();
   for (const elements of [circuit.resistors, circuit.inductors, circuit.voltageSources]) {
+    const isSource = elements === circuit.voltageSources;
     for (let index = 0; index < elements.count; index++) {
-      const node = elements.a[index] || elements.b[index];
-      if ((elements.a[index] === GROUND) === (elements.b[index] === GROUND) || !isLoaded.has(pieceOf[node])) continue;
-      const isPad = elements === circuit.voltageSources || nets[netOf[node]]?.kind === "ground";
+      const [a, b] = [elements.a[index], elements.b[index]];
+      if ((a === GROUND) === (b === GROUND) && !(isSource && elements.value[index] !== 0)) continue;
+      const node = a === GROUND || Math.abs(nominal[b]) > Math.abs(nominal[a]) ? b : a;
+      const isPad = isLoaded.has(pieceOf[node]) && (isSource || nets[netOf[node]]?.kind === "ground");
       if (isPad) pads.set(node, () => elementLocation(circuit, elements, index));
     }
   }

@@ -1,5 +1,5 @@
 // Whether a check of the netlist's own waveforms is driven as hard as it was. Slower or shifted edges make less noise at
-// the same peak, so the only change that is known to be harmless is that of a node's whole current by one factor above 1.
+// the same peak, so the only change that is not listed is that of a node's whole current by one factor above 1.
 
 import {
   type Circuit,
@@ -34,15 +34,15 @@ export function otherStimulus(
   const { circuit } = now;
   const name = (node: number): string => nameAt(circuit.nodes, node);
   const [pastLoads, loads] = [past, now].map((grid) =>
-    sumsOf(grid.circuit, grid.circuit.currentSources, (load) => {
-      const end = grid.loads.from[load] || grid.loads.to[load];
-      return [
+    sumsOf(grid.circuit, grid.circuit.currentSources, (load) =>
+      [grid.loads.from[load], grid.loads.to[load]].map((end, side) => [
         shorted(grid === past ? nodeNow(end) : end),
-        grid.loads.orientation[load] * (grid.loads.from[load] ? 1 : -1),
-      ];
-    }),
+        grid.loads.orientation[load] * ((side === 0) === grid.nominal[end] > 0 ? 1 : -1),
+      ]),
+    ),
   );
-  const changed = [...pastLoads].filter(([node, sum]) => node > 0 && !isScaled(sum, loads.get(node), span, Infinity));
+  const none: Sum = { waveforms: past.circuit.waveforms, terms: [] };
+  const changed = [...loads].filter(([node, sum]) => !isScaled(pastLoads.get(node) ?? none, sum, span, Infinity));
   if (changed.length > 0) {
     const [[node]] = changed;
     const others = changed.length > 1 ? `, one of ${changed.length}` : "";
@@ -57,14 +57,12 @@ export function otherStimulus(
     const sources = grid.circuit.voltageSources;
     return sumsOf(grid.circuit, sources, (source) => {
       const end = sources.a[source] || sources.b[source];
-      return [sources.waveform[source] < 0 ? -1 : grid === past ? nodeNow(end) : end, 1];
+      return sources.waveform[source] < 0 ? [] : [[grid === past ? nodeNow(end) : end, 1]];
     });
   });
   const supply = [...pastSupplies.keys(), ...supplies.keys()].find((node) => {
     const [before, after] = [pastSupplies.get(node), supplies.get(node)];
-    return (
-      node >= 0 && !(before && after ? isScaled(before, after, span, 1) : isConstant((before ?? after) as Sum, span))
-    );
+    return !(before && after ? isScaled(before, after, span, 1) : isConstant((before ?? after) as Sum, span));
   });
   if (supply !== undefined) {
     list(
@@ -83,18 +81,20 @@ export function otherStimulus(
   }
 }
 
-/** By the node that `placeOf` gives each source, with its gain. */
+/** By the nodes that `placesOf` gives each source, each with a gain. Node 0 and -1 are left out. */
 function sumsOf(
   { waveforms }: Circuit,
   sources: Sources,
-  placeOf: (source: number) => [number, number],
+  placesOf: (source: number) => [number, number][],
 ): Map<number, Sum> {
   const sums = new Map<number, Sum>();
   for (let source = 0; source < sources.count; source++) {
-    const [node, gain] = placeOf(source);
-    const sum = sums.get(node) ?? { waveforms, terms: [] };
-    sum.terms.push({ gain, value: sources.value[source], waveform: sources.waveform[source] });
-    sums.set(node, sum);
+    for (const [node, gain] of placesOf(source)) {
+      if (node <= 0) continue;
+      const sum = sums.get(node) ?? { waveforms, terms: [] };
+      sum.terms.push({ gain, value: sources.value[source], waveform: sources.waveform[source] });
+      sums.set(node, sum);
+    }
   }
   return sums;
 }
@@ -123,15 +123,16 @@ function isConstant(sum: Sum, span: number): boolean {
 }
 
 /** Whether `after` is `before` times one factor from 1 to `most`. Constants are compared elsewhere, by their sizes. */
-function isScaled(before: Sum, after: Sum | undefined, span: number, most: number): boolean {
+function isScaled(before: Sum, after: Sum, span: number, most: number): boolean {
   const textOf = ({ waveforms: { kinds, starts, data }, terms }: Sum): string =>
     terms
       .map(
         ({ gain, value, waveform: at }) =>
           `${gain} ${at < 0 ? value : `${kinds[at]}:${data.subarray(starts[at], starts[at + 1])}`}`,
       )
+      .sort()
       .join();
-  if (!after || [before, after].every(({ terms }) => terms.every(({ waveform }) => waveform < 0))) return true;
+  if ([before, after].every(({ terms }) => terms.every(({ waveform }) => waveform < 0))) return true;
   if (textOf(before) === textOf(after)) return true;
   const times = timesOf([before, after], span);
   if (!times) return false;
