@@ -37,6 +37,7 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
       [
         [" n", " m"],
         ["; R", "; Rx"],
+        ["; I", "; Ix"],
         ["10m", "9m"],
       ],
       [/added or removed fell from 20 mA to 18 mA/],
@@ -46,6 +47,7 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
       [
         [" n", " m"],
         ["; R", "; Rx"],
+        ["; I", "; Ix"],
         [" p 0 1", " q 0 2"],
         [" p ", " q "],
       ],
@@ -138,6 +140,14 @@ test("a load that is split between its two ends is listed under a limit on colla
   const before = { cards, check: { ...DC, limits: { collapse: "50mV" } } };
   const split = `${cards.replace("I1 a b 10m", "I1 a 0 10m; I2 0 b 10m")}; R3 p c 1; R4 g d 1; I3 c d 1m`;
   expect(await messages(before, { cards: split })).toContainEqual(expect.stringMatching(/No load runs from a to b/));
+});
+
+test("a slower load is listed though its node and its wire are renamed", async () => {
+  const cards = "V1 p 0 1; R1 p n 9; I1 n 0 PWL(0 0 10p 10m); .tran 10p 100p";
+  const changes = edited(cards, ["R1", "R7"], [" n ", " m "], ["10p 10m", "90p 10m"]);
+  expect(await messages({ cards, check: { ...DC, analysis: "transient" } }, changes)).toEqual([
+    "The load at m has another waveform, which may make less noise.",
+  ]);
 });
 
 describe("with a ground net", () => {

@@ -14,7 +14,7 @@ const ROUNDS = 8;
 
 /**
  * Pairs nodes by name. A node whose name is gone is then paired with a new one if a resistor or an inductor leads to each
- * under the same name, from nodes that are paired or with the same value. So a renaming does not hide a node's past.
+ * under the same name, from nodes that are paired or with the same value, or else if a load kept its name and value.
  */
 export function pairNodes(past: Circuit, now: Circuit): NodePairs {
   const byName = nameMapper(past.nodes, now.nodes);
@@ -43,6 +43,17 @@ export function pairNodes(past: Circuit, now: Circuit): NodePairs {
           if (!isEqual && wasLoaded.has(from) !== isLoaded.has(to)) continue;
           [pairs[from], taken[to], grew] = [to, 1, true];
         }
+      }
+    }
+  }
+  if (pairs.includes(-1)) {
+    const [before, after] = [past.currentSources, now.currentSources];
+    for (let old = 0; old < before.count; old++) {
+      const same = findName(after.names, nameAt(before.names, old));
+      if (same < 0 || before.value[old] !== after.value[same]) continue;
+      for (const end of ["a", "b"] as const) {
+        const [from, to] = [before[end][old], after[end][same]];
+        if (isFree(from, to)) [pairs[from], taken[to]] = [to, 1];
       }
     }
   }

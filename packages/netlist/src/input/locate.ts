@@ -64,7 +64,10 @@ export function includedPath(written: string, chain: readonly LocatedFile[], opt
   const candidates = [chain[chain.length - 1], chain[0]].flatMap((file) =>
     [written, written.replaceAll("\\", "/")].map((path) => resolve(dirname(file.path), path)),
   );
-  return candidates.find((path) => options.copies?.has(path) ?? (isAllowed(path, options) && existsSync(path))) ?? candidates[1];
+  return (
+    candidates.find((path) => options.copies?.has(path) ?? (isAllowed(path, options) && existsSync(path))) ??
+    candidates[1]
+  );
 }
 
 function neighbours(path: string, options: ReadOptions): string[] {
