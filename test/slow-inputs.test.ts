@@ -7,6 +7,7 @@ import { type Finished, gridgate, tempFolder } from "./support.ts";
 
 const PATIENCE_MS = 25_000;
 const UNDECIDED = 3;
+const TIMED = "analysis: vectorless-dc, timeout: 1ms, limits: { drop: 5% }";
 const BLACK = { life: "8y", density: "1MA/cm2", temperature: "105C", exponent: 1 };
 const METAL = { temperature: "105C", activation: "0.9eV", sigma: 0.3, black: BLACK };
 
@@ -73,6 +74,18 @@ describe("waveforms", () => {
     const { code, stdout } = await check({ "grid.sp": deck(sines, ".tran 1n 1n"), "gridgate.yml": transient });
     expect([code, stdout]).toEqual([UNDECIDED, expect.stringContaining("timed out")]);
   });
+});
+
+test.concurrent.each([
+  ["a grid's budgets", (patterns) => config(TIMED, `currents: { sources: [{ match: [${patterns}], duty: 50% }] }`)],
+  ["a check's scope", (patterns) => config(`${TIMED}, nodes: [${patterns}]`)],
+])("a timeout ends the matching of many patterns against many names, in %s", async (_, configOf) => {
+  const name = (index: number): string => `${"a".repeat(1000)}${index}`;
+  const { code, stdout } = await check({
+    "grid.sp": deck(lines(3000, (index) => `Ra${index} n1 i${name(index)} 1\nI${name(index)} i${name(index)} 0 1u`)),
+    "gridgate.yml": configOf(lines(3000, (index) => `"*a?${[...String(index)].join("*")}"`, ",")),
+  });
+  expect([code, stdout]).toEqual([UNDECIDED, expect.stringContaining("timed out before any node was checked")]);
 });
 
 describe("configs", () => {

@@ -38,9 +38,29 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
         [" n", " m"],
         ["; R", "; Rx"],
         ["; I", "; Ix"],
+        ["; C1", "; Rnew m0 m2 5; C1"],
         ["10m", "9m"],
       ],
       [/added or removed fell from 20 mA to 18 mA/],
+    ],
+    [
+      "a load moves as everything is renamed",
+      [
+        [" n", " m"],
+        ["; R", "; Rx"],
+        ["I2 m2", "Ix m0"],
+      ],
+      [/load at m2 fell from 10 mA to 0/, /no longer applies to n2/],
+    ],
+    [
+      "loads cannot be followed to a new wiring",
+      [
+        [" n", " m"],
+        ["; R", "; Rx"],
+        ["; I", "; Ix"],
+        ["; C1", "; Rnew m0 m2 5; C1"],
+      ],
+      [/20 mA of \w+ load was on nodes that are gone/],
     ],
     [
       "nodes that cannot be paired have more supply",
@@ -48,10 +68,11 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
         [" n", " m"],
         ["; R", "; Rx"],
         ["; I", "; Ix"],
+        ["; C1", "; Rnew m0 m2 5; C1"],
         [" p 0 1", " q 0 2"],
         [" p ", " q "],
       ],
-      [/highest supply rose/, /rose from 50 mV to 100 mV/],
+      [/nodes that are gone/, /highest supply rose/, /rose from 50 mV to 100 mV/],
     ],
     [
       "renamed nodes have more supply",
@@ -95,6 +116,14 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
         [" p ", " q "],
       ],
     ],
+    [
+      "every node and element is renamed",
+      [
+        [" n", " m"],
+        ["; R", "; Rx"],
+        ["; I", "; Ix"],
+      ],
+    ],
     ["the supply falls", [["p 0 1", "p 0 0.9"]]],
   ])("nothing is listed when %s", async (_, pairs) => {
     expect(await messages(before, edited(RAIL, ...pairs))).toEqual([]);
@@ -110,6 +139,36 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
       expect(await messages(before, { check })).toEqual([]);
     },
   );
+});
+
+test("a load written as a resistor is listed when it draws less", async () => {
+  const cards = `${RAIL}; Rload n2 0 1k`;
+  const expected = ["The resistive load at n2 fell from 1 mA to 500 µA."];
+  expect(await messages({ cards, check: DC }, edited(cards, ["1k", "2k"]))).toEqual(expected);
+});
+
+test("nodes are paired by their positions, in a deck whose names and order are all new", async () => {
+  const cards = "V1 p 0 1; R0 p a_m1_0_0 1; R1 a_m1_0_0 a_m1_200_0 1; R2 a_m1_200_0 a_m1_400_0 1; I1 a_m1_400_0 0 10m";
+  const again = (x) => ({
+    cards: `V1 p 0 1; Ra b_m1_200_0 b_m1_400_0 2; Rb b_m1_0_0 b_m1_200_0 2; Rc p b_m1_0_0 2; Ia b_m1_${x}_0 0 10m`,
+  });
+  const before = { cards, check: DC, coordinates: { pattern: "*_{layer}_{x}_{y}" } };
+  expect(await messages(before, again(400))).toEqual([]);
+  expect(await messages(before, again(200))).toContain("The peak load at b_m1_400_0 fell from 10 mA to 0 A.");
+});
+
+test("a wire that cannot be paired is listed when its new name has a laxer limit", async () => {
+  const limits = {
+    current: [
+      { match: "*", max: "50mA" },
+      { match: "Rlax*", max: "90mA" },
+    ],
+  };
+  const before = { cards: `${RAIL}; Rlax1 n2 z 1; R4 n2 x 1; R5 x y 1`, check: { analysis: "static", limits } };
+  const after = { cards: `${RAIL}; Rlax1 n2 z 1; Rlax2 u v 2; R6 n2 u 2` };
+  expect(await messages(before, after)).toEqual([
+    "Among renamed subjects, the current limit rose from 50 mA to 90 mA.",
+  ]);
 });
 
 test("a netlist's value that a rule replaces counts for nothing", async () => {

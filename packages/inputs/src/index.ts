@@ -1,4 +1,4 @@
-export { type Extent, extentOf, nodeCoordinates } from "./coordinates.ts";
+export { type CoordinateSettings, type Extent, extentOf, nodeCoordinates } from "./coordinates.ts";
 export {
   box,
   choice,

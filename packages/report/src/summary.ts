@@ -68,7 +68,8 @@ export function headline(result: Result, quote: Quote = printable): string {
 export function coverage(check: CheckResult): string {
   const { verdict, nodes, worst, stopped } = check;
   if (verdict === "error") return "could not run";
-  if (stopped && nodes.total === 0) return "stopped before any node was checked";
+  if (stopped && nodes.total === 0)
+    return `${stopped === "timeout" ? "timed out" : "stopped"} before any node was checked`;
   const parts = [`${grouped(nodes.passed)} of ${wordsFor(worst).counted(nodes.total)} ${passedAs(check)}`];
   if (nodes.failed > 0) parts.push(`${grouped(nodes.failed)} failed`);
   if (nodes.undecided > 0) parts.push(`${grouped(nodes.undecided)} undecided`);

@@ -187,7 +187,7 @@ function loosenedIn({ result, details }: Run, config: Config, past: Config, hist
       history.tables.filter(({ grid }) => grid === name),
     ];
     const [circuit, pastCircuit] = [own.at(0)?.circuit, tables.at(0)?.circuit];
-    const pairs = circuit && pastCircuit && pairNodes(pastCircuit, circuit);
+    const pairs = circuit && pastCircuit && pairNodes(pastCircuit, circuit, named(config.grids, name)?.coordinates);
     const read = new Set(now?.inputs.map(({ path }) => path));
     return {
       supplies: (now?.nets ?? []).flatMap(({ kind, volts }) => (kind === "supply" ? [Math.abs(volts)] : [])),
@@ -265,6 +265,9 @@ function gapsIn({ grids, tables, skipped }: History, { name, verdict }: GridResu
         ? "Every violation counts as new. If the file is generated, compare with the default branch's stored report."
         : "Where there is nothing to compare with, every violation counts as new.",
     );
+  }
+  if (past?.checks.some(({ stopped, nodes }) => stopped && nodes.total === 0)) {
+    return gap(`The baseline's run stopped before it knew what grid "${name}" asks.`, "Raise the checks' timeout.");
   }
   if (verdict === "error" || !tables.some(({ grid, circuit }) => grid === name && !circuit)) return [];
   return gap(

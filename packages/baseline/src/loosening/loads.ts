@@ -28,8 +28,9 @@ export function lighterLoads(
 ): void {
   const uses = (kind: Method["currents"]): boolean =>
     checks.some(([, { analysis }]) => ANALYSES[analysis].currents === kind);
-  const inBoth = (amperesOf: (version: Version) => Float64Array): Float64Array[] => [past, now].map(amperesOf);
-  const measures: [what: string, amperes: Float64Array[]][] = [];
+  const inBoth = (amperesOf: (version: Version) => Float64Array): Float64Array[] =>
+    [past, now].map((version) => drawnAt(version.grid, amperesOf(version)));
+  const measures: [what: string, drawn: Float64Array[]][] = [];
   if (uses("budgets")) {
     measures.push(["peak", inBoth(({ budgets }) => budgets.peak)]);
     measures.push(["mean", inBoth(({ budgets }) => budgets.peak.map((peak, load) => peak * budgets.duty[load]))]);
@@ -40,9 +41,11 @@ export function lighterLoads(
     const amperesOf = before.analysis === after.analysis ? ANALYSES[after.analysis].sectionCurrents : undefined;
     if (!amperesOf) continue;
     const [was, is] = [amperesOf(past.grid, before), amperesOf(now.grid, after)];
-    for (const what of Object.keys(was)) measures.push([what, [was[what], is[what]]]);
+    for (const what of Object.keys(was))
+      measures.push([what, [drawnAt(past.grid, was[what]), drawnAt(now.grid, is[what])]]);
   }
-  if (measures.some(([what, amperes]) => listLighter(past.grid, now.grid, amperes, what, pairs, list))) return;
+  if (past.grid.leaks.length > 0) measures.push(["resistive", [past.grid, now.grid].map(leakedAt)]);
+  if (measures.some(([what, drawn]) => listLighter(past.grid, now.grid, drawn, what, pairs, list))) return;
   if (uses("budgets")) listTighterGroups(past, now, pairs, list);
   if (checks.some(([, { limits }]) => limits.collapse)) listLostReturns(past.grid, now.grid, pairs, list);
   const spans = checks.flatMap(([, { analysis, window }]) =>
@@ -68,6 +71,17 @@ function drawnAt({ circuit, loads, nominal }: Grid, amperes: Float64Array): Floa
   return drawn;
 }
 
+/** By node: the current of the resistors that join it to another rail, at the nominal voltages. */
+function leakedAt({ circuit: { nodes, resistors }, leaks, nominal }: Grid): Float64Array {
+  const drawn = new Float64Array(nodes.count);
+  for (const leak of leaks) {
+    const ends = [resistors.a[leak], resistors.b[leak]];
+    const amperes = Math.abs(nominal[ends[0]] - nominal[ends[1]]) / resistors.value[leak];
+    for (const end of ends) if (end !== GROUND && amperes > 0) drawn[end] += amperes;
+  }
+  return drawn;
+}
+
 /** Sums values by node of the present grid, shorted ones together. `gone` is the sum over nodes that have no pair. */
 function gathered(
   values: Float64Array,
@@ -83,18 +97,18 @@ function gathered(
   return { at, gone };
 }
 
-/** Nodes that cannot be paired are compared in sum, but a new one must not feed the grid. */
+/** A load on a node that cannot be paired may have gone anywhere, and a new node must not feed the grid. */
 function listLighter(
   past: Grid,
   now: Grid,
-  amperes: readonly Float64Array[],
+  drawn: readonly Float64Array[],
   what: string,
   { nodeNow, shorted }: NodePairs,
   list: ListInNetlist,
 ): boolean {
   const size = now.circuit.nodes.count;
-  const { at: before, gone } = gathered(drawnAt(past, amperes[0]), size, (node) => shorted(nodeNow(node)));
-  const { at: after } = gathered(drawnAt(now, amperes[1]), size, shorted);
+  const { at: before, gone } = gathered(drawn[0], size, (node) => shorted(nodeNow(node)));
+  const { at: after } = gathered(drawn[1], size, shorted);
   const unpaired = after.slice();
   for (let old = 0; old < past.circuit.nodes.count; old++) if (nodeNow(old) >= 0) unpaired[shorted(nodeNow(old))] = 0;
   const added = unpaired.reduce((sum, is) => sum + is, 0);
@@ -108,9 +122,13 @@ function listLighter(
     const message = `The ${what} load at ${nameAt(now.circuit.nodes, node)} ${fell(before[node], after[node])}${others}.`;
     list("load", message, nodeLocation(now.circuit, node));
   }
-  if (gone > 0 && hasFallen(gone, added))
-    list("load", `The ${what} load on nodes that were added or removed ${fell(gone, added)}.`, {});
-  return lighter.length > 0 || (gone > 0 && hasFallen(gone, added));
+  if (gone > 0) {
+    const message = hasFallen(gone, added)
+      ? `The ${what} load on nodes that were added or removed ${fell(gone, added)}.`
+      : `${shown(gone)} of ${what} load was on nodes that are gone, and may have moved to where it makes less noise.`;
+    list("load", message, {});
+  }
+  return lighter.length > 0 || gone > 0;
 }
 
 function hasFallen(was: number, is: number): boolean {

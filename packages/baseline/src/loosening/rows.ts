@@ -35,6 +35,7 @@ export function looserRows(past: PastTable, facts: GridFacts, now: CheckDetail):
     if (own >= 0 || !pairs || subject < 0 || subject >= circuit.nodes.count) return own;
     return shortedRows.get(rowKey(pairs.shorted(subject), metric)) ?? rowOf(pairs.shorted(subject), metric);
   };
+  const isPaired = new Uint8Array(table.count);
   return METRICS.map((name, metric) => {
     const rule = RULES[metric];
     const [before, after] = [rowsOn(past, metric), rowsOn(table, metric)];
@@ -43,6 +44,7 @@ export function looserRows(past: PastTable, facts: GridFacts, now: CheckDetail):
     for (const row of before) {
       const subject = subjectNow(row);
       const own = rowNow(subject, metric);
+      if (own >= 0) isPaired[own] = 1;
       if (own < 0) (subject < 0 ? gone : lost).push(row);
       else if (table.lower[own] < Infinity && isHigher(table.limit[own], past.limit[row])) raised.push(row);
       else if (past.rank[row] !== VERDICT_RANK.waived && rowVerdict(table, own) === "waived") {
@@ -63,15 +65,19 @@ export function looserRows(past: PastTable, facts: GridFacts, now: CheckDetail):
       const [was, is] = [from, to].map((limit) => measured(rule.minimum ? 1 / limit : limit, rule.unit, 6));
       return `${rule.minimum ? "fell" : "rose"} from ${was} to ${is}`;
     };
-    const [highest, pastHighest] = [highestLimit(table, after), highestLimit(past, before)];
+    // Subjects that cannot be paired may be each other under new names. If so, the stricter limits have lost some.
+    const fresh = after.filter((row) => !isPaired[row]);
+    const [pastLimits, limits] = [limitsOf(past, gone), limitsOf(table, fresh)];
+    const rank = limits.findIndex((limit, index) => isHigher(limit, pastLimits[index] ?? Infinity));
     const [first] = raised;
     return {
       ...(waived.length > 0 && {
         waived: `A waiver now covers ${label(waived[0], waived.length)}, under another name.`,
       }),
       ...(left > 0 && { lost: `The ${name} limit no longer applies to ${label(lost[0] ?? gone[0], left)}.` }),
-      ...(gone.length > 0 &&
-        isHigher(highest, pastHighest) && { raised: `The ${name} limit ${change(pastHighest, highest)}.` }),
+      ...(rank >= 0 && {
+        raised: `Among renamed subjects, the ${name} limit ${change(pastLimits[rank], limits[rank])}.`,
+      }),
       ...(raised.length > 0 && {
         raised: `The ${name} limit of ${label(first, raised.length)} ${change(past.limit[first], table.limit[rowNow(subjectNow(first), metric)])}.`,
       }),
@@ -89,8 +95,9 @@ function rowsOn({ count, metric, lower }: Rows, wanted: number): Int32Array {
     .filter((row) => metric[row] === wanted && !(RULES[wanted].net && lower[row] === Infinity));
 }
 
-function highestLimit({ limit }: Rows, rows: Int32Array): number {
-  return rows.reduce((most, row) => Math.max(most, limit[row]), 0);
+/** From the strictest up. */
+function limitsOf({ limit }: Rows, rows: ArrayLike<number>): Float64Array {
+  return Float64Array.from(rows, (row) => limit[row]).sort();
 }
 
 /** For each of the baseline's rows, what its subject is now, whether or not that is in scope; or -1. */

@@ -64,6 +64,9 @@ export function otherStimulus(
     const [before, after] = [pastSupplies.get(node), supplies.get(node)];
     return !(before && after ? isScaled(before, after, span, 1) : isConstant((before ?? after) as Sum, span));
   });
+  const { a, b, waveform } = past.circuit.voltageSources;
+  const isLost = waveform.some((own, source) => own >= 0 && nodeNow(a[source] || b[source]) < 0);
+  if (isLost && supply === undefined) list("source", "A supply with a waveform was on a node that is gone.", {});
   if (supply !== undefined) {
     list(
       "source",

@@ -11,7 +11,7 @@ export interface ReadOptions {
   root?: string;
   /** If set, only these files exist: each absolute path, with the path of a copy that is read in its place. */
   copies?: ReadonlyMap<string, string>;
-  signal?: AbortSignal;
+  signal?: Pick<AbortSignal, "throwIfAborted">;
   /** Called with the absolute path of each file that does not exist, before that is refused. */
   onMissing?(path: string): void;
   /** In bytes on disk. The total grows as includes are found. */

@@ -6,16 +6,17 @@ import type { GridConfig } from "../config/config.ts";
 import { SURVEYING } from "./memory.ts";
 import { withSectionFiles } from "./section-files.ts";
 
-/** A grid's netlists, with the pads and loads of its tables. */
-export async function readGridCircuit(config: GridConfig, options: MemoryOptions): Promise<Circuit> {
+/** A grid's netlists, with the pads and loads of its tables. `run` does the steps that never look at the signal. */
+export async function readGridCircuit(
+  config: GridConfig,
+  options: MemoryOptions,
+  run: (work: () => Circuit) => Circuit = (work) => work(),
+): Promise<Circuit> {
   if (config.circuit) return config.circuit;
-  let circuit = await readCircuit(config.paths, { purpose: SURVEYING, ...options });
+  const netlists = await readCircuit(config.paths, { purpose: SURVEYING, ...options });
   const { loads = [], pads = [] } = config.tables ?? {};
-  if (loads.length + pads.length > 0) {
-    const { applyTables } = await import("./tables/index.ts");
-    circuit = applyTables(circuit, config, options);
-  }
-  return withSectionFiles(circuit, config, options);
+  const tables = loads.length + pads.length > 0 ? await import("./tables/index.ts") : undefined;
+  return run(() => withSectionFiles(tables?.applyTables(netlists, config, options) ?? netlists, config, options));
 }
 
 /**

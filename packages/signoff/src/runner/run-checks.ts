@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { nodeCoordinates } from "@gridgate/inputs";
-import { type Circuit, InputError } from "@gridgate/netlist";
+import { type Circuit, InputError, type MemoryOptions } from "@gridgate/netlist";
 import type { CheckDetail, CheckResult, GridResult, Progress, Run } from "@gridgate/results";
 import { gravest, RESULT_VERSION } from "@gridgate/results";
-import { buildGrid, type FactorCache } from "@gridgate/simulation";
+import { buildGrid, COLD, type FactorCache } from "@gridgate/simulation";
 import { ANALYSES } from "../analyses/index.ts";
 import type { AnalysisInput } from "../claims/findings.ts";
 import { findHotSpots } from "../claims/hot-spots.ts";
@@ -14,7 +14,9 @@ import { tabulate } from "../claims/table.ts";
 import { waivingOf } from "../claims/waivers.ts";
 import { type CheckConfig, type Config, type GridConfig, listedChecks } from "../config/config.ts";
 import { withTolerance } from "../config/limits.ts";
+import { CutOff } from "../jobs/cut-off.ts";
 import { Pool } from "../jobs/pool.ts";
+import { Stopped } from "../jobs/stop.ts";
 import { withExcerpts } from "../model/excerpts.ts";
 import { CHECKING, type MemoryGuard, memoryGuard } from "../model/memory.ts";
 import { buildModel, type Model } from "../model/model.ts";
@@ -47,6 +49,7 @@ interface Session extends RunOptions {
   readonly solves: Solves;
   readonly pool: Pool;
   readonly interrupted: Int32Array;
+  readonly cutOff: CutOff;
   readonly details: CheckDetail[];
 }
 
@@ -65,7 +68,16 @@ export async function runChecks(
   const interrupt = (): void => void Atomics.store(interrupted, 0, 1);
   if (options.signal?.aborted) interrupt();
   options.signal?.addEventListener("abort", interrupt);
-  const session: Session = { ...options, config, provider, solves, pool, interrupted, details: [] };
+  const session: Session = {
+    ...options,
+    config,
+    provider,
+    solves,
+    pool,
+    interrupted,
+    cutOff: new CutOff(),
+    details: [],
+  };
   const grids: GridResult[] = [];
   try {
     for (const grid of config.grids) grids.push(await withExcerpts(await runGrid(session, grid), config));
@@ -89,31 +101,40 @@ export async function runChecks(
 async function runGrid(session: Session, config: GridConfig): Promise<GridResult> {
   const { name } = config;
   const { base, root } = session.config;
+  const { cutOff } = session;
+  cutOff.restart(listedChecks(config).reduce((sum, check) => sum + timeoutOf(session, config, check), 0));
   let circuit: Circuit | undefined;
   let model: Model;
   let requireMemory: MemoryGuard;
   try {
-    circuit = await readGridCircuit(config, {
+    const throwIfAborted = (): void => {
+      session.signal?.throwIfAborted();
+      cutOff.check();
+    };
+    const options: MemoryOptions = {
       base,
       root,
-      signal: session.signal,
+      signal: { throwIfAborted },
       purpose: CHECKING,
       onProgress: (done, total) => session.onProgress?.({ grid: name, stage: "reading", done, total }),
-    });
-    const grid = buildGrid(circuit);
+    };
+    const read = await readGridCircuit(config, options, (work) => cutOff.run(work));
+    circuit = read;
+    const grid = cutOff.run(() => buildGrid(read));
     requireMemory = memoryGuard(grid, config);
     // The model of a grid that leaks takes a solve.
     if (grid.leaks.length > 0) requireMemory();
-    model = buildModel(grid, config, session.factorCache?.of(name));
+    model = cutOff.run(() => buildModel(grid, config, cutOff.factoring(session.factorCache?.of(name) ?? COLD)));
   } catch (error) {
     const interrupted = session.signal?.aborted && !(error instanceof InputError);
-    const verdict = interrupted ? "undecided" : "error";
-    const diagnostics = interrupted ? [] : [...(circuit?.diagnostics ?? []), ...problemsOf(error, config)];
+    const stopped = error instanceof Stopped ? error.reason : interrupted && "interrupt";
+    const verdict = stopped ? "undecided" : "error";
+    const diagnostics = stopped ? [] : [...(circuit?.diagnostics ?? []), ...problemsOf(error, config)];
     const checks = listedChecks(config).map(
       (check): CheckResult => ({
         ...emptyCheck(config, check, circuit),
         verdict,
-        ...(interrupted && { stopped: "interrupt" }),
+        ...(stopped && { stopped }),
       }),
     );
     return { name, verdict, inputs: circuit?.files ?? [], nets: [], islands: [], diagnostics, checks };
@@ -147,11 +168,15 @@ async function runCheck(
     const method = ANALYSES[written.analysis];
     if (session.solves(config.name, written.name))
       requireMemory(method.memory(written), `A ${written.analysis} check of the grid`);
-    const scope = await method.scope(model, written);
+    const { cutOff } = session;
+    const timeout = timeoutOf(session, config, written);
+    const deadline = Date.now() + 1000 * timeout;
+    cutOff.restart(timeout);
+    const scope = await cutOff.run(() => method.scope(model, written));
     const check = withTolerance(written, scope.claims);
     const { subjects, confidence } = scope;
     method.requireLoads?.(model, check, scope.claims);
-    const waiving = waivingOf(grid, check, scope);
+    const waiving = cutOff.run(() => waivingOf(grid, check, scope));
     const claims = waiving.relax(scope.claims);
     const input: AnalysisInput = {
       model,
@@ -159,7 +184,7 @@ async function runCheck(
       claims,
       pool: session.pool,
       select: (estimate) => keepRiskiest(claims, check, estimate),
-      stop: { interrupted: session.interrupted, deadline: Date.now() + 1000 * (check.timeout ?? Infinity) },
+      stop: { interrupted: session.interrupted, deadline },
       progress: (stage, done, total) =>
         session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
     };
@@ -212,8 +237,19 @@ async function runCheck(
       seconds: secondsSince(started),
     };
   } catch (error) {
-    return { ...empty, diagnostics: problemsOf(error, config), seconds: secondsSince(started) };
+    const seconds = secondsSince(started);
+    if (error instanceof Stopped) return { ...empty, verdict: "undecided", stopped: error.reason, seconds };
+    return { ...empty, diagnostics: problemsOf(error, config), seconds };
   }
+}
+
+/** A run that only reads a check's findings, as a merge does, takes the time that it needs. */
+function timeoutOf(
+  { solves }: Session,
+  grid: GridConfig,
+  { name, timeout = Infinity }: Pick<CheckConfig, "name" | "timeout">,
+): number {
+  return solves(grid.name, name) ? timeout : Infinity;
 }
 
 function emptyCheck(config: GridConfig, check: CheckConfig, circuit: Circuit | undefined): CheckResult {
