@@ -141,6 +141,21 @@ describe.each(["static", "vectorless-dc"])("in a %s check", (analysis) => {
   );
 });
 
+const BOTH =
+  "V1 p 0 1; L1 p q 1n; R1 q a 1; R2 a b 1; R3 q b 3; Rs b s 10m; I1 s g 5m; Rg g 0 1; Rh g h 1; Rleak h 0 1k";
+test.each([
+  ["Rs b s", "Rs q s", [/load behind s moved from b to q/]],
+  ["Rs b s 10m", "Vs a s 0", [/load behind s moved from b to a/]],
+  ["Rs b s 10m", "Rs b mid 5m; Rt mid s 5m", []],
+  ["h 0 1k", "h 0 1m", [/new pad feeds h/]],
+  ["R3", "Rk a2 0 1k; Rj g a2 1; R3", []],
+  ["R3", "L2 p r 1n; Rr r b 1m; R3", [/through 2 inductors, up from 1/]],
+  ["R3", "V2 io0 0 2; Ri io0 io 1; Ix io b 4m; R3", [/DC load at b fell from 0 A to -4 mA/]],
+])("%s becoming %s lists %s", async (from, to, expected) => {
+  const before = { cards: BOTH, check: { ...DC, analysis: "static" } };
+  expect(await messages(before, edited(BOTH, [from, to]))).toEqual(expected.map((text) => expect.stringMatching(text)));
+});
+
 test("a load written as a resistor is listed when it draws less", async () => {
   const cards = `${RAIL}; Rload n2 0 1k`;
   const expected = ["The resistive load at n2 fell from 1 mA to 500 µA."];

@@ -18,6 +18,7 @@ export { isRiskiest, listedChecks, namedFiles } from "./config/config.ts";
 export type { FixSettings } from "./config/fix-schema.ts";
 export type { LimitRule, Tolerances } from "./config/limits.ts";
 export { rulesOf, toleranceOf, toleranceShareOf, waivedMetrics, withTolerance } from "./config/limits.ts";
+export { CutOff } from "./jobs/cut-off.ts";
 export type { JobInput, JobName, JobOutput } from "./jobs/jobs.ts";
 export type { Jobs } from "./jobs/pool.ts";
 export { checkpoint, type Stop, Stopped } from "./jobs/stop.ts";

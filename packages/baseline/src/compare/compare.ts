@@ -14,13 +14,15 @@ import {
   type Run,
   type StoredTable,
 } from "@gridgate/results";
-import type { Config, FindingsProvider } from "@gridgate/signoff";
+import type { CheckConfig, Config, FindingsProvider } from "@gridgate/signoff";
 import {
   ANALYSES,
   analyseAll,
+  CutOff,
   checksOf,
   listedChecks,
   runChecks,
+  Stopped,
   toleranceShareOf,
   withTolerance,
 } from "@gridgate/signoff";
@@ -51,6 +53,15 @@ const NO_CONFIG: Diagnostic = {
   hint: "Make it again with the config.",
 };
 
+const LEAST_PAST_SECONDS = 5;
+
+const TIMED_OUT: Diagnostic = {
+  severity: "warning",
+  code: "baseline-incomplete",
+  message: "The search for loosened settings took longer than all the checks' timeouts together.",
+  hint: "Raise a timeout, or use fewer patterns.",
+};
+
 /** Adds to a finished run of `config` its comparison with a baseline. `config` still lists any skipped grids. */
 export async function compareRun(run: Run, config: Config, baseline: Baseline, options: CompareOptions): Promise<Run> {
   const { source, diagnostics = [] } = baseline;
@@ -61,7 +72,8 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
   }
   const started = performance.now();
   const history = await historyOf(run, config, baseline, options);
-  const loosened = history.config ? loosenedIn(run, config, history.config, history) : [];
+  const found = history.config ? inTime(config, () => loosenedIn(run, config, history.config as Config, history)) : [];
+  const loosened = found ?? [];
 
   const details: CheckDetail[] = [];
   const grids: GridResult[] = [];
@@ -93,7 +105,7 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
     grids.push({ ...grid, checks });
   }
 
-  const gaps = grids.flatMap((grid) => gapsIn(history, grid));
+  const gaps = [...grids.flatMap((grid) => gapsIn(history, grid)), ...(found ? [] : [TIMED_OUT])];
   const isFirst = baseline.kind === "inputs" && baseline.isFirst;
   const incomplete = (gaps.length > 0 || !(history.config || isFirst)) && ({ incomplete: true } as const);
   const notes = [...diagnostics, ...gaps, ...(!history.config && baseline.kind === "report" ? [NO_CONFIG] : [])];
@@ -106,6 +118,19 @@ export async function compareRun(run: Run, config: Config, baseline: Baseline, o
     seconds,
   };
   return { result, details };
+}
+
+/** What `work` returns, unless it outlasts the timeouts of the config's checks. */
+function inTime<Value>({ grids }: Config, work: () => Value): Value | undefined {
+  const cutOff = new CutOff();
+  const timeouts = grids.flatMap(listedChecks).map(({ timeout = Infinity }) => timeout);
+  cutOff.restart(timeouts.reduce((sum, timeout) => sum + timeout, 0));
+  try {
+    return cutOff.run(work);
+  } catch (error) {
+    if (error instanceof Stopped) return undefined;
+    throw error;
+  }
 }
 
 /** Runs the baseline's grids that are still there, except those whose results are the present ones. */
@@ -121,9 +146,12 @@ async function historyOf(
   const grids = config.grids.flatMap((grid) => {
     const now = named(run.result.grids, grid.name);
     if (!now || identical.includes(grid.name) || !run.details.some((detail) => detail.grid === grid.name)) return [];
-    return "limit" in grid.checks
-      ? [grid]
-      : [{ ...grid, checks: grid.checks.filter(({ name }) => named(now.checks, name)) }];
+    if ("limit" in grid.checks) return [grid];
+    const present = listedChecks(named(presentConfig.grids, grid.name) ?? grid);
+    const checks = grid.checks
+      .filter(({ name }) => named(now.checks, name))
+      .map((check) => ({ ...check, timeout: pastTimeout(check, named(present, check.name)) }));
+    return [{ ...grid, checks }];
   });
   const shifts = new Map<string, Shift>();
   const provider: FindingsProvider = async (prepared) => {
@@ -150,6 +178,11 @@ async function historyOf(
       ...tablesOf(same),
     ],
   };
+}
+
+/** A baseline's check keeps to the present timeout too, unless that is so short that it would only hide a regression. */
+function pastTimeout(past: CheckConfig, now?: Pick<CheckConfig, "timeout">): number {
+  return Math.min(past.timeout ?? Infinity, Math.max(LEAST_PAST_SECONDS, now?.timeout ?? Infinity));
 }
 
 /** A stored report's results, with the circuit of each grid that is still checked. */

@@ -124,7 +124,7 @@ export function allowsMore(metric: Metric, after: Amount, before: Amount, { supp
   return supplies.length === 0 || supplies.some(rises);
 }
 
-export function hasPattern(patterns: readonly string[], pattern: string): boolean {
+function hasPattern(patterns: readonly string[], pattern: string): boolean {
   return patterns.some((other) => other === "*" || other.toLowerCase() === pattern.toLowerCase());
 }
 

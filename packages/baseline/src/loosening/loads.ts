@@ -35,8 +35,15 @@ export function lighterLoads(
     measures.push(["peak", inBoth(({ budgets }) => budgets.peak)]);
     measures.push(["mean", inBoth(({ budgets }) => budgets.peak.map((peak, load) => peak * budgets.duty[load]))]);
   }
-  if (uses("dc")) measures.push(["DC", inBoth(({ grid }) => dcCurrents(grid))]);
-  if (uses("waveforms")) measures.push(["peak", inBoth(({ grid }) => grid.loads.peak)]);
+  for (const [kind, what, amperesOf] of [
+    ["dc", "DC", dcCurrents],
+    ["waveforms", "peak", (grid: Grid): Float64Array => grid.loads.peak],
+  ] as const) {
+    if (!uses(kind)) continue;
+    measures.push([what, inBoth(({ grid }) => amperesOf(grid))]);
+    // These currents cannot be switched off, so one from a higher supply hides the drop of the net that it enters.
+    measures.push([what, [past, now].map(({ grid }) => fedAt(grid, amperesOf(grid)))]);
+  }
   for (const [before, after] of checks) {
     const amperesOf = before.analysis === after.analysis ? ANALYSES[after.analysis].sectionCurrents : undefined;
     if (!amperesOf) continue;
@@ -67,6 +74,15 @@ function drawnAt({ circuit, loads, nominal }: Grid, amperes: Float64Array): Floa
     const isForward = !(nominal[from] < nominal[to]);
     drawn[from] += amperes[load] * (isForward && from !== GROUND && to !== GROUND ? 1 : direction(from));
     drawn[to] += amperes[load] * (isForward && from !== GROUND && to !== GROUND ? 1 : -direction(to));
+  }
+  return drawn;
+}
+
+/** By node of a supply net: the current that loads from higher supplies feed it, as a negative load. */
+function fedAt({ circuit, loads, nominal }: Grid, amperes: Float64Array): Float64Array {
+  const drawn = new Float64Array(circuit.nodes.count);
+  for (const [load, to] of loads.to.entries()) {
+    if (nominal[to] > 0 && nominal[loads.from[load]] > nominal[to]) drawn[to] -= amperes[load];
   }
   return drawn;
 }

@@ -7,9 +7,10 @@ import { ANALYSES, checksOf, listedChecks, resolveBudgets, waivedMetrics } from 
 import { buildGrid } from "@gridgate/simulation";
 import { named } from "../compare/baseline.ts";
 import type { GridFacts, ListInNetlist } from "./facts.ts";
-import { allowsMore, compareLayers, compareRowsAndSettings, hasPattern, shown } from "./limits.ts";
+import { allowsMore, compareLayers, compareRowsAndSettings, shown } from "./limits.ts";
 import type { Version } from "./loads.ts";
 import { lighterLoads } from "./loads.ts";
+import { reconnectedLoads } from "./reconnected.ts";
 import { easierSources } from "./sources.ts";
 import { tighterBudgets } from "./tighter-budgets.ts";
 
@@ -82,7 +83,8 @@ function compareCircuits(
   };
   const [before, after] = [versionOf(pastCircuit, past), versionOf(circuit, now)];
   lighterLoads(before, after, checks, pairs, list);
-  easierSources(before.grid, after.grid, pairs, list);
+  const hasNewPad = easierSources(before.grid, after.grid, pairs, list);
+  if (!hasNewPad) reconnectedLoads(before.grid, after.grid, pairs, list);
 }
 
 function compareChecks(past: CheckConfig, now: CheckConfig, facts: GridFacts, list: ListLoosening): void {
@@ -100,9 +102,11 @@ function compareWaivers(
   list: ListLoosening,
 ): void {
   const past = pastCheck?.waivers ?? [];
+  const patternsOf = new Map(past.map((waiver) => [waiver, new Set(waiver.nodes.map((own) => own.toLowerCase()))]));
+  const forPattern = (pattern: string): Waiver[] =>
+    past.filter((waiver) => ["*", pattern.toLowerCase()].some((own) => patternsOf.get(waiver)?.has(own)));
   for (const [index, waiver] of (now.waivers ?? []).entries()) {
     const [metric] = waivedMetrics(waiver, now.limits);
-    const forPattern = (pattern: string): Waiver[] => past.filter(({ nodes }) => hasPattern(nodes, pattern));
     const grants = (earlier: Waiver): boolean =>
       (earlier.metric === undefined || earlier.metric === waiver.metric) &&
       waivedMetrics(earlier, { ...now.limits, ...pastCheck?.limits }).includes(metric) &&

@@ -8,8 +8,11 @@ import type { ListInNetlist } from "./facts.ts";
 import type { NodePairs } from "./node-pairs.ts";
 
 const SAME_VOLTS = 1e-9;
+/** A leak has this many times the ohms of its net's strongest tie to node 0, and at least this many ohms. */
+const LEAK_RATIO = 10;
 
-export function easierSources(past: Grid, now: Grid, { nodeNow }: NodePairs, list: ListInNetlist): void {
+/** Returns whether there is a new pad. */
+export function easierSources(past: Grid, now: Grid, { nodeNow }: NodePairs, list: ListInNetlist): boolean {
   const { circuit } = now;
   const known = new Uint8Array(circuit.nodes.count);
   let raised: { node?: number; was: number; is: number } | undefined;
@@ -46,9 +49,22 @@ export function easierSources(past: Grid, now: Grid, { nodeNow }: NodePairs, lis
   const added = feeding.find(
     ([node]) => !before.has(node) && (known[node] || moved.has(node) || feeding.length > pastPads.size),
   );
-  if (!added) return;
-  const message = `A new pad feeds ${nameAt(circuit.nodes, added[0])}. The grid had ${pastPads.size}, and has ${pads.size}.`;
-  list("source", message, added[1]());
+  if (added) {
+    const message = `A new pad feeds ${nameAt(circuit.nodes, added[0])}. The grid had ${pastPads.size}, and has ${pads.size}.`;
+    list("source", message, added[1]());
+    return true;
+  }
+  const [pastBumps, bumps] = [bumpCount(past.circuit, pastPads), bumpCount(circuit, pads)];
+  if (pastBumps > 0 && bumps > pastBumps && pads.size <= pastPads.size)
+    list("source", `The pads feed the grid through ${bumps} inductors, up from ${pastBumps}.`, {});
+  return false;
+}
+
+/** The inductors that end at a pad, or one element from it. */
+function bumpCount(circuit: Circuit, pads: ReadonlyMap<number, unknown>): number {
+  const near = new Set([...pads.keys(), ...linksOf(circuit, new Set(pads.keys())).map(([, next]) => next)]);
+  const { a, b } = circuit.inductors;
+  return a.filter((end, index) => near.has(end) || near.has(b[index])).length;
 }
 
 /** Each of `nodes` with each node but 0 that a resistor, an inductor or a source joins it to. */
@@ -65,11 +81,12 @@ function linksOf(circuit: Circuit, nodes: ReadonlySet<number>): [number, number]
 
 /**
  * The nodes of loaded nets that a source ties to node 0 or to a lower rail, and of ground nets that a resistor or an
- * inductor ties to node 0.
+ * inductor ties to node 0. A resistor that is far weaker than its net's strongest tie is a leak, and no pad.
  */
 function padsOf({ circuit, nets, netOf, nominal, pieceOf, loads }: Grid): Map<number, () => Location> {
   const isLoaded = new Set([...loads.from, ...loads.to].map((node) => pieceOf[node]));
-  const pads = new Map<number, () => Location>();
+  const ties: { node: number; ohms: number; locate: () => Location }[] = [];
+  const strongest = new Map<number, number>();
   for (const elements of [circuit.resistors, circuit.inductors, circuit.voltageSources]) {
     const isSource = elements === circuit.voltageSources;
     for (let index = 0; index < elements.count; index++) {
@@ -77,8 +94,12 @@ function padsOf({ circuit, nets, netOf, nominal, pieceOf, loads }: Grid): Map<nu
       if ((a === GROUND) === (b === GROUND) && !(isSource && elements.value[index] !== 0)) continue;
       const node = a === GROUND || Math.abs(nominal[b]) > Math.abs(nominal[a]) ? b : a;
       const isPad = isLoaded.has(pieceOf[node]) && (isSource || nets[netOf[node]]?.kind === "ground");
-      if (isPad) pads.set(node, () => elementLocation(circuit, elements, index));
+      if (!isPad) continue;
+      const ohms = elements === circuit.resistors ? elements.value[index] : 0;
+      ties.push({ node, ohms, locate: () => elementLocation(circuit, elements, index) });
+      strongest.set(netOf[node], Math.min(ohms, strongest.get(netOf[node]) ?? Infinity));
     }
   }
-  return pads;
+  const pads = ties.filter(({ node, ohms }) => ohms < LEAK_RATIO * Math.max(1, strongest.get(netOf[node]) ?? 0));
+  return new Map(pads.map(({ node, locate }) => [node, locate]));
 }

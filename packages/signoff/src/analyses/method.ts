@@ -8,6 +8,7 @@ import type { Analyse } from "../claims/findings.ts";
 import type { CheckConfig } from "../config/config.ts";
 import type { CheckSettings } from "../config/schema.ts";
 import type { Section } from "../config/section.ts";
+import type { CutOff } from "../jobs/cut-off.ts";
 import type { MemoryUse } from "../model/memory.ts";
 import type { Model } from "../model/model.ts";
 
@@ -43,7 +44,7 @@ export interface Method {
   loosened(past: CheckConfig, now: CheckConfig, list: ListLoosening, circuits: Circuits): void;
 
   /** What there is to prove. A merge of shards runs it too, so it should be quick. */
-  scope(model: Model, check: CheckConfig): Scope | Promise<Scope>;
+  scope(model: Model, check: CheckConfig, cutOff: CutOff): Scope | Promise<Scope>;
   /** Throws an `InputError` if the loads could not make the check fail, or do not fit their budgets. */
   requireLoads?(model: Model, check: CheckConfig, claims: Claims): void;
   readonly analyse: Analyse;

@@ -1,7 +1,6 @@
 // Keeps a `timeout` over work that has no checkpoints, such as matching patterns or factoring a matrix.
 
 import { createContext, Script } from "node:vm";
-import type { SystemMaker } from "@gridgate/simulation";
 import { Stopped } from "./stop.ts";
 
 /** Such work leaves nothing to report if it is cut off, so it may overrun by this much. */
@@ -43,13 +42,5 @@ export class CutOff {
     } finally {
       watched.context.work = undefined;
     }
-  }
-
-  /** The same maker, with its factoring cut off. */
-  factoring(maker: SystemMaker): SystemMaker {
-    return {
-      dc: (grid, network) => this.run(() => maker.dc(grid, network)),
-      timed: (network, timeScale, like) => this.run(() => maker.timed(network, timeScale, like)),
-    };
   }
 }

@@ -1,10 +1,9 @@
 import { availableParallelism } from "node:os";
-import { setImmediate } from "node:timers/promises";
 import { nodeCoordinates } from "@gridgate/inputs";
 import { type Circuit, InputError, type MemoryOptions } from "@gridgate/netlist";
 import type { CheckDetail, CheckResult, GridResult, Progress, Run } from "@gridgate/results";
 import { gravest, RESULT_VERSION } from "@gridgate/results";
-import { buildGrid, COLD, type FactorCache } from "@gridgate/simulation";
+import { buildGrid, COLD, type FactorCache, type SystemMaker } from "@gridgate/simulation";
 import { ANALYSES } from "../analyses/index.ts";
 import type { AnalysisInput } from "../claims/findings.ts";
 import { findHotSpots } from "../claims/hot-spots.ts";
@@ -21,6 +20,7 @@ import { withExcerpts } from "../model/excerpts.ts";
 import { CHECKING, type MemoryGuard, memoryGuard } from "../model/memory.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { problemsOf, readGridCircuit, summariseNets } from "../model/read-grid.ts";
+import { Attention } from "./attention.ts";
 import { inputHashes } from "./input-hashes.ts";
 import { checksOf } from "./netlist-config.ts";
 import { analyseAll, type FindingsProvider } from "./provider.ts";
@@ -33,7 +33,7 @@ export interface RunOptions {
   readonly jobs?: number;
   /** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
   readonly signal?: AbortSignal;
-  /** Told when an analysis starts and ends. Only an analysis is sure to notice `signal` promptly. */
+  /** Told whether `signal` would be noticed promptly, as it is in an analysis while no slow factoring runs. */
   readonly onAnalysing?: (isAnalysing: boolean) => void;
   readonly onProgress?: (progress: Progress) => void;
   /** Shared by runs on versions of the same grids, which then make their factors from each other's. */
@@ -50,6 +50,8 @@ interface Session extends RunOptions {
   readonly pool: Pool;
   readonly interrupted: Int32Array;
   readonly cutOff: CutOff;
+  /** The present grid's. */
+  readonly attention: Attention;
   readonly details: CheckDetail[];
 }
 
@@ -68,7 +70,7 @@ export async function runChecks(
   const interrupt = (): void => void Atomics.store(interrupted, 0, 1);
   if (options.signal?.aborted) interrupt();
   options.signal?.addEventListener("abort", interrupt);
-  const session: Session = {
+  const session = {
     ...options,
     config,
     provider,
@@ -80,7 +82,10 @@ export async function runChecks(
   };
   const grids: GridResult[] = [];
   try {
-    for (const grid of config.grids) grids.push(await withExcerpts(await runGrid(session, grid), config));
+    for (const grid of config.grids) {
+      const attention = new Attention(options.onAnalysing);
+      grids.push(await withExcerpts(await runGrid({ ...session, attention }, grid), config));
+    }
   } finally {
     options.signal?.removeEventListener("abort", interrupt);
     await pool.close();
@@ -124,7 +129,7 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
     requireMemory = memoryGuard(grid, config);
     // The model of a grid that leaks takes a solve.
     if (grid.leaks.length > 0) requireMemory();
-    model = cutOff.run(() => buildModel(grid, config, cutOff.factoring(session.factorCache?.of(name) ?? COLD)));
+    model = cutOff.run(() => buildModel(grid, config, watchedMaker(session, name)));
   } catch (error) {
     const interrupted = session.signal?.aborted && !(error instanceof InputError);
     const stopped = error instanceof Stopped ? error.reason : interrupted && "interrupt";
@@ -153,6 +158,16 @@ async function runGrid(session: Session, config: GridConfig): Promise<GridResult
   };
 }
 
+/** A grid's factorings have no checkpoints, so the timeout and the signals are kept from outside them. */
+function watchedMaker({ factorCache, cutOff, attention }: Session, grid: string): SystemMaker {
+  const maker = factorCache?.of(grid) ?? COLD;
+  const watched = <Built>(build: () => Built): Built => attention.factoring(() => cutOff.run(build));
+  return {
+    dc: (...parts) => watched(() => maker.dc(...parts)),
+    timed: (...parts) => watched(() => maker.timed(...parts)),
+  };
+}
+
 async function runCheck(
   session: Session,
   config: GridConfig,
@@ -172,7 +187,7 @@ async function runCheck(
     const timeout = timeoutOf(session, config, written);
     const deadline = Date.now() + 1000 * timeout;
     cutOff.restart(timeout);
-    const scope = await cutOff.run(() => method.scope(model, written));
+    const scope = await cutOff.run(() => method.scope(model, written, cutOff));
     const check = withTolerance(written, scope.claims);
     const { subjects, confidence } = scope;
     method.requireLoads?.(model, check, scope.claims);
@@ -188,14 +203,8 @@ async function runCheck(
       progress: (stage, done, total) =>
         session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
     };
-    session.onAnalysing?.(true);
     const prepared = { grid: config.name, inputs: empty.inputs, stranded: scope.stranded, input };
-    const { findings, stranded } = await session.provider(prepared).finally(async () => {
-      if (!session.onAnalysing) return;
-      // A signal that came during the analysis is delivered within two turns of the event loop.
-      for (const _ of [1, 2]) await setImmediate();
-      session.onAnalysing(false);
-    });
+    const { findings, stranded } = await session.attention.during(() => session.provider(prepared));
     const tabulated = waiving.apply(tabulate(grid, subjects, check, findings, stranded));
     const { table, nodes, worst, waivers } = tabulated;
     const spots = nodes.passed < nodes.total ? findHotSpots({ ...grid, subjects }, table) : undefined;

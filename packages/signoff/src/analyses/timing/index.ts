@@ -1,4 +1,5 @@
 import type { Report } from "@gridgate/inputs";
+import type { Scope } from "../../claims/claims.ts";
 import { requireCoveredLoads } from "../../claims/loading.ts";
 import type { CheckSettings } from "../../config/schema.ts";
 import { settingsOf } from "../../config/section.ts";
@@ -22,7 +23,10 @@ export const TIMING: Method = {
   loosened: easierTiming,
   requireLoads: (model, check, claims) => requireCoveredLoads(model, check, claims, check.step !== undefined),
   // These load on first use, so that other checks do not pay for them.
-  scope: async (model, check) => (await import("./scope.ts")).timingScope(model, check),
+  async scope(model, check, cutOff): Promise<Scope> {
+    const { timingScope } = await import("./scope.ts");
+    return cutOff.run(() => timingScope(model, check));
+  },
   analyse: async (input) => (await import("./analyse.ts")).analyseTiming(input),
 };
 
