@@ -19,6 +19,14 @@ inputs:
       What to compare with: a report's folder, a commit's full SHA, or none. By default, the branch that a pull request,
       push or merge group is bound for. Except on a push, grids that it has unchanged are then skipped.
     required: false
+  store-proof:
+    description: Whether to bound every node in time on its own, so that the report is the best proof for later runs to carry.
+    default: "false"
+  proof:
+    description: >-
+      The folder of an earlier report, outside the workspace. Its bounds in time are carried across the change, so that only
+      the nodes that the change may have put at risk are solved. If it is missing or does not fit, the run is cold and says so.
+    required: false
   fail-on:
     description: What fails the step, either violations or regressions.
     default: violations

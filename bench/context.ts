@@ -20,6 +20,8 @@ export interface Context {
   readonly scratch: string;
   /** The folder with IBM's `ibmpg1.spice.gz` and `ibmpg1t.spice.gz`, if one was given. */
   readonly ibmpg?: string;
+  /** The top deck of a chiplet on an interposer, if one was given. */
+  readonly chiplet?: string;
 }
 
 export type Section = (context: Context) => Promise<Row[]>;
@@ -79,9 +81,13 @@ export function timeProcess(
 }
 
 /** Runs `gridgate check`, reports and all. */
-export function timeCheck({ scratch }: Context, args: readonly string[], repeats = 1): Timed {
-  const out = join(scratch, "out");
-  const command = ["--import", REPORT_MEMORY, join(scratch, "dist", "cli.js"), "check", "--out", out, ...args];
+export function timeCheck(
+  { scratch }: Context,
+  args: readonly string[],
+  repeats = 1,
+  { dist = join(scratch, "dist"), out = join(dist, "out") }: { dist?: string; out?: string } = {},
+): Timed {
+  const command = ["--import", REPORT_MEMORY, join(dist, "cli.js"), "check", "--out", out, ...args];
   const { seconds, stderr } = timeProcess(process.execPath, command, repeats);
   const result: Result = JSON.parse(readFileSync(join(out, "result.json"), "utf8"));
   const bytes = 1024 * Math.max(...[...stderr.matchAll(/rss (\d+)/g)].map((match) => Number(match[1])));
@@ -98,6 +104,7 @@ const rounded = (value: number): string =>
   Number(value.toPrecision(3)).toLocaleString("en-US", { maximumFractionDigits: 6 });
 
 export function duration(seconds: number): string {
+  if (seconds >= 7200) return `${rounded(seconds / 3600)} h`;
   return seconds < 1 ? `${rounded(1000 * seconds)} ms` : `${rounded(seconds)} s`;
 }
 

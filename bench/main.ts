@@ -1,4 +1,4 @@
-/** `npm run bench -- [--ibmpg <folder>] [section...]`: measures sections, and rewrites their tables in the docs. */
+/** `npm run bench -- [--ibmpg <folder>] [--chiplet <deck>] [section...]`: measures sections, and rewrites their tables in the docs. */
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
@@ -21,6 +21,7 @@ import { reuse } from "./reuse.ts";
 import { scale, scaleInTime } from "./scale.ts";
 import { solver } from "./solver-rows.ts";
 import { timing } from "./timing.ts";
+import { largeChip, longTransient, millionNodes, perNode, realChips, storedProof } from "./whole-chip.ts";
 import { windows } from "./windows.ts";
 
 /** Each has a pair of marker comments in the page. */
@@ -32,6 +33,12 @@ const SECTIONS: Record<string, Section> = {
   "full-chip": fullChip,
   scale,
   "scale-in-time": scaleInTime,
+  "per-node": perNode,
+  "real-chips": realChips,
+  "stored-proof": storedProof,
+  "large-chip": largeChip,
+  "million-nodes": millionNodes,
+  "long-transient": longTransient,
   windows,
   reuse,
   comparison,
@@ -57,7 +64,10 @@ function tableOf(rows: readonly Row[]): string {
   return `${table}\n\n${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}.`;
 }
 
-const { values, positionals } = parseArgs({ options: { ibmpg: { type: "string" } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { ibmpg: { type: "string" }, chiplet: { type: "string" } },
+  allowPositionals: true,
+});
 const names = positionals.length > 0 ? positionals : Object.keys(SECTIONS);
 const unknown = names.filter((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown.length > 0)
@@ -65,12 +75,16 @@ if (unknown.length > 0)
 
 const scratch = mkdtempSync(join(tmpdir(), "gridgate-bench-"));
 try {
-  execFileSync(process.execPath, ["--import", "tsx", "scripts/bundle.ts", join(scratch, "dist")], {
+  execFileSync(process.execPath, ["--import", "tsx", "scripts/bundle.ts", join(scratch, "dist"), "--no-types"], {
     cwd: ROOT,
     stdio: "inherit",
   });
   for (const name of names) {
-    const rows = await SECTIONS[name]({ scratch, ibmpg: values.ibmpg && resolve(values.ibmpg) });
+    const rows = await SECTIONS[name]({
+      scratch,
+      ibmpg: values.ibmpg && resolve(values.ibmpg),
+      chiplet: values.chiplet && resolve(values.chiplet),
+    });
     if (rows.length === 0) {
       console.log(`${name}: skipped, as it needs --ibmpg\n`);
       continue;

@@ -5,7 +5,7 @@ import { type Context, fasterRow, type Row, timeProcess } from "./context.ts";
 
 const DECKS = [
   { name: "ibmpg1", analysis: "static", factor: 15, repeats: 5 },
-  { name: "ibmpg1t", analysis: "transient", factor: 100, repeats: 1 },
+  { name: "ibmpg1t", analysis: "transient", factor: 150, repeats: 1 },
 ];
 
 /** Whole processes on the same unzipped deck. Ours writes its full report; ngspice's listing is thrown away. */

@@ -2,8 +2,7 @@ import { Greedy, loadHighs, type Polytope } from "@gridgate/bounds";
 import { readCircuit } from "@gridgate/netlist";
 import { maximiseWindow } from "@gridgate/reduction";
 import { loadConfig } from "@gridgate/signoff";
-import { type Instant, LANES, PulseResponse, withModels } from "@gridgate/simulation";
-import { solveInTime } from "../packages/signoff/src/jobs/in-time.ts";
+import { type Instant, PulseResponse, withModels } from "@gridgate/simulation";
 import type { Probe } from "../packages/signoff/src/jobs/task.ts";
 import {
   type Context,
@@ -15,9 +14,8 @@ import {
   secondsOf,
   size,
   times,
-  withinRow,
 } from "./context.ts";
-import { bareSolves, NEVER, type Prepared, prepare, SOLVES_PER_STEP, TOLERANCE } from "./in-time.ts";
+import { type Prepared, prepare, TOLERANCE } from "./in-time.ts";
 
 const STEPS = 100;
 const PEER_SECONDS = 120;
@@ -30,12 +28,11 @@ export async function oneNode(context: Context): Promise<Row[]> {
   ]) {
     for (const duty of ["30%", "10%"]) rows.push(await windowLp(context, nodes, duty, factor));
   }
-  for (const duty of [undefined, "30%"]) rows.push(...(await perSolvedNode(context, duty)));
   return rows;
 }
 
-async function generated(context: Context, nodes: number, duty: string | undefined): Promise<Prepared> {
-  const currents = duty ? { sources: [{ match: "*", duty }] } : {};
+async function generated(context: Context, nodes: number, duty: string): Promise<Prepared> {
+  const currents = { sources: [{ match: "*", duty }] };
   const path = configFor(
     generatedGrid(context, nodes, "between"),
     { analysis: "static", limits: { drop: 1 } },
@@ -148,24 +145,4 @@ async function unreducedHighs(
     model.getModelStatus() === highs.constants.modelStatus.optimal ? -model.getObjectiveValue() / 1e3 : undefined;
   model.dispose();
   return { seconds, volts };
-}
-
-async function perSolvedNode(context: Context, duty: string | undefined): Promise<Row[]> {
-  const { system, taskFor, probes } = await generated(context, 283_000, duty);
-  const bare = bareSolves(system, SOLVES_PER_STEP * STEPS);
-  const rows: Row[] = [];
-  for (const everyInstant of [false, true]) {
-    const task = taskFor(everyInstant);
-    const ours = await secondsOf(async () => {
-      const { sides } = await solveInTime(task, { probes }, NEVER);
-      if (sides.some(([, { lower, upper }]) => !(upper - lower <= TOLERANCE)))
-        throw new Error("A bracket is too wide.");
-    });
-    const work = everyInstant
-      ? "The same at every instant"
-      : `\`vectorless\` per solved node, 283k nodes, 100 steps${duty ? `, ${duty} duty` : ""}`;
-    const peer = `${SOLVES_PER_STEP * STEPS} bare solves`;
-    rows.push(withinRow(work, ours / LANES, peer, bare / LANES, everyInstant ? 4 : 2));
-  }
-  return rows;
 }

@@ -1,7 +1,9 @@
 import { defineConfig } from "vitest/config";
 
 /** These replace modules, or add to a table, so each needs modules of its own. The others share theirs. */
-const ISOLATED = ["baseline-carry", "factor-cache", "registering", "residuals"].map((name) => `${name}.test.ts`);
+const ISOLATED = ["baseline-carry", "factor-cache", "quick-bounds", "registering", "residuals"].map(
+  (name) => `${name}.test.ts`,
+);
 
 const limits = { testTimeout: 300_000, hookTimeout: 300_000 };
 

@@ -27,6 +27,13 @@ jobs:
           - { fixture: weak-stripe, fail-on: regressions }
     steps:
       - uses: actions/checkout@v5
+      - name: Restore the nightly proof
+        if: ${{ matrix.fixture == 'healthy' }}
+        uses: actions/cache/restore@v4
+        with:
+          path: ${{ runner.temp }}/report
+          key: nightly-${{ github.sha }}
+          restore-keys: nightly-
       - id: gate
         # A first push has no earlier version, so there the weak stripe would be a regression.
         if: ${{ !github.event.created || matrix.fail-on == 'violations' }}
@@ -34,6 +41,7 @@ jobs:
         with:
           config: fixtures/${{ matrix.fixture }}/gridgate.yml
           fail-on: ${{ matrix.fail-on }}
+          proof: ${{ matrix.fixture == 'healthy' && format('{0}/report', runner.temp) || '' }}
       - if: ${{ !cancelled() && steps.gate.outputs.report-path }}
         uses: actions/upload-artifact@v4
         with:

@@ -1,5 +1,5 @@
 # The gate on a grid that is generated and not committed. The default branch stores its report, which holds copies of the
-# netlists, and a pull request compares with that.
+# netlists. A pull request compares with that, and carries its proof.
 name: Generated grid
 
 on:
@@ -41,6 +41,8 @@ jobs:
         with:
           config: build/pdn/gridgate.yml
           baseline: ${{ env.IS_CHANGE == 'true' && format('{0}/report', runner.temp) || 'none' }}
+          store-proof: ${{ env.IS_CHANGE == 'false' }}
+          proof: ${{ env.IS_CHANGE == 'true' && format('{0}/report', runner.temp) || '' }}
           out: ${{ runner.temp }}/report
       - name: Store this commit's report
         if: ${{ !cancelled() && env.IS_CHANGE == 'false' && steps.gate.outputs.verdict != 'error' && steps.gate.outputs.report-path }}

@@ -1,4 +1,5 @@
 # The nightly regression, on a fixture: shards, their merge, a comparison with the night before, and a tracking issue.
+# Its report is also the proof that the pull-request gate carries.
 name: Nightly
 
 on:
@@ -35,6 +36,7 @@ jobs:
         with:
           config: ${{ env.CONFIG }}
           shard: ${{ matrix.shard }}/${{ strategy.job-total }}
+          store-proof: true
           out: ${{ runner.temp }}/shard
       - name: Save the checkpoint for a re-run
         if: ${{ !success() || steps.shard.outputs.checkpoint-path }} # a check's own timeout leaves the step green
@@ -76,7 +78,7 @@ jobs:
           baseline: ${{ runner.temp }}/report
           out: ${{ runner.temp }}/report
           issue: The nightly power grid check does not pass
-      - name: Keep this report for the next night
+      - name: Keep this report for the next night, and for pull requests
         if: ${{ !cancelled() && (steps.gate.outputs.verdict == 'pass' || steps.gate.outputs.verdict == 'fail') }}
         uses: actions/cache/save@v4
         with:

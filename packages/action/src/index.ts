@@ -25,7 +25,7 @@ import { requirePullRequest } from "./checkout.ts";
 import { readEvent } from "./event.ts";
 import { type Inputs, readDestination, readInputs, readOut, requireNoLinks } from "./inputs.ts";
 import { publish, type Report } from "./publish.ts";
-import { annotate, log, MAX_SUMMARY_BYTES, summarize } from "./runner.ts";
+import { annotate, log, MAX_SUMMARY_BYTES, progressLog, summarize } from "./runner.ts";
 
 const SUGGESTION_SECONDS = 30;
 
@@ -48,7 +48,7 @@ export async function run(): Promise<void> {
 
 async function gate(): Promise<void> {
   const inputs = readInputs();
-  const { workspace, base, config, out, jobs, shard, merge, failOn } = inputs;
+  const { workspace, base, config, out, jobs, shard, merge, proof, storesProof, failOn } = inputs;
   const event = readEvent();
   requireNoLinks(inputs);
   await requirePullRequest(config, event);
@@ -68,6 +68,9 @@ async function gate(): Promise<void> {
     shard,
     merge,
     comparison,
+    proof,
+    storesProof,
+    onProgress: progressLog(),
     onAnalysing,
     signal: cancellation.signal,
   });

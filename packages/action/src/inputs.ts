@@ -20,6 +20,8 @@ export interface Inputs extends Division {
   readonly jobs?: number;
   /** `event`: the commit that the triggering event builds on, if it has one. */
   readonly baseline: "event" | "none" | { readonly commit: string } | { readonly folder: string };
+  readonly proof?: string;
+  readonly storesProof: boolean;
   readonly failOn: FailOn;
   readonly failOnLoosening: boolean;
 }
@@ -46,7 +48,6 @@ export function readDestination(): Destination {
 
 export function readInputs(): Inputs {
   const { workspace, base, config } = readPlaces();
-  const loosening = getInput("fail-on-loosening") || "false";
   const [jobs, shard, baseline] = [getInput("jobs"), getInput("shard"), getInput("baseline")];
   const merge = getMultilineInput("merge");
   const failOn = getInput("fail-on") || "violations";
@@ -57,10 +58,7 @@ export function readInputs(): Inputs {
     const hint = "Leave it out to fail on any violation.";
     throw badInput("fail-on", `must be violations or regressions, not "${failOn}"`, hint);
   }
-  if (!/^(true|false)$/i.test(loosening)) {
-    throw badInput("fail-on-loosening", `must be true or false, not "${loosening}"`, "Leave it out to only be warned.");
-  }
-  const failOnLoosening = loosening.toLowerCase() === "true";
+  const failOnLoosening = readSwitch("fail-on-loosening", "Leave it out to only be warned.");
   const forMerge = ["baseline", "issue"].find((name) => getInput(name) && getInput(name) !== "none");
   if (shard && (forMerge || failOn === "regressions" || failOnLoosening)) {
     throw badInput(
@@ -81,9 +79,29 @@ export function readInputs(): Inputs {
     shard: shard === "" ? undefined : parseShard(shard),
     merge: merge.length === 0 ? undefined : merge.map((path) => folder("merge", path)),
     baseline: shard || baseline === "none" ? "none" : baseline === "" ? "event" : named(),
+    proof: readProof(workspace),
+    storesProof: readSwitch("store-proof", "Leave it out except in the nightly run."),
     failOn,
     failOnLoosening,
   };
+}
+
+function readSwitch(name: string, hint: string): boolean {
+  const text = getInput(name) || "false";
+  if (!/^(true|false)$/i.test(text)) throw badInput(name, `must be true or false, not "${text}"`, hint);
+  return text.toLowerCase() === "true";
+}
+
+/** A proof is taken on trust, so it must not come from where the commit under test can put one. */
+function readProof(workspace: string): string | undefined {
+  if (getInput("proof") === "") return undefined;
+  const path = resolve(workspace, getInput("proof"));
+  if (isOutside(relative(workspace, path))) return path;
+  throw badInput("proof", "is inside the workspace, where a commit could forge it", "Restore it under runner.temp.");
+}
+
+function isOutside(route: string): boolean {
+  return route.split(sep)[0] === ".." || isAbsolute(route);
 }
 
 function readPlaces(): Pick<Inputs, "workspace" | "base" | "config"> {
@@ -132,7 +150,7 @@ export function requireNoLinks({ out, workspace }: Inputs): void {
 function confined(workspace: string, name: string, path: string): string {
   const route = relative(workspace, path);
   const parts = route.split(sep);
-  if (route === "" || parts[0] === ".." || isAbsolute(route)) return path;
+  if (route === "" || isOutside(route)) return path;
   let reached = workspace;
   for (const part of parts) {
     reached = join(reached, part);

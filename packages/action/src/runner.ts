@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { error, info, notice, summary, warning } from "@actions/core";
-import { type Annotation, printable } from "@gridgate/report";
+import { type Annotation, printable, progressText } from "@gridgate/report";
+import type { Progress } from "@gridgate/results";
 
 /** GitHub drops a larger step summary, and annotations past these limits, without a word. */
 export const MAX_SUMMARY_BYTES = 1024 * 1024 - 1;
@@ -32,4 +33,16 @@ export async function summarize(markdown: string): Promise<void> {
   } catch (cause) {
     warning(`The step summary could not be written: ${printable(String(cause))}`);
   }
+}
+
+const PROGRESS_MILLISECONDS = 30_000;
+
+/** Logs how a long run is getting on, now and then. */
+export function progressLog(): (progress: Progress) => void {
+  let last = performance.now();
+  return (progress) => {
+    if (performance.now() - last < PROGRESS_MILLISECONDS) return;
+    last = performance.now();
+    log(`${progressText(progress)}\n`);
+  };
 }

@@ -11,6 +11,10 @@ export type CheckOptions = {
   readonly jobs?: number;
   /** A git ref, or the folder of an earlier report, to compare with. The result then has a `baseline`. */
   readonly baseline?: string;
+  /** The folder of an earlier report, whose `vectorless` bounds are carried across the edit. Give only one that you trust. */
+  readonly proof?: string;
+  /** Bounds every node of a `vectorless` check on its own, so that the report is the best `proof` for later runs. */
+  readonly storeProof?: boolean;
   /** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -37,14 +41,22 @@ export type CheckOptions = {
  */
 export async function check(options: CheckOptions): Promise<Result> {
   const input = inputOf(options);
-  const { out, jobs, baseline, signal, onProgress } = options;
+  const { out, jobs, baseline, proof, signal, onProgress } = options;
   if (out !== undefined && !isPath(out)) throw misuse("`out` must be the path of a folder.");
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) throw misuse("`jobs` must be 1, 2, 3 or so on.");
   if (baseline !== undefined && !isPath(baseline)) throw misuse("`baseline` must be a git ref or a report's folder.");
+  if (proof !== undefined && !isPath(proof)) throw misuse("`proof` must be a report's folder.");
   const comparison = baseline === undefined ? undefined : { with: { name: baseline }, thorough: true };
-  return runGate({ input, out, jobs, comparison, signal, onProgress }).catch((error) =>
-    Promise.reject(asRefusal(error)),
-  );
+  return runGate({
+    input,
+    out,
+    jobs,
+    comparison,
+    proof,
+    storesProof: options.storeProof === true,
+    signal,
+    onProgress,
+  }).catch((error) => Promise.reject(asRefusal(error)));
 }
 
 function inputOf(options: CheckOptions | undefined): GateOptions["input"] {

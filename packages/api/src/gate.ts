@@ -3,7 +3,15 @@ import type { Compare, ComparisonOptions } from "@gridgate/baseline";
 import type { InputFile } from "@gridgate/netlist";
 import { type CheckName, prepareFolder, withdrawReport, writeReport } from "@gridgate/report";
 import type { Result, Run } from "@gridgate/results";
-import { type Config, configOf, type GateInput, listedChecks, namedFiles, type RunOptions } from "@gridgate/signoff";
+import {
+  type Config,
+  configOf,
+  type GateInput,
+  listedChecks,
+  namedFiles,
+  type Proofs,
+  type RunOptions,
+} from "@gridgate/signoff";
 import { type Division, makeRun, misuse } from "./merge.ts";
 
 export interface GateOptions extends RunOptions, Division {
@@ -11,21 +19,38 @@ export interface GateOptions extends RunOptions, Division {
   /** The report's folder. Without it, nothing is written. */
   readonly out?: string;
   readonly comparison?: ComparisonOptions;
+  /** The folder of an earlier report, whose bounds in time are carried across the edit. */
+  readonly proof?: string;
 }
 
 /** One run from inputs to files, as the command, the Action and the API all make it. */
-export async function runGate({ input, out, comparison, ...options }: GateOptions): Promise<Result> {
+export async function runGate({ input, out, comparison, proof, ...given }: GateOptions): Promise<Result> {
   let compare: Compare | undefined;
+  let proofsFor: ((config: Config) => Proofs) | undefined;
   try {
-    if (comparison && options.shard) {
+    if (comparison && given.shard) {
       throw misuse("A shard cannot be compared with a baseline.", "Give the baseline to the merge.");
     }
+    if (proof !== undefined && (given.shard || given.merge)) {
+      throw misuse(
+        "A stored proof cannot go with shards.",
+        "Run the check whole: it solves only what the edit may have changed.",
+      );
+    }
+    if (proof !== undefined && given.storesProof) {
+      throw misuse(
+        "A run either stores a proof or carries one.",
+        "Store it in the nightly run, and carry it in the others.",
+      );
+    }
+    if (proof !== undefined) proofsFor = (await import("@gridgate/baseline")).openProofs(proof, given);
     compare = comparison && (await (await import("@gridgate/baseline")).openComparison(input, comparison));
   } finally {
-    // The last report in `out` may be the baseline, so it is read first. It goes even if that fails.
+    // The last report in `out` may be the baseline or the proof, so it is read first. It goes even if that fails.
     if (out !== undefined) withdrawReport(out);
   }
   const config = configOf(input);
+  const options = { ...given, proofs: proofsFor?.(config) };
   if (out !== undefined) prepareFolder(out, checkNames(config));
   const check = (part: Config, extra?: RunOptions): Promise<Run> => makeRun(part, out, { ...options, ...extra });
   const run = await (compare ? compare(config, check, options) : check(config));

@@ -37,6 +37,15 @@ export function program(version: string, exit: (code: number) => void): Command 
     .option("--out <folder>", "where to write the report's files", path, "gridgate-out")
     .option("--jobs <n>", "the most threads to use (default: one for each core)", integer(1, 1024))
     .option("--shard <i/n>", "run part i of n, such as 2/8, for gridgate merge; run it again to resume")
+    .option(
+      "--store-proof",
+      "bound every node in time on its own, so that the report is the best --proof for later runs",
+    )
+    .option(
+      "--proof <folder>",
+      "an earlier report whose bounds in time to carry, so that only the edit is paid for",
+      path,
+    )
     .addOption(baselineOption())
     .addOption(failOnOption())
     .addOption(looseningOption())

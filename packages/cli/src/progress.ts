@@ -1,4 +1,4 @@
-import { printable } from "@gridgate/report";
+import { progressText } from "@gridgate/report";
 import type { Progress } from "@gridgate/results";
 import cliProgress, { type Options, type Params } from "cli-progress";
 
@@ -39,8 +39,8 @@ export function progressBar(stream: NodeJS.WriteStream): ProgressBar | undefined
 }
 
 function format(options: Options, _params: Params, { progress }: { progress: Progress }): string {
-  const { grid, check, stage, done, total } = progress;
-  const label = `${printable(check === undefined ? grid : `${grid} / ${check}`, 40)}: ${stage}`;
+  const { done, total } = progress;
+  const label = progressText(progress);
   const elapsed = `${Math.floor(process.uptime())} s`;
   if (total <= 0) return `${label}  ${elapsed}`;
   const share = Math.min(1, done / total);

@@ -9,6 +9,7 @@ export const JUNIT_FILE = "report.junit.xml";
 export const WITNESS_ENDING = ".witness.sp";
 
 export const COPY_ENDING = ".input";
+export const PROOF_ENDING = ".proof";
 
 /** The name of the report's copy of one version of one input. */
 export function copyFile({ path, sha256 }: InputFile): string {
@@ -22,6 +23,10 @@ export interface CheckName {
 
 export function bracketsFile(name: CheckName): string {
   return `${stem(name)}.csv`;
+}
+
+export function proofFile(name: CheckName): string {
+  return `${stem(name)}${PROOF_ENDING}`;
 }
 
 export function wavesFile(name: CheckName): string {

@@ -1,10 +1,12 @@
+import { createHash } from "node:crypto";
 import { closeSync, existsSync, openSync, readSync } from "node:fs";
 import type { InputFile } from "@gridgate/netlist";
 import type { CheckDetail, Result, Run } from "@gridgate/results";
 import { bracketsCsv } from "./brackets-csv.ts";
-import { bracketsFile, copyFile, RESULT_FILE, wavesFile, witnessFile } from "./file-names.ts";
+import { bracketsFile, copyFile, proofFile, RESULT_FILE, wavesFile, witnessFile } from "./file-names.ts";
 import { type ReportFile, replaceFiles } from "./folder.ts";
 import { FORMATS } from "./formats.ts";
+import { proofText, provedIn } from "./proof.ts";
 import { wavesCsv } from "./waves-csv.ts";
 import { type WitnessWriter, witnessWriter } from "./witness.ts";
 
@@ -31,8 +33,18 @@ export function writeReport(
 function checkFiles(result: Result, detail: CheckDetail, witnessDeck: WitnessWriter): ReportFile[] {
   const { table, subjects, waves, witnesses } = detail;
   const nets = result.grids.find((grid) => grid.name === detail.grid)?.nets ?? [];
+  const [proved, hash] = [provedIn(result, detail), createHash("sha256")];
+  function* brackets(): Generator<Uint8Array> {
+    for (const chunk of bracketsCsv(table, subjects.names, nets)) {
+      if (proved) hash.update(chunk);
+      yield chunk;
+    }
+  }
   return [
-    { name: bracketsFile(detail), content: () => bracketsCsv(table, subjects.names, nets) },
+    { name: bracketsFile(detail), content: brackets },
+    ...(proved
+      ? [{ name: proofFile(detail), content: () => [Buffer.from(proofText(proved, hash.digest("hex")))] }]
+      : []),
     ...(waves ? [{ name: wavesFile(detail), content: () => wavesCsv(waves) }] : []),
     ...witnesses.map((witness) => ({
       name: witnessFile(detail, witness.metric),

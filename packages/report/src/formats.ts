@@ -5,6 +5,8 @@ import {
   COPY_ENDING,
   HTML_FILE,
   JUNIT_FILE,
+  PROOF_ENDING,
+  proofFile,
   RESULT_FILE,
   SARIF_FILE,
   WITNESS_ENDING,
@@ -29,6 +31,7 @@ export const FORMATS: Record<string, (run: Run) => Chunks> = {
 export function possibleFiles(checks: readonly CheckName[]): string[] {
   const ofCheck = (name: CheckName): string[] => [
     bracketsFile(name),
+    proofFile(name),
     wavesFile(name),
     ...METRICS.map((metric) => witnessFile(name, metric)),
   ];
@@ -39,6 +42,6 @@ export function isReportFile(name: string): boolean {
   return (
     name === RESULT_FILE ||
     Object.hasOwn(FORMATS, name) ||
-    [".csv", WITNESS_ENDING, COPY_ENDING].some((ending) => name.endsWith(ending))
+    [".csv", WITNESS_ENDING, COPY_ENDING, PROOF_ENDING].some((ending) => name.endsWith(ending))
   );
 }

@@ -6,6 +6,8 @@ export { type CheckName, copyFile, HTML_FILE } from "./file-names.ts";
 export { writeReport } from "./files.ts";
 export { prepareFolder, withdrawReport } from "./folder.ts";
 export { markdownRefusal, markdownReport } from "./markdown.ts";
+export { progressText } from "./progress.ts";
+export { proofFault } from "./proof.ts";
 export { type Proposal, type ProposedChange, proposalLines } from "./proposal.ts";
 export { readReport } from "./read-report.ts";
 export { headline, shownOutcome, worstMargin } from "./summary.ts";

@@ -11,8 +11,11 @@ import { bracketsFile, RESULT_FILE } from "./file-names.ts";
 const MAX_BYTES = 500e6;
 const ROW = /^("(?:[^"]|"")*"|[^",]+),(?:"(?:[^"]|"")*"|[^",]*),(\w+),([^,]+),([^,]+),([^,]+),(\w+)$/;
 
+/** A check's rows, and the SHA-256 of their file. */
+type ReadTable = StoredTable & { readonly sha256: string };
+
 /** Reads back a report's folder as a baseline. Throws an `InputError` if it is incomplete or only one shard. */
-export function readReport(folder: string): { result: Result; tables: StoredTable[] } {
+export function readReport(folder: string): { result: Result; tables: ReadTable[] } {
   if (!existsSync(join(folder, RESULT_FILE))) {
     throw new InputError({
       code: "bad-baseline",
@@ -20,17 +23,18 @@ export function readReport(folder: string): { result: Result; tables: StoredTabl
       hint: "Give the folder of an earlier run's report.",
     });
   }
-  const read = (name: string): { text: string; file: string } => {
+  const read = (name: string): { text: string; file: string; sha256: string } => {
     const { text, file } = readText(join(folder, name), { root: folder }, MAX_BYTES);
-    return { text, file: file.path };
+    return { text, file: file.path, sha256: file.sha256 };
   };
   const result = parseResult(read(RESULT_FILE));
   const tables = result.grids.flatMap((grid) =>
     grid.checks
       .filter(({ verdict, nodes }) => verdict !== "error" && nodes.total > 0)
-      .map(({ name, nodes }): StoredTable => {
+      .map(({ name, nodes }): ReadTable => {
         const names = { grid: grid.name, check: name };
-        return { ...names, table: parseTable(read(bracketsFile(names)), nodes.total) };
+        const csv = read(bracketsFile(names));
+        return { ...names, table: parseTable(csv, nodes.total), sha256: csv.sha256 };
       }),
   );
   return { result, tables };

@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { METRIC_RULES, METRICS, type Result } from "@gridgate/results";
 import type * as Sarif from "sarif";
 import { checkFindings, type Finding, gridFindings, isError, runFindings } from "./findings.ts";
+import { riskOf } from "./summary.ts";
 import { counted, printable } from "./text.ts";
 import { capital } from "./words.ts";
 
@@ -44,7 +45,7 @@ export function sarifReport(result: Result): Uint8Array[] {
     ...(shard && { automationDetails: { id: `gridgate/shard-${shard.index}-of-${shard.count}/` } }),
     invocations: [{ executionSuccessful: verdict !== "error" && !interrupted }],
     results: findings.map((finding) => sarifResult(finding, home, fingerprint(finding))),
-    properties: { verdict, shard, skipped },
+    properties: { verdict, shard, skipped, risk: riskOf(result) || undefined },
   };
   const log: Sarif.Log = { $schema: SCHEMA, version: "2.1.0", runs: [run] };
   return [Buffer.from(`${JSON.stringify(log, undefined, 2)}\n`)];

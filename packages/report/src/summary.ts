@@ -59,6 +59,7 @@ export function headline(result: Result, quote: Quote = printable): string {
   if (waived > 0) tallies.push(`${wordsFor(waiving).counted(waived)} waived`);
   const statistical = checks.filter(({ confidence }) => confidence !== undefined).length;
   if (statistical > 0) tallies.push(`${statistical} only statistical`);
+  if (riskOf(result) > 0) tallies.push(riskText(riskOf(result)));
   const node = tightestNode(result);
   const margin = node ? `; worst margin ${figures(node).margin} (${node.metric} at ${quote(node.node)})` : "";
   return `${tallies.join(", ")}${margin}`;
@@ -76,7 +77,23 @@ export function coverage(check: CheckResult): string {
   if (nodes.waived) parts.push(`${grouped(nodes.waived)} waived`);
   if (stopped) parts.push(stopped === "timeout" ? "timed out" : "interrupted");
   if (check.diagnostics.some(({ code }) => code === "short-window")) parts.push("in a window that ends too soon");
-  return `${parts.join(", ")}${nodes.solved > 0 ? ` (${grouped(nodes.solved)} solved)` : ""}`;
+  const means = [
+    nodes.solved > 0 && `${grouped(nodes.solved)} solved`,
+    nodes.carried !== undefined && `${grouped(nodes.carried)} carried from a stored proof`,
+    check.risk && riskText(check.risk),
+  ].filter(Boolean);
+  return `${parts.join(", ")}${means.length > 0 ? ` (${means.join(", ")})` : ""}`;
+}
+
+/** The chance that any randomised bound of a run is too low, or 0 if there is none. */
+export function riskOf({ grids }: Result): number {
+  return grids.flatMap((grid) => grid.checks).reduce((sum, { risk = 0 }) => sum + risk, 0);
+}
+
+/** Rounded up to one digit. */
+function riskText(risk: number): string {
+  const unit = 10 ** Math.floor(Math.log10(risk));
+  return `randomised with a risk under ${(unit * (Math.floor(risk / unit) + 1)).toExponential(0)}`;
 }
 
 /** The worst node of each metric, unless nothing is known of it. The other nodes appear as hot spots. */

@@ -75,6 +75,11 @@ export interface CheckResult {
   readonly verdict: Outcome;
   /** Present if the check is statistical: its brackets hold with this probability, and nothing in it is a proof. */
   readonly confidence?: number;
+  /**
+   * Present if some upper bounds are randomised: a bound on the chance, over gridgate's own draws, that any of them is too
+   * low. It says nothing about the currents, all of which are covered.
+   */
+  readonly risk?: number;
   readonly nodes: NodeCounts;
   /**
    * Up to five nodes for each limited metric, nearest to its limit first. A metric's first entry is the witness's
@@ -137,6 +142,8 @@ export interface NodeCounts {
   readonly total: number;
   /** Nodes that needed a solve of their own. */
   readonly solved: number;
+  /** Nodes that a stored proof settled, with no solve. Present if one was used. */
+  readonly carried?: number;
   readonly passed: number;
   readonly failed: number;
   readonly undecided: number;

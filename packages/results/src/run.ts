@@ -116,6 +116,8 @@ export interface Progress {
   /** `total` is 0 where the stage cannot tell its length. */
   readonly done: number;
   readonly total: number;
+  /** An estimate of the time until the stage ends, from its pace so far. Screening may end it sooner. */
+  readonly secondsLeft?: number;
 }
 
 /** A check's rows in the baseline. A node's rows are adjacent. */

@@ -55,3 +55,9 @@ export function prefixed(value: number, unit: string, digits = 4): string {
 export function signed(value: number, unit: string, digits?: number): string {
   return `${value > 0 ? "+" : ""}${prefixed(value, unit, digits)}`;
 }
+
+/** Rounded up, in a form that `timeout` takes: `40s`, `12min` or `3h`. */
+export function roughTime(seconds: number): string {
+  const [unit, size] = seconds < 120 ? ["s", 1] : seconds < 7200 ? ["min", 60] : ["h", 3600];
+  return `${Math.max(1, Math.ceil(seconds / size))}${unit}`;
+}

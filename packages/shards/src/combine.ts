@@ -63,7 +63,8 @@ export function combine(input: AnalysisInput, parts: readonly Contribution[]): F
   const [waves] = holders.flatMap(({ share, load }) => load(share.waves) ?? []);
   const evidence = worstEvidence(input, claims, lower, witnesses);
   const timing = holders.find(({ share }) => share.timing)?.share.timing;
-  return { claims, lower, upper, solved, evidence, waves, timing, diagnostics: diagnosticsOf(holders) };
+  const risk = holders.reduce((sum, { share }) => sum + (share.risk ?? 0), 0) || undefined;
+  return { claims, lower, upper, solved, risk, evidence, waves, timing, diagnostics: diagnosticsOf(holders) };
 }
 
 /**

@@ -1,11 +1,13 @@
 // A shard file: the line `gridgate-shard <version>`, a line of JSON, the columns' bytes, and the SHA-256 of all that.
+
 import { createHash } from "node:crypto";
 import { closeSync, fstatSync, fsyncSync, lstatSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { InputError } from "@gridgate/netlist";
+import { RELEASE } from "@gridgate/results";
 import { piecesOf, readInto, readPieces } from "./bytes.ts";
 import type { Column, ColumnType, Load, Loaded, ShardContent } from "./format.ts";
 import { COLUMN_TYPES, originSchema, shardSchema } from "./format.ts";
-import { corruptShard, RELEASE, staleShard } from "./shard.ts";
+import { corruptShard, staleShard } from "./shard.ts";
 
 export const SHARD_MAGIC = "gridgate-shard ";
 const FORMAT_VERSION = "1";

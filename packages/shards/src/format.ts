@@ -89,6 +89,7 @@ const share = z.object({
   lower: column("f64"),
   upper: column("f64"),
   solved: z.optional(column("u8")),
+  risk: z.optional(z.number().check(z.nonnegative())),
   witnesses: z.array(witness),
   waves: z.optional(
     z.object({ time: column("f64"), nodes: z.array(z.object({ name: z.string(), volts: column("f64") })) }),

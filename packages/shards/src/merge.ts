@@ -1,12 +1,12 @@
 import { collector } from "@gridgate/inputs";
 import { type Diagnostic, InputError } from "@gridgate/netlist";
-import type { Run } from "@gridgate/results";
+import { RELEASE, type Run } from "@gridgate/results";
 import type { CheckConfig, Config, Findings, FindingsProvider, PreparedCheck, RunOptions } from "@gridgate/signoff";
 import { runChecks } from "@gridgate/signoff";
 import { collectShards } from "./collect.ts";
 import { type Contribution, combine } from "./combine.ts";
 import type { ShardFile } from "./file.ts";
-import { RELEASE, shardLabel, staleShard } from "./shard.ts";
+import { shardLabel, staleShard } from "./shard.ts";
 
 /**
  * A run of the config whose findings come from the shards in `paths`, which are files or folders. Rejects unless they

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Diagnostic } from "@gridgate/netlist";
-import { type CheckResult, type GridResult, gravest, type Run } from "@gridgate/results";
+import { type CheckResult, type GridResult, gravest, RELEASE, type Run } from "@gridgate/results";
 import type {
   AnalysisInput,
   Claims,
@@ -19,7 +19,7 @@ import { requireOurs, SHARD_MAGIC, writeShardFile } from "./file.ts";
 import type { Loaded, ShardCheck, Share } from "./format.ts";
 import { Journal } from "./journal.ts";
 import { journalled } from "./journalled-jobs.ts";
-import { checkpointFileName, RELEASE, type Shard, shardFileName, shardLabel } from "./shard.ts";
+import { checkpointFileName, type Shard, shardFileName, shardLabel } from "./shard.ts";
 import { findingsOf, storedShare } from "./share.ts";
 
 /** An existing folder. `writing` runs work on it, and explains what the file system refuses. */

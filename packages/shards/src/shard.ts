@@ -1,10 +1,6 @@
 import { InputError } from "@gridgate/netlist";
 import type { Result } from "@gridgate/results";
 
-/** Set by the bundler. */
-declare const GRIDGATE_VERSION: string | undefined;
-
-export const RELEASE: string = typeof GRIDGATE_VERSION === "string" ? GRIDGATE_VERSION : "unbundled";
 export const MAX_SHARDS = 10_000;
 export const SHARD_FILE = /^shard-\d+-of-\d+\.bin$/;
 

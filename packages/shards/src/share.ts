@@ -15,6 +15,7 @@ export function storedShare(circuit: Circuit, offered: Claims, scope: Claims, fi
     lower,
     upper,
     solved,
+    risk: findings.risk,
     witnesses: findings.evidence.map((evidence) => storedWitness(circuit, evidence)),
     waves,
     timing: findings.timing,
@@ -73,5 +74,5 @@ export function findingsOf(model: Model, offered: Claims, share: Loaded<Share>):
   const { lower, upper, solved, waves, diagnostics } = share;
   const claims = claimsAt(offered, share.claims);
   const evidence = share.witnesses.map((stored) => evidenceOf(model, claims, stored.claim, stored));
-  return { claims, lower, upper, solved, evidence, waves, timing: share.timing, diagnostics };
+  return { claims, lower, upper, solved, risk: share.risk, evidence, waves, timing: share.timing, diagnostics };
 }

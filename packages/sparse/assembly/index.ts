@@ -14,6 +14,7 @@ export {
 export { computeValues, reserveValues } from "./numeric/compute";
 export { addRankOne, hasEntry } from "./numeric/modify";
 export { combine, multiplyBlocked, multiplySingle } from "./products";
+export { addExcesses, multiplyMagnitudes } from "./single/sums";
 export { solve } from "./solve/solve";
 export { closeStack } from "./stack";
 export { analyse } from "./symbolic/analyse";
@@ -44,6 +45,8 @@ export { orderLeaf } from "./ordering/leaf";
 export { choosePeeled, eliminatePeeled } from "./ordering/peel";
 export { sweep } from "./ordering/refine";
 export { project } from "./ordering/separator";
+export { combineTile } from "./single/product";
+export { findCuts } from "./single/sums";
 export { backward1, backward2, backward3, backward4, forward1, forward2, forward3, forward4 } from "./solve/blocked";
 export { backwardColumn, forwardColumn } from "./solve/column";
 export { backwardSingle, forwardSingle } from "./solve/single";

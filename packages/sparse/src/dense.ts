@@ -18,7 +18,7 @@ export class Vectors {
   /** The numbers in use. Setting it back frees the vectors that were allocated since. */
   used = 0;
   private readonly memory = newMemory();
-  private readonly kernels: Kernels = loadKernels(this.memory, 0);
+  readonly kernels: Kernels = loadKernels(this.memory, 0);
   private numbers = new Float64Array(0);
   /** The memory's buffer is replaced as it grows, and the old ones stay valid. */
   private readonly buffers = new WeakSet<ArrayBufferLike>();
@@ -40,7 +40,8 @@ export class Vectors {
   allocate(length: number): Float64Array {
     const start = this.used;
     const end = start + LINE * (Math.ceil(length / LINE) | 1);
-    const numbers = this.covering(end);
+    // A tile of `Combinations` may read a line past its vector's end.
+    const numbers = this.covering(end + LINE);
     this.used = end;
     return numbers.subarray(start, start + length);
   }
@@ -146,7 +147,7 @@ export class Vectors {
   }
 
   /** A vector's address, after checking its length and memory, since the kernels check no bounds. */
-  private addressOf(vector: Float64Array, length: number): number {
+  addressOf(vector: Float64Array, length: number): number {
     if (vector.length !== length) throw new RangeError("The vectors differ in length");
     if (!this.buffers.has(vector.buffer)) throw new RangeError("The vector is not in this memory");
     return vector.byteOffset;

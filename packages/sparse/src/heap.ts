@@ -48,7 +48,7 @@ export function allocate({ memory, start }: Heap, bytes: number): number {
       cover(memory, chunk + (wanted + 1) * LINE_BYTES);
       if (Atomics.compareExchange(words, header + LENGTH, 0, wanted) === 0) return address;
     } else if (lines >= wanted && lines <= 2 * wanted && Atomics.compareExchange(words, header + FREE, 1, 0) === 1) {
-      new Uint8Array(cover(memory, address + bytes), address, bytes).fill(0);
+      new Float64Array(cover(memory, address + bytes), address, Math.ceil(bytes / 8)).fill(0);
       return address;
     } else {
       chunk += lines * LINE_BYTES;

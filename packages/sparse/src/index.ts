@@ -1,4 +1,5 @@
 export { directBytes, threadBytes, threadsThatFit } from "./capacity.ts";
+export { type Basis, type Cell, CellProducts, excessesOver } from "./combinations.ts";
 export { Vectors } from "./dense.ts";
 export { CapacityError, ConvergenceError, NotPositiveDefiniteError } from "./errors.ts";
 export type { Factor } from "./factor.ts";
@@ -11,4 +12,4 @@ export { uniformNumbers } from "./iterative/random.ts";
 export type { DominantMatrix, SymmetricMatrix, Triplets } from "./matrix.ts";
 export { modify } from "./modify.ts";
 export type { Operator } from "./operator.ts";
-export { type Block, Solver, type Width } from "./solver.ts";
+export { type Block, type Rows, Solver, type Width } from "./solver.ts";

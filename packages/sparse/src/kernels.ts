@@ -13,7 +13,7 @@ export interface Kernels {
   positionAddress(): number;
   structureBytes(): number;
   entryCount(): number;
-  solve(block: number, width: number): void;
+  solve(block: number, width: number, first: number, end: number): void;
   combine(target: number, a: number, x: number, b: number, y: number, bytes: number): void;
   addAndProject(target: number, weight: number, x: number, y: number, bytes: number): number;
   combineTiles(
@@ -25,6 +25,17 @@ export interface Kernels {
     weights: number,
     stride: number,
     bytes: number,
+  ): void;
+  addExcesses(product: number, excess: number, start: number, end: number, levels: number): void;
+  multiplyMagnitudes(
+    signed: number,
+    unsigned: number,
+    length: number,
+    cells: number,
+    ends: number,
+    floors: number,
+    products: number,
+    stride: number,
   ): void;
   innerProduct(x: number, y: number, bytes: number): number;
   multiplySingle(...product: Product): void;

@@ -16,6 +16,12 @@ export interface Block {
   readonly data: Float64Array;
 }
 
+/** The rows from `first` up to `end`. */
+export interface Rows {
+  readonly first: number;
+  readonly end: number;
+}
+
 /** One thread's access to a factor. Any number of solvers, on any threads, may share the factor. */
 export class Solver {
   readonly factor: Factor;
@@ -57,14 +63,14 @@ export class Solver {
 
   /**
    * Replaces each lane b by the solution of A x = b. Both are in block order: see `Factor.position`. A solve that
-   * iterates returns for each lane a bound on `sqrt(r' inv(A) r)`, for its residual r.
+   * iterates returns for each lane a bound on `sqrt(r' inv(A) r)`, for its residual r. Outside `rows`, b and x must be zero.
    *
    * @throws {ConvergenceError} if the factor is a preconditioner, and `Iteration.accuracy` cannot be proved.
    */
-  solve(block: Block): Float64Array | undefined {
+  solve(block: Block, rows?: Rows): Float64Array | undefined {
     const { heap, iteration, size } = this.factor;
     const address = this.blockAddress(block, block.width, size);
-    if (!iteration) return void this.kernels.solve(address, block.width);
+    if (!iteration) return void this.kernels.solve(address, block.width, rows?.first ?? 0, rows?.end ?? size);
     return iterate(this.kernels, heap, iteration, address, block.width, goalOf(iteration)).map(Math.sqrt);
   }
 

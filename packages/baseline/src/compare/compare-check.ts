@@ -37,7 +37,7 @@ export async function compareCheck(
     margin: margins(grid, check, past),
     edits: past ? await explain({ ...present, detail: { ...detail, table } }, past, found, options) : [],
   };
-  const nodes = countNodes(table, check.nodes.solved);
+  const nodes = countNodes(table, check.nodes);
   const diagnostics = check.diagnostics.filter(
     ({ code }) => code !== "violations-not-exhaustive" || nodes.undecided === check.nodes.undecided,
   );

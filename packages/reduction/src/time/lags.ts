@@ -1,15 +1,8 @@
 import type { Bracket } from "@gridgate/bounds";
 import { maximiseWindow } from "../maximise.ts";
 import { type Goal, within } from "../problem.ts";
-import { INSTANTS_PER_READ, type Instant, SMOOTH_FROM, type TimeProblem } from "./problem.ts";
-
-/** The lags from `from` up to `to`. Over a run of several the response is nearly straight, so few need be solved. */
-export interface Run {
-  readonly from: number;
-  readonly to: number;
-  /** `TimeResponse.deviation` over the run. It is 0 for a single lag, which is read exactly. */
-  readonly deviation: number;
-}
+import { INSTANTS_PER_READ, type Instant, scratchOf, type TimeProblem } from "./problem.ts";
+import { isLong, MAX_RUNS, partitionLags, type Run, runOf } from "./runs.ts";
 
 /** `left` and `right` bound one lag's maximum at the run's ends. The bracket is on its lags' sum at phase 1. */
 export interface BoundedRun extends Run, Bracket {
@@ -17,14 +10,8 @@ export interface BoundedRun extends Run, Bracket {
   readonly right: number;
 }
 
-/** A run of several lags costs two maxima, so it saves work from this length on. */
-const SHORTEST_RUN = 4;
-/** Past this many runs, they are made longer however much that widens the bracket. */
-const MAX_RUNS = 300_000;
 /** The first lags contribute most, so lag k gets a share of the slack that falls as `1 / (k + EARLY)`. */
 const EARLY = 64;
-
-const scratches = new WeakMap<object, Float64Array[]>();
 
 /**
  * Sums the maximum of each lag under the budgets of one instant. That is exact unless charge limits couple the lags,
@@ -50,15 +37,14 @@ export class Lags {
     this.slack = slack;
     this.count = Math.min(steps, response.life);
     this.isExact = !Number.isFinite(steps) || (greedy.exact && !polytope.limitsCharge);
-    this.scratch =
-      scratches.get(greedy) ?? Array.from({ length: INSTANTS_PER_READ }, () => new Float64Array(polytope.peak.length));
-    scratches.set(greedy, this.scratch);
+    this.scratch = scratchOf(problem);
   }
 
   /** Bracketed runs that cover the window, or the response's life if shorter, in order. Wide ones are halved. */
   async runs(): Promise<BoundedRun[]> {
+    const { response } = this.problem;
     const done: BoundedRun[] = [];
-    const { runs, each } = this.partition();
+    const { runs, each } = partitionLags(response, this.count, this.slack / 6);
     const rights = await this.maxima(runs.map(({ to }): Instant => [to - 1, 1]));
     let open = runs.map((run, index) => ({ run, left: rights[index - 1]?.upper ?? 0, right: rights[index] }));
     while (open.length > 0) {
@@ -76,8 +62,8 @@ export class Lags {
       }
       const middles = await this.maxima(wide.map(({ run: { from, to } }): Instant => [(from + to) / 2 - 1, 1]));
       open = wide.flatMap(({ run: { from, to }, left, right }, index) => [
-        { run: this.runOf(from, (to - from) / 2), left, right: middles[index] },
-        { run: this.runOf((from + to) / 2, (to - from) / 2), left: middles[index].upper, right },
+        { run: runOf(response, from, (to - from) / 2), left, right: middles[index] },
+        { run: runOf(response, (from + to) / 2, (to - from) / 2), left: middles[index].upper, right },
       ]);
     }
     return done.sort((a, b) => a.from - b.from);
@@ -119,46 +105,6 @@ export class Lags {
     }
     return maxima;
   }
-
-  /** Splits the lags into runs. Runs are fewest when all deviate equally, so this searches for that amount, `each`. */
-  private partition(): { runs: Run[]; each: number } {
-    const allowed = this.slack / 6;
-    for (let each = allowed / 16; ; ) {
-      const runs = this.runsWithin(each);
-      const total = runs.reduce((sum, { from, to, deviation }) => sum + (to - from) * deviation, 0);
-      if (!(total > allowed) || runs.length >= MAX_RUNS) return { runs, each };
-      // A run's summed deviation grows with the cube of its length, so the total grows as `each ** (2 / 3)`.
-      each *= 0.8 * (allowed / total) ** 1.5;
-    }
-  }
-
-  /** The longest runs whose lags' deviations add up to no more than `each`. */
-  private runsWithin(each: number): Run[] {
-    const runs: Run[] = [];
-    for (let from = 0, length = 1; from < this.count; from += length) {
-      const most = from > SMOOTH_FROM ? Math.min(from, this.count - from) : 1;
-      const isForced = runs.length >= MAX_RUNS;
-      let run = this.runOf(from, 1);
-      for (length = Math.max(SHORTEST_RUN, 2 * length); length >= SHORTEST_RUN; length /= 2) {
-        const longer = length <= most ? this.runOf(from, length) : undefined;
-        if (!longer || !(isForced || length * longer.deviation <= each)) continue;
-        run = longer;
-        break;
-      }
-      length = run.to - from;
-      runs.push(run);
-    }
-    return runs;
-  }
-
-  private runOf(from: number, length: number): Run {
-    const to = from + length;
-    return { from, to, deviation: length > 1 ? this.problem.response.deviation(from, to) : 0 };
-  }
-}
-
-export function isLong({ from, to }: Run): boolean {
-  return to - from > 1;
 }
 
 /** The mean of the times at which a run is read. */

@@ -1,9 +1,10 @@
 import type { Bracket } from "@gridgate/bounds";
 import { type Maximum, sum } from "../problem.ts";
-import { type BoundedRun, boundOf, isLong, Lags } from "./lags.ts";
+import { type BoundedRun, boundOf, Lags } from "./lags.ts";
 import { NO_CHORD, type PhaseBound, searchPhases, sumOf } from "./phases.ts";
 import { SMOOTH_FROM, type TimeGoal, type TimeMaximum, type TimeProblem } from "./problem.ts";
 import { relaxChargeLimits } from "./relax.ts";
+import { isLong } from "./runs.ts";
 import { WholeWindow } from "./whole-window.ts";
 
 /** For each attempt, the share of the tolerance allowed to the sum over lags, and again to the search over phases. */
@@ -33,7 +34,7 @@ export async function maximiseInTime(problem: TimeProblem, goal: TimeGoal): Prom
     const lags = new Lags(problem, goal, slack);
     const runs = await lags.runs();
     const atEnd = sum(runs.map(({ upper }) => upper));
-    // If the greedy bound ignores some budgets and is already too high, the phase search needsDuals for the LP's duals.
+    // If the greedy bound ignores some budgets and is already too high, the phase search waits for the LP's duals.
     const needsDuals = !lags.isExact && atEnd > goal.enough;
     const searches = (problem.everyPhase && !needsDuals) || (goal.wantsEnvelope && best.envelope === Infinity);
     const found = searches ? await overPhases(problem, goal, lags, runs, slack) : undefined;

@@ -48,3 +48,13 @@ export interface TimeMaximum extends Bracket {
   /** An upper bound over all phases that ignores charge limits. Infinite if none was computed. */
   readonly envelope: number;
 }
+
+const scratches = new WeakMap<Greedy, Float64Array[]>();
+
+/** Room for one read of the response. Whatever shares a greedy fill shares this too. */
+export function scratchOf({ greedy, polytope }: TimeProblem): Float64Array[] {
+  const scratch =
+    scratches.get(greedy) ?? Array.from({ length: INSTANTS_PER_READ }, () => new Float64Array(polytope.peak.length));
+  scratches.set(greedy, scratch);
+  return scratch;
+}

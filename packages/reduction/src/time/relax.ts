@@ -23,10 +23,13 @@ export function relaxChargeLimits(problem: TimeProblem, duals: WindowDuals): [re
     deviation: (from, to) => response.deviation(from, to),
     read(instants, targets): void {
       response.read(instants, targets);
-      for (const weights of targets.slice(0, instants.length)) {
-        for (let slot = 0; slot < weights.length; slot++) weights[slot] -= sign * perAmpere[slot];
-      }
+      for (const weights of targets.slice(0, instants.length)) subtract(weights, sign, perAmpere);
     },
   };
   return [{ ...problem, response: reducedCosts }, constant];
+}
+
+/** Turns weights into reduced costs. */
+export function subtract(weights: Float64Array, sign: number, duals: Float64Array): void {
+  for (let slot = 0; slot < weights.length; slot++) weights[slot] -= sign * duals[slot];
 }

@@ -17,7 +17,7 @@ export interface Method {
   /** The metrics that it can limit. */
   readonly metrics: readonly Metric[];
   /** Which of the optional keys on time it reads. The others earn a warning. */
-  readonly timeKeys: readonly ("step" | "window" | "instants")[];
+  readonly timeKeys: readonly ("step" | "window" | "instants" | "risk")[];
   readonly section?: Section;
   /** What the loads draw: the netlist's DC values or waveforms, anything within the budgets, or as its section says. */
   readonly currents: "dc" | "waveforms" | "budgets" | "section";

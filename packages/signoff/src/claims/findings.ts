@@ -13,9 +13,28 @@ export interface AnalysisInput {
   readonly claims: Claims;
   readonly stop: Stop;
   readonly pool: Jobs;
+  /** The chance of a wrong bound that the check may take, over all its shards, and what its draws are seeded from. */
+  readonly risk: number;
+  readonly seed: string;
+  /** Whether to give every node a bound of its own, which leaves a later run the most margin to carry. */
+  readonly storesProof?: boolean;
+  /** Opens the stored proof of an earlier version, if the run was given one. Otherwise says why it cannot be used. */
+  readonly proof?: () => Promise<StoredProof | { readonly obstacle: string }>;
   /** Picks the claims to bracket: the riskiest by `estimate` if the check asks so, and of those a shard's own part. */
   select(estimate: (claim: number) => number): Claims;
   progress(stage: string, done: number, total: number): void;
+}
+
+/** An earlier version of a check, with the upper bounds that were proved of it. */
+export interface StoredProof {
+  readonly past: Pick<AnalysisInput, "model" | "check" | "claims">;
+  /** By claim of that version. */
+  readonly upper: Float64Array;
+  readonly risk: number;
+  /** Whether the two versions have the very same circuit. */
+  readonly isIdentical: boolean;
+  /** What a node of that version is now, or -1. */
+  nodeNow(node: number): number;
 }
 
 /** A bracket for each claim. */
@@ -29,6 +48,10 @@ export interface Findings extends Brackets {
   readonly claims: Claims;
   /** For each claim, whether it had a solve of its own. */
   readonly solved?: Uint8Array;
+  /** For each claim, whether a stored proof settled it. Present if one was used. */
+  readonly carried?: Uint8Array;
+  /** The chance that some upper end is too low. Absent if none is randomised. */
+  readonly risk?: number;
   /** For each metric, how its worst claim comes about. */
   readonly evidence: readonly Evidence[];
   readonly waves?: Waves;

@@ -72,11 +72,14 @@ export function tabulate(
   };
   const listed = listWorst(powered, findings, rowOf);
   const worst = describeListed({ ...grid, subjects }, table, listed);
-  return { table, nodes: countNodes(table, countSolved(findings)), worst, listed };
+  return { table, nodes: countNodes(table, countSolves(findings)), worst, listed };
 }
 
 /** Each node counts once, under the gravest verdict of its rows. */
-export function countNodes(table: BracketTable, solved: number): NodeCounts {
+export function countNodes(
+  table: BracketTable,
+  { solved, carried }: Pick<NodeCounts, "solved" | "carried">,
+): NodeCounts {
   const { count, node } = table;
   let [total, passed, failed, undecided, waived] = [0, 0, 0, 0, 0];
   for (let row = 0; row < count; total++) {
@@ -90,17 +93,29 @@ export function countNodes(table: BracketTable, solved: number): NodeCounts {
     else if (worst === "waived") waived++;
     else undecided++;
   }
-  return { total, solved, passed, failed, undecided, ...(waived > 0 && { waived }) };
+  return {
+    total,
+    solved,
+    ...(carried !== undefined && { carried }),
+    passed,
+    failed,
+    undecided,
+    ...(waived > 0 && { waived }),
+  };
 }
 
-function countSolved({ claims, solved }: Findings): number {
-  let count = 0;
-  for (let claim = 0, last = -1; solved && claim < claims.count; claim++) {
-    if (!solved[claim] || claims.subject[claim] === last) continue;
-    last = claims.subject[claim];
-    count++;
+function countSolves({ claims, solved, carried }: Findings): Pick<NodeCounts, "solved" | "carried"> {
+  const counts = { solved: 0, carried: 0 };
+  for (let claim = 0; claim < claims.count; ) {
+    let [isSolved, isCarried] = [false, true];
+    for (const subject = claims.subject[claim]; claim < claims.count && claims.subject[claim] === subject; claim++) {
+      isSolved ||= Boolean(solved?.[claim]);
+      isCarried &&= Boolean(carried?.[claim]);
+    }
+    if (isSolved) counts.solved++;
+    else if (isCarried) counts.carried++;
   }
-  return count;
+  return carried ? counts : { solved: counts.solved };
 }
 
 function listWorst(table: BracketTable, { claims, evidence }: Findings, rowOf: Int32Array): Listed[] {

@@ -108,7 +108,7 @@ function waive(naming: Naming, check: CheckConfig, covers: Covers, tabulated: Ta
   );
 
   const worst = describeListed(naming, table, listed);
-  const counts = countNodes(table, nodes.solved);
+  const counts = countNodes(table, nodes);
   const settled = counts.failed + counts.undecided === 0;
   return { table, nodes: counts, worst, listed, waivers, diagnostics: remarksOnWaivers(waivers, settled) };
 }

@@ -124,6 +124,9 @@ const waiver = z.strictObject(
   MAPPING,
 );
 
+export const DEFAULT_RISK = 1e-9;
+const RISK = "a number from 0 up to but not including 1, such as 1e-9";
+
 const checkKeys = {
   step: optional("The time between breakpoints of the currents: 10ps.", time("10ps")),
   window: optional(
@@ -133,6 +136,10 @@ const checkKeys = {
   instants: optional(
     "For analysis: vectorless. all, the default, covers every instant; steps reads the noise only at multiples of step.",
     choice(["all", "steps"]),
+  ),
+  risk: optional(
+    "For analysis: vectorless. The chance, over gridgate's own random draws, that any bound of the run is too low. The default is 1e-9, and 0 allows no randomised bound.",
+    z.number(RISK).check(z.gte(0, RISK), z.lt(1, RISK)),
   ),
   measure: key(
     "Whether to limit the peak, or the mean over the window. A transient check of currents may also take rms.",

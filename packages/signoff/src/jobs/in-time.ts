@@ -1,14 +1,24 @@
 // The jobs of a proof in time.
-import { maximiseInTime, type TimeProblem, worstCurrents } from "@gridgate/reduction";
+import {
+  boundByDuals,
+  type DualBound,
+  type DualGoal,
+  maximiseInTime,
+  type TimeGoal,
+  type TimeProblem,
+  worstCurrents,
+} from "@gridgate/reduction";
 import type { Demand, Instant, ReducedModel, Reduction } from "@gridgate/simulation";
-import { meanOfSamples, meanOverTime, PulseResponse, shortfallOf, TRIANGLE, withModels } from "@gridgate/simulation";
+import { PulseResponse, reducedCostsOf, shortfallOf, withModels } from "@gridgate/simulation";
 import { type Answer, type Batch, inParts, OPEN_SIDE, type Side, solveColumns } from "./batch.ts";
 import { checkpoint, type Stop } from "./stop.ts";
-import { goalOf, greedyOf, type Probe, SIGNS, type Task, type Window, widen } from "./task.ts";
+import { goalOf, greedyOf, type Probe, pulseOf, SIGNS, type Task, type Window, widen } from "./task.ts";
 import { type WitnessRequest, type WorstCase, witnessGoal } from "./witness.ts";
 
 /** If a bracket holds its limit, the reduced model is made again with this share of the planned error. */
 const SHARPER = 1 / 256;
+/** In variables. */
+const SMALL_LP = 20_000;
 
 export async function solveInTime(task: Task, batch: Batch, stop: Stop): Promise<Answer> {
   const { plan } = task.window as Window;
@@ -36,10 +46,20 @@ export async function solveInTime(task: Task, batch: Batch, stop: Stop): Promise
       }
     });
   }
+  return answerOf(task, batch, sides, reductions, error);
+}
+
+export function answerOf(
+  task: Task,
+  { pins }: Pick<Batch, "pins">,
+  sides: Answer["sides"],
+  reductions: readonly Omit<Reduction, "model">[],
+  error: number,
+): Answer {
   const orders = reductions.map(({ order }) => order).sort((a, b) => a - b);
   return {
     sides,
-    columns: batch.pins && task.screen && solveColumns(task.screen, batch.pins),
+    columns: pins && task.screen && solveColumns(task.screen, pins),
     models: { order: orders[Math.floor(0.75 * orders.length)], error, missed: shortfallOf(reductions) },
   };
 }
@@ -67,7 +87,8 @@ async function witnessOf(task: Task, request: WitnessRequest, model: ReducedMode
   const { plan, mean, everyInstant } = task.window as Window;
   const { probe } = request;
   const problem = problemOf(task, model, probe.sides.findIndex(Boolean));
-  const goal = witnessGoal(task, request, stop, model.error);
+  const plain = witnessGoal(task, request, stop, model.error);
+  const goal = knowing(await knownBound(problem, plain), plain);
   const phase = problem.everyPhase ? (await maximiseInTime(problem, goal)).phase || AFTER_JUMP : 1;
   const { byLag, value, shares } = await worstCurrents(problem, phase, goal);
   const currents = byLag.toReversed();
@@ -92,21 +113,46 @@ async function witnessOf(task: Task, request: WitnessRequest, model: ReducedMode
   return { currents, volts: value, shares, timing };
 }
 
-function demandOf({ loads, polytope }: Task, stop: Stop, order?: number): Demand {
+export function demandOf({ loads, polytope }: Task, stop: Stop, order?: number): Demand {
   return { loads, peak: polytope.peak, order, pause: () => checkpoint(stop) };
 }
 
-function problemOf(task: Task, model: ReducedModel, side: number): TimeProblem {
+export function problemOf(task: Task, model: ReducedModel, side: number): TimeProblem & { response: PulseResponse } {
   const { plan, mean, everyInstant } = task.window as Window;
   const { steps } = plan;
-  const pulse = !mean ? TRIANGLE : everyInstant ? meanOverTime(steps) : meanOfSamples(steps);
   return {
     polytope: task.polytope,
     greedy: greedyOf(task),
-    response: new PulseResponse(model, pulse),
+    response: new PulseResponse(model, pulseOf(task.window as Window)),
     sign: SIGNS[side],
     steps,
     everyPhase: everyInstant && !mean,
+  };
+}
+
+/** `boundByDuals`, in the memory of the problem's model. */
+export async function quickBound(problem: ReturnType<typeof problemOf>, goal: DualGoal): Promise<DualBound> {
+  const { response, polytope, sign } = problem;
+  const { vectors } = response.model;
+  const { used } = vectors;
+  const found = await boundByDuals(problem, (samples) => reducedCostsOf(response, polytope, samples, sign), goal);
+  vectors.used = used;
+  return found;
+}
+
+/** Under a duty, a quick bound often spares the whole window's LP, or ends it early. A small LP is quick as it is. */
+async function knownBound(problem: ReturnType<typeof problemOf>, goal: TimeGoal): Promise<number> {
+  const { polytope, steps } = problem;
+  if (!polytope.limitsCharge || steps * polytope.peak.length < SMALL_LP) return Infinity;
+  return (
+    await quickBound(problem, { slack: goal.tolerance / 8, enough: 0, triesAlone: true, checkpoint: goal.checkpoint })
+  ).upper;
+}
+
+function knowing(known: number, goal: TimeGoal): TimeGoal {
+  return {
+    ...goal,
+    isMet: ({ lower, upper }) => goal.isMet({ lower, upper: Math.max(lower, Math.min(upper, known)) }),
   };
 }
 
@@ -124,9 +170,12 @@ async function sidesOf(
       continue;
     }
     const problem = problemOf(task, model, side);
-    const found = await maximiseInTime(problem, { ...goalOf(task, targets, stop, model.error), wantsEnvelope });
+    const goal = { ...goalOf(task, targets, stop, model.error), wantsEnvelope };
+    const known = await knownBound(problem, goal);
+    const found = await maximiseInTime(problem, knowing(known, goal));
+    const upper = Math.max(found.lower, Math.min(found.upper, known));
     sides.push({
-      ...widen(found, model.error, task.system),
+      ...widen({ lower: found.lower, upper }, model.error, task.system),
       envelope: widen({ lower: 0, upper: found.envelope }, model.error, task.system).upper,
       ...(targets.length > 0 && Number.isFinite(problem.steps) && { earlier: earlierOf(problem, model, found.lower) }),
     });

@@ -1,7 +1,9 @@
+import { type Measured, measure, type Runs, type Sketch } from "@gridgate/sketch";
 import { solveAtDc, witnessAtDc } from "./at-dc.ts";
 import type { Answer, Batch } from "./batch.ts";
+import { boundInTime } from "./bound.ts";
 import { solveInTime, witnessInTime } from "./in-time.ts";
-import type { Stop } from "./stop.ts";
+import { checkpoint, type Stop } from "./stop.ts";
 import type { Task } from "./task.ts";
 import type { WitnessRequest, WorstCase } from "./witness.ts";
 
@@ -9,6 +11,9 @@ import type { WitnessRequest, WorstCase } from "./witness.ts";
 export const JOBS = {
   batch: (task: Task, batch: Batch, stop: Stop): Promise<Answer> =>
     (task.window ? solveInTime : solveAtDc)(task, batch, stop),
+  bound: boundInTime,
+  sketch: (task: Task, runs: Runs, stop: Stop): Promise<Measured> =>
+    measure(task.sketch as Sketch, runs, () => checkpoint(stop)),
   witness: (task: Task, request: WitnessRequest, stop: Stop): Promise<WorstCase | undefined> =>
     (task.window ? witnessInTime : witnessAtDc)(task, request, stop),
 };

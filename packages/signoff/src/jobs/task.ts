@@ -1,7 +1,8 @@
 import { type Bracket, Greedy, type Polytope } from "@gridgate/bounds";
 import type { TimeGoal } from "@gridgate/reduction";
-import type { KrylovPlan, System, Terminals } from "@gridgate/simulation";
-import { modelWork, passesPerSolve, roundingOf } from "@gridgate/simulation";
+import type { KrylovPlan, Pulse, System, Terminals } from "@gridgate/simulation";
+import { meanOfSamples, meanOverTime, modelWork, passesPerSolve, roundingOf, TRIANGLE } from "@gridgate/simulation";
+import type { Sketch } from "@gridgate/sketch";
 import { checkpoint, type Stop } from "./stop.ts";
 
 /** All that a thread needs to bracket probes. It is plain data, sent to each worker once. */
@@ -20,6 +21,8 @@ export interface Task {
   readonly screen?: System;
   /** The rows of every probe in the check. */
   readonly probes: Terminals;
+  /** Present in the task of a sketch's runs. */
+  readonly sketch?: Sketch;
 }
 
 export interface Window {
@@ -30,6 +33,11 @@ export interface Window {
   readonly mean: boolean;
   /** Whether the noise counts at every instant, or only at multiples of the step. */
   readonly everyInstant: boolean;
+}
+
+/** The current whose response gives the window's measure. */
+export function pulseOf({ plan, mean, everyInstant }: Window): Pulse {
+  return !mean ? TRIANGLE : everyInstant ? meanOverTime(plan.steps) : meanOfSamples(plan.steps);
 }
 
 /** The voltage between two rows. Each side that is listed gets a bracket: index 0 for its rise, 1 for its fall. */

@@ -43,8 +43,9 @@ export function remarksOn(
     const hint = "Remove it, or use analysis: vectorless.";
     warning("unused-key", [key], `"${key}" has no effect on ${aCheckOf(check.analysis)}.`, hint);
   }
-  if (check.instants && !method.timeKeys.includes("instants")) {
-    warning("unused-key", ["instants"], '"instants" has an effect only on a vectorless check.', "Remove it.");
+  for (const key of ["instants", "risk"] as const) {
+    if (check[key] === undefined || method.timeKeys.includes(key)) continue;
+    warning("unused-key", [key], `"${key}" has an effect only on a vectorless check.`, "Remove it.");
   }
   if (stopped) return found;
 

@@ -13,6 +13,7 @@ import { tabulate } from "../claims/table.ts";
 import { waivingOf } from "../claims/waivers.ts";
 import { type CheckConfig, type Config, type GridConfig, listedChecks } from "../config/config.ts";
 import { withTolerance } from "../config/limits.ts";
+import { DEFAULT_RISK } from "../config/schema.ts";
 import { CutOff } from "../jobs/cut-off.ts";
 import { Pool } from "../jobs/pool.ts";
 import { Stopped } from "../jobs/stop.ts";
@@ -23,6 +24,7 @@ import { problemsOf, readGridCircuit, summariseNets } from "../model/read-grid.t
 import { Attention } from "./attention.ts";
 import { inputHashes } from "./input-hashes.ts";
 import { checksOf } from "./netlist-config.ts";
+import { Pace } from "./pace.ts";
 import { analyseAll, type FindingsProvider } from "./provider.ts";
 import { remarksOn } from "./remarks.ts";
 import { leakageDoubts } from "./steady-leakage.ts";
@@ -38,7 +40,17 @@ export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Shared by runs on versions of the same grids, which then make their factors from each other's. */
   readonly factorCache?: FactorCache;
+  readonly proofs?: Proofs;
+  /** As in `AnalysisInput`. */
+  readonly storesProof?: boolean;
 }
+
+/** Opens the stored proof of a check, or says why it cannot be used. */
+export type Proofs = (
+  grid: GridConfig,
+  check: CheckConfig,
+  circuit: Circuit,
+) => ReturnType<Required<AnalysisInput>["proof"]>;
 
 /** Whether this run solves a check, and so needs the memory for it. A merge solves none. */
 export type Solves = (grid: string, check: string) => boolean;
@@ -193,15 +205,29 @@ async function runCheck(
     method.requireLoads?.(model, check, scope.claims);
     const waiving = cutOff.run(() => waivingOf(grid, check, scope));
     const claims = waiving.relax(scope.claims);
+    const pace = new Pace();
     const input: AnalysisInput = {
       model,
       check,
       claims,
       pool: session.pool,
+      risk: (check.risk ?? DEFAULT_RISK) / riskyChecks(session.config),
+      seed: `${empty.inputs.netlist} ${empty.inputs.settings}`,
+      storesProof: session.storesProof,
+      proof: session.proofs && (() => (session.proofs as Proofs)(config, check, circuit)),
       select: (estimate) => keepRiskiest(claims, check, estimate),
       stop: { interrupted: session.interrupted, deadline },
-      progress: (stage, done, total) =>
-        session.onProgress?.({ grid: config.name, check: check.name, stage, done, total }),
+      progress(stage, done, total): void {
+        const secondsLeft = pace.note(stage, done, total);
+        session.onProgress?.({
+          grid: config.name,
+          check: check.name,
+          stage,
+          done,
+          total,
+          ...(secondsLeft && { secondsLeft }),
+        });
+      },
     };
     const prepared = { grid: config.name, inputs: empty.inputs, stranded: scope.stranded, input };
     const { findings, stranded } = await session.attention.during(() => session.provider(prepared));
@@ -229,6 +255,7 @@ async function runCheck(
       ...empty,
       verdict: nodes.failed > 0 || grid.islands.length > 0 ? "fail" : isProved ? "pass" : "undecided",
       ...(confidence !== undefined && { confidence }),
+      ...(findings.risk !== undefined && { risk: findings.risk }),
       nodes,
       worst: modes?.apply ? withModes(model.budgets, check, worst, witnesses) : worst,
       ...(findings.timing && { timing: findings.timing }),
@@ -242,6 +269,7 @@ async function runCheck(
         ...(modes?.notes ?? []),
         ...tabulated.diagnostics,
         ...remarksOn(grid, check, tabulated, stopped),
+        ...(stopped === "timeout" ? pace.advice(check, nodes, method.sharding === "nodes") : []),
       ],
       seconds: secondsSince(started),
     };
@@ -250,6 +278,14 @@ async function runCheck(
     if (error instanceof Stopped) return { ...empty, verdict: "undecided", stopped: error.reason, seconds };
     return { ...empty, diagnostics: problemsOf(error, config), seconds };
   }
+}
+
+/** The checks that share the run's risk. */
+function riskyChecks({ grids }: Config): number {
+  return Math.max(
+    1,
+    grids.flatMap(listedChecks).filter(({ analysis }) => ANALYSES[analysis].timeKeys.includes("risk")).length,
+  );
 }
 
 /** A run that only reads a check's findings, as a merge does, takes the time that it needs. */

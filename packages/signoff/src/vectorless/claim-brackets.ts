@@ -16,8 +16,12 @@ export class ClaimBrackets implements Brackets {
   /** A pair of nodes for each probe. */
   readonly probes: Terminals;
   readonly probeOf: Int32Array;
-  /** By probe. */
+  /** By probe: whether it was bracketed, and whether it had a quick upper bound of its own. */
   readonly solved: Uint8Array;
+  readonly bounded: Uint8Array;
+  /** The chance that some randomised bound is wrong, and by claim whether a stored proof gave its bound. */
+  risk = 0;
+  carried: Uint8Array | undefined;
   private readonly lastClaim: Int32Array;
   private readonly earlierClaim: Int32Array;
 
@@ -54,6 +58,7 @@ export class ClaimBrackets implements Brackets {
     }
     this.lastClaim = lastClaim.slice(0, count);
     this.solved = new Uint8Array(count);
+    this.bounded = new Uint8Array(count);
     this.probes = {
       from: this.lastClaim.map((claim) =>
         rowOf[claims.reference[claim]] === FIXED ? GROUND : claims.reference[claim],
@@ -64,8 +69,18 @@ export class ClaimBrackets implements Brackets {
 
   /** What is known so far, with no witness. */
   findings(): Findings {
-    const solved = Uint8Array.from(this.probeOf, (probe) => this.solved[probe]);
-    return { claims: this.claims, lower: this.lower, upper: this.upper, solved, evidence: [], diagnostics: [] };
+    const solved = Uint8Array.from(this.probeOf, (probe) => this.solved[probe] | this.bounded[probe]);
+    const { claims, lower, upper, risk, carried } = this;
+    return {
+      claims,
+      lower,
+      upper,
+      solved,
+      ...(risk > 0 && { risk }),
+      ...(carried && { carried }),
+      evidence: [],
+      diagnostics: [],
+    };
   }
 
   /** The probes in order of their nets, as the solver skips a net that no lane of a block touches. */

@@ -8,8 +8,9 @@ import { type StopReason, untilStopped } from "../jobs/stop.ts";
 import { type Task, workPerProbe } from "../jobs/task.ts";
 import type { WorstCase } from "../jobs/witness.ts";
 import type { ClaimBrackets } from "./claim-brackets.ts";
-import { type Plan, probeFor, takeReached } from "./prover.ts";
 import { replay } from "./replay.ts";
+import { type Plan, probeFor, takeReached } from "./rounds.ts";
+import { hasFailed } from "./schedule.ts";
 
 /** After a timeout, a violation that is already known may take this long to get its witness. */
 const WITNESS_GRACE_MILLISECONDS = 10_000;
@@ -41,7 +42,9 @@ export async function conclude(
         witnesses.push(found);
         evidence.push(evidenceOf(input, plan.task, brackets, worst[index], found));
       });
-      if (reason || !plan.task.window || !brackets.solved.includes(0)) return;
+      // A replay takes as long as carrying a proof, and only raises lower ends.
+      const isCarriedPass = brackets.carried && !hasFailed(brackets);
+      if (reason || !plan.task.window || !brackets.solved.includes(0) || isCarriedPass) return;
       for (const found of witnesses) await replay(input, plan.task, brackets, found);
     });
     stopped ??= late;

@@ -4,7 +4,7 @@ import type { Claims } from "../claims/claims.ts";
 import { claimNoise } from "../claims/dc-noise.ts";
 import type { AnalysisInput } from "../claims/findings.ts";
 import { type Scaled, scaledBrackets } from "./branch-scaling.ts";
-import type { Plan } from "./prover.ts";
+import type { Plan } from "./rounds.ts";
 import { unpinned } from "./screening.ts";
 
 export interface DcProof extends Scaled {

@@ -80,7 +80,7 @@ export class Screening {
     this.screens[side].pin(row, bound, (other) => column[this.watched.get(other) as number]);
   }
 
-  tighten({ claims, lower, upper }: ClaimBrackets): void {
+  tighten({ claims, lower, upper }: Pick<ClaimBrackets, "claims" | "lower" | "upper">): void {
     for (const screen of this.screens) screen.tighten();
     for (let claim = 0; claim < claims.count; claim++) {
       const side = sideOf(claims.sign[claim]);

@@ -3,6 +3,8 @@ import type { Vectors } from "@gridgate/sparse";
 /** If orthogonalising a vector of norm 1 leaves less than this, the rest is rounding: the Krylov space is invariant. */
 const EXHAUSTED = 1e-14;
 
+const CLEAN = 1e-2;
+
 /** One solve of the grid, on the time scale of one of its systems. */
 export interface Solve {
   /** The state that the solve ends in, and the voltages across the loads then. */
@@ -34,7 +36,11 @@ export class Arnoldi {
   private readonly basis: Float64Array[] = [];
   private sum: Float64Array | undefined;
 
-  constructor(private readonly space: Space) {}
+  /** With `isHasty`, a vector that kept much of its norm is orthogonalised only once. */
+  constructor(
+    private readonly space: Space,
+    private readonly isHasty = false,
+  ) {}
 
   /** The vector that the next solve starts from. */
   get newest(): Float64Array {
@@ -56,8 +62,9 @@ export class Arnoldi {
     const left = column[basis.length];
     const moved = space.complete(state);
     column[basis.length] = 0;
-    for (const [index, part] of space.vectors.orthonormalise(state, basis, space.weighted).entries())
-      column[index] += left * part;
+    const isClean = this.isHasty && left > CLEAN * Math.hypot(left, ...column);
+    const again = space.vectors.orthonormalise(state, isClean ? [] : basis, space.weighted);
+    for (const [index, part] of again.entries()) column[isClean ? basis.length : index] += left * part;
     this.columns.push(column);
     this.solves.push({ ...solve, error: solve.error + left * moved });
     basis.push(state);

@@ -1,7 +1,7 @@
 import { Partition } from "@gridgate/netlist";
-import { FIXED, positionsOf } from "../system/network.ts";
+import { type Branches, FIXED, positionsOf } from "../system/network.ts";
 import type { RlcNetwork, System } from "../system/system.ts";
-import { readAcross, selectPairs, type Terminals, TILE } from "../system/terminals.ts";
+import { QUAD, selectPairs, type Terminals, TILE } from "../system/terminals.ts";
 import { type Peeled, peelLeaves } from "../time/forest.ts";
 
 /** The capacitors between the rows of a system. A state holds each one's voltage times its entry of `rootFarads`. */
@@ -12,7 +12,7 @@ export interface Capacitors extends Terminals {
 }
 
 export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { position } }: System): Capacitors {
-  const { a, b, value, count } = capacitances;
+  const { a, b, value, count } = inParallel(capacitances, position);
   const closesLoop = (order: Int32Array): Uint8Array => {
     const joined = new Partition(size + 1);
     const closes = new Uint8Array(count);
@@ -34,6 +34,30 @@ export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { pos
     to,
     rootFarads,
     ...(inForest < count && { forest: peelLeaves(size, { a: to, b: from, count: inForest }) }),
+  };
+}
+
+/** One capacitor for all those between the same two rows, in the order of the factor's rows, which suits the cache. */
+function inParallel({ a, b, value, count }: Branches, position: Int32Array): Branches {
+  const placeOf = (row: number): number => (row === FIXED ? FIXED : position[row]);
+  const keys = new Float64Array(count).map((_, index) => {
+    const [one, other] = [placeOf(a[index]), placeOf(b[index])];
+    return Math.max(one, other) * (position.length + 1) + Math.min(one, other);
+  });
+  const order = new Int32Array(count)
+    .map((_, index) => index)
+    .sort((one, other) => keys[one] - keys[other] || one - other);
+  const firsts = order.filter((index, rank) => rank === 0 || keys[index] !== keys[order[rank - 1]]);
+  const farads = new Float64Array(firsts.length);
+  for (let [rank, own] = [0, -1]; rank < count; rank++) {
+    if (order[rank] === firsts[own + 1]) own++;
+    farads[own] += value[order[rank]];
+  }
+  return {
+    count: firsts.length,
+    a: firsts.map((index) => a[index]),
+    b: firsts.map((index) => b[index]),
+    value: farads,
   };
 }
 
@@ -91,27 +115,43 @@ export function addCharges(
   states: readonly Float64Array[],
   scale: number,
 ): void {
-  for (let tile = 0; tile < to.length; tile += TILE) {
+  let lane = 0;
+  for (let tile = 0; tile < to.length && states.length >= QUAD; tile += TILE) {
     const end = Math.min(to.length, tile + TILE);
-    for (let lane = 0; lane < states.length; lane++) {
-      const state = states[lane];
+    for (lane = 0; lane + QUAD <= states.length; lane += QUAD) {
+      const first = states[lane];
+      const second = states[lane + 1];
+      const third = states[lane + 2];
+      const fourth = states[lane + 3];
       for (let index = tile; index < end; index++) {
-        const charge = scale * rootFarads[index] * state[index];
-        if (to[index] !== FIXED) block[to[index] * width + lane] += charge;
-        if (from[index] !== FIXED) block[from[index] * width + lane] -= charge;
+        const factor = scale * rootFarads[index];
+        const one = factor * first[index];
+        const two = factor * second[index];
+        const three = factor * third[index];
+        const four = factor * fourth[index];
+        const high = to[index] * width + lane;
+        const low = from[index] * width + lane;
+        if (high >= 0) {
+          block[high] += one;
+          block[high + 1] += two;
+          block[high + 2] += three;
+          block[high + 3] += four;
+        }
+        if (low >= 0) {
+          block[low] -= one;
+          block[low + 1] -= two;
+          block[low + 2] -= three;
+          block[low + 3] -= four;
+        }
       }
     }
   }
-}
-
-/** Sets the capacitors' entries of each state from its lane of a block of voltages. */
-export function readStates(
-  block: Float64Array,
-  width: number,
-  capacitors: Capacitors,
-  states: readonly Float64Array[],
-): void {
-  const { rootFarads } = capacitors;
-  readAcross(block, width, capacitors, states);
-  for (const state of states) for (let index = 0; index < rootFarads.length; index++) state[index] *= rootFarads[index];
+  for (; lane < states.length; lane++) {
+    const state = states[lane];
+    for (let index = 0; index < to.length; index++) {
+      const charge = scale * rootFarads[index] * state[index];
+      if (to[index] !== FIXED) block[to[index] * width + lane] += charge;
+      if (from[index] !== FIXED) block[from[index] * width + lane] -= charge;
+    }
+  }
 }

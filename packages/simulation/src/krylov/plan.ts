@@ -3,7 +3,7 @@ import type { Width } from "@gridgate/sparse";
 import { lanesFor, passesPerSolve } from "../system/capacity.ts";
 import { solveDc } from "../system/dc.ts";
 import { isCoupled, uncoupled } from "../system/inductance.ts";
-import { timeBuilderLike } from "../system/iterative.ts";
+import { mostResistance, timeBuilderLike } from "../system/iterative.ts";
 import { type Branches, FIXED } from "../system/network.ts";
 import { solveError } from "../system/residuals.ts";
 import type { RlcNetwork, TimeSystem } from "../system/system.ts";
@@ -64,7 +64,7 @@ const MAX_SYSTEMS = 10;
 const MAX_SYSTEM_BYTES = 6e9;
 const MAX_ORDER = 512;
 /** A thread's models together store at most the first count of numbers. A single model may store up to the second. */
-const [MAX_NUMBERS, MOST_NUMBERS] = [1.2e8, 5e8];
+const [MAX_NUMBERS, MOST_NUMBERS] = [1.5e8, 5e8];
 
 export function stateSpaceOf(grid: GridInTime, systems: readonly TimeSystem[]): StateSpace {
   const { network, system, cutsets, reluctances } = grid;
@@ -112,6 +112,17 @@ export function nextPlan(grid: GridInTime, peak: Float64Array, plan: KrylovPlan,
   return sized({ ...plan, systems: [...systems, ...more], gains }, peak.length, more.length === 0);
 }
 
+/**
+ * A plan on the time scales of another, whose error bounds the voltage across any one pair of rows, and not a sum over the
+ * loads. Its models have `outputs` pairs. With `arePairs`, some have no fixed end.
+ */
+export function planOutputs(grid: GridInTime, like: KrylovPlan, outputs: number, arePairs: boolean): KrylovPlan {
+  const systems = like.systems.flatMap(({ dynamics }) => grid.at(dynamics.timeScale) ?? []);
+  const gains = systems.map((system) => (arePairs ? 2 : 1) * rowGainOf(grid.network, system));
+  const plan = sized({ ...like, ...stateSpaceOf(grid, systems), gains }, outputs, like.isLast);
+  return { ...plan, isLast: true };
+}
+
 function sized(plan: Omit<KrylovPlan, "order" | "lanes" | "isLast">, loads: number, isLast: boolean): KrylovPlan {
   const numbers = numbersPerSolve(plan, loads);
   const usual = 32 + 12 * plan.systems.length;
@@ -139,15 +150,31 @@ export function modelWork(plan: KrylovPlan, loads: number): number {
  * at most `sqrt(p' inv(M) p / k)`. That needs an M-matrix, so coupled inductors are replaced by `uncoupled`.
  */
 function gainOf(network: RlcNetwork, real: TimeSystem, peak: Float64Array): number {
-  const { inductance } = network;
   const { timeScale } = real.dynamics;
-  const system = isCoupled(inductance)
-    ? timeBuilderLike(real)({ ...network, inductance: uncoupled(inductance) }, timeScale)
-    : real;
+  const system = withoutCoupling(network, real);
   const amperes = new Float64Array(system.factor.size);
   addGross(amperes, terminalsOf(system, network.grid.loads), peak);
   const volts = solveDc(system, (rhs) => rhs.set(amperes));
   const error = solveError(system, volts);
   const power = volts.reduce((sum, value, row) => sum + (value + error) * amperes[row], 0);
   return Math.sqrt(((1 + 4 * system.rounding) * power) / timeScale);
+}
+
+/** As `gainOf`, for the voltage at any one row. In an M-matrix's inverse, a row's sum bounds its diagonal entry. */
+function rowGainOf(network: RlcNetwork, real: TimeSystem): number {
+  const system = withoutCoupling(network, real);
+  const sums = solveDc(system, (rhs) => rhs.fill(1));
+  const error = solveError(system, sums);
+  const ohms = mostResistance(
+    network,
+    system,
+    sums.map((sum) => (1 + 4 * system.rounding) * (sum + error)),
+  );
+  return Math.sqrt(ohms / real.dynamics.timeScale);
+}
+
+function withoutCoupling(network: RlcNetwork, real: TimeSystem): TimeSystem {
+  const { inductance } = network;
+  if (!isCoupled(inductance)) return real;
+  return timeBuilderLike(real)({ ...network, inductance: uncoupled(inductance) }, real.dynamics.timeScale);
 }

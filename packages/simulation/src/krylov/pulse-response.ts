@@ -68,10 +68,10 @@ export class PulseResponse {
    * and by at most twice the term's size.
    */
   deviation(from: number, to: number): number {
-    const { terms, directPeakNorm } = this.model;
+    const { terms, norms } = this.model;
     const piece = Math.min(TAIL, Math.floor(from));
     const chordError = (to - from) ** 2 / 8;
-    let sum = directPeakNorm * Math.abs(this.pulse[piece][2]) * chordError;
+    let sum = norms[0] * Math.abs(this.pulse[piece][2]) * chordError;
     const forced = Math.abs(this.drive[piece][2]);
     for (let term = 0; from <= this.lives[term]; term++) {
       if (!this.isClustered[term]) sum += this.deviationOf(term, piece, from, to);
@@ -83,6 +83,21 @@ export class PulseResponse {
       sum += Math.min(together, apart);
     }
     return sum;
+  }
+
+  /**
+   * As `deviation`, for any one load and a pulse that is straight in each step: its distance from the chord is at most
+   * the sum of these times the magnitudes of its entries in the shapes.
+   */
+  deviationWeights(from: number, to: number): number[] {
+    const piece = Math.min(TAIL, Math.floor(from));
+    const weights = [0, 0];
+    for (let term = 0; from <= this.lives[term]; term++) {
+      const { peakNorm, rate } = this.model.terms[term];
+      const weight = peakNorm > 0 ? this.deviationOf(term, piece, from, to) / peakNorm : 0;
+      weights.push(...(rate.im === 0 ? [weight] : [weight, weight]));
+    }
+    return weights;
   }
 
   /**
@@ -132,7 +147,8 @@ export class PulseResponse {
     return fading * (to > this.lives[term] ? ceiling : Math.min((to - from) ** 2 / 8, ceiling));
   }
 
-  private weightsAt([lag, phase]: Instant): number[] {
+  /** What each shape is multiplied by at an instant. */
+  weightsAt([lag, phase]: Instant): number[] {
     const piece = Math.min(lag, TAIL);
     const time = lag - piece + phase;
     const [, slope, curvature] = this.pulse[piece];

@@ -1,4 +1,4 @@
-import { Vectors } from "@gridgate/sparse";
+import { type Rows, Vectors } from "@gridgate/sparse";
 import { widthFor } from "../system/capacity.ts";
 import { FIXED } from "../system/network.ts";
 import type { Pause } from "../system/simulator.ts";
@@ -10,7 +10,7 @@ import { modelError } from "./model-error.ts";
 import { findModes, type Mode } from "./modes.ts";
 import type { KrylovPlan, Shortfall } from "./plan.ts";
 import { type ReducedModel, reducedModel } from "./reduced-model.ts";
-import { type Source, States } from "./states.ts";
+import { forEachEnd, type Source, States, spreadOf } from "./states.ts";
 
 /** What the caller wants of the models. */
 export interface Demand {
@@ -19,12 +19,15 @@ export interface Demand {
   readonly peak: Float64Array;
   /** The order at which to begin testing a model, such as that of an earlier one. */
   readonly order?: number;
+  /** Whether the plan's error is far above rounding, even if the plan is the last. */
+  readonly isRough?: boolean;
   readonly pause: Pause;
 }
 
 export interface Reduction {
   /** Absent if no error could be proved, or if it exceeds the plan's and the plan is not the last. */
   readonly model?: ReducedModel;
+  /** The order at which to begin testing a like model: this one's, or less if that was more than enough. */
   readonly order: number;
   /** Present if a better plan might lower its error. */
   readonly missed?: Shortfall;
@@ -66,19 +69,19 @@ async function reduce(
 ): Promise<Reduction[]> {
   const { componentOf } = plan;
   const isMoved = new Uint8Array(componentOf.length);
-  for (const row of sources.flatMap(({ from, to }) => [from, to])) if (row !== FIXED) isMoved[componentOf[row]] = 1;
+  for (const source of sources) forEachEnd(spreadOf(source), (row) => (isMoved[componentOf[row]] = 1));
   const moves = (row: number): boolean => row !== FIXED && isMoved[componentOf[row]] === 1;
   const loads = pairsAt(demand.loads, moves);
   const peak = new Float64Array(loads.length).map((_, rank) => demand.peak[loads[rank]]);
   const rows = selectPairs(demand.loads, loads);
   const space = { ...plan, capacitors: capacitorsAt(plan.capacitors, moves) };
-  const states = new States(space, rows, widthFor(sources.length), vectors);
+  const states = new States(space, rows, widthFor(sources.length), vectors, spanOf(componentOf, isMoved));
   try {
     const aim = plan.error / (AMPLIFICATION * Math.max(...plan.gains) * plan.memory);
     states.aimAt(aim);
     const starts = states.start(0, sources);
     const controls = starts.map(({ solve }) => {
-      const arnoldi = new Arnoldi(states);
+      const arnoldi = new Arnoldi(states, !plan.isLast || demand.isRough);
       arnoldi.extend(solve);
       return new OrderControl(plan, arnoldi, demand.order ?? FIRST_ORDER);
     });
@@ -101,11 +104,20 @@ async function reduce(
       if (!best || (missed && !plan.isLast)) return { order, missed };
       const outputs = arnoldi.solves.slice(0, order + 1).map(({ output }) => output);
       const parts = { ...best, vectors, loads, peak, outputs, inductive: starts[lane].inductive };
-      return { order, missed, model: reducedModel(plan, parts) };
+      const spare = Math.max(0, Math.min(order / 4, Math.log(plan.error / best.error) || 0));
+      return { order: order - Math.floor(spare), missed, model: reducedModel(plan, parts) };
     });
   } finally {
     states.release();
   }
+}
+
+/** The shortest run of rows that holds all those of the moved components. */
+function spanOf(componentOf: Int32Array, isMoved: Uint8Array): Rows {
+  let [first, end] = [0, componentOf.length];
+  while (first < end && !isMoved[componentOf[first]]) first++;
+  while (end > first && !isMoved[componentOf[end - 1]]) end--;
+  return { first, end };
 }
 
 /** The combined shortfall of the models that missed their error, if any did. */

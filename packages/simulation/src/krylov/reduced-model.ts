@@ -24,8 +24,8 @@ export interface ReducedModel {
   readonly shapes: readonly Float64Array[];
   /** The longest-lived first. */
   readonly terms: readonly Term[];
-  /** The peak norm of the first shape. */
-  readonly directPeakNorm: number;
+  /** By shape: a bound on its peak norm. */
+  readonly norms: readonly number[];
   /** The time scale of the first solve, for `driveOf`. */
   readonly timeScale: number;
   /** A bound on the error in the source's voltage, at any instant of the horizon, under any currents up to the peaks. */
@@ -65,9 +65,12 @@ export function reducedModel(plan: KrylovPlan, parts: Parts): ReducedModel {
   const terms = found
     .sort((a, b) => Number(b.life > a.life) - Number(b.life < a.life))
     .map(({ own, ...term }): Term => ({ ...term, first: shapes.push(...own) - own.length }));
-  const directPeakNorm = peakNormOf(peak, outputs[0]);
+  const norms = [
+    ...[outputs[0], inductive].map((shape) => peakNormOf(peak, shape)),
+    ...found.flatMap(({ own, peakNorm }) => own.map(() => peakNorm)),
+  ];
   const total = error + (modes.length > 0 ? dropped : 0);
-  return { vectors, loads, peak, shapes, terms, directPeakNorm, timeScale, error: total };
+  return { vectors, loads, peak, shapes, terms, norms, timeScale, error: total };
 }
 
 /** The peak norm of voltages by load is `sum of peak * |volts|`. By reciprocity it bounds their effect on the source. */

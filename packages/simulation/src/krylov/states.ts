@@ -1,21 +1,24 @@
-import type { Triplets, Vectors, Width } from "@gridgate/sparse";
+import type { Rows, Triplets, Vectors, Width } from "@gridgate/sparse";
 import { aimedAt } from "../system/iterative.ts";
 import { FIXED } from "../system/network.ts";
 import { type Injection, Simulator } from "../system/simulator.ts";
-import { noiseAt, readAcross, type Terminals } from "../system/terminals.ts";
+import { readAcross, type Terminals } from "../system/terminals.ts";
 import { CutsetSolver } from "../time/cutsets.ts";
 import type { Space as ArnoldiSpace, Solve } from "./arnoldi.ts";
-import { addCharges, closeLoops, readStates } from "./capacitors.ts";
+import { addCharges, closeLoops } from "./capacitors.ts";
 import type { StateSpace } from "./plan.ts";
 
-/** A current that leaves the row `from` and enters `to`: `gain` amperes, or else one. */
-export interface Source {
-  readonly from: number;
-  readonly to: number;
-  readonly gain?: number;
+/** A current that leaves the row `from` and enters `to`: `gain` amperes, or else one. Or many such at once. */
+export type Source = { readonly from: number; readonly to: number; readonly gain?: number } | SpreadSource;
+
+export interface SpreadSource extends Terminals {
+  readonly amperes: Float64Array;
 }
 
-type Injected = readonly [row: number, amperes: number];
+export function spreadOf(source: Source): SpreadSource {
+  if ("amperes" in source) return source;
+  return { from: Int32Array.of(source.from), to: Int32Array.of(source.to), amperes: Float64Array.of(source.gain ?? 1) };
+}
 
 /** The first solve from a source, and the `L di/dt` voltage across each load per ampere a second of the source. */
 export interface FirstSolve {
@@ -46,6 +49,7 @@ export class States implements ArnoldiSpace {
     private readonly loads: Terminals,
     private readonly width: Width,
     readonly vectors: Vectors,
+    private readonly rows?: Rows,
   ) {
     this.weighted = space.systems[0].dynamics.inductors;
     this.cutsets = space.cutsets && new CutsetSolver(space.cutsets);
@@ -90,7 +94,7 @@ export class States implements ArnoldiSpace {
 
   /** Sets the norm of the error that later iterative solves aim for. */
   aimAt(norm: number): void {
-    this.releaseSimulators();
+    if (this.space.systems[0].factor.iteration) this.releaseSimulators();
     this.aim = norm;
   }
 
@@ -100,33 +104,25 @@ export class States implements ArnoldiSpace {
     const { from, to } = this.loads;
     const solver = this.cutsets;
     const inductive = sources.map(() => this.vectors.allocate(to.length).fill(0));
-    const rests = sources.map(({ gain = 1, ...ends }, lane): Injected[] => {
-      const source: Injected[] = [
-        [ends.from, -gain],
-        [ends.to, gain],
-      ];
-      if (!solver) return source;
-      solver.solve((add) => {
-        for (const [row, amperes] of source) add(row, amperes);
-      });
+    const rests = sources.map(spreadOf).map((source, lane): SpreadSource[] => {
+      if (!solver) return [source];
+      solver.solve((add) => forEachEnd(source, add));
       for (let load = 0; load < to.length; load++) inductive[lane][load] = solver.at(to[load]) - solver.at(from[load]);
-      const rest = [...source];
-      for (let branch = 0; branch < reluctances.count; branch++) {
-        const [a, b] = [reluctances.a[branch], reluctances.b[branch]];
-        const amperes = reluctances.value[branch] * (solver.at(a) - solver.at(b));
-        if (amperes !== 0) rest.push([a, -amperes], [b, amperes]);
-      }
-      return rest;
+      const { a, b, value, count } = reluctances;
+      const amperes = new Float64Array(count).map((_, at) => value[at] * (solver.at(a[at]) - solver.at(b[at])));
+      return [source, { from: a, to: b, amperes }];
     });
     const { width } = this;
     const inject: Injection = (rhs) => {
       for (const [lane, rest] of rests.entries()) {
-        for (const [row, amperes] of rest) if (row !== FIXED) rhs[row * width + lane] += amperes;
+        for (const part of rest) forEachEnd(part, (row, amperes) => (rhs[row * width + lane] += amperes));
       }
     };
     const { timeScale } = this.space.systems[system].dynamics;
     const sizeOf = (lane: number, noise: Float64Array): number => {
-      const power = rests[lane].reduce((sum, [row, amperes]) => sum + amperes * noiseAt(noise, row, width, lane), 0);
+      let power = 0;
+      for (const part of rests[lane])
+        forEachEnd(part, (row, amperes) => (power += amperes * noise[row * width + lane]));
       return Math.sqrt(timeScale * Math.abs(power));
     };
     const solves = this.solve(system, sources.length, inject, sizeOf);
@@ -167,12 +163,12 @@ export class States implements ArnoldiSpace {
     const { timeScale, drive, inductance } = systems[system].dynamics;
     this.simulators[system] ??= new Simulator(aimedAt(systems[system], this.aim), this.width);
     const { noise, width } = this.simulators[system];
-    const residuals = this.simulators[system].solve(inject);
+    const residuals = this.simulators[system].solve(inject, this.rows);
     const states = Array.from({ length: lanes }, () =>
       this.vectors.allocate(this.fluxes + this.weighted).fill(0, this.currents),
     );
     const outputs = states.map(() => this.vectors.allocate(this.loads.to.length));
-    readStates(noise, width, capacitors, states);
+    readAcross(noise, width, capacitors, states, capacitors.rootFarads);
     readAcross(noise, width, this.loads, outputs);
     return states.map((state, lane) => {
       const currents = this.currentsOf(state);
@@ -187,6 +183,14 @@ export class States implements ArnoldiSpace {
 
   private currentsOf(state: Float64Array): Float64Array {
     return state.subarray(this.currents, this.fluxes);
+  }
+}
+
+/** Visits each row that a source moves, with a current that enters it. */
+export function forEachEnd({ from, to, amperes }: SpreadSource, visit: (row: number, amperes: number) => void): void {
+  for (let pair = 0; pair < amperes.length; pair++) {
+    if (from[pair] !== FIXED) visit(from[pair], -amperes[pair]);
+    if (to[pair] !== FIXED) visit(to[pair], amperes[pair]);
   }
 }
 

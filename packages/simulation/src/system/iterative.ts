@@ -51,12 +51,16 @@ export function buildIterativeTimeSystem(network: RlcNetwork, timeScale: number,
 }
 
 /**
- * A bound on the resistance from any row of an iterative system to the fixed nodes. The solver's own bounds are far too
- * high beside a large capacitor, so they are lowered: a row's is at most a neighbour's plus the branch between them.
+ * A bound on the resistance from any row of a system to the fixed nodes. `ohms` has a first bound for each row, by default
+ * the iterative solver's. Those are far too high beside a large capacitor, so they are lowered: a row's is at most a
+ * neighbour's plus the branch between them.
  */
-export function mostResistance(network: RlcNetwork, { factor, dynamics }: TimeSystem): number {
+export function mostResistance(
+  network: RlcNetwork,
+  { factor, dynamics }: TimeSystem,
+  ohms: Float64Array = inverseDiagonal(factor),
+): number {
   const terms = timeTerms({ ...network, inductance: uncoupled(network.inductance) }, dynamics.timeScale);
-  const ohms = inverseDiagonal(factor);
   let halved = true;
   const lower = (row: number, neighbour: number, between: number): void => {
     if (row === FIXED) return;

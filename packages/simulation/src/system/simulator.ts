@@ -1,4 +1,4 @@
-import { type Block, Solver, type Width } from "@gridgate/sparse";
+import { type Block, type Rows, Solver, type Width } from "@gridgate/sparse";
 import { FIXED } from "./network.ts";
 import type { System } from "./system.ts";
 import { noiseAt, type Terminals } from "./terminals.ts";
@@ -24,10 +24,13 @@ export class Simulator {
     this.noise = this.block.data;
   }
 
-  /** If the solve iterates, returns for each lane a bound on `sqrt(r' inv(M) r)`, for its residual r. */
-  solve(inject: Injection): Float64Array | undefined {
-    inject(this.noise.fill(0));
-    return this.solver.solve(this.block);
+  /**
+   * If the solve iterates, returns for each lane a bound on `sqrt(r' inv(M) r)`, for its residual r. `rows` must hold every
+   * row that this solve, or any before it, moves.
+   */
+  solve(inject: Injection, rows?: Rows): Float64Array | undefined {
+    inject(rows ? this.noise.fill(0, rows.first * this.width, rows.end * this.width) : this.noise.fill(0));
+    return this.solver.solve(this.block, rows);
   }
 
   /** Solves for an ampere across each pair, a lane to each. By reciprocity that gives each pair's response to any current. */

@@ -60,22 +60,57 @@ export function noiseAt(noise: Float64Array, row: number, width = 1, lane = 0): 
 /** Pairs are taken this many at a time, so that their rows stay in the processor's cache from lane to lane. */
 export const TILE = 96;
 
-/** Writes the voltage across each pair in lane l to `lanes[l]`. */
+/** Lanes are taken this many at a time, which share each row's look-up. */
+export const QUAD = 4;
+
+/** Writes the voltage across each pair in lane l, times the pair's entry of `scales`, to `lanes[l]`. */
 export function readAcross(
   noise: Float64Array,
   width: number,
   { from, to }: Terminals,
   lanes: readonly Float64Array[],
+  scales?: Float64Array,
 ): void {
-  for (let tile = 0; tile < from.length; tile += TILE) {
-    const end = Math.min(from.length, tile + TILE);
-    for (let lane = 0; lane < lanes.length; lane++) {
-      const across = lanes[lane];
+  let lane = 0;
+  for (let tile = 0; tile < to.length && lanes.length >= QUAD; tile += TILE) {
+    const end = Math.min(to.length, tile + TILE);
+    for (lane = 0; lane + QUAD <= lanes.length; lane += QUAD) {
+      const first = lanes[lane];
+      const second = lanes[lane + 1];
+      const third = lanes[lane + 2];
+      const fourth = lanes[lane + 3];
       for (let pair = tile; pair < end; pair++) {
-        const high = to[pair];
-        const low = from[pair];
-        across[pair] = (high < 0 ? 0 : noise[high * width + lane]) - (low < 0 ? 0 : noise[low * width + lane]);
+        const high = to[pair] * width + lane;
+        const low = from[pair] * width + lane;
+        const scale = scales ? scales[pair] : 1;
+        let one = 0;
+        let two = 0;
+        let three = 0;
+        let four = 0;
+        if (high >= 0) {
+          one = noise[high];
+          two = noise[high + 1];
+          three = noise[high + 2];
+          four = noise[high + 3];
+        }
+        if (low >= 0) {
+          one -= noise[low];
+          two -= noise[low + 1];
+          three -= noise[low + 2];
+          four -= noise[low + 3];
+        }
+        first[pair] = scale * one;
+        second[pair] = scale * two;
+        third[pair] = scale * three;
+        fourth[pair] = scale * four;
       }
+    }
+  }
+  for (; lane < lanes.length; lane++) {
+    const across = lanes[lane];
+    for (let pair = 0; pair < to.length; pair++) {
+      const volts = noiseAt(noise, to[pair], width, lane) - noiseAt(noise, from[pair], width, lane);
+      across[pair] = (scales ? scales[pair] : 1) * volts;
     }
   }
 }

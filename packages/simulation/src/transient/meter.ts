@@ -1,3 +1,4 @@
+import { FIXED } from "../system/network.ts";
 import { noiseAt, type Terminals } from "../system/terminals.ts";
 import { STAGES } from "./laguerre.ts";
 import type { Piece } from "./transient.ts";
@@ -47,7 +48,23 @@ export class Meter {
     const { from, to, gain, offset } = this.channels;
     const { start, end, quartics } = piece;
     const samples = step === undefined ? undefined : samplesIn(piece, step).map(({ weights }) => weights);
+    const skips = kind === "peak";
+    const [b0, b1, b2, b3, b4] = quartics;
     for (let channel = 0; channel < totals.length; channel++) {
+      // Most channels are one row's, and in most steps stay below their peak so far.
+      const row = to[channel];
+      if (skips && row !== FIXED && from[channel] === FIXED) {
+        const own = gain[channel];
+        const room = totals[channel] - offset[channel];
+        if (
+          own * b4[row] < room &&
+          own * b3[row] < room &&
+          own * b2[row] < room &&
+          own * b1[row] < room &&
+          own * b0[row] < room
+        )
+          continue;
+      }
       let highest = -Infinity;
       for (let point = 0; point < STAGES; point++) {
         const across = noiseAt(quartics[point], to[channel]) - noiseAt(quartics[point], from[channel]);
@@ -102,6 +119,23 @@ export function sampleOf({ quartics }: Piece, weights: readonly number[], row: n
   let sum = 0;
   for (let point = 0; point < STAGES; point++) sum += weights[point] * noiseAt(quartics[point], row);
   return sum;
+}
+
+/** The voltage across each pair at one of `samplesIn`. */
+export function sampleAcross(
+  { quartics }: Piece,
+  weights: readonly number[],
+  { from, to }: Terminals,
+  volts: Float64Array,
+): void {
+  volts.fill(0);
+  for (const [point, weight] of weights.entries()) {
+    // A sample at a step's end, where most are, has one weight that counts.
+    if (weight < Number.EPSILON ** 0.75) continue;
+    const own = quartics[point];
+    for (let pair = 0; pair < volts.length; pair++)
+      volts[pair] += weight * ((to[pair] === FIXED ? 0 : own[to[pair]]) - (from[pair] === FIXED ? 0 : own[from[pair]]));
+  }
 }
 
 function meanOf(control: Float64Array): number {

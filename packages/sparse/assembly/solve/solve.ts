@@ -3,13 +3,17 @@ import { structure } from "../structure";
 import { backwardBlocked, forwardBlocked } from "./blocked";
 import { backwardSingle, forwardSingle } from "./single";
 
-/** Solves L D L' x = b in place, one connected component at a time. Where b is zero throughout one, so is x. */
-export function solve(block: usize, width: i32): void {
+/**
+ * Solves L D L' x = b in place, one connected component at a time. Where b is zero throughout one, so is x, and that is
+ * taken for granted outside the given rows.
+ */
+export function solve(block: usize, width: i32, firstRow: i32, endRow: i32): void {
   const layout = structure();
   const stride = usize(width) << 3;
   for (let component = 0; component < layout.componentCount; component++) {
     const first = layout.panels.step(layout.componentPanel[component]);
     const end = layout.panels.step(layout.componentPanel[component + 1]);
+    if (end.column <= firstRow || first.column >= endRow) continue;
     if (width === 1) {
       const vector = changetype<Doubles>(block);
       if (!anyNonzero(vector, first.column, end.column)) continue;

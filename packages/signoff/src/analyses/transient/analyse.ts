@@ -47,7 +47,7 @@ export async function analyseTransient(input: AnalysisInput): Promise<Findings> 
     const { values } = pass;
     const claims = input.select((claim) => values[claim]);
     const traces = pass.traced;
-    if (claims !== offered || !worstClaims(claims, values).every((claim) => traces.has(claim))) {
+    if (claims !== offered || !worstClaims(claims, values).every((claim) => traces.includes(claim))) {
       own = { ...input, claims };
       const wanted = claims === offered ? worstClaims(claims, values) : undefined;
       pass = await simulatePass(own, span, start, pass.aim, keep, wanted);

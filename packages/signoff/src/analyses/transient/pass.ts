@@ -1,6 +1,16 @@
-import { METRICS } from "@gridgate/results";
+import { METRICS, usage } from "@gridgate/results";
 import type { Piece, Start, System, Terminals, Tolerances } from "@gridgate/simulation";
-import { Meter, noiseAt, sampleOf, samplesIn, Transient, terminalsOf } from "@gridgate/simulation";
+import {
+  dcNoise,
+  Meter,
+  noiseAt,
+  sampleAcross,
+  sampleOf,
+  samplesIn,
+  selectPairs,
+  Transient,
+  terminalsOf,
+} from "@gridgate/simulation";
 import { ohmsOf } from "../../claims/branches/error.ts";
 import { claimValue, firstBranchOf, gainOf } from "../../claims/claims.ts";
 import { claimNoise } from "../../claims/dc-noise.ts";
@@ -35,16 +45,16 @@ export interface Pass {
   /** The noise of each printed node. */
   readonly printed: readonly Float64Array[];
   /** The claims whose signed noise is in `samples`, by sample and then by rank. */
-  readonly traced: { has(claim: number): boolean; rankOf(claim: number): number; readonly count: number };
+  readonly traced: Int32Array;
   readonly samples: Float32Array;
 }
 
 export function traceOf({ traced, samples }: Pass, claim: number): Float64Array {
-  const rank = traced.rankOf(claim);
-  return new Float64Array(samples.length / traced.count).map((_, sample) => samples[sample * traced.count + rank]);
+  const rank = traced.indexOf(claim);
+  return new Float64Array(samples.length / traced.length).map((_, sample) => samples[sample * traced.length + rank]);
 }
 
-/** Traces the given claims, or else all if they fit. If the pass is stopped, `onStop` gets what there is of it. */
+/** Traces the given claims, or else as many as fit. If the pass is stopped, `onStop` gets what there is of it. */
 export async function simulatePass(
   input: AnalysisInput,
   { step, steps, stop: end }: Span,
@@ -63,8 +73,9 @@ export async function simulatePass(
   const offset = initial.map((volts, claim) => claimValue(claims, claim, volts));
   const meter = new Meter({ ...rows, gain, offset }, { kind: check.measure, stop: end });
 
-  const count = wanted?.length ?? (claims.count * (steps + 1) <= MAX_SAMPLES ? claims.count : 0);
-  const rankOf = (claim: number): number => wanted?.indexOf(claim) ?? (count > 0 ? claim : -1);
+  const traced = Int32Array.from(wanted ?? likeliest(input, Math.floor(MAX_SAMPLES / (steps + 1))));
+  const count = traced.length;
+  const [tracedRows, volts] = [selectPairs(rows, traced), new Float64Array(count)];
   const samples = new Float32Array(count * (steps + 1));
   const nodes = model.grid.circuit.printed;
   const printed = nodes.map(() => new Float64Array(steps + 1));
@@ -72,11 +83,9 @@ export async function simulatePass(
     for (const [rank, node] of nodes.entries()) {
       printed[rank][index] = noiseAt(start.noise, dc.rowOf[node]) + sampleOf(piece, weights, system.rowOf[node]);
     }
-    for (let rank = 0; rank < count; rank++) {
-      const claim = wanted ? wanted[rank] : rank;
-      const volts = sampleOf(piece, weights, rows.to[claim]) - sampleOf(piece, weights, rows.from[claim]);
-      samples[index * count + rank] = initial[claim] + claims.sign[claim] * volts;
-    }
+    sampleAcross(piece, weights, tracedRows, volts);
+    for (let rank = 0; rank < count; rank++)
+      samples[index * count + rank] = initial[traced[rank]] + claims.sign[traced[rank]] * volts[rank];
   };
 
   const transient = new Transient(grid, start, end, tolerancesOf(input, rows, aim));
@@ -89,7 +98,7 @@ export async function simulatePass(
     values: meter.values,
     peakAt: meter.peakAt,
     printed,
-    traced: { has: (claim) => rankOf(claim) >= 0, rankOf, count },
+    traced,
     samples,
   });
   try {
@@ -110,6 +119,21 @@ export async function simulatePass(
   } finally {
     transient.release();
   }
+}
+
+/** All the claims, or else the `most` that constant peak currents bring nearest to their limits. */
+function likeliest({ model, claims }: AnalysisInput, most: number): number[] {
+  const all = [...claims.limit.keys()];
+  if (claims.count <= most) return all;
+  const dc = model.sharpDc();
+  const noise = dcNoise(model.grid, dc, model.grid.loads.peak);
+  const usages = claims.limit.map((limit, claim) =>
+    usage(Math.abs(claimValue(claims, claim, claimNoise(claims, claim, dc, noise))), limit),
+  );
+  const leading = METRICS.map(() => 0);
+  for (const claim of all) leading[claims.metric[claim]] = Math.max(leading[claims.metric[claim]], usages[claim]);
+  const shareOf = (claim: number): number => usages[claim] / leading[claims.metric[claim]] || 0;
+  return all.sort((a, b) => shareOf(b) - shareOf(a)).slice(0, most);
 }
 
 function tolerancesOf({ model, check, claims }: AnalysisInput, { from, to }: Terminals, aim: number): Tolerances {

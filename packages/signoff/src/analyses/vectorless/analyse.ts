@@ -28,14 +28,18 @@ import { scaledBrackets } from "../../vectorless/branch-scaling.ts";
 import type { ClaimBrackets } from "../../vectorless/claim-brackets.ts";
 import { conclude } from "../../vectorless/conclude.ts";
 import { proveAtDc } from "../../vectorless/prove-at-dc.ts";
-import { type Plan, prove, solveRound } from "../../vectorless/prover.ts";
+import { prove } from "../../vectorless/prover.ts";
 import { concentrationExcess, type TrialLoads, trialLoads } from "../../vectorless/risk.ts";
+import { type Plan, solveRound } from "../../vectorless/rounds.ts";
 import { hasFailed } from "../../vectorless/schedule.ts";
+import { isLarge, WholeGrid } from "../../vectorless/whole-grid.ts";
 import { isLingering, shortWindowWarnings } from "./short-window.ts";
 
 const ESTIMATE_STEPS = 200;
 /** The widest bracket to aim for, as a share of the expected worst noise; and a model's error, as a share of that. */
 const [NOISE_SHARE, MODEL_SHARE] = [0.015, 1 / 16];
+/** What a quick bound's model and its sampling may each add, as a share of the least limit or of the expected worst noise. */
+const QUICK_SHARE = 0.004;
 /** The riskiest nodes are first tried in windows of these lengths, if the check's own is this many times as long. */
 const [SHORT_WINDOWS, TIMES_AS_LONG] = [[16, 128, 1024], 4];
 /** If ringing cannot be proved to decay, `window: steady` is searched over this many steps for a violation. */
@@ -71,6 +75,7 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
   const { system } = grid;
   let { brackets, restore } = scaledBrackets(input, input.claims, system.rowOf, () => Infinity);
   const plans: Plan[] = [];
+  let large: WholeGrid | undefined;
   const stopped = await untilStopped(async () => {
     const trial = trialLoads(input);
     const noise = await estimateNoise(input, trial, system, steps);
@@ -93,9 +98,9 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
       probes: terminalsOf(system, brackets.probes),
     };
     const planOver = (length: number, memory: number, pinned?: Plan["pinned"]): Plan => {
-      const taskOf = (plan: KrylovPlan): Task => ({
+      const taskOf = (plan: KrylovPlan, screen = pinned?.system): Task => ({
         ...shared,
-        screen: pinned?.system,
+        screen,
         window: { plan, aim, mean: check.measure === "mean", everyInstant: check.instants !== "steps" },
       });
       krylov = { ...krylov, steps: length, memory };
@@ -103,10 +108,12 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
         task: taskOf(krylov),
         pinned,
         isWhole: length === steps,
+        slack:
+          QUICK_SHARE * claims.limit.reduce((least, _, claim) => Math.min(least, brackets.claims.limit[claim]), worst),
         estimate: (claim) => estimates[claim],
         improve(missed): Task {
           krylov = nextPlan(grid, peak, krylov, missed);
-          return taskOf(krylov);
+          return taskOf(krylov, plan.task.screen);
         },
         seen: { error: 0, earlier: [] },
       };
@@ -114,22 +121,30 @@ export async function proveInTime(input: AnalysisInput): Promise<Findings & { re
       return plan;
     };
 
+    // A large check tries its riskiest nodes first in any case, and a window this short costs little more than its start.
+    const startsAtOnce = steps <= SHORT_WINDOWS[1] && isLarge(input, planOver(steps, steps), brackets);
     // Currents that fit a shorter window fit this one too, if they start later.
     for (const length of check.measure === "mean" ? [] : SHORT_WINDOWS) {
-      if (TIMES_AS_LONG * length > steps || hasFailed(brackets)) break;
+      if (TIMES_AS_LONG * length > steps || hasFailed(brackets) || startsAtOnce) break;
       input.progress("trying a short window", 0, 0);
       await tryRiskiest(input, planOver(length, length), brackets, estimates);
     }
     const memory = steady ? await memoryOf(grid, model.roughDc(), step, () => checkpoint(stop)) : steps;
     if (memory === Infinity) return prove(input, planOver(UNBOUNDED_STEPS, UNBOUNDED_STEPS), brackets);
     const probes = brackets.solved.length;
+    const pinned = (): Plan["pinned"] => pinInductors(model.rlc(), model.dcOf, probes / 4);
+    const whole = planOver(steps, memory);
+    if (isLarge(input, whole, brackets)) {
+      large = new WholeGrid(input, whole, brackets);
+      return large.prove(pinned);
+    }
     const screens = check.refine === "verdict" && probes > 2 * LANES;
-    const pinned = screens ? pinInductors(model.rlc(), model.dcOf, probes / 4) : undefined;
-    await prove(input, planOver(steps, memory, pinned), brackets);
+    await prove(input, screens ? planOver(steps, memory, pinned()) : whole, brackets);
   });
   const last = plans.at(-1);
   const diagnostics = [
     ...budgetCaveats(input, steady ? "Over unlimited time any burst averages out" : undefined),
+    ...(large?.notes ?? (input.proof && !stopped ? [afreshNote(check)] : [])),
     ...(last ? proofWarnings(input, last, stopped !== undefined) : []),
   ];
   // A stop leaves the lower ends of the last plan that got an answer.
@@ -148,8 +163,18 @@ async function tryRiskiest(
   const probes = new Set(
     topByMetric(brackets.claims, estimates, 1).flatMap((top) => top.map((claim) => brackets.probeOf[claim])),
   );
-  await solveRound(input, plan, brackets, undefined, [...probes], false, () => {});
+  await solveRound(input, plan, brackets, [...probes], {});
   brackets.solved.fill(0);
+}
+
+function afreshNote({ refine, locate }: CheckConfig): Diagnostic {
+  const cause = refine === "all" ? "refine: all asks for every node's own bracket" : "the check is as quick without it";
+  return {
+    severity: "note",
+    code: "proof-not-used",
+    message: `The stored proof was not used, as ${cause}.`,
+    ...locate("name"),
+  };
 }
 
 function sumOf(amperes: Float64Array): number {

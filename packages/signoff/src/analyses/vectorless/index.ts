@@ -4,14 +4,14 @@ import { GRID_METRICS, gridScope } from "../../claims/branches/scope.ts";
 import { requireExamined } from "../../claims/examined.ts";
 import { requireCoveredLoads } from "../../claims/loading.ts";
 import type { CheckConfig } from "../../config/config.ts";
-import type { CheckSettings } from "../../config/schema.ts";
+import { type CheckSettings, DEFAULT_RISK } from "../../config/schema.ts";
 import type { Method } from "../method.ts";
 import { compareMeasures, compareSteps, compareWindows, isWholeSteps, MAX_WINDOW_STEPS } from "../window.ts";
 import { analyseVectorless, isSteadyMean } from "./analyse.ts";
 
 export const VECTORLESS: Method = {
   metrics: GRID_METRICS,
-  timeKeys: ["step", "window", "instants"],
+  timeKeys: ["step", "window", "instants", "risk"],
   currents: "budgets",
   sharding: "nodes",
   conflicts,
@@ -21,6 +21,13 @@ export const VECTORLESS: Method = {
     compareMeasures(past, now, list);
     if (now.instants === "steps" && past.instants !== "steps") {
       list("window", ["instants"], "The noise is now read only at multiples of the step.");
+    }
+    if ((now.risk ?? DEFAULT_RISK) > (past.risk ?? DEFAULT_RISK)) {
+      list(
+        "analysis",
+        ["risk"],
+        `The risk of a wrong bound rose from ${past.risk ?? DEFAULT_RISK} to ${now.risk ?? DEFAULT_RISK}.`,
+      );
     }
     compareSteps(past, now, list);
     compareWindows(past, now, list, circuits);

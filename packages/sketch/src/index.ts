@@ -1,0 +1,6 @@
+export { PATCH_SIZES } from "./bisection.ts";
+export { planCells } from "./cells.ts";
+export { containment } from "./containment.ts";
+export { Excess } from "./excess.ts";
+export { Interpolation } from "./interpolation.ts";
+export { AT_PEAKS, type Differences, type Measured, measure, type Runs, type Sketch } from "./run.ts";
