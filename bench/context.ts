@@ -85,7 +85,7 @@ export function timeCheck(
   { scratch }: Context,
   args: readonly string[],
   repeats = 1,
-  { dist = join(scratch, "dist"), out = join(dist, "out") }: { dist?: string; out?: string } = {},
+  { dist = join(scratch, "dist"), out = join(dist, "..", "out") }: { dist?: string; out?: string } = {},
 ): Timed {
   const command = ["--import", REPORT_MEMORY, join(dist, "cli.js"), "check", "--out", out, ...args];
   const { seconds, stderr } = timeProcess(process.execPath, command, repeats);

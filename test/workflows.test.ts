@@ -28,7 +28,7 @@ const WORKFLOWS = [
 
 test("action.yml is valid, and declares the inputs that the Action reads", () => {
   expect(objections(parseAction, "action.yml", read("action.yml"))).toEqual([]);
-  const used = [...read("packages/action/src/inputs.ts").matchAll(/get\w*Input\("([\w-]+)"\)/g)].map(
+  const used = [...read("packages/action/src/inputs.ts").matchAll(/(?:get\w*Input|readSwitch)\("([\w-]+)"/g)].map(
     ([, name]) => name,
   );
   expect(new Set(Object.keys(parse(read("action.yml")).inputs))).toEqual(new Set(used));

@@ -3,9 +3,10 @@ import { expect, test } from "vitest";
 import { budgetsOf, byLoad, largestExcess, unreducedMaximum, valueAt } from "../../../test/reference/lp.ts";
 import { forSeeds } from "../../../test/reference/random.ts";
 import { maximiseInTime, worstCurrents } from "../src/index.ts";
-import { boundOf, isLong, Lags } from "../src/time/lags.ts";
+import { boundOf, Lags } from "../src/time/lags.ts";
 import { searchPhases } from "../src/time/phases.ts";
 import { relaxChargeLimits } from "../src/time/relax.ts";
+import { isLong } from "../src/time/runs.ts";
 
 const NONE = [Infinity, Infinity];
 const checkpoint = async () => Infinity;

@@ -181,13 +181,13 @@ test("a direct solve states its rounding", () => {
 });
 
 test("a state that breaks a capacitor loop is mended, and the change counts as error", () => {
-  const timed = inTime(gridOf("V1 p 0 1; R1 p a 1; C1 a 0 4; C2 a 0 1; I1 a 0 1"), 1);
+  const timed = inTime(gridOf("V1 p 0 1; R1 p a 1; R2 a b 1; C1 a 0 4; C2 b 0 4; C3 a b 1; I1 a 0 1"), 1);
   withStates(timed, [timed.system], (states, solve) => {
-    // 1 V on the large capacitor, and 1.5 V on the small one beside it.
-    solve.state.set([2, 1.5]);
+    // 1 V and 0 V on the large capacitors, and 1.5 V on the small one between them.
+    solve.state.set([2, 0, 1.5]);
     const arnoldi = new Arnoldi(states);
     arnoldi.extend(solve);
-    expect(arnoldi.newest[0] / arnoldi.newest[1]).toBeCloseTo(2, 12);
+    expect(arnoldi.newest[0] / arnoldi.newest[2]).toBeCloseTo(2, 12);
     expect(arnoldi.solves[0].error).toBeCloseTo(0.5, 12);
   });
 });

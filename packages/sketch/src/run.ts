@@ -34,7 +34,8 @@ export interface Differences {
 export interface Sketch {
   /** From `planOutputs`. */
   readonly plan: KrylovPlan;
-  readonly pulse: Pulse;
+  /** Absent for the triangle, which `PulseResponse` would not recognise once it was copied to another thread. */
+  readonly pulse?: Pulse;
   readonly cells: CellPlan;
   /** The rows of each load. A grid that is joined with an earlier version lists them all a second time. */
   readonly loads: Terminals;

@@ -9,7 +9,6 @@ import {
   planKrylov,
   planOutputs,
   sideBySide,
-  TRIANGLE,
   terminalsOf,
   timeScaleFor,
 } from "@gridgate/simulation";
@@ -54,7 +53,7 @@ function sketchOf(roll, [circuit, other], { steps, everyPhase = false, mean = fa
   const share = roll.between(0, 1);
   const sketch = {
     plan: { ...planOutputs(both, like, 3, isPair), error: roll.pick([1e-9, 1e-6, 1e-3]) },
-    pulse: mean ? meanOfSamples(steps) : TRIANGLE,
+    pulse: mean ? meanOfSamples(steps) : undefined,
     cells: planCells(steps, everyPhase),
     loads: terminalsOf(both.system, { from: joined("from"), to: joined("to") }),
     peak: grid.loads.peak,
@@ -100,7 +99,8 @@ test("each run's cells bound what an independent simulation gives for its draws,
       mean: kind === "mean",
       build,
     };
-    const { sketch, rowAt } = sketchOf(roll, twoVersions(roll), settings);
+    const versions = twoVersions(roll);
+    const { sketch, rowAt } = sketchOf(roll, versions, settings);
     const ticks =
       kind === "all" ? [1, 30, 500, TICKS, ...Array.from({ length: 12 }, () => roll.integer(1, TICKS))] : [TICKS];
     const rows = ticks.map(rowAt);
@@ -112,13 +112,14 @@ test("each run's cells bound what an independent simulation gives for its draws,
         ...rows.map((row) => sum(row.map((lag) => Math.abs(sum(lag.map((volts, load) => volts * draws[load])))))),
       );
       expect(bound).toBeGreaterThanOrEqual(truth * (1 - 1e-5) - 1e-8);
-      if (sketch.plan.error < 1e-4) ratios[kind].push(bound / truth);
+      // Between its samples, a network that rings many times in a step is bounded by the sizes of its modes alone.
+      const isSampled = kind !== "all" || !(versions[0].fastest > 1);
+      if (isSampled && truth > 1000 * sketch.plan.error) ratios[kind].push(bound / truth);
     }
   });
   const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
   expect(median([...ratios.steps, ...ratios.mean])).toBeLessThan(1.01);
-  // Between its samples, a circuit that rings many times in a step is bounded by the sizes of its modes alone.
-  expect(median(ratios.all)).toBeLessThan(3);
+  expect(median(ratios.all)).toBeLessThan(2);
 });
 
 test("at a large risk the bound does fail, and no more often than it says", async () => {

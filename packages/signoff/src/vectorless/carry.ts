@@ -4,13 +4,13 @@
 // responses now and then, its worst case is then at most `s * stored + excess(c - p)`. One sketch of both versions, with the
 // same draws for the same load, bounds every claim's excess. That holds however nodes and loads are paired.
 
-import { findName, InputError, nameAt } from "@gridgate/netlist";
-import { type GridInTime, sideBySide, type Terminals, terminalsOf } from "@gridgate/simulation";
-import { containment } from "@gridgate/sketch";
+import { InputError } from "@gridgate/netlist";
+import { memoryOf, selectPairs, sideBySide, type Terminals } from "@gridgate/simulation";
+import { changesOf, containment, pairLoads, rowsInBoth } from "@gridgate/sketch";
 import { isBranch } from "../claims/claims.ts";
 import type { AnalysisInput, StoredProof } from "../claims/findings.ts";
 import type { CheckConfig } from "../config/config.ts";
-import type { Model } from "../model/model.ts";
+import { checkpoint } from "../jobs/stop.ts";
 import { type PatchProof, roomOf } from "./patch-screening.ts";
 
 type Proof = Pick<PatchProof, "input" | "plan" | "brackets" | "sketching" | "guess">;
@@ -32,9 +32,7 @@ export function fitProof(
 ): Carried | { readonly obstacle: string } {
   const { past, nodeNow } = stored;
   if (!coversTime(past.check, check)) return { obstacle: "it has another step, window, measure or instants" };
-  if (stored.risk > risk || (!stored.isIdentical && !(stored.risk < risk))) {
-    return { obstacle: risk > 0 ? "it has used up this check's risk" : "carrying it takes a risk above 0" };
-  }
+  if (stored.risk > risk) return { obstacle: "it took more risk than this check may" };
   const pastLoad = pairLoads(past.model, model, nodeNow);
   const contained = containment(past.model.budgets, model.budgets, pastLoad);
   if ("obstacle" in contained) return contained;
@@ -61,28 +59,6 @@ function coversTime(past: CheckConfig, now: CheckConfig): boolean {
   return past.step === now.step && past.window === now.window && past.measure === now.measure && coversInstants;
 }
 
-/** A load is known by its two nodes, or else by its name, since an extractor numbers its elements afresh. */
-function pairLoads(past: Model, now: Model, nodeNow: (node: number) => number): Int32Array {
-  const [before, after] = [past.grid, now.grid];
-  const isFree = Uint8Array.from(past.budgets.peak, (amperes) => Number(amperes > 0));
-  const nodes = after.circuit.nodes.count + 1;
-  const byEnds = new Map<number, number[]>();
-  for (let old = before.loads.count - 1; old >= 0; old--) {
-    const key = (1 + nodeNow(before.loads.from[old])) * nodes + 1 + nodeNow(before.loads.to[old]);
-    if (isFree[old]) byEnds.get(key)?.push(old) ?? byEnds.set(key, [old]);
-  }
-  const take = (load: number, old = -1): number => {
-    if (old < 0 || !isFree[old] || now.budgets.peak[load] === 0) return -1;
-    isFree[old] = 0;
-    return old;
-  };
-  const named = (load: number): number =>
-    findName(before.circuit.currentSources.names, nameAt(after.circuit.currentSources.names, load));
-  return after.loads.from
-    .map((from, load) => take(load, byEnds.get((1 + from) * nodes + 1 + after.loads.to[load])?.pop()))
-    .map((old, load) => (old >= 0 ? old : take(load, named(load))));
-}
-
 /** Settles the claims whose stored margin outlasts the edit. Returns why it could not, if so. */
 export async function carry(proof: Proof, carried: Carried): Promise<string | undefined> {
   const { brackets } = proof;
@@ -100,19 +76,18 @@ export async function carry(proof: Proof, carried: Carried): Promise<string | un
   const probes = Int32Array.from(brackets.solved.keys()).filter((probe) => pastOf(probe) >= 0 && roomAt(probe) >= 0);
   if (probes.length === 0) return "it leaves no node of this check any margin";
   const room = Float64Array.from(probes, roomAt);
-  brackets.risk += stored.risk;
+  proof.sketching.spent += stored.risk;
   const { from, to } = proof.input.model.grid.loads;
   const isSame = (old: number, load: number): boolean =>
     proof.input.model.budgets.peak[load] === 0 ||
     (past.model.grid.loads.from[old] === from[load] && past.model.grid.loads.to[old] === to[load]);
-  const excess =
-    stored.isIdentical && carried.pastLoad.every(isSame)
-      ? room.map(() => 0)
-      : await excessOf(proof, carried, probes, probes.map(pastOf), room);
-  if (!excess) {
-    brackets.risk -= stored.risk;
-    return "the two versions cannot be solved together";
-  }
+  const isUnchanged = stored.isIdentical && carried.pastLoad.every(isSame);
+  if (!isUnchanged && !(proof.sketching.riskEach > 0))
+    return proof.input.risk > 0 ? "it has used up this check's risk" : "carrying it takes a risk above 0";
+  const excess = isUnchanged ? room.map(() => 0) : await excessOf(proof, carried, probes, probes.map(pastOf), room);
+  if (!excess) return "the two versions cannot be solved together";
+  if (!excess.some((volts, own) => volts <= room[own])) return "the edit may have used up every node's margin";
+  brackets.risk = proof.sketching.spent;
   brackets.carried = new Uint8Array(upper.length);
   for (const [own, probe] of probes.entries()) {
     for (const claim of excess[own] <= room[own] ? brackets.claimsOf(probe) : []) {
@@ -124,48 +99,40 @@ export async function carry(proof: Proof, carried: Carried): Promise<string | un
 }
 
 async function excessOf(
-  { input: { model, check }, plan: { task }, brackets, sketching }: Proof,
+  { input: { model, check, stop }, plan: { task }, brackets, sketching }: Proof,
   { stored: { past }, pastLoad }: Carried,
   probes: Int32Array,
   pastClaims: Int32Array,
   room: Float64Array,
 ): Promise<Float64Array | undefined> {
-  const offset = model.grid.circuit.nodes.count;
-  const pastSlots = task.polytope.load.map((load) => pastLoad[load]);
-  /** Some nodes of the present version, and then some of the past one. Node 0 stands in for a load that is new. */
-  const both = (now: Int32Array, chosen: Int32Array, before: Int32Array, pastChosen: Int32Array): Int32Array =>
-    new Int32Array(2 * chosen.length).map((_, at) =>
-      at < chosen.length ? now[chosen[at]] : offset + (before[pastChosen[at - chosen.length]] ?? 0),
-    );
-  const rows = (
-    { system }: GridInTime,
-    now: Terminals,
-    chosen: Int32Array,
-    before: Terminals,
-    pastChosen: Int32Array,
-  ): Terminals =>
-    terminalsOf(system, {
-      from: both(now.from, chosen, before.from, pastChosen),
-      to: both(now.to, chosen, before.to, pastChosen),
-    });
-  const own = probes.map((_, rank) => rank);
-  const start = new Int32Array(own.length + 1).map((_, rank) => rank);
-  const differences = {
-    own,
-    patches: { start, index: own.map((rank) => own.length + rank) },
-    mixtures: { start, index: own, weight: new Float64Array(own.length).fill(1) },
-  };
   try {
-    const grid = sideBySide(model.inTime(check.step as number), past.model.rlc());
-    const loads = rows(grid, model.grid.loads, task.polytope.load, past.model.grid.loads, pastSlots);
-    const outputs = rows(
-      grid,
-      brackets.probes,
-      probes,
-      { from: past.claims.reference, to: past.claims.node },
-      pastClaims,
+    const step = check.step as number;
+    // The past version may ring for longer than this one.
+    const memory =
+      check.window === "steady"
+        ? await memoryOf(past.model.inTime(step), past.model.roughDc(), step, () => checkpoint(stop))
+        : 0;
+    if (memory === Infinity) return undefined;
+    const grid = sideBySide(model.inTime(step), past.model.rlc());
+    const { load } = task.polytope;
+    const inBoth = (now: Terminals, before: Terminals): Terminals =>
+      rowsInBoth(grid, model.grid.circuit.nodes.count, now, before);
+    // A new load's past one is -1, for which both ends come out as node 0.
+    const loads = inBoth(
+      selectPairs(model.grid.loads, load),
+      selectPairs(
+        past.model.grid.loads,
+        load.map((own) => pastLoad[own]),
+      ),
     );
-    return await sketching.certify({ name: "carry", grid, loads, outputs, differences, room }, 2 * sketching.runCost);
+    const outputs = inBoth(
+      selectPairs(brackets.probes, probes),
+      selectPairs({ from: past.claims.reference, to: past.claims.node }, pastClaims),
+    );
+    return await sketching.certify(
+      { name: "carry", grid, loads, outputs, differences: changesOf(probes.length), room, memory },
+      2 * sketching.runCost,
+    );
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

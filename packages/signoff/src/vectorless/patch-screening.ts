@@ -5,7 +5,7 @@
 // bounds the excess under the peaks alone.
 
 import { FIXED, lanesFor, selectPairs } from "@gridgate/simulation";
-import { type Differences, Interpolation, PATCH_SIZES } from "@gridgate/sketch";
+import { bestLevel, type Differences, Interpolation, PATCH_SIZES } from "@gridgate/sketch";
 import type { AnalysisInput } from "../claims/findings.ts";
 import { inParts } from "../jobs/batch.ts";
 import type { BoundBatch } from "../jobs/bound.ts";
@@ -13,16 +13,12 @@ import { checkpoint } from "../jobs/stop.ts";
 import { sideOf, type Window } from "../jobs/task.ts";
 import type { ClaimBrackets } from "./claim-brackets.ts";
 import { type Plan, runBatches } from "./rounds.ts";
-import { type Sketching, STOPS, type Subject } from "./sketching.ts";
+import type { Sketching, Subject } from "./sketching.ts";
 
 /** Fewer open probes than this are quicker to solve. */
 const FEWEST_PROBES = 400;
 /** The probes on which each size of patch is tried first. */
 const SAMPLE = 32;
-/** What a patch costs, in solves; and the share of the open probes' solves that a stage must save to be worth its trouble. */
-const [PATCH_COST, LEAST_SAVING] = [1.3, 0.25];
-/** A forecast's scatter, as a logarithm. */
-const SCATTER = 0.2;
 
 export interface PatchProof {
   readonly input: AnalysisInput;
@@ -111,31 +107,6 @@ export function roomOf(brackets: ClaimBrackets, probe: number, boundOf: (claim: 
   return Math.min(
     ...brackets.claimsOf(probe).map((claim) => (1 - 1e-12) * brackets.claims.limit[claim] - boundOf(claim)),
   );
-}
-
-/** The level that is forecast to save the most solves, if any saves some. `room` is by level, and then by sampled probe. */
-function bestLevel(
-  room: Float64Array,
-  forecast: (runs: number) => Float64Array,
-  open: number,
-  runCost: number,
-  patchCount: (level: number) => number,
-): number | undefined {
-  const size = room.length / PATCH_SIZES.length;
-  const forecasts = STOPS.map(forecast);
-  let best: { level?: number; gain: number } = { gain: LEAST_SAVING * open };
-  for (const level of [...PATCH_SIZES.keys()].reverse()) {
-    const gains = forecasts.map((excess, stop) => {
-      let share = 0;
-      for (let own = level * size; own < (level + 1) * size; own++)
-        share += room[own] > 0 ? 1 / (1 + (excess[own] / room[own]) ** (1 / SCATTER)) / size : 0;
-      return share * open - runCost * STOPS[stop];
-    });
-    if (Math.max(...gains) - open / PATCH_SIZES[level] <= best.gain) continue;
-    const gain = Math.max(...gains) - PATCH_COST * patchCount(level);
-    if (gain > best.gain) best = { level, gain };
-  }
-  return best.level;
 }
 
 /** Solves the patches, and returns the bound that a difference's mixture has on the side of one of its claims. */

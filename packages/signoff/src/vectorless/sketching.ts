@@ -1,15 +1,22 @@
 // Runs the sketches that both the patches and a stored proof rest on, and keeps count of their risk.
 
 import { FIXED, type GridInTime, LANES, planOutputs, type Terminals } from "@gridgate/simulation";
-import { AT_PEAKS, type Differences, Excess, type Measured, planCells, type Sketch } from "@gridgate/sketch";
+import {
+  AT_PEAKS,
+  type Differences,
+  Excess,
+  isWorthMore,
+  type Measured,
+  planCells,
+  type Sketch,
+  STOPS,
+} from "@gridgate/sketch";
 import type { AnalysisInput } from "../claims/findings.ts";
 import { inOrder } from "../jobs/pool.ts";
 import { pulseOf, type Task, type Window, workPerProbe } from "../jobs/task.ts";
 import type { ClaimBrackets } from "./claim-brackets.ts";
 import type { Plan } from "./rounds.ts";
 
-/** The numbers of runs after which a sketch may stop. Each takes an equal part of its risk. */
-export const STOPS = [32, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
 /** A sketch may take this share of the risk that is left. */
 const RISK_SHARE = 1 / 4;
 /** A model's error counts many times in a bound, so it is held to this share of the usual room under the limits. */
@@ -28,9 +35,14 @@ export interface Subject {
   readonly differences: Differences;
   /** By difference: the largest excess that would settle it. */
   readonly room: Float64Array;
+  /** As in `Horizon`, if `grid` needs more than the check's own. */
+  readonly memory?: number;
 }
 
 export class Sketching {
+  /** The risk of every sketch so far, and of a stored proof. It is reported once any bound rests on one of them. */
+  spent = 0;
+
   constructor(
     private readonly input: AnalysisInput,
     private readonly plan: Plan,
@@ -40,7 +52,7 @@ export class Sketching {
   /** What the next sketch may risk on one difference at one stop. A shard has fewer differences, but the same figure. */
   get riskEach(): number {
     const { risk, claims } = this.input;
-    const spent = (this.brackets.risk * claims.count) / this.brackets.claims.count;
+    const spent = (this.spent * claims.count) / this.brackets.claims.count;
     return (RISK_SHARE * Math.max(0, risk - spent)) / claims.count / STOPS.length;
   }
 
@@ -69,12 +81,11 @@ export class Sketching {
     for (let stop = 0; ; stop++) {
       await runUpTo(STOPS[stop]);
       const bounds = excess.bounds();
-      const gainOf = (runs: number): number =>
-        bounds(runs, riskEach).reduce((settled, volts, own) => settled + Number(volts <= room[own]), -cost * runs);
-      const gain = gainOf(STOPS[stop]);
-      if (STOPS.slice(stop + 1).some((runs) => gainOf(runs) > gain)) continue;
-      this.brackets.risk += riskEach * STOPS.length * room.length;
-      return bounds(STOPS[stop], riskEach);
+      if (isWorthMore(stop, room, (runs) => bounds(runs, riskEach), cost)) continue;
+      const found = bounds(STOPS[stop], riskEach);
+      this.spent += riskEach * STOPS.length * room.length;
+      if (this.brackets.risk > 0 || found.some((volts, own) => volts <= room[own])) this.brackets.risk = this.spent;
+      return found;
     }
   }
 
@@ -106,16 +117,33 @@ export class Sketching {
     return { excess: started, runUpTo: (total) => inOrder(launch(started.runs, total), take(total)) };
   }
 
-  private taskOf({ name, grid, loads, outputs, differences, room }: Subject): Task {
+  private taskOf({ name, grid, loads, outputs, differences, room, memory = 0 }: Subject): Task {
     const { task } = this.plan;
     const window = task.window as Window;
     const arePairs = outputs.from.some((row) => row !== FIXED);
     const rooms = room.filter((volts) => volts > 0).sort();
     const error = ERROR_SHARE * (rooms[rooms.length >> 1] ?? task.tolerance);
-    const plan = { ...planOutputs(grid, window.plan, outputs.to.length, arePairs), error };
+    const plan = {
+      ...planOutputs(
+        grid,
+        { ...window.plan, memory: Math.max(memory, window.plan.memory) },
+        outputs.to.length,
+        arePairs,
+      ),
+      error,
+    };
     const cells = planCells(plan.steps, window.everyInstant && !window.mean);
     const seed = `${name} ${this.input.seed}`;
-    const sketch = { plan, pulse: pulseOf(window), cells, loads, peak: task.polytope.peak, outputs, differences, seed };
+    const sketch = {
+      plan,
+      pulse: window.mean ? pulseOf(window) : undefined,
+      cells,
+      loads,
+      peak: task.polytope.peak,
+      outputs,
+      differences,
+      seed,
+    };
     return { ...task, system: grid.system, screen: undefined, window: { ...window, plan }, sketch };
   }
 }

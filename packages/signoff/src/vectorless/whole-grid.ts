@@ -22,7 +22,7 @@ import { Sketching } from "./sketching.ts";
 const LARGE_WORK = 4e9;
 const FIRST_ROUND = 2 * LANES;
 /** Past the verdict, a goal is finished if that takes no more work than this. Otherwise it gets a few probes. */
-const [FINISHING_WORK, FEW_BOUNDS, FEW_BRACKETS] = [1e10, 2 * LANES, 4];
+const [FINISHING_WORK, FEW_BOUNDS, FEW_BRACKETS] = [LARGE_WORK, 2 * LANES, 4];
 /** What a bracket costs, in quick bounds. */
 const BRACKET_COST = 8;
 const NEGLIGIBLE = 1e-6;

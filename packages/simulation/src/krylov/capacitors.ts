@@ -11,8 +11,11 @@ export interface Capacitors extends Terminals {
   readonly forest?: Peeled;
 }
 
+/** At a row with more capacitors than this, a parallel one may be missed, which does no harm. */
+const MAX_LOOKS = 16;
+
 export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { position } }: System): Capacitors {
-  const { a, b, value, count } = inParallel(capacitances, position);
+  const { a, b, value, count } = inParallel(capacitances, size);
   const closesLoop = (order: Int32Array): Uint8Array => {
     const joined = new Partition(size + 1);
     const closes = new Uint8Array(count);
@@ -37,28 +40,23 @@ export function capacitorsOf({ size, capacitances }: RlcNetwork, { factor: { pos
   };
 }
 
-/** One capacitor for all those between the same two rows, in the order of the factor's rows, which suits the cache. */
-function inParallel({ a, b, value, count }: Branches, position: Int32Array): Branches {
-  const placeOf = (row: number): number => (row === FIXED ? FIXED : position[row]);
-  const keys = new Float64Array(count).map((_, index) => {
-    const [one, other] = [placeOf(a[index]), placeOf(b[index])];
-    return Math.max(one, other) * (position.length + 1) + Math.min(one, other);
-  });
-  const order = new Int32Array(count)
-    .map((_, index) => index)
-    .sort((one, other) => keys[one] - keys[other] || one - other);
-  const firsts = order.filter((index, rank) => rank === 0 || keys[index] !== keys[order[rank - 1]]);
-  const farads = new Float64Array(firsts.length);
-  for (let [rank, own] = [0, -1]; rank < count; rank++) {
-    if (order[rank] === firsts[own + 1]) own++;
-    farads[own] += value[order[rank]];
+/** One capacitor for all those between the same two rows, which would otherwise each form a loop. */
+function inParallel({ a, b, value, count }: Branches, size: number): Branches {
+  const merged = { count: 0, a: new Int32Array(count), b: new Int32Array(count), value: new Float64Array(count) };
+  // Each row has a linked list of the merged capacitors whose higher end it is.
+  const [last, earlier] = [new Int32Array(size).fill(-1), new Int32Array(count)];
+  for (let index = 0; index < count; index++) {
+    const [high, low] = [Math.max(a[index], b[index]), Math.min(a[index], b[index])];
+    let own = last[high];
+    for (let looks = 0; own >= 0 && Math.min(merged.a[own], merged.b[own]) !== low; looks++)
+      own = looks < MAX_LOOKS ? earlier[own] : -1;
+    if (own < 0) {
+      own = merged.count++;
+      [merged.a[own], merged.b[own], earlier[own], last[high]] = [a[index], b[index], last[high], own];
+    }
+    merged.value[own] += value[index];
   }
-  return {
-    count: firsts.length,
-    a: firsts.map((index) => a[index]),
-    b: firsts.map((index) => b[index]),
-    value: farads,
-  };
+  return merged;
 }
 
 /** The capacitors at the rows that `keeps` accepts. None may join such a row to another, except to the fixed row. */

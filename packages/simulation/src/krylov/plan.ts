@@ -114,13 +114,16 @@ export function nextPlan(grid: GridInTime, peak: Float64Array, plan: KrylovPlan,
 
 /**
  * A plan on the time scales of another, whose error bounds the voltage across any one pair of rows, and not a sum over the
- * loads. Its models have `outputs` pairs. With `arePairs`, some have no fixed end.
+ * loads. Its models have `outputs` pairs, and its horizon must hold for
+ * `grid`. With `arePairs`, some have no fixed end.
  */
 export function planOutputs(grid: GridInTime, like: KrylovPlan, outputs: number, arePairs: boolean): KrylovPlan {
   const systems = like.systems.flatMap(({ dynamics }) => grid.at(dynamics.timeScale) ?? []);
   const gains = systems.map((system) => (arePairs ? 2 : 1) * rowGainOf(grid.network, system));
   const plan = sized({ ...like, ...stateSpaceOf(grid, systems), gains }, outputs, like.isLast);
-  return { ...plan, isLast: true };
+  // There is no later plan, and two versions of a grid have twice the modes. So models may grow as far as memory allows.
+  const room = Math.floor(MAX_NUMBERS / (plan.lanes * numbersPerSolve(plan, outputs)));
+  return { ...plan, order: Math.max(plan.order, Math.min(MAX_ORDER / 2, room)), isLast: true };
 }
 
 function sized(plan: Omit<KrylovPlan, "order" | "lanes" | "isLast">, loads: number, isLast: boolean): KrylovPlan {
