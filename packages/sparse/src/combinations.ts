@@ -1,8 +1,8 @@
 // Upper bounds on sums over many combinations of a few dense vectors, from single precision.
 //
 // Every vector is scaled to a norm of at most 1, and every weight by the same unit, so nothing overflows. A combination
-// of r vectors is then off by at most `(r + 8) u` times the sum of `|weight * entry|`, with u = 2^-24, whether or not
-// products are fused. What follows it only adds terms that are not negative, which costs a share of the result.
+// of r vectors is then off by at most `(r + 8) u` times the sum of `|weight * entry|`, with u = 2^-24. What follows
+// it only adds terms that are not negative, which costs a share of the result.
 
 import type { Vectors } from "./dense.ts";
 

@@ -50,9 +50,7 @@ function flushed(quad: v128): v128 {
   return v128.andnot(quad, f32x4.lt(f32x4.abs(quad), f32x4.splat(FLOOR)));
 }
 
-/** `sum + factor * quad`. A fused form rounds less, so the error bound holds for either. */
 function addProduct(sum: v128, factor: v128, quad: v128): v128 {
-  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_madd(factor, quad, sum);
   return f32x4.add(sum, f32x4.mul(factor, quad));
 }
 
