@@ -120,7 +120,7 @@ function chipletRows(context: Context, deck: string): Row[] {
       dist,
     });
   const [ours, released] = [run(AT_STEPS), run(WINDOW, releasedDist(context))];
-  const ratio = `${times(released.seconds / ours.seconds)} faster`;
+  const ratio = `${times(ours.seconds / released.seconds)} the time`;
   return [
     { work: "A chiplet on an interposer, 20 steps", ours: outcome(ours), peer: `0.1.0: ${outcome(released)}`, ratio },
     everyInstantRow(run(WINDOW), ours),

@@ -160,6 +160,11 @@ export interface CheckResult {
 	readonly verdict: Outcome;
 	/** Present if the check is statistical: its brackets hold with this probability, and nothing in it is a proof. */
 	readonly confidence?: number;
+	/**
+	 * Present if some upper bounds are randomised: a bound on the chance, over gridgate's own draws, that any of them is too
+	 * low. It says nothing about the currents, all of which are covered.
+	 */
+	readonly risk?: number;
 	readonly nodes: NodeCounts;
 	/**
 	 * Up to five nodes for each limited metric, nearest to its limit first. A metric's first entry is the witness's
@@ -222,6 +227,8 @@ export interface NodeCounts {
 	readonly total: number;
 	/** Nodes that needed a solve of their own. */
 	readonly solved: number;
+	/** Nodes that a stored proof settled, with no solve. Present if one was used. */
+	readonly carried?: number;
 	readonly passed: number;
 	readonly failed: number;
 	readonly undecided: number;
@@ -341,6 +348,8 @@ export interface Progress {
 	/** `total` is 0 where the stage cannot tell its length. */
 	readonly done: number;
 	readonly total: number;
+	/** An estimate of the time until the stage ends, from its pace so far. Screening may end it sooner. */
+	readonly secondsLeft?: number;
 }
 /** What to check, either a config or netlists with a limit, and how. Paths are relative to the working folder. */
 export type CheckOptions = {
@@ -350,6 +359,10 @@ export type CheckOptions = {
 	readonly jobs?: number;
 	/** A git ref, or the folder of an earlier report, to compare with. The result then has a `baseline`. */
 	readonly baseline?: string;
+	/** The folder of an earlier report, whose `vectorless` bounds are carried across the edit. Give only one that you trust. */
+	readonly proof?: string;
+	/** Bounds every node of a `vectorless` check on its own, so that the report is the best `proof` for later runs. */
+	readonly storeProof?: boolean;
 	/** Aborting ends the run early with a complete result, in which the unsettled nodes are undecided. */
 	readonly signal?: AbortSignal;
 	readonly onProgress?: (progress: Progress) => void;

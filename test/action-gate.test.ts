@@ -364,6 +364,18 @@ test("a shard that its check's timeout stops names its checkpoint, which the nig
   expect(steps.find(({ uses }) => uses.includes("cache/save")).if).toContain("steps.shard.outputs.checkpoint-path");
 });
 
+test("a nightly step stores a proof, which a later step takes only from outside the workspace", async () => {
+  const config = CONFIG.replace("static,", "vectorless, step: 10ps, window: 50ps,");
+  const [workspace, report] = [tempFolder({ ...GOOD, "gridgate.yml": config }), tempFolder()];
+  await runStep({ workspace, inputs: { "store-proof": "true", out: report } });
+  expect(readdirSync(report).filter((name) => name.endsWith(".proof"))).toHaveLength(1);
+  const later = await runStep({ workspace, inputs: { proof: report } });
+  expect([later.code, later.summary]).toEqual([0, expect.stringContaining("the check is as quick without it")]);
+  cpSync(report, join(workspace, "forged"), { recursive: true });
+  const forged = await runStep({ workspace, inputs: { proof: "forged" } });
+  expect([forged.code, forged.summary]).toEqual([1, expect.stringContaining("where a commit could forge it")]);
+});
+
 describe("untrusted files", () => {
   test.each([".git/config", ".GIT/config", "alias/config"])("cannot include %s", async (path) => {
     const change = pullRequest(GOOD, {

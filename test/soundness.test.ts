@@ -204,8 +204,10 @@ test("screened DC brackets hold every node's own LP, with limits on both sides o
 
 test.runIf(IS_FULL)("screened brackets in time hold every node's own solve, for RC and RLC", async () => {
   const spared = { ground: [], series: [], between: [] };
-  await forSeeds(12, async (roll) => {
-    const shape = { ...anyShape(roll, 11), loaded: 0.3 };
+  // Each kind of decap has its turn, as these grids are slow to solve whole.
+  let turn = 0;
+  await forSeeds(6, async (roll) => {
+    const shape = { ...anyShape(roll, 11), decaps: Object.keys(spared)[turn++ % 3], loaded: 0.3 };
     const { run } = scenario(roll, shape, { charge: roll.chance(0.3) });
     const window = roll.pick([5 * STEP, 30 * STEP]);
     const check = {

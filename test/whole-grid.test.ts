@@ -51,6 +51,23 @@ test("patches settle most nodes, say their risk in every report, and repeat on a
   expect(JSON.parse(read("report.sarif")).runs[0].properties.risk).toBe(one.check.risk);
 });
 
+test("shards share the risk, and their merge adds it up", async () => {
+  const cwd = tempFolder({
+    "g.sp": GRID.netlist,
+    "gridgate.yml": configOf({ currents: CURRENTS }, { ...CHECK, window: "3ns", ...limitsAt(4 * worst) }),
+  });
+  await Promise.all(
+    [1, 2].map((shard) => gridgate(["check", "--jobs", "1", "--shard", `${shard}/2`, "--out", `s${shard}`], { cwd })),
+  );
+  const { code } = await gridgate(["merge", "s1", "s2"], { cwd });
+  const [first, second, merged] = ["s1", "s2", "gridgate-out"].map(
+    (out) => readResult(join(cwd, out)).grids[0].checks[0].risk,
+  );
+  expect([code, merged]).toEqual([0, first + second]);
+  expect(Math.min(first, second)).toBeGreaterThan(0);
+  expect(merged).toBeLessThan(1e-9);
+});
+
 test("a gross failure is found among the first few nodes", async () => {
   const found = await checked(limitsAt(worst / 3));
   expect([found.code, found.check.risk]).toEqual([1, undefined]);

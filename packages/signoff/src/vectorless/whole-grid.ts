@@ -1,7 +1,6 @@
 // The proof in time of a grid with too many probes to bracket each. A probe gets a quick upper bound first, and a bracket
 // only if that leaves it open. The riskiest go first, so that a failure is known before any work on the whole grid.
 
-import { collector } from "@gridgate/inputs";
 import type { Diagnostic } from "@gridgate/netlist";
 import { usage } from "@gridgate/results";
 import { LANES, lanesFor, type PinnedGrid } from "@gridgate/simulation";
@@ -34,10 +33,9 @@ export function isLarge({ check }: AnalysisInput, { task }: Plan, { solved: { le
 }
 
 export class WholeGrid implements PatchProof {
-  readonly notes: Diagnostic[];
+  readonly notes: Diagnostic[] = [];
   readonly sketching: Sketching;
   readonly guess: Float64Array;
-  private readonly note: (code: string, message: string, hint?: string) => void;
   private screening: Screening | undefined;
   private bounds = 0;
 
@@ -46,9 +44,6 @@ export class WholeGrid implements PatchProof {
     readonly plan: Plan,
     readonly brackets: ClaimBrackets,
   ) {
-    const { found, warning } = collector(input.check.locate);
-    this.notes = found;
-    this.note = (code, message, hint) => warning(code, ["name"], message, hint);
     this.sketching = new Sketching(input, plan, brackets);
     this.guess = brackets.upper.map((_, claim) => plan.estimate(claim));
   }
@@ -219,6 +214,7 @@ export class WholeGrid implements PatchProof {
   private noteCold(obstacle: string | undefined): void {
     if (obstacle === undefined) return;
     const message = `The stored proof was not used, as ${obstacle}. Every node was proved afresh.`;
-    this.note("proof-not-used", message, "The next full run on the default branch stores a new one.");
+    const hint = "Store a new one with --store-proof, or the Action's store-proof.";
+    this.notes.push({ severity: "warning", code: "proof-not-used", message, hint, ...this.input.check.locate("name") });
   }
 }
