@@ -1,6 +1,7 @@
 // The HTML report's script loads this package too, so it must not need Node.
 
 export * from "./metrics.ts";
+export * from "./pace.ts";
 export * from "./release.ts";
 export * from "./result.ts";
 export * from "./run.ts";

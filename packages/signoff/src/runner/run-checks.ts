@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { nodeCoordinates } from "@gridgate/inputs";
 import { type Circuit, InputError, type MemoryOptions } from "@gridgate/netlist";
 import type { CheckDetail, CheckResult, GridResult, Progress, Run } from "@gridgate/results";
-import { gravest, RESULT_VERSION } from "@gridgate/results";
+import { gravest, Pace, RESULT_VERSION } from "@gridgate/results";
 import { buildGrid, COLD, type FactorCache, type SystemMaker } from "@gridgate/simulation";
 import { ANALYSES } from "../analyses/index.ts";
 import type { AnalysisInput } from "../claims/findings.ts";
@@ -24,7 +24,6 @@ import { problemsOf, readGridCircuit, summariseNets } from "../model/read-grid.t
 import { Attention } from "./attention.ts";
 import { inputHashes } from "./input-hashes.ts";
 import { checksOf } from "./netlist-config.ts";
-import { Pace } from "./pace.ts";
 import { analyseAll, type FindingsProvider } from "./provider.ts";
 import { remarksOn } from "./remarks.ts";
 import { leakageDoubts } from "./steady-leakage.ts";
@@ -250,6 +249,7 @@ async function runCheck(
     });
     const modes = method.modes?.(model.budgets, check);
     const doubts = leakageDoubts(model, findings);
+    const advice = stopped === "timeout" ? pace.advice(timeout, nodes, method.sharding === "nodes") : [];
     const isProved = nodes.undecided === 0 && nodes.total > 0 && doubts.length === 0;
     return {
       ...empty,
@@ -269,7 +269,7 @@ async function runCheck(
         ...(modes?.notes ?? []),
         ...tabulated.diagnostics,
         ...remarksOn(grid, check, tabulated, stopped),
-        ...(stopped === "timeout" ? pace.advice(check, nodes, method.sharding === "nodes") : []),
+        ...advice.map((note) => ({ ...note, ...check.locate("timeout") })),
       ],
       seconds: secondsSince(started),
     };

@@ -1,6 +1,6 @@
 import type { Diagnostic } from "@gridgate/netlist";
-import { type NodeCounts, roughTime } from "@gridgate/results";
-import type { CheckConfig } from "../config/config.ts";
+import type { NodeCounts } from "./result.ts";
+import { roughTime } from "./units.ts";
 
 /** A pace is not told from less time than this. */
 const LEAST_SECONDS = 0.5;
@@ -27,11 +27,11 @@ export class Pace {
   }
 
   /** What would have let a check finish that timed out, if its pace was seen. */
-  advice({ timeout, locate }: CheckConfig, { total, undecided, failed }: NodeCounts, hasShards: boolean): Diagnostic[] {
+  advice(timeout: number, { total, undecided, failed }: NodeCounts, hasShards: boolean): Diagnostic[] {
     const { stage, done, total: steps } = this.last;
     const forNodes = this.secondsFor("solving nodes", undecided);
     const left = forNodes ?? this.secondsFor(stage, steps - done);
-    if (left === undefined || timeout === undefined || undecided === 0 || failed > 0) return [];
+    if (left === undefined || undecided === 0 || failed > 0) return [];
     const whole = SAFETY * ((performance.now() - this.started) / 1000 + left);
     const ways = [`timeout: ${roughTime(whole)}`];
     if (forNodes !== undefined && hasShards) {
@@ -41,7 +41,7 @@ export class Pace {
     }
     const message = `At the pace so far, the rest would take up to about ${roughTime(left)} more.`;
     const hint = `One of these should finish: ${ways.join("; ")}.`;
-    return [{ severity: "note", code: "time-needed", message, hint, ...locate("timeout") }];
+    return [{ severity: "note", code: "time-needed", message, hint }];
   }
 
   private secondsFor(stage: string, count: number): number | undefined {
