@@ -28,7 +28,7 @@ export async function windows(context: Context): Promise<Row[]> {
     currents: object,
     ...flags: string[]
   ): Timed => timeCheck(context, ["-c", configFor(generatedGrid(context, nodes, decaps), check, currents), ...flags]);
-  const [one, two] = ["1", "2"].map((jobs) => run(6000, "between", AT_STEPS, {}, "--jobs", jobs));
+  const [one, two] = ["1", "2"].map((jobs) => run(6000, "between", { ...AT_STEPS, risk: 0 }, {}, "--jobs", jobs));
   const both = (work: string, timed: (check: object) => Timed): Row[] => {
     const [atSteps, always] = [AT_STEPS, WINDOW].map(timed);
     const ratio = `${times(always.seconds / atSteps.seconds)} the time`;
@@ -38,7 +38,13 @@ export async function windows(context: Context): Promise<Row[]> {
     ];
   };
   return [
-    fasterRow(`Two workers, 6k nodes, ${solvedShare(two.check)}`, two.seconds, "one worker", one.seconds, 1.8),
+    fasterRow(
+      `Two workers, 6k nodes, \`risk: 0\`, ${solvedShare(two.check)}`,
+      two.seconds,
+      "one worker",
+      one.seconds,
+      1.8,
+    ),
     ...both("3k nodes, decaps between the nets, 100 steps, 30% duty", (check) => run(3000, "between", check, DUTY)),
     ...both("46k nodes, decaps to node 0, 100 steps, 30% duty", (check) => run(46_000, "ground", check, DUTY)),
   ];
